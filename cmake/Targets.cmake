@@ -1,0 +1,37 @@
+# The settings that all of our own targets share.
+function(evenspan_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_20)
+  target_include_directories(${target} PRIVATE ${evenspan_SOURCE_DIR}/src ${evenspan_SOURCE_DIR}/include)
+  # -fopenmp-simd needs no OpenMP runtime, which would pin the main thread under OMP_PROC_BIND.
+  # Without fused multiply-add, every instruction set gives the same bits.
+  target_compile_options(${target} PRIVATE -fopenmp-simd -ffp-contract=off -fno-math-errno
+                                           -fno-trapping-math -Wall -Wextra -Wpedantic
+                                           $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>
+                                           $<$<BOOL:${EVENSPAN_WERROR}>:-Werror>)
+endfunction()
+
+# Builds the kernels for one instruction set into the library.
+function(evenspan_add_kernels name)
+  add_library(evenspan_kernels_${name} OBJECT model/kernels_isa.cpp)
+  evenspan_configure(evenspan_kernels_${name})
+  target_compile_options(evenspan_kernels_${name} PRIVATE ${ARGN})
+  target_compile_definitions(evenspan_kernels_${name} PRIVATE EVENSPAN_KERNEL_TABLE=kernels_${name}
+                                                              EVENSPAN_KERNEL_NAME="${name}")
+  target_sources(evenspan PRIVATE $<TARGET_OBJECTS:evenspan_kernels_${name}>)
+endfunction()
+
+# The commit of the sources, configured again whenever it changes.
+function(evenspan_find_commit result)
+  set(commit "")
+  if(EXISTS ${evenspan_SOURCE_DIR}/.git)
+    execute_process(COMMAND git rev-parse --short=12 HEAD WORKING_DIRECTORY ${evenspan_SOURCE_DIR}
+                    OUTPUT_VARIABLE commit OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+  endif()
+  if(EXISTS ${evenspan_SOURCE_DIR}/.git/logs/HEAD)
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${evenspan_SOURCE_DIR}/.git/logs/HEAD)
+  endif()
+  if(NOT commit MATCHES "^[0-9a-f]+$")
+    set(commit unknown)
+  endif()
+  set(${result} ${commit} PARENT_SCOPE)
+endfunction()

@@ -1,0 +1,97 @@
+// Instances: making, reading and generating them.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace evenspan {
+
+/// The library's version, such as "1.0.0".
+std::string version();
+
+/// Bad input or options. The message names the place and the cause.
+class InputError : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The unit counts between which a machine's times were measured.
+struct UnitRange {
+  double low = 0;
+  double high = 0;
+};
+
+/// The makings of an Instance. Matrices are stored task by task: pair (i, k) is at i * machines + k.
+struct InstanceData {
+  int tasks = 0;
+  int machines = 0;
+  std::vector<double> a{};
+  std::vector<double> b{};                   ///< Empty means zeros.
+  std::vector<std::string> task_names{};     ///< Empty, or a distinct name for each task.
+  std::vector<std::string> machine_names{};  ///< Empty, or a distinct name for each machine.
+  std::vector<UnitRange> measured_units{};   ///< Empty, or one range for each machine.
+};
+
+/// A validated, immutable problem: task i takes a(i, k) + b(i, k) / u on machine k with u units.
+/// Copies share the matrices.
+class Instance {
+ public:
+  /// Throws InputError unless every time is 0 or in [1e-100, 1e100] and machines <= units <= 1e12.
+  Instance(InstanceData data, std::int64_t units);
+
+  int tasks() const { return data_->tasks; }
+  int machines() const { return data_->machines; }
+  std::int64_t units() const { return units_; }
+  double a(int task, int machine) const { return data_->a[at(task, machine)]; }
+  double b(int task, int machine) const { return data_->b[at(task, machine)]; }
+  std::span<const double> a() const { return data_->a; }
+  std::span<const double> b() const { return data_->b; }
+  const std::vector<std::string>& task_names() const { return data_->task_names; }
+  const std::vector<std::string>& machine_names() const { return data_->machine_names; }
+  const std::vector<UnitRange>& measured_units() const { return data_->measured_units; }
+
+  /// The same times with another number of units.
+  Instance with_units(std::int64_t units) const;
+
+ private:
+  friend struct InstanceAccess;
+  Instance() = default;
+  std::size_t at(int task, int machine) const {
+    return static_cast<std::size_t>(task) * static_cast<std::size_t>(data_->machines) +
+           static_cast<std::size_t>(machine);
+  }
+
+  std::shared_ptr<const InstanceData> data_;
+  std::int64_t units_ = 0;
+};
+
+struct ReadOptions {
+  std::optional<std::int64_t> units{};  ///< Overrides the file.
+  std::string encoding{};               ///< An iconv name; empty tells it from the file.
+  std::string decimal{};                ///< "point" or "comma"; empty tells it from the file.
+};
+
+/// Reads JSON, CSV, TSV, ETC or Fanjul-Ruiz text, told apart by content. "-" is standard input.
+Instance read(const std::string& path, const ReadOptions& options = {});
+
+struct GenerateOptions {
+  int tasks = 0;
+  int machines = 0;
+  std::optional<std::int64_t> units{};  ///< By default ten for each machine.
+  std::string family = "paper";
+  std::int64_t number = 0;  ///< Which instance of this family and size.
+  std::uint64_t seed = 1;
+  std::string a_range{};  ///< "FROM:TO" or "FROM:TO:STEP"; empty takes the family's own.
+  std::string b_range{};
+};
+
+/// Draws an instance. Its matrices do not depend on the units or on the platform.
+Instance generate(const GenerateOptions& options);
+
+}  // namespace evenspan

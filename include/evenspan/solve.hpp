@@ -1,0 +1,123 @@
+// Scheduling one instance, and the splits and bounds to measure a schedule against.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "evenspan/instance.hpp"
+
+namespace evenspan {
+
+struct Schedule {
+  std::vector<int> assignment{};  ///< A machine for each task, from 0.
+  std::vector<double> units{};    ///< Units for each machine. As input, empty means the best split.
+};
+
+/// Prices under which the machines cannot pay for all tasks by `target`, so no schedule ends by then.
+struct Certificate {
+  bool divisible = false;
+  double target = 0;
+  std::vector<double> task_prices{};
+  double unit_price = 0;
+};
+
+enum class Bound { none, continuous, full };
+enum class Status { feasible, optimal };
+enum class StoppedBy { done, proof, gap, effort, time, interrupt };
+
+std::string to_string(Bound bound);
+std::string to_string(Status status);
+std::string to_string(StoppedBy reason);
+
+/// The state of a run after its schedule or its bound improved.
+struct Progress {
+  double seconds = 0;
+  double makespan = 0;
+  std::optional<double> lower_bound{};
+};
+
+/// Polled often, from any thread. Returning true ends the run with what it has.
+using Interrupted = std::function<bool()>;
+
+struct SolveOptions {
+  /// paper, lpt, greedy, paper+split, paper+search, search or exact.
+  std::string method = "exact";
+  bool divisible = false;
+  Bound bound = Bound::full;
+  std::vector<double> betas{};         ///< Empty means 3, 6, ..., 24.
+  std::optional<double> effort{};      ///< Scales the work budget; 1 unless only time_limit is set.
+  std::optional<double> time_limit{};  ///< Seconds of wall time.
+  double gap = 0;                      ///< Stop at this proved gap, a fraction.
+  std::optional<Schedule> start{};     ///< The result is never worse than this.
+  std::uint64_t seed = 1;
+  int threads = 0;  ///< 0 means the cores that this process may use.
+  /// Called after each improvement, one call at a time. Returning false stops the run.
+  std::function<bool(const Progress&)> callback{};
+  Interrupted interrupted{};
+};
+
+struct Result {
+  std::string method{};
+  std::uint64_t seed = 0;
+  std::string version{};
+  double seconds = 0;
+  bool divisible = false;
+  std::vector<int> assignment{};
+  std::vector<double> units{};
+  double makespan = 0;
+  std::optional<double> beta{};  ///< Set when a ladder won the paper's step 11.
+  double lemma1 = 0;             ///< The best divisible split of this assignment: no bound on the problem.
+  std::optional<double> continuous_bound{};
+  std::optional<double> lower_bound{};
+  std::optional<double> gap_to_lemma1{};  ///< makespan / x - 1; empty where x is unknown or only x is 0.
+  std::optional<double> gap_to_continuous{};
+  std::optional<double> gap{};
+  Status status = Status::feasible;
+  StoppedBy stopped_by = StoppedBy::done;
+  /// Proves the bound as far as prices alone do; branching may have raised lower_bound past it.
+  std::optional<Certificate> certificate{};
+  std::vector<std::string> warnings{};
+};
+
+Result solve(const Instance& instance, const SolveOptions& options = {});
+
+/// A proved bound on the makespan of every schedule: that of solve() with the method "exact".
+double lower_bound(const Instance& instance, SolveOptions options = {});
+
+struct Split {
+  std::vector<double> units{};
+  double makespan = 0;
+};
+
+/// Lemma 1: the best divisible split of one assignment.
+Split lemma1(const Instance& instance, const std::vector<int>& assignment);
+
+struct LadderTrial {
+  std::optional<double> beta{};  ///< Empty for the equal split.
+  std::vector<double> shares{};
+  double makespan = 0;
+  std::vector<double> units{};  ///< The shares after the paper's step 12.
+  double rounded_makespan = 0;
+};
+
+struct Ladder {
+  std::vector<int> assignment{};
+  LadderTrial equal{};
+  std::vector<LadderTrial> trials{};
+  std::optional<double> beta{};  ///< The winner of step 11; empty when the equal split won.
+  Split lemma1{};
+  Split best_whole{};
+};
+
+struct LadderOptions {
+  std::vector<double> betas{};  ///< Empty means 3, 6, ..., 24.
+  int threads = 0;
+};
+
+/// Every split of the paper's assignment, side by side.
+Ladder ladder(const Instance& instance, const LadderOptions& options = {});
+
+}  // namespace evenspan

@@ -1,0 +1,25 @@
+file(GLOB sources CONFIGURE_DEPENDS model/*.cpp split/*.cpp construct/*.cpp bound/*.cpp search/*.cpp
+     exact/*.cpp solve/*.cpp check/*.cpp io/*.cpp fit/*.cpp study/*.cpp report/*.cpp)
+list(FILTER sources EXCLUDE REGEX "kernels_isa\\.cpp$")
+
+add_library(evenspan STATIC ${sources})
+add_library(evenspan::evenspan ALIAS evenspan)
+evenspan_configure(evenspan)
+target_include_directories(evenspan PUBLIC $<BUILD_INTERFACE:${evenspan_SOURCE_DIR}/include>
+                                           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_include_directories(evenspan SYSTEM PRIVATE ${EVENSPAN_XXHASH_INCLUDE})
+target_compile_definitions(evenspan PRIVATE EIGEN_DONT_PARALLELIZE)
+target_link_libraries(evenspan PRIVATE TBB::tbb fmt::fmt Iconv::Iconv $<BUILD_INTERFACE:Eigen3::Eigen>
+                                       $<BUILD_INTERFACE:Boost::headers>)
+
+evenspan_find_commit(commit)
+set_source_files_properties(model/version.cpp PROPERTIES COMPILE_DEFINITIONS
+                            "EVENSPAN_VERSION=\"${PROJECT_VERSION}\";EVENSPAN_COMMIT=\"${commit}\"")
+
+evenspan_add_kernels(baseline)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  evenspan_add_kernels(avx2 -mavx2 -mtune=skylake)
+  evenspan_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mtune=skylake-avx512
+                       -mprefer-vector-width=512)
+  set_source_files_properties(model/kernels.cpp PROPERTIES COMPILE_DEFINITIONS EVENSPAN_X86_KERNELS)
+endif()

@@ -1,0 +1,83 @@
+#include "bound/domain.hpp"
+
+#include <cmath>
+#include <numeric>
+
+namespace evenspan {
+namespace {
+
+bool tighten_units(const Problem& problem, double target, Domain& domain) {
+  double claimed = 0;
+  for (MachineDomain& machine : domain.machines) {
+    machine.low = std::max(machine.low, units_needed(problem, machine.fixed, target));
+    claimed += machine.low;
+  }
+  const double spare = problem.units - claimed + (problem.divisible ? problem.rounding() * problem.units : 0);
+  if (spare < 0) return false;
+  for (MachineDomain& machine : domain.machines) {
+    machine.high = std::min(machine.high, machine.low + spare);
+    if (machine.high < machine.low) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+double units_needed(const Problem& problem, const Load& load, double target) {
+  if (load.a > target || (load.a == target && load.b > 0)) return kInfinity;
+  const double units = load.b > 0 ? load.b / (target - load.a) * (1 - 0x1p-50) : 0;
+  return problem.divisible ? units : std::max(1.0, std::ceil(units));
+}
+
+Domain Domain::whole(const Problem& problem) {
+  MachineDomain machine{std::vector<int>(problem.tasks), {}, problem.min_units(), problem.max_units()};
+  std::iota(machine.tasks.begin(), machine.tasks.end(), 0);
+  return {std::vector<MachineDomain>(problem.machines, machine), std::vector<int>(problem.tasks, kOpen)};
+}
+
+void Domain::assign(const Problem& problem, int task, int machine) {
+  owner[task] = machine;
+  machines[machine].fixed.a += problem.a(machine)[task];
+  machines[machine].fixed.b += problem.b(machine)[task];
+}
+
+void Domain::forbid(int task, int machine) {
+  std::erase(machines[machine].tasks, task);
+}
+
+bool Domain::propagate(const Problem& problem, double target) {
+  target *= 1 + problem.rounding();
+  std::vector<int> choices(problem.tasks);
+  std::vector<int> last_choice(problem.tasks);
+  for (bool changed = true; changed;) {
+    if (!tighten_units(problem, target, *this)) return false;
+    std::fill(choices.begin(), choices.end(), 0);
+    for (int k = 0; k < problem.machines; ++k) {
+      MachineDomain& machine = machines[k];
+      std::erase_if(machine.tasks, [&](int i) {
+        const Load with{machine.fixed.a + problem.a(k)[i], machine.fixed.b + problem.b(k)[i]};
+        return owner[i] != kOpen || with.time(machine.high) > target;
+      });
+      for (const int i : machine.tasks) {
+        ++choices[i];
+        last_choice[i] = k;
+      }
+    }
+    changed = false;
+    for (int i = 0; i < problem.tasks; ++i) {
+      if (owner[i] != kOpen || choices[i] > 1) continue;
+      if (choices[i] == 0) return false;
+      assign(problem, i, last_choice[i]);
+      changed = true;
+    }
+  }
+  return true;
+}
+
+std::size_t Domain::arcs() const {
+  std::size_t count = 0;
+  for (const MachineDomain& machine : machines) count += machine.tasks.size();
+  return count;
+}
+
+}  // namespace evenspan

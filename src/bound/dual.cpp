@@ -1,0 +1,265 @@
+#include "bound/dual.hpp"
+
+#include <cmath>
+
+#include "model/parallel.hpp"
+#include "model/tune.hpp"
+
+namespace evenspan {
+namespace {
+
+/// Makes a column of another domain or target fit this one. False if that takes too much change.
+bool refit(const Problem& problem, const Domain* domain, int k, double target, const std::vector<double>& allowed, Column& column) {
+  Load load;
+  double low = problem.min_units();
+  double high = problem.max_units();
+  if (domain != nullptr) {
+    std::erase_if(column.tasks, [&](int task) { return allowed[task] == 0; });
+    load = domain->machines[k].fixed;
+    low = domain->machines[k].low;
+    high = domain->machines[k].high;
+  }
+  load = {load.a + column.sum(problem.a(k)), load.b + column.sum(problem.b(k))};
+  column.units = std::max(low, units_needed(problem, load, target * (1 + problem.rounding())));
+  return column.units <= high;
+}
+
+}  // namespace
+
+Dual::Dual(const Problem& problem, const Domain* domain, Packs packs, WarmStart start)
+    : problem_(problem),
+      domain_(domain),
+      packs_(packs),
+      answers_(problem.machines),
+      marks_(problem.tasks),
+      centre_(std::move(start.prices)),
+      step_(start.step),
+      answer_work_(10.0 * problem.tasks) {
+  for (int i = 0; i < problem.tasks; ++i) {
+    if (domain == nullptr || domain->owner[i] == Domain::kOpen) open_.push_back(i);
+  }
+  const int capacity = std::min(120, 20 + 3 * static_cast<int>(open_.size()) / problem.machines);
+  pricers_.reserve(problem.machines);
+  for (int k = 0; k < problem.machines; ++k) {
+    pricers_.emplace_back(problem, k, domain != nullptr ? &domain->machines[k] : nullptr, packs);
+    bundles_.emplace_back(capacity);
+  }
+  inherited_ = std::move(start.columns);
+  rescale();
+}
+
+// The surplus is homogeneous in the prices, so their scale is free. A mean of 1 keeps every sum in range.
+void Dual::rescale() {
+  double total = centre_.unit * problem_.units;
+  for (const int i : open_) total += centre_.tasks[i] = std::max(0.0, centre_.tasks[i]);
+  if (!(total > 0 && total < kInfinity)) {
+    std::fill(centre_.tasks.begin(), centre_.tasks.end(), 1);
+    centre_.unit = step_ = 0;
+    return;
+  }
+  const double factor = std::max(1.0, static_cast<double>(open_.size())) / total;
+  for (const int i : open_) centre_.tasks[i] *= factor;
+  centre_.unit *= factor;
+  step_ *= factor;
+}
+
+void Dual::retarget(double target) {
+  inherited_.resize(problem_.machines);
+  for (int k = 0; k < problem_.machines; ++k) {
+    if (target_ >= 0) inherited_[k] = bundles_[k].release();
+    if (packs_ == Packs::fractional) inherited_[k].clear();
+    if (domain_ != nullptr) {
+      for (const int task : domain_->machines[k].tasks) marks_[task] = 1;
+    }
+    for (WeightedColumn& entry : inherited_[k]) {
+      if (!refit(problem_, domain_, k, target, marks_, entry.column)) entry.weight = -1;
+    }
+    if (domain_ != nullptr) {
+      for (const int task : domain_->machines[k].tasks) marks_[task] = 0;
+    }
+    for (WeightedColumn& entry : inherited_[k]) {
+      if (entry.weight >= 0) bundles_[k].add(std::move(entry), marks_);
+    }
+    bundles_[k].normalise();
+  }
+  inherited_.clear();
+  target_ = target;
+  misses_ = hopeless_ = 0;
+}
+
+double Dual::income(const Prices& prices) const {
+  double total = -prices.unit * problem_.units;
+  for (const int i : open_) total += prices.tasks[i];
+  return total;
+}
+
+Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
+  const int m = problem_.machines;
+  double size = prices.unit * problem_.units;
+  for (const int i : open_) size += std::abs(prices.tasks[i]);
+  const double tolerance = std::max(precision_, 4 * problem_.rounding() * size) / m;
+  const bool columns_fit = target >= target_;
+  parallel_for(m, answer_work_, [&](std::size_t k) {
+    if (problem_.tasks > 2000 && budget.deadline().passed()) {
+      answers_[k] = {kInfinity, kInfinity, 0, false, {}, 0};
+      return;
+    }
+    const double known = columns_fit ? bundles_[k].best(prices) : -kInfinity;
+    answers_[k] = pricers_[k].answer({prices, target, known, tolerance, most_states_});
+  });
+  Evaluation result{income(prices), income(prices), 0};
+  Work work = 0;
+  for (int k = 0; k < m; ++k) {
+    result.surplus -= answers_[k].upper;
+    result.estimate -= answers_[k].earned;
+    result.slope += answers_[k].multiplier;
+    if (std::isfinite(answers_[k].upper)) size += std::abs(answers_[k].upper);
+    work += answers_[k].work + bundles_[k].scan_work();
+  }
+  result.surplus -= problem_.rounding() * size;
+  budget.spend(work);
+  answer_work_ = work / m;
+  return result;
+}
+
+void Dual::keep_columns(Budget& budget) {
+  for (int k = 0; k < problem_.machines; ++k) {
+    bundles_[k].age();
+    if (!answers_[k].improved) continue;
+    bundles_[k].add({std::move(answers_[k].column), bundles_[k].columns().empty() ? 1.0 : 0.0}, marks_);
+    budget.spend(200 + bundles_[k].scan_work());
+  }
+}
+
+// Maximises the bundles' model less a quadratic penalty on leaving the centre, by block descent on the
+// columns' weights. Returns the gain that the model predicts at the trial prices.
+double Dual::propose(Budget& budget) {
+  std::vector<double>& uncovered = trial_.tasks;
+  uncovered.assign(problem_.tasks, 1);
+  double overdrawn = -problem_.units;
+  Work sweep_work = 0;
+  for (const Bundle& bundle : bundles_) {
+    for (const auto& [column, weight] : bundle.columns()) {
+      if (weight > 0) column.add_to(uncovered.data(), -weight);
+      overdrawn += weight * column.units;
+    }
+    sweep_work += 2.5 * bundle.scan_work();
+  }
+  if (step_ == 0) {
+    double norm = 1;
+    for (const int i : open_) norm += uncovered[i] * uncovered[i];
+    step_ = std::clamp(TUNE("STEP0", 2) * std::abs(at_centre_.estimate) / norm, 1e-7, 1.0);
+  }
+  const double mean_units = problem_.units / problem_.machines;
+  const Steps steps{step_, problem_.uses_units() ? TUNE("USTEP", 2) * step_ / (mean_units * mean_units) : 0};
+  for (const int i : open_) trial_.tasks[i] = centre_.tasks[i] + steps.task * uncovered[i];
+  trial_.unit = centre_.unit + steps.unit * overdrawn;
+  double unused = 0;  // What spare units add to the unit price, to keep it from going below 0.
+  const auto clip_unit_price = [&] {
+    const double change = std::max(-unused, -trial_.unit);
+    unused += change;
+    trial_.unit = std::max(0.0, trial_.unit + change);
+  };
+  double gain = 0;
+  for (int sweep = 1; sweep <= TUNE("SWEEPS", 30); ++sweep) {
+    double regret = 0;
+    for (Bundle& bundle : bundles_) {
+      clip_unit_price();
+      regret += bundle.balance(trial_, steps);
+    }
+    clip_unit_price();
+    budget.spend(sweep_work);
+    if (sweep % 3 != 0) continue;
+    gain = income(trial_) - at_centre_.estimate;
+    for (const Bundle& bundle : bundles_) gain -= bundle.best(trial_);
+    if (regret <= TUNE("REGRET", 1) * gain || budget.deadline().passed()) return gain + regret;
+    gain += regret;
+  }
+  return gain;
+}
+
+Verdict Dual::refute(double target, int rounds, double foresight, Budget& budget) {
+  if (target != target_) {
+    retarget(target);
+    at_centre_ = evaluate(target, budget);
+    keep_columns(budget);
+    for (const Bundle& bundle : bundles_) budget.spend(bundle.scan_work() * (2 + 0.5 * static_cast<double>(bundle.columns().size())));
+  }
+  for (int round = 0; round < rounds && at_centre_.surplus <= 0 && !budget.exhausted(); ++round) {
+    if (!std::isfinite(at_centre_.estimate)) break;
+    ++rounds_;
+    const double gain = std::max(0.0, propose(budget));
+    hopeless_ = at_centre_.estimate + foresight * gain < 0 ? hopeless_ + 1 : 0;
+    if (hopeless_ >= TUNE("HOPELESS", 2)) return Verdict::plausible;
+    precision_ = 0.02 * std::min(gain, std::abs(at_centre_.estimate));
+    const Evaluation at_trial = ask(trial_, target, budget);
+    keep_columns(budget);
+    const double rise = at_trial.estimate - at_centre_.estimate;
+    if (TUNE("LOG", 0) > 1) LOG("  T %.6f r %d centre %.6f gain %.6f rise %.6f slack %.6f step %.5f cols %zu mu %.4f\n", target, round, at_centre_.estimate, gain, rise, at_trial.estimate - at_trial.surplus, step_, bundles_[0].columns().size(), centre_.unit);
+    if (rise > 0 || at_trial.surplus > 0) {
+      std::swap(centre_, trial_);
+      at_centre_ = at_trial;
+      if (rise > TUNE("GOOD", 0.3) * gain) step_ = std::min(10.0, step_ * TUNE("UP", 1.5));
+      misses_ = 0;
+    } else if (++misses_ >= TUNE("MISS", 3) && rise < -TUNE("BAD", 1) * gain) {
+      step_ = std::max(1e-9, step_ * TUNE("DOWN", 0.8));
+      misses_ = 0;
+    }
+    // Columns promise a proof that the truncated knapsacks cannot deliver.
+    if (at_centre_.estimate > 0 && at_centre_.surplus <= 0) {
+      most_states_ = std::min(2 * most_states_, kMostStates);
+      at_centre_ = evaluate(target, budget);
+      keep_columns(budget);
+    }
+  }
+  return at_centre_.surplus > 0 ? Verdict::refuted : Verdict::undecided;
+}
+
+Evaluation Dual::evaluate(double target, Budget& budget) {
+  const double size = static_cast<double>(open_.size());
+  // Cells that must close in on a real u cost more the finer the tolerance, and gain little.
+  const double sharpness = problem_.machines / std::max(size, 1.0 * problem_.machines);
+  precision_ = packs_ == Packs::fractional && problem_.uses_units() ? size * (1e-5 + 1e-3 * sharpness) : 0;
+  return ask(centre_, target, budget);
+}
+
+bool Dual::reduce(double target, Domain& domain, Budget& budget) {
+  const double allowance = -evaluate(target, budget).surplus * (1 + 1e-9);
+  if (allowance < 0) return false;
+  if (!std::isfinite(allowance)) return true;
+  std::vector<Losses> losses;
+  std::vector<double> leaving(problem_.tasks);  // What all machines lose if none takes the task.
+  for (int k = 0; k < problem_.machines; ++k) {
+    losses.push_back(pricers_[k].losses(centre_, answers_[k].upper, allowance));
+    const std::vector<int>& tasks = domain_->machines[k].tasks;
+    for (std::size_t j = 0; j < tasks.size(); ++j) {
+      leaving[tasks[j]] += losses[k].leaving[j] = std::min(losses[k].leaving[j], 2 * allowance + 1);
+    }
+    budget.spend(200 + 25.0 * static_cast<double>(tasks.size()));
+  }
+  for (int k = 0; k < problem_.machines; ++k) {
+    const std::vector<int>& tasks = domain_->machines[k].tasks;
+    MachineDomain& machine = domain.machines[k];
+    machine.tasks.clear();
+    for (std::size_t j = 0; j < tasks.size(); ++j) {
+      const double loss = losses[k].taking[j] + leaving[tasks[j]] - losses[k].leaving[j];
+      if (loss <= allowance + 1e-9 * (1 + allowance)) machine.tasks.push_back(tasks[j]);
+    }
+    machine.low = std::max(machine.low, losses[k].low);
+    machine.high = std::min(machine.high, losses[k].high);
+  }
+  return domain.propagate(problem_, target);
+}
+
+WarmStart Dual::warm_start() const {
+  WarmStart start{centre_, step_, {}};
+  for (const Bundle& bundle : bundles_) {
+    std::vector<WeightedColumn>& kept = start.columns.emplace_back();
+    for (const WeightedColumn& entry : bundle.columns()) {
+      if (entry.weight > 0) kept.push_back(entry);
+    }
+  }
+  return start;
+}
+
+}  // namespace evenspan

@@ -1,0 +1,259 @@
+#include "bound/pricer.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "bound/knapsack.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr std::size_t kMostKeptCells = 40;
+constexpr int kMostRefinements = 400;
+constexpr int kMostKnapsacksInCell = 24;
+// A cell is walked, not split, once its units cost this little. The dual keeps a task's mean price at 1.
+constexpr double kLeafCost = 0.1;
+
+}  // namespace
+
+struct Pricer::Scratch {
+  std::vector<double> prices;
+  std::vector<double> weights;
+  std::vector<double> ratios;
+  std::vector<int> chosen;
+  KnapsackSolver solver;
+};
+
+Pricer::Scratch& Pricer::scratch() {
+  thread_local Scratch space;
+  return space;
+}
+
+Pricer::Pricer(const Problem& problem, int machine, const MachineDomain* domain, Packs packs)
+    : problem_(&problem),
+      domain_(domain),
+      packs_(packs),
+      real_units_(problem.divisible || packs == Packs::fractional),
+      low_(real_units_ ? 0 : 1),
+      high_(real_units_ ? problem.units : problem.max_units()),
+      items_{nullptr, problem.a(machine), problem.b(machine), problem.tasks} {
+  if (domain == nullptr) return;
+  fixed_ = domain->fixed;
+  low_ = domain->low;
+  high_ = domain->high;
+  times_.reserve(2 * domain->tasks.size());
+  for (const int task : domain->tasks) times_.push_back(items_.a[task]);
+  for (const int task : domain->tasks) times_.push_back(items_.b[task]);
+  items_.count = static_cast<int>(domain->tasks.size());
+}
+
+void Pricer::pose(const Prices& prices, Scratch& space) {
+  space.weights.resize(std::max<std::size_t>(space.weights.size(), items_.count));
+  space.ratios.resize(space.weights.size());
+  space.prices.resize(space.weights.size());
+  unit_price_ = prices.unit;
+  items_.price = prices.tasks.data();
+  if (domain_ == nullptr) return;
+  for (int j = 0; j < items_.count; ++j) space.prices[j] = prices.tasks[domain_->tasks[j]];
+  items_ = {space.prices.data(), times_.data(), times_.data() + items_.count, items_.count};
+}
+
+// With one multiplier on the capacity, the knapsack's bound is convex in 1 / u, so it lies below its chord.
+void Pricer::bound(Cell& cell) {
+  const double low = std::max(cell.low, least_units_);
+  const double high = std::max(cell.high, 1e-100);
+  if (cell.high < low) {
+    cell.upper = cell.relaxed = -kInfinity;
+    return;
+  }
+  const bool chord = low > 0 && low < high;
+  const std::array<double, 2> inverse = {1 / high, chord ? 1 / low : 1 / high};
+  std::array<double, 2> gains{};
+  kernels().gains(items_, cell.multiplier, inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity, gains.data());
+  work_ += 50 + 0.7 * items_.count;
+  const double at_high = gains[0] + cell.multiplier * room(high);
+  double best = at_high - unit_price_ * low;
+  if (chord && unit_price_ > 0) {
+    const double drop = std::max(0.0, at_high - gains[1] - cell.multiplier * room(low));
+    const double span = inverse[1] - inverse[0];
+    if (span > 1e-6 * inverse[0]) {
+      const double peak = std::clamp(std::sqrt(drop / span / unit_price_), low, high);
+      best = at_high - drop * std::min(1.0, (1 / peak - inverse[0]) / span * (1 - 1e-9)) - unit_price_ * peak;
+    }
+  }
+  cell.upper = cell.relaxed = best + problem_->rounding() * (std::abs(at_high) + unit_price_ * high);
+}
+
+double Pricer::fit_multiplier(double units, double hint, Scratch& space) {
+  const double capacity = std::max(0.0, room(units));
+  kernels().ratios(items_, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(), space.ratios.data());
+  work_ += 40 + 1.2 * items_.count;
+  return space.solver.break_ratio({items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity}, hint);
+}
+
+void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) {
+  const double low = std::max(cell.low, least_units_);
+  const double middle = std::max(low > 0 && unit_price_ > 0 ? std::sqrt(low * cell.high) : cell.high, 1e-100);
+  const Cell before = cell;
+  cell.multiplier = fit_multiplier(middle, cell.multiplier, space);
+  if (packs_ == Packs::fractional) {
+    Cell point{middle, middle, cell.multiplier};
+    bound(point);
+    if (point.upper > answer.earned) {
+      answer.earned = point.upper;
+      answer.multiplier = cell.multiplier;
+      answer.improved = true;
+      answer.column.units = middle;
+    }
+  }
+  bound(cell);
+  if (before.upper < cell.upper) cell = before;
+  cell.fresh = true;
+}
+
+bool Pricer::is_leaf(const Cell& cell, double tolerance) const {
+  if (unit_price_ * (cell.high - cell.low) <= tolerance) return true;
+  return packs_ == Packs::whole && unit_price_ * (cell.high - cell.low) <= kLeafCost;
+}
+
+Pricer::Cell Pricer::split(Cell& cell) const {
+  const double middle = cell.low > 0 ? std::sqrt(cell.low * cell.high) : cell.high / 4;
+  cell.fresh = false;
+  Cell upper = cell;
+  cell.high = real_units_ ? middle : std::clamp(std::floor(middle), cell.low, upper.high - 1);
+  upper.low = real_units_ ? middle : cell.high + 1;
+  return upper;
+}
+
+void Pricer::adopt(const std::vector<int>& chosen, double profit, double most_units, Answer& answer) const {
+  Load load = fixed_;
+  for (const int j : chosen) load = {load.a + items_.a[j], load.b + items_.b[j]};
+  const double units = std::max(low_, std::min(most_units, units_needed(*problem_, load, target_)));
+  if (profit - unit_price_ * units <= answer.earned) return;
+  answer.earned = profit - unit_price_ * units;
+  answer.improved = true;
+  answer.column.units = units;
+  answer.column.tasks = chosen;
+  if (domain_ == nullptr) return;
+  for (int& task : answer.column.tasks) task = domain_->tasks[task];
+}
+
+// Walks down from the cell's top. K rises with u, so a knapsack at u also bounds all units below it, and
+// the walk skips those that cost too much for that to matter.
+void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratch& space) {
+  const double low = std::max(cell.low, least_units_);
+  const double quantum = problem_->divisible && problem_->uses_units() ? 0 : problem_->quantum();
+  double upper = -kInfinity;
+  double units = std::max(cell.high, 1e-100);
+  for (int step = 1; units >= low; ++step) {
+    // Weights a u + b are exact on whole numbers, where a + b / u are not.
+    const double scale = problem_->uses_units() ? units : 1;
+    double capacity = std::max(0.0, (target_ - fixed_.a) * scale - fixed_.b);
+    if (quantum > 0 && target_ * scale < 0x1p48) capacity = std::floor(capacity / quantum) * quantum;
+    kernels().ratios(items_, scale, 1, capacity, space.weights.data(), space.ratios.data());
+    work_ += 100 + 1.2 * items_.count;
+    const PackingGoal goal{answer.earned + unit_price_ * low, question.tolerance, cell.multiplier / scale, question.most_states};
+    const Packing packing = space.solver.pack({items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity}, goal, space.chosen);
+    if (packing.profit > goal.floor) adopt(space.chosen, packing.profit, units, answer);
+    double next = -1;
+    if (packing.profit > goal.floor && unit_price_ > 0 && step < kMostKnapsacksInCell) {
+      next = (packing.profit - answer.earned - question.tolerance) / unit_price_;
+      next = real_units_ ? std::min(next, units * (1 - 1e-9)) : std::min(std::floor(next), units - 1);
+    }
+    if (next <= 0) next = -1;
+    const double least_covered = std::max(low, real_units_ ? next : next + 1);
+    upper = std::max(upper, packing.upper - unit_price_ * least_covered + problem_->rounding() * std::abs(packing.upper));
+    units = next;
+  }
+  cell.upper = std::min(cell.upper, upper);
+}
+
+void Pricer::fractional_column(double multiplier, Column& column, Scratch& space) {
+  kernels().ratios(items_, 1, 1 / column.units, kInfinity, space.weights.data(), space.ratios.data());
+  work_ += 4 * items_.count;
+  double left = room(column.units);
+  space.chosen.clear();
+  for (int i = 0; i < items_.count; ++i) {
+    if (space.ratios[i] > multiplier) {
+      column.tasks.push_back(i);
+      left -= space.weights[i];
+    } else if (space.ratios[i] == multiplier && multiplier > 0) {
+      space.chosen.push_back(i);
+    }
+  }
+  for (const int i : space.chosen) {
+    if (left <= 0) break;
+    column.tasks.push_back(i);
+    column.last_share = std::min(1.0, left / space.weights[i]);
+    left -= space.weights[i];
+  }
+}
+
+Answer Pricer::answer(const Question& question) {
+  Scratch& space = scratch();
+  pose(question.prices, space);
+  target_ = question.target * (1 + problem_->rounding());
+  least_units_ = domain_ != nullptr ? std::max(low_, units_needed(*problem_, fixed_, target_)) : low_;
+  Answer answer;
+  answer.earned = question.known;
+  if (cells_.empty() || cells_.size() > kMostKeptCells) {
+    cells_.assign(1, {low_, high_, cells_.empty() ? 0 : cells_[cells_.size() / 2].multiplier});
+  }
+  for (Cell& cell : cells_) {
+    cell.fresh = cell.settled = false;
+    bound(cell);
+  }
+  const auto highest = [&] {
+    return std::max_element(cells_.begin(), cells_.end(), [](const Cell& x, const Cell& y) { return x.upper < y.upper; });
+  };
+  for (int step = 0; step < kMostRefinements; ++step) {
+    Cell& cell = *highest();
+    if (cell.upper <= answer.earned + question.tolerance) break;
+    if (!cell.fresh) {
+      refresh(cell, answer, space);
+    } else if (!is_leaf(cell, question.tolerance)) {
+      Cell upper = split(cell);
+      bound(cell);
+      bound(upper);
+      cells_.push_back(upper);
+    } else if (packs_ == Packs::whole && !cell.settled) {
+      settle(cell, question, answer, space);
+      cell.settled = true;
+    } else {
+      break;
+    }
+  }
+  if (packs_ == Packs::fractional && answer.improved) fractional_column(answer.multiplier, answer.column, space);
+  answer.upper = highest()->upper;
+  answer.multiplier = highest()->multiplier;
+  answer.work = 150 + std::exchange(work_, 0) + space.solver.take_work();
+  return answer;
+}
+
+Losses Pricer::losses(const Prices& prices, double upper, double allowance) {
+  pose(prices, scratch());
+  Losses losses{std::vector<double>(items_.count, kInfinity), std::vector<double>(items_.count, kInfinity), kInfinity, 0};
+  for (const Cell& cell : cells_) {
+    if (upper - cell.upper > allowance) continue;
+    const double low = std::max(cell.low, least_units_);
+    losses.low = std::min(losses.low, low);
+    losses.high = std::max(losses.high, cell.high);
+    const double least = std::max(0.0, upper - cell.upper);
+    const double relaxed = upper - cell.relaxed;
+    const double capacity = room(cell.high);
+    for (int j = 0; j < items_.count; ++j) {
+      const Load task{items_.a[j], items_.b[j]};
+      const double shortest = task.time(cell.high);
+      const double longest = task.time(low);
+      const bool fits = shortest <= capacity;
+      const double taking = relaxed + std::max(0.0, cell.multiplier * shortest * (1 - 1e-12) - items_.price[j]);
+      const bool counted = shortest * (1 + 1e-15) <= capacity && longest < kInfinity;
+      const double gain = counted ? items_.price[j] - cell.multiplier * longest * (1 + 1e-12) : 0;
+      if (fits) losses.taking[j] = std::min(losses.taking[j], std::max(least, taking));
+      losses.leaving[j] = std::min(losses.leaving[j], std::max(least, relaxed + std::max(0.0, gain)));
+    }
+  }
+  return losses;
+}
+
+}  // namespace evenspan

@@ -1,0 +1,114 @@
+// One machine's answer to prices: the most that it can earn, max over u of K(u) - μ u.
+#pragma once
+
+#include <vector>
+
+#include "bound/domain.hpp"
+#include "model/budget.hpp"
+#include "model/kernels.hpp"
+
+namespace evenspan {
+
+struct Prices {
+  std::vector<double> tasks;
+  double unit = 0;
+};
+
+/// Open tasks that one machine can run within the target, and the units that it needs for them.
+struct Column {
+  std::vector<int> tasks;
+  double last_share = 1;  ///< In a fractional knapsack, the part of the last task that is run.
+  double units = 0;
+
+  double sum(const double* values) const {
+    double total = 0;
+    for (const int task : tasks) total += values[task];
+    return tasks.empty() ? 0 : total - (1 - last_share) * values[tasks.back()];
+  }
+  void add_to(double* values, double amount) const {
+    for (const int task : tasks) values[task] += amount;
+    if (last_share < 1 && !tasks.empty()) values[tasks.back()] -= (1 - last_share) * amount;
+  }
+};
+
+enum class Packs { fractional, whole };
+
+struct Question {
+  const Prices& prices;
+  double target;
+  double known;      ///< What a column that is already known earns.
+  double tolerance;  ///< The bound may exceed the best column by this much.
+  int most_states;   ///< For each 0/1 knapsack.
+};
+
+struct Answer {
+  double earned = 0;      ///< By the best column, known or new.
+  double upper = 0;       ///< Proved: no column earns more.
+  double multiplier = 0;  ///< About how fast `upper` rises with the target.
+  bool improved = false;  ///< Whether `column` beats the known one.
+  Column column;
+  Work work = 0;
+};
+
+/// What the machine gives up, at least, by taking or by leaving each of its open tasks.
+struct Losses {
+  std::vector<double> taking;
+  std::vector<double> leaving;
+  double low = 0;  ///< The units outside [low, high] lose more than the allowance.
+  double high = 0;
+};
+
+/// Splits the range of u into cells, bounds each from above, and refines the best until it is settled.
+/// The cells and their multipliers carry over from one question to the next.
+class Pricer {
+ public:
+  /// Without a domain, every task is open. A fractional pricer lets u be real in both variants.
+  Pricer(const Problem& problem, int machine, const MachineDomain* domain, Packs packs);
+
+  Answer answer(const Question& question);
+
+  /// Follows answer() for the same prices and target, and counts from its `upper`.
+  Losses losses(const Prices& prices, double upper, double allowance);
+
+ private:
+  struct Cell {
+    double low;
+    double high;
+    double multiplier;
+    double relaxed = 0;  ///< The fractional bound under `multiplier`.
+    double upper = 0;    ///< The best bound known.
+    bool fresh = false;  ///< Whether the multiplier was chosen for the current prices.
+    bool settled = false;  ///< Whether its 0/1 knapsacks were solved for them.
+  };
+  struct Scratch;
+
+  static Scratch& scratch();
+  void pose(const Prices& prices, Scratch& space);
+  double room(double units) const { return target_ - fixed_.time(units); }
+  void bound(Cell& cell);
+  double fit_multiplier(double units, double hint, Scratch& space);
+  void refresh(Cell& cell, Answer& answer, Scratch& space);
+  bool is_leaf(const Cell& cell, double tolerance) const;
+  Cell split(Cell& cell) const;
+  void settle(Cell& cell, const Question& question, Answer& answer, Scratch& space);
+  void adopt(const std::vector<int>& chosen, double profit, double most_units, Answer& answer) const;
+  void fractional_column(double multiplier, Column& column, Scratch& space);
+
+  const Problem* problem_;
+  const MachineDomain* domain_;
+  Packs packs_;
+  bool real_units_;
+  Load fixed_;
+  std::vector<double> times_;  ///< With a domain: its tasks' a, then their b.
+  std::vector<Cell> cells_;
+  double low_;
+  double high_;
+
+  Items items_{};
+  double target_ = 0;
+  double unit_price_ = 0;
+  double least_units_ = 0;
+  Work work_ = 0;
+};
+
+}  // namespace evenspan

@@ -1,0 +1,204 @@
+#include "bound/relaxation.hpp"
+
+#include <Eigen/Cholesky>
+
+#include <cmath>
+#include <numeric>
+
+#include "bound/soft_assignment.hpp"
+#include "model/random.hpp"
+#include "model/tune.hpp"
+
+namespace evenspan {
+namespace {
+
+void normalise(std::vector<double>& prices) {
+  const double sum = std::accumulate(prices.begin(), prices.end(), 0.0);
+  for (double& price : prices) price = std::max(price / sum, 1e-60);
+}
+
+/// Maximises the smoothed dual plus temperature * Σ ln λ, which keeps every price above 0.
+class Newton {
+ public:
+  Newton(const Problem& problem, Relaxation& relaxation, Budget& budget)
+      : problem_(problem), state_(relaxation), budget_(budget) {
+    state_.least_costs.resize(problem.tasks);
+    soft_.curvature_terms = problem.pairs() * problem.machines / 2;
+    evaluate();
+  }
+
+  void cool_to(double temperature) {
+    state_.temperature = temperature;
+    evaluate();
+  }
+
+  /// Steps until the predicted gain is below `tolerance` temperatures for each machine.
+  void converge(double tolerance) {
+    for (int step = 0; step < 30 && !budget_.exhausted(); ++step) {
+      const auto [direction, gain] = newton_direction();
+      if (!(gain > tolerance * state_.temperature * problem_.machines) || !advance(direction, gain)) return;
+    }
+  }
+
+  /// Moves the units to where a unit saves the same priced time on every machine.
+  void update_units() {
+    const int m = problem_.machines;
+    std::vector<double> roots(m);
+    for (int k = 0; k < m; ++k) roots[k] = std::sqrt(state_.prices[k] * soft_.sum_b[k]);
+    const double floor = problem_.divisible ? 1e-6 * problem_.units / m : 1;
+    double level = std::accumulate(roots.begin(), roots.end(), 0.0) / problem_.units;
+    if (!(level > 0)) return;
+    for (int pass = 0; pass < 8; ++pass) {
+      double free_roots = 0;
+      double free_units = problem_.units;
+      for (const double root : roots) {
+        root > floor * level ? free_roots += root : free_units -= floor;
+      }
+      if (free_roots > 0 && free_units > 0) level = free_roots / free_units;
+    }
+    for (int k = 0; k < m; ++k) {
+      const Load load{soft_.sum_a[k], soft_.sum_b[k]};
+      const double units = std::max(floor, roots[k] / level);
+      if (load.b > 0) state_.prices[k] *= load.time(state_.units[k]) / load.time(units);
+      state_.units[k] = units;
+    }
+    normalise(state_.prices);
+    evaluate();
+  }
+
+ private:
+  double priced_load(int k) const {
+    return state_.prices[k] * (soft_.sum_a[k] + soft_.sum_b[k] / state_.units[k]);
+  }
+
+  void evaluate() {
+    soft_ = soft_assignment(problem_, state_, soft_.curvature_terms);
+    budget_.spend(soft_.work);
+    objective_ = soft_.smoothed;
+    state_.value = soft_.least;
+    state_.excess = -soft_.least;
+    double saving = 0;
+    double units = 0;
+    for (int k = 0; k < problem_.machines; ++k) {
+      objective_ += state_.temperature * portable_log(state_.prices[k]);
+      state_.excess += priced_load(k);
+      // A machine held at its one unit says nothing about a unit's price.
+      if (state_.units[k] == 1 && !problem_.divisible && problem_.max_units() > 1) continue;
+      saving += state_.prices[k] * soft_.sum_b[k] / state_.units[k];
+      units += state_.units[k];
+    }
+    state_.unit_price = units > 0 ? saving / units : 0;
+  }
+
+  /// The relative change of each price that keeps their sum, and the gain that it predicts.
+  std::pair<Eigen::VectorXd, double> newton_direction() {
+    const int m = problem_.machines;
+    const double temperature = state_.temperature;
+    Eigen::MatrixXd sides(m, 2);
+    for (int k = 0; k < m; ++k) {
+      sides(k, 0) = priced_load(k) + temperature - state_.prices[k] * state_.value;
+      sides(k, 1) = state_.prices[k];
+    }
+    Eigen::MatrixXd solved = sides;
+    if (m <= kDenseCurvatureLimit) {
+      Eigen::MatrixXd hessian = Eigen::Map<const Eigen::MatrixXd>(soft_.curvature.data(), m, m).transpose() / temperature;
+      hessian.diagonal().array() += temperature;
+      // LDLT and vector solves run unblocked, so their bits do not depend on the CPU's cache sizes.
+      const Eigen::LDLT<Eigen::Ref<Eigen::MatrixXd>> factors(hessian);
+      for (int side = 0; side < 2; ++side) solved.col(side) = factors.solve(sides.col(side));
+      budget_.spend(500 + m * m * (8 + m / 8.0));
+    } else {
+      for (int k = 0; k < m; ++k) solved.row(k) /= soft_.curvature[k] / temperature + temperature;
+    }
+    const double level = sides.col(1).dot(solved.col(0)) / sides.col(1).dot(solved.col(1));
+    Eigen::VectorXd direction = solved.col(0) - level * solved.col(1);
+    const double gain = direction.dot(sides.col(0));
+    return {std::move(direction), gain};
+  }
+
+  bool advance(const Eigen::VectorXd& direction, double gain) {
+    const std::vector<double> before = state_.prices;
+    const double objective = objective_;
+    double length = 1 / std::max({1.0, -direction.minCoeff() / 0.9, direction.maxCoeff() / 10});
+    for (int trial = 0; trial < 20 && !budget_.exhausted(); ++trial) {
+      for (int k = 0; k < problem_.machines; ++k) state_.prices[k] = before[k] * (1 + length * direction[k]);
+      normalise(state_.prices);
+      evaluate();
+      if (objective_ >= objective + 0.05 * length * gain) return true;
+      // The peak of the parabola through both points.
+      const double shortfall = length * gain - (objective_ - objective);
+      length *= std::clamp(0.5 * length * gain / shortfall, 0.1, 0.5);
+    }
+    if (objective_ < objective && !budget_.exhausted()) {
+      state_.prices = before;
+      evaluate();
+    }
+    return false;
+  }
+
+  const Problem& problem_;
+  Relaxation& state_;
+  Budget& budget_;
+  SoftAssignment soft_;
+  double objective_ = 0;
+};
+
+/// Prices that fall with a machine's mean time, judged from a sample of the tasks.
+Relaxation first_guess(const Problem& problem) {
+  const int m = problem.machines;
+  const int stride = std::max(1, problem.tasks / 512);
+  Relaxation guess;
+  for (int k = 0; k < m; ++k) {
+    // Equal units are a stationary point for identical machines, but not a good one.
+    const double tilt = problem.uses_units() && problem.units >= 2 * m ? 0.2 * (2 * k + 1 - m) / m : 0;
+    guess.units.push_back(problem.units / m * (1 + tilt));
+    double logs = 0;
+    int count = 0;
+    for (int i = 0; i < problem.tasks; i += stride) {
+      const double time = problem.a(k)[i] + problem.b(k)[i] / guess.units[k];
+      logs += time > 0 ? portable_log(time) : 0;
+      count += time > 0 ? 1 : 0;
+    }
+    guess.prices.push_back(portable_exp(-logs / std::max(count, 1)));
+  }
+  normalise(guess.prices);
+  double sum = 0;
+  for (int i = 0; i < problem.tasks; i += stride) {
+    double least = kInfinity;
+    for (int k = 0; k < m; ++k) least = std::min(least, guess.cost(problem, i, k));
+    sum += least;
+  }
+  guess.temperature = std::max(0.3 * sum * stride / problem.tasks, 1e-200);
+  return guess;
+}
+
+}  // namespace
+
+Relaxation relax(const Problem& problem, double precision, Budget& budget) {
+  Relaxation relaxation = first_guess(problem);
+  Newton newton(problem, relaxation, budget);
+  const auto task_cost = [&] { return relaxation.value / problem.tasks; };
+  if (relaxation.temperature < 0.1 * task_cost()) newton.cool_to(0.3 * task_cost());
+  // More tasks on a machine make finer differences in the units count.
+  const int unit_updates = !problem.uses_units() || problem.max_units() == problem.min_units() ? 0
+                           : problem.tasks > 50 * problem.machines                             ? 4
+                                                                                               : 2;
+  for (int level = 0; level < 60 && relaxation.value > 0 && !budget.exhausted(); ++level) {
+    for (int update = 0; update < unit_updates && !budget.exhausted(); ++update) {
+      newton.converge(0.3);
+      newton.update_units();
+    }
+    const bool last = relaxation.temperature <= 1.5 * precision * task_cost();
+    newton.converge(last ? 0.003 : 0.1);
+    if (last || budget.exhausted()) break;
+    newton.cool_to(std::max({relaxation.temperature / 4, precision * task_cost(), 1e-200}));
+  }
+  return relaxation;
+}
+
+void reprice(const Problem& problem, double temperature, Relaxation& relaxation, Budget& budget) {
+  relaxation.temperature = std::max(temperature, 1e-200);
+  Newton(problem, relaxation, budget).converge(0.01);
+}
+
+}  // namespace evenspan

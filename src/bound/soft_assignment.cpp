@@ -1,0 +1,123 @@
+#include "bound/soft_assignment.hpp"
+
+#include <array>
+#include <cmath>
+
+#include "model/kernels.hpp"
+#include "model/parallel.hpp"
+#include "model/random.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr int kBlock = 128;
+constexpr int kMostChunks = 128;
+
+struct Share {
+  int machine;
+  double share;
+  double cost;
+};
+
+void add_task_curvature(std::span<const Share> shares, int machines, double scale, SoftAssignment& sum) {
+  const bool dense = machines <= kDenseCurvatureLimit;
+  double total = 0;
+  for (const Share& own : shares) total += own.share;
+  for (std::size_t j = 0; j < shares.size(); ++j) {
+    const Share& own = shares[j];
+    const double weight = scale * own.share * own.cost;
+    double* row = &sum.curvature[dense ? static_cast<std::size_t>(own.machine) * machines : 0];
+    row[own.machine] += weight * own.cost * (total - own.share);
+    for (std::size_t l = 0; dense && l < j; ++l) row[shares[l].machine] -= weight * shares[l].share * shares[l].cost;
+  }
+  const auto count = static_cast<double>(shares.size());
+  sum.curvature_terms += scale * count * (dense ? count / 2 : 1);
+}
+
+class Evaluator {
+ public:
+  Evaluator(const Problem& problem, Relaxation& relaxation, int stride)
+      : problem_(problem), relaxation_(relaxation), stride_(stride), of_b_(problem.machines) {
+    for (int k = 0; k < problem.machines; ++k) of_b_[k] = relaxation.prices[k] / relaxation.units[k];
+  }
+
+  void add_block(int first, SoftAssignment& sum) const {
+    const int m = problem_.machines;
+    const int count = std::min(kBlock, problem_.tasks - first);
+    thread_local std::vector<double> shares;
+    shares.resize(static_cast<std::size_t>(count) * m);
+    std::array<double, kBlock> total;  // NOLINT(*-member-init): the kernel fills it
+    double* least = &relaxation_.least_costs[first];
+    const TaskBlock block{problem_.a(0) + first, problem_.b(0) + first, static_cast<std::size_t>(problem_.tasks), count, m};
+    kernels().soft_assign(block, relaxation_.prices.data(), of_b_.data(), relaxation_.temperature, shares.data(),
+                          least, total.data(), sum.sum_a.data(), sum.sum_b.data());
+    double product = 1;
+    for (int i = 0; i < count; ++i) {
+      sum.least += least[i];
+      product *= total[i];
+      if (product > 1e200 || i + 1 == count) {
+        sum.smoothed -= relaxation_.temperature * portable_log(std::exchange(product, 1));
+      }
+    }
+    thread_local std::vector<Share> sharers;
+    sharers.resize(m);
+    for (int i = (stride_ - first % stride_) % stride_; i < count; i += stride_) {
+      if (total[i] < 1 + 1e-4) continue;
+      std::size_t used = 0;
+      for (int k = 0; k < m; ++k) {
+        sharers[used] = {k, shares[static_cast<std::size_t>(k) * count + i], 0};
+        used += sharers[used].share * total[i] > 1e-4 ? 1 : 0;
+      }
+      for (Share& own : std::span(sharers).first(used)) {
+        own.cost = relaxation_.prices[own.machine] * problem_.instance.a(first + i, own.machine) +
+                   of_b_[own.machine] * problem_.instance.b(first + i, own.machine);
+      }
+      add_task_curvature(std::span(sharers).first(used), m, stride_, sum);
+    }
+  }
+
+ private:
+  const Problem& problem_;
+  Relaxation& relaxation_;
+  int stride_;
+  std::vector<double> of_b_;
+};
+
+void add_to(std::vector<double>& sum, const std::vector<double>& part) {
+  for (std::size_t j = 0; j < sum.size(); ++j) sum[j] += part[j];
+}
+
+}  // namespace
+
+SoftAssignment soft_assignment(const Problem& problem, Relaxation& relaxation, double expected_terms) {
+  const int m = problem.machines;
+  const int blocks = (problem.tasks + kBlock - 1) / kBlock;
+  const int most_stride = std::max(1, problem.tasks / (20 * m));
+  const int stride = static_cast<int>(std::clamp(expected_terms / problem.pairs(), 1.0, 1.0 * most_stride));
+  const Evaluator evaluator(problem, relaxation, stride);
+  std::vector<SoftAssignment> chunks(std::clamp(problem.tasks / std::max(2 * m, 2 * kBlock), 1, kMostChunks));
+  const auto count = static_cast<int>(chunks.size());
+  parallel_for(count, 4 * problem.pairs() / count, [&](std::size_t chunk) {
+    SoftAssignment& sum = chunks[chunk];
+    sum.sum_a.resize(m);
+    sum.sum_b.resize(m);
+    sum.curvature.resize(m <= kDenseCurvatureLimit ? m * m : m);
+    for (std::size_t block = chunk * blocks / count; block < (chunk + 1) * blocks / count; ++block) {
+      evaluator.add_block(static_cast<int>(block) * kBlock, sum);
+    }
+  });
+  SoftAssignment sum = std::move(chunks[0]);
+  for (int chunk = 1; chunk < count; ++chunk) {
+    sum.least += chunks[chunk].least;
+    sum.smoothed += chunks[chunk].smoothed;
+    sum.curvature_terms += chunks[chunk].curvature_terms;
+    add_to(sum.sum_a, chunks[chunk].sum_a);
+    add_to(sum.sum_b, chunks[chunk].sum_b);
+    add_to(sum.curvature, chunks[chunk].curvature);
+  }
+  sum.smoothed += sum.least;
+  sum.work = 500 + 5 * problem.pairs() + 2 * sum.curvature_terms / stride;
+  return sum;
+}
+
+}  // namespace evenspan

@@ -1,0 +1,44 @@
+#include "construct/greedy.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "model/loads.hpp"
+
+namespace evenspan {
+
+std::vector<int> greedy_assignment(const Instance& instance, const Deadline& deadline) {
+  const int n = instance.tasks();
+  const int m = instance.machines();
+  const double inverse_share = m / static_cast<double>(instance.units());
+  const auto time = [&](int i, int k) { return instance.a(i, k) + instance.b(i, k) * inverse_share; };
+  std::vector<std::pair<double, int>> order(n);
+  std::vector<int> assignment(n);
+  for (int i = 0; i < n; ++i) assignment[i] = i % m;
+  const auto late = [&](int i) { return i % 1024 == 1023 && deadline.passed(); };
+  for (int i = 0; i < n; ++i) {
+    if (late(i)) return assignment;
+    double shortest = kInfinity;
+    for (int k = 0; k < m; ++k) shortest = std::min(shortest, time(i, k));
+    order[i] = {-shortest, i};
+  }
+  std::sort(order.begin(), order.end());
+  std::vector<double> loads(m);
+  for (int place = 0; place < n && !late(place); ++place) {
+    const int i = order[place].second;
+    // Imbalance costs little while many tasks remain to even it out.
+    const double weight = 1 + 2 * std::sqrt((n - 1.0 - place) / m);
+    int best = 0;
+    double least = kInfinity;
+    for (int k = 0; k < m; ++k) {
+      const double score = loads[k] + weight * time(i, k);
+      best = score < least ? k : best;
+      least = std::min(least, score);
+    }
+    loads[best] += time(i, best);
+    assignment[i] = best;
+  }
+  return assignment;
+}
+
+}  // namespace evenspan

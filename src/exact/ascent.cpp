@@ -1,0 +1,73 @@
+#include "exact/ascent.hpp"
+
+#include "model/tune.hpp"
+
+namespace evenspan {
+
+Ascent::Ascent(const Problem& problem, Proof start, Prices prices)
+    : problem_(problem), dual_(problem, nullptr, Packs::whole, {std::move(prices), 0, {}}), proof_(std::move(start)), patience_(TUNE("PATIENCE", 100)) {}
+
+bool Ascent::stalled(double goal) const {
+  const double proved = problem_.lift(proof_.target);
+  if (proved >= goal) return true;
+  if (ceiling_ > goal) return false;
+  return problem_.lift(proved * (1 + 1e-9)) >= ceiling_ || ceiling_ - proved <= TUNE("STALL", 0.15) * (goal - proved);
+}
+
+void Ascent::retry() {
+  patience_ = std::min(2 * patience_, 1 << 20);
+  ceiling_ = kInfinity;
+  gave_up_ = false;
+  streak_ = 0;
+}
+
+double Ascent::next_target(double goal) const {
+  if (ceiling_ > goal && (streak_ >= 2 || goal < proof_.target * (1 + 1e-6))) return goal;
+  const double top = std::min(goal, ceiling_);
+  const double lowest = problem_.lift(problem_.lift(proof_.target) * (1 + 1e-9));
+  double target = problem_.lift(proof_.target + 0.5 * (top - proof_.target));
+  if (target >= ceiling_) target = lowest;
+  return std::min(goal, std::max(target, lowest));
+}
+
+void Ascent::advance(double goal, Budget& budget) {
+  while (!budget.exhausted() && !stalled(goal)) {
+    if (target_ > goal) {
+      target_ = next_target(goal);
+      rounds_ = 0;
+    }
+    const int before = dual_.rounds();
+    const Verdict verdict = dual_.refute(target_, patience_ - rounds_, TUNE("FORESIGHT", 10), budget);
+    rounds_ += std::max(1, dual_.rounds() - before);
+    if (verdict == Verdict::undecided && rounds_ < patience_) continue;
+    LOG(" ascent T %.8g verdict %d rounds %d at %.2f ms\n", target_, (int)verdict, rounds_, budget.deadline().elapsed() * 1e3);
+    if (verdict == Verdict::refuted) {
+      proof_ = {target_, dual_.prices()};
+      ++streak_;
+    } else {
+      ceiling_ = target_;
+      gave_up_ = verdict == Verdict::undecided;
+      streak_ = 0;
+    }
+    target_ = kInfinity;
+  }
+}
+
+Proof counting_proof(const Problem& problem, Proof known, double goal, Budget& budget) {
+  Dual dual(problem, nullptr, Packs::whole, {{std::vector<double>(problem.tasks, 1), 0}, 0, {}});
+  double target = problem.lift(problem.lift(known.target) * (1 + 1e-9));
+  for (int step = 0; step < 50 && known.target < target && target <= goal && !budget.deadline().passed(); ++step) {
+    if (dual.evaluate(target, budget).surplus > 0) {
+      known = {target, dual.prices()};
+    } else if (step == 0 || problem.lift(problem.lift(known.target) * (1 + 1e-9)) >= target) {
+      break;
+    } else {
+      goal = target;
+    }
+    target = std::min(goal, problem.lift(0.5 * (known.target + goal)));
+    if (target == goal && step > 0) target = problem.lift(problem.lift(known.target) * (1 + 1e-9));
+  }
+  return known;
+}
+
+}  // namespace evenspan

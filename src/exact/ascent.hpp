@@ -1,0 +1,45 @@
+// The knapsack bound without branching: the highest target that prices alone rule out.
+#pragma once
+
+#include "bound/continuous.hpp"
+#include "bound/dual.hpp"
+
+namespace evenspan {
+
+/// Bisects on the target, with one dual whose prices and columns carry over from try to try.
+class Ascent {
+ public:
+  /// `start` may be any proof; `prices` begin the dual.
+  Ascent(const Problem& problem, Proof start, Prices prices);
+
+  /// Works towards ruling out `goal`, and picks up where it stopped.
+  void advance(double goal, Budget& budget);
+
+  /// Whether prices alone can hardly get nearer to `goal`, as far as it has tried.
+  bool stalled(double goal) const;
+  /// Whether the stall came from giving up, so that retry() may get further.
+  bool gave_up() const { return gave_up_; }
+  void retry();
+
+  const Proof& proof() const { return proof_; }
+  const Dual& dual() const { return dual_; }
+
+ private:
+  double next_target(double goal) const;
+
+  const Problem& problem_;
+  Dual dual_;
+  Proof proof_;
+  double ceiling_ = kInfinity;  ///< The lowest target that it failed to rule out.
+  double target_ = kInfinity;   ///< Of the try under way.
+  int patience_;                ///< The rounds that a try may take.
+  int rounds_ = 0;
+  int streak_ = 0;  ///< Tries in a row that succeeded.
+  bool gave_up_ = false;
+};
+
+/// The bound from counting alone: the target by which the machines cannot hold as many tasks as there are.
+/// Returns `known` if that is no higher.
+Proof counting_proof(const Problem& problem, Proof known, double goal, Budget& budget);
+
+}  // namespace evenspan

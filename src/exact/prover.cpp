@@ -1,0 +1,64 @@
+#include "exact/prover.hpp"
+
+#include "exact/branching.hpp"
+#include "model/tune.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr double kMostTreePairs = 1e6;  // Past this, a single node costs more than it can give.
+
+}  // namespace
+
+Prover::Prover(const Problem& problem, Proof start, Prices prices, std::size_t tree_memory)
+    : problem_(problem), tree_memory_(tree_memory), ascent_(problem, std::move(start), std::move(prices)) {}
+
+// A low target gives a small tree whose relaxations point at the best schedules, so targets rise in strides.
+void Prover::plant(double goal) {
+  const double proved = problem_.lift(ruled_out());
+  stride_ = stride_ > 0 ? stride_ * 1.5 : TUNE("STRIDE", 0.4) * (goal - proved);
+  const double target = problem_.lift(std::max(proved + stride_, proved * (1 + 1e-9)));
+  const bool nearly = goal - target < 0.5 * stride_ || goal < proved * (1 + 1e-5);
+  tree_.emplace(problem_, nearly ? goal : target, ascent_.dual().warm_start(), tree_memory_);
+  LOG(" plant %.8g proved %.8g goal %.8g\n", tree_->target(), proved, goal);
+  tree_work_ = 0;
+}
+
+std::vector<Work> Prover::plan(double goal, int width, Work slice) {
+  goal_ = goal;
+  all_work_ += width * slice;
+  std::vector<Work> quotas;
+  const bool stalled = ascent_.stalled(goal);
+  if (stalled && !tree_ && problem_.pairs() <= kMostTreePairs) plant(goal);
+  if (stalled && ascent_.gave_up() && branched_ == 0) ascent_.retry();
+  ascending_ = !ascent_.stalled(goal);
+  if (ascending_) quotas.push_back((tree_ ? 0.15 : 0.5) * width * slice);
+  if (!tree_) return quotas;
+  const bool hopeful = tree_work_ < 30 * all_work_ * tree_->progress() || tree_work_ < 3e7;
+  const double share = hopeful ? TUNE("TREESHARE", 0.7) : TUNE("TREELOW", 0.15);
+  const int dives = tree_->plan(goal, std::max(1, static_cast<int>(share * width)));
+  const Work each = std::min(share * width / std::max(dives, 1), std::max(1.0, 0.25 * width)) * slice;
+  quotas.resize(quotas.size() + dives, each);
+  tree_work_ += dives * each;
+  return quotas;
+}
+
+double Prover::work(int index, Budget& budget) {
+  if (!ascending_ || index > 0) return tree_->dive(index - (ascending_ ? 1 : 0), budget);
+  ascent_.advance(goal_, budget);
+  return kInfinity;
+}
+
+void Prover::collect(Solution& best) {
+  if (!tree_) return;
+  tree_->collect(best);
+  LOG(" tree %.8g progress %g\n", tree_->target(), tree_->progress());
+  if (tree_->closed()) branched_ = std::max(branched_, tree_->target());
+  if (ruled_out() >= tree_->target()) tree_.reset();
+}
+
+std::vector<double> Prover::promising_units() const {
+  return mean_units(ascent_.dual());
+}
+
+}  // namespace evenspan

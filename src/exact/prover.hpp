@@ -1,0 +1,43 @@
+// Raises the lower bound: first by prices alone, then by trees at rising targets.
+#pragma once
+
+#include <optional>
+
+#include "exact/ascent.hpp"
+#include "exact/tree.hpp"
+
+namespace evenspan {
+
+/// Call plan(), then work() for each planned index, on any threads, then collect().
+class Prover {
+ public:
+  Prover(const Problem& problem, Proof start, Prices prices, std::size_t tree_memory = kTreeMemory);
+
+  /// Sets aside tasks towards ruling out `goal`, and returns each one's quota. They take a part of a
+  /// round of `width` tasks of `slice` each: the more, the better the prospects of a proof.
+  std::vector<Work> plan(double goal, int width, Work slice);
+  /// Returns the makespan of the best schedule that it met.
+  double work(int index, Budget& budget);
+  void collect(Solution& best);
+
+  /// No schedule ends by this.
+  double ruled_out() const { return std::max(ascent_.proof().target, branched_); }
+  const Proof& proof() const { return ascent_.proof(); }
+  std::vector<double> promising_units() const;
+
+ private:
+  void plant(double goal);
+
+  const Problem& problem_;
+  std::size_t tree_memory_;
+  Ascent ascent_;
+  std::optional<Tree> tree_;
+  double goal_ = 0;
+  double branched_ = 0;
+  double stride_ = 0;  ///< How far above the bound the next tree aims.
+  Work tree_work_ = 0;
+  Work all_work_ = 0;
+  bool ascending_ = false;
+};
+
+}  // namespace evenspan

@@ -1,0 +1,174 @@
+#include "io/csv.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+#include <map>
+
+namespace evenspan {
+namespace {
+
+constexpr int kSampleRows = 60;
+constexpr std::size_t kMaxColumns = 10'000'000;
+
+bool could_be_formula(std::string_view name) {
+  const std::size_t first = name.find_first_not_of("' ");
+  return first != std::string_view::npos && std::string_view("=+-@\t\r").find(name[first]) != std::string_view::npos;
+}
+
+}  // namespace
+
+CsvReader::CsvReader(const Text& text) : text_(&text), at_(text.content.data()) {
+  std::string_view start = std::string_view(text.content).substr(text.content.find_first_not_of(" \n"));
+  if (start.starts_with('"')) start.remove_prefix(1);
+  if (start.size() > 4 && lower_case(start.substr(0, 4)) == "sep=" && start[4] != '\n' && start[4] != '"') {
+    delimiter_ = start[4];
+    at_ = start.data() + std::min(start.size(), start.find('\n'));
+    return;
+  }
+  // A comma comes last, since it also occurs inside numbers.
+  for (const char delimiter : {'\t', ';', '|', ','}) {
+    if (CsvReader(text, at_, delimiter).usual_width() < 2) continue;
+    delimiter_ = delimiter;
+    return;
+  }
+}
+
+std::size_t CsvReader::usual_width() const {
+  CsvReader sample(*text_, at_, delimiter_);
+  std::map<std::size_t, int, std::greater<>> counts;
+  try {
+    for (int row = 0; row < kSampleRows && sample.next(); ++row) {
+      // Titles and notes hold no numbers, and must not outvote a short table.
+      counts[sample.row_.size()] += sample.has_numbers() ? 4 : 1;
+    }
+  } catch (const InputError&) {
+    // Quotes that make no sense under this delimiter end the sample. Reading proper reports real faults.
+  }
+  const auto most = std::max_element(counts.begin(), counts.end(), [](const auto& x, const auto& y) { return x.second < y.second; });
+  return most == counts.end() ? 0 : most->first;
+}
+
+Cell CsvReader::quoted_cell(const char* quote) {
+  const char* close = std::strchr(quote + 1, '"');
+  bool escapes = false;
+  for (; close != nullptr && close[1] == '"'; close = std::strchr(close + 2, '"')) escapes = true;
+  if (close == nullptr) text_->fail_at(quote, "this quote is never closed");
+  std::string_view value(quote + 1, close - quote - 1);
+  if (escapes) {
+    std::string& plain = unescaped_.emplace_back();
+    for (std::size_t j = 0; j < value.size(); j += value[j] == '"' ? 2 : 1) plain += value[j];
+    value = plain;
+  }
+  for (at_ = close + 1; *at_ == ' ' && delimiter_ != ' ';) ++at_;
+  if (*at_ != delimiter_ && *at_ != '\n' && *at_ != 0) {
+    text_->fail_at(at_, "text follows a closing quote; double any quote inside a quoted cell");
+  }
+  return {trimmed(value), quote};
+}
+
+bool CsvReader::next() {
+  row_.clear();
+  while (row_.empty() && *at_ != 0) {
+    if (!unescaped_.empty()) unescaped_.clear();
+    for (bool more = true; more;) {
+      const char* start = at_;
+      while (*start == ' ' && delimiter_ != ' ') ++start;
+      if (*start == '"') {
+        row_.push_back(quoted_cell(start));
+      } else {
+        const char* end = start;
+        while (*end != delimiter_ && *end != '\n' && *end != 0) ++end;
+        const std::string_view value(start, end - start);
+        const bool clean = !value.empty() && value.front() > ' ' && value.back() > ' ';
+        row_.push_back({clean ? value : trimmed(value), start});
+        at_ = end;
+      }
+      if (row_.size() > kMaxColumns) text_->fail_at(start, fmt::format("the row passes the limit of {} cells", kMaxColumns));
+      row_end_ = at_;
+      more = *at_ == delimiter_;
+      if (*at_ != 0) ++at_;
+    }
+    while (!row_.empty() && row_.back().value.empty()) row_.pop_back();
+  }
+  return !row_.empty();
+}
+
+bool CsvReader::find_header(const std::vector<std::string>& headings) {
+  const char* start = at_;
+  for (int row = 0; row < kSampleRows && next(); ++row) {
+    const auto present = [&](const std::string& heading) {
+      const std::string wanted = lower_case(trimmed(heading));
+      return std::any_of(row_.begin(), row_.end(), [&](const Cell& cell) { return lower_case(cell.value) == wanted; });
+    };
+    if (std::all_of(headings.begin(), headings.end(), present)) return true;
+  }
+  at_ = start;
+  row_.clear();
+  return false;
+}
+
+bool CsvReader::has_numbers() const {
+  return std::any_of(row_.begin() + 1, row_.end(), [](const Cell& cell) { return looks_numeric(cell.value); });
+}
+
+void CsvReader::find_table() {
+  const std::size_t width = usual_width();
+  while (next()) {
+    if (row_.size() < 2) continue;
+    if (row_.size() >= width && has_numbers()) return;
+    // A title may have several cells too, but no row of numbers follows it.
+    CsvReader ahead(*text_, at_, delimiter_);
+    if (!ahead.next() || (ahead.has_numbers() && !ahead.names_rows())) return;
+  }
+}
+
+bool CsvReader::names_rows() const {
+  const std::string corner = lower_case(cell(0).value);
+  return corner.empty() || corner == "task" || corner == "tasks" || corner == "job" || corner == "name";
+}
+
+std::optional<std::size_t> CsvReader::column(std::string_view heading) const {
+  const std::string wanted = lower_case(trimmed(heading));
+  std::optional<std::size_t> found;
+  for (std::size_t j = 0; j < row_.size(); ++j) {
+    if (lower_case(row_[j].value) != wanted) continue;
+    if (found) text_->fail_at(row_[j].place, fmt::format("there are two columns named {}; remove or rename one", shown(heading)));
+    found = j;
+  }
+  return found;
+}
+
+void CsvReader::check_width(std::size_t width) const {
+  if (row_.size() <= width) return;
+  text_->fail_at(row_[width].place, fmt::format("the row has {} cells, but the header has {}; name every column, and put a cell that holds the delimiter in quotes",
+                                                row_.size(), width));
+}
+
+NumberReader CsvReader::numbers(const std::string& decimal, std::vector<std::size_t> columns) const {
+  std::sort(columns.begin(), columns.end());
+  auto scan = [text = text_, from = at_, delimiter = delimiter_, columns = std::move(columns)](const auto& found) {
+    for (CsvReader rows(*text, from, delimiter); rows.next();) {
+      for (const std::size_t column : columns) {
+        if (column >= rows.row_.size()) break;
+        if (found(rows.row_[column].value)) return;
+      }
+    }
+  };
+  return {*text_, decimal, delimiter_ == ',', std::move(scan)};
+}
+
+std::string_view CsvReader::name(std::size_t column, const char* kind) const {
+  const Cell own = cell(column);
+  if (own.value.empty()) text_->fail_at(own.place, fmt::format("this cell is empty; fill in the {}'s name", kind));
+  return own.value.substr(own.value.front() == '\'' && could_be_formula(own.value) ? 1 : 0);
+}
+
+std::string csv_text(std::string_view name) {
+  std::string cell = could_be_formula(name) ? "'" : "";
+  for (const char c : name) cell.append(c == '"' ? 2 : 1, c);
+  return cell.find_first_of(",;|\t\"\r\n") == std::string::npos ? cell : fmt::format("\"{}\"", cell);
+}
+
+}  // namespace evenspan

@@ -1,0 +1,118 @@
+// The ETC and Fanjul-Ruiz formats: numbers between white space, after a line that gives the size.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "io/instance_reader.hpp"
+#include "io/number.hpp"
+#include "model/limits.hpp"
+
+namespace evenspan {
+namespace {
+
+class Tokens {
+ public:
+  explicit Tokens(const Text& text) : at_(text.content.data()) {}
+
+  /// The next token; empty, but with a place, at the end.
+  std::string_view next() {
+    while (blank(*at_)) ++at_;
+    const char* start = at_;
+    while (*at_ != 0 && !blank(*at_)) ++at_;
+    return {start, static_cast<std::size_t>(at_ - start)};
+  }
+
+  const char* place() const { return at_; }
+
+  bool at_line_end() {
+    while (*at_ == ' ' || *at_ == '\t') ++at_;
+    return *at_ == '\n' || *at_ == 0;
+  }
+
+  /// The tokens of the next line that has any, or its first `most`.
+  std::vector<std::string_view> line(std::size_t most) {
+    std::vector<std::string_view> tokens(1, next());
+    while (tokens.size() < most && !at_line_end()) tokens.push_back(next());
+    return tokens;
+  }
+
+ private:
+  static bool blank(char c) { return c == ' ' || c == '\n' || c == '\t'; }
+
+  const char* at_;
+};
+
+/// Fanjul-Ruiz files repeat m on a line of its own, and then have rows of pairs.
+bool has_pairs(Tokens tokens, const std::vector<std::string_view>& header) {
+  const std::vector<std::string_view> second = tokens.line(2);
+  return second.size() == 1 && second[0] == header[1] && tokens.line(2).size() == 2;
+}
+
+void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, InstanceData& data) {
+  const auto m = static_cast<std::size_t>(data.machines);
+  tokens.next();
+  data.a.assign(m * data.tasks, -1);
+  for (int i = 0; i < data.tasks; ++i) {
+    for (std::size_t pair = 0; pair < m; ++pair) {
+      const bool cut = pair > 0 && tokens.at_line_end();
+      const char* line_end = tokens.place();
+      const std::string_view machine = tokens.next();
+      if (cut || machine.empty() || tokens.at_line_end()) {
+        text.fail_at(line_end, fmt::format("task {} has {} of its {} pairs of machine and time", i, pair, m));
+      }
+      const double k = numbers.number(machine, machine.data());
+      if (!(k >= 0 && k < data.machines) || k != std::floor(k)) {
+        text.fail_at(machine.data(), fmt::format("{} is no machine; they run from 0 to {}", shown(machine), m - 1));
+      }
+      double& slot = data.a[i * m + static_cast<std::size_t>(k)];
+      if (slot >= 0) text.fail_at(machine.data(), fmt::format("task {} lists machine {} twice", i, k));
+      const std::string_view time = tokens.next();
+      slot = numbers.time(time, time.data());
+    }
+    if (!tokens.at_line_end()) text.fail_at(tokens.place(), fmt::format("task {} has more than {} pairs of machine and time", i, m));
+  }
+}
+
+}  // namespace
+
+bool is_benchmark_format(const Text& text) {
+  const std::vector<std::string_view> header = Tokens(text).line(4);
+  const auto is_count = [](std::string_view token) { return token.find_first_not_of("-0123456789") == std::string_view::npos && parse_plain(token); };
+  // A table whose corner is empty may have numbers for its machines' names.
+  const bool empty_corner = header[0].data() > text.content.data() && header[0].data()[-1] == '\t';
+  return !empty_corner && (header.size() == 2 || header.size() == 3) && is_count(header[0]) && is_count(header[1]);
+}
+
+ParsedInstance parse_benchmark_instance(const Text& text, const std::string& decimal) {
+  Tokens tokens(text);
+  const std::vector<std::string_view> header = tokens.line(3);
+  const double n = parse_plain(header[0]).value_or(0);
+  const double m = parse_plain(header[1]).value_or(0);
+  const bool pairs = has_pairs(tokens, header);
+  if (n < 1 || m < 1 || n * m > kMaxPairs) {
+    text.fail_at(header[0].data(), fmt::format("the header claims {} tasks on {} machines; an instance has from 1 to {} pairs", n, m, kMaxPairs));
+  }
+  if (n * m * (pairs ? 4 : 2) > static_cast<double>(text.content.size())) {
+    text.fail_at(header[0].data(), fmt::format("the header claims {} tasks on {} machines, more than the file's {} bytes can hold; times are missing", n, m, text.content.size()));
+  }
+  ParsedInstance parsed{{.tasks = static_cast<int>(n), .machines = static_cast<int>(m)}, static_cast<std::int64_t>(m)};
+  NumberReader numbers(text, decimal, true, [tokens](const auto& found) {
+    Tokens rest = tokens;
+    for (std::string_view token = rest.next(); !token.empty() && !found(token);) token = rest.next();
+  });
+  const auto count = static_cast<std::size_t>(n * m);
+  if (pairs) read_pairs(text, tokens, numbers, parsed.data);
+  parsed.data.a.reserve(count);
+  while (parsed.data.a.size() < count) {
+    const std::string_view token = tokens.next();
+    if (token.empty()) text.fail_at(token.data(), fmt::format("the file ends after {} of the {} times that its header claims", parsed.data.a.size(), count));
+    parsed.data.a.push_back(numbers.time(token, token.data()));
+  }
+  if (const std::string_view extra = tokens.next(); !extra.empty()) {
+    text.fail_at(extra.data(), fmt::format("{} follows the last of the {} times that the header claims", shown(extra), count));
+  }
+  return parsed;
+}
+
+}  // namespace evenspan

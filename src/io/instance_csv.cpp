@@ -1,0 +1,155 @@
+// The two CSV forms: a row for each pair, and a table of tasks by machines.
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <numeric>
+
+#include "io/csv.hpp"
+#include "io/instance_reader.hpp"
+#include "io/names.hpp"
+#include "model/limits.hpp"
+
+namespace evenspan {
+namespace {
+
+struct Pair {
+  int task;
+  int machine;
+  double a;
+  double b;
+};
+
+class PairRows {
+ public:
+  /// `csv` is at the header.
+  PairRows(const Text& text, const CsvReader& csv) : text_(text), start_(csv), width_(csv.row().size()) {
+    task_ = require("task");
+    machine_ = require("machine");
+    a_ = require("a");
+    b_ = width_ > 3 ? std::optional(require("b")) : std::nullopt;
+  }
+
+  ParsedInstance read(const std::string& decimal) {
+    CsvReader csv = start_;
+    NumberReader numbers = csv.numbers(decimal, {a_, b_.value_or(a_)});
+    const std::int64_t lines = std::count(text_.content.begin(), text_.content.end(), '\n');
+    pairs_.reserve(std::min({lines, std::ssize(text_.content) / 6, kMaxPairs}) + 1);
+    while (csv.next()) {
+      csv.check_width(width_);
+      const int task = tasks_.add(csv.name(task_, "task"));
+      const int machine = machines_.add(csv.name(machine_, "machine"));
+      const double a = numbers.time(csv.cell(a_).value, csv.cell(a_).place);
+      pairs_.push_back({task, machine, a, b_ ? numbers.time(csv.cell(*b_).value, csv.cell(*b_).place) : 0});
+      if (std::ssize(pairs_) > kMaxPairs) text_.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
+    }
+    if (pairs_.empty()) text_.fail("there are no rows below the header");
+    return assemble();
+  }
+
+ private:
+  std::size_t require(std::string_view heading) const {
+    if (const auto column = start_.column(heading)) return *column;
+    text_.fail_at(start_.cell(0).place, fmt::format("the header has no column \"{}\"; an instance has task, machine, a and b. For measured times, use evenspan fit", heading));
+  }
+
+  const char* place_of(std::size_t index) const {
+    CsvReader csv = start_;
+    for (std::size_t row = 0; row <= index; ++row) csv.next();
+    return csv.cell(0).place;
+  }
+
+  std::string describe(int task, int machine) const {
+    return fmt::format("task {} on machine {}", shown(tasks_.names()[task]), shown(machines_.names()[machine]));
+  }
+
+  [[noreturn]] void fail_repeated(std::size_t index) const {
+    const Pair& pair = pairs_[index];
+    const auto first = std::find_if(pairs_.begin(), pairs_.end(), [&](const Pair& other) { return other.task == pair.task && other.machine == pair.machine; });
+    text_.fail_at(place_of(index), fmt::format("{} is already on line {}; keep one row for each pair", describe(pair.task, pair.machine),
+                                               text_.line_of(place_of(first - pairs_.begin()))));
+  }
+
+  [[noreturn]] void fail_missing() const {
+    std::vector<int> counts(tasks_.size());
+    for (const Pair& pair : pairs_) ++counts[pair.task];
+    const auto task = static_cast<int>(std::min_element(counts.begin(), counts.end()) - counts.begin());
+    std::vector<bool> seen(machines_.size());
+    std::size_t last = 0;
+    for (std::size_t index = 0; index < pairs_.size(); ++index) {
+      if (pairs_[index].task != task) continue;
+      seen[pairs_[last = index].machine] = true;
+    }
+    const auto machine = static_cast<int>(std::find(seen.begin(), seen.end(), false) - seen.begin());
+    text_.fail_at(place_of(last), fmt::format("there is no row for {}; add one, or correct a misspelt name", describe(task, machine)));
+  }
+
+  ParsedInstance assemble() const {
+    const auto m = static_cast<std::size_t>(machines_.size());
+    if (m * tasks_.size() > pairs_.size()) fail_missing();
+    InstanceData data{tasks_.size(), machines_.size(), std::vector<double>(m * tasks_.size(), -1), std::vector<double>(m * tasks_.size()),
+                      tasks_.names(), machines_.names()};
+    bool any_b = false;
+    for (std::size_t index = 0; index < pairs_.size(); ++index) {
+      const Pair& pair = pairs_[index];
+      const std::size_t at = pair.task * m + pair.machine;
+      if (data.a[at] >= 0) fail_repeated(index);
+      data.a[at] = pair.a;
+      data.b[at] = pair.b;
+      any_b |= pair.b > 0;
+    }
+    return {std::move(data), any_b ? std::nullopt : std::optional<std::int64_t>(m)};
+  }
+
+  const Text& text_;
+  CsvReader start_;
+  std::size_t width_;
+  std::size_t task_ = 0;
+  std::size_t machine_ = 0;
+  std::size_t a_ = 0;
+  std::optional<std::size_t> b_;
+  NameIndex tasks_;
+  NameIndex machines_;
+  std::vector<Pair> pairs_;
+};
+
+ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& decimal) {
+  csv.find_table();
+  const std::size_t width = csv.row().size();
+  if (width < 2) text.fail("this is none of the formats that we read: JSON, CSV or TSV with a header, ETC, or Fanjul-Ruiz");
+  if (csv.has_numbers() && !csv.names_rows()) {
+    text.fail_at(csv.cell(0).place, "this row holds numbers where a header should be; start the table with a row of \"task\" and the machines' names");
+  }
+  NameIndex machines;
+  for (std::size_t column = 1; column < width; ++column) {
+    if (machines.add(csv.name(column, "machine")) + 1 == static_cast<int>(column)) continue;
+    text.fail_at(csv.cell(column).place, fmt::format("there are two columns for machine {}; rename one", shown(csv.cell(column).value)));
+  }
+  std::vector<std::size_t> columns(width - 1);
+  std::iota(columns.begin(), columns.end(), 1);
+  NumberReader numbers = csv.numbers(decimal, columns);
+  InstanceData data{.machines = machines.size(), .machine_names = machines.names()};
+  const std::size_t lines = std::count(text.content.begin(), text.content.end(), '\n');
+  data.a.reserve(std::min(lines * columns.size(), text.content.size() / 2));
+  NameIndex tasks;
+  for (; csv.next(); ++data.tasks) {
+    csv.check_width(width);
+    if (tasks.add(csv.name(0, "task")) != data.tasks) {
+      text.fail_at(csv.cell(0).place, fmt::format("task {} has a row already; give each task one row and its own name", shown(csv.cell(0).value)));
+    }
+    for (const std::size_t column : columns) data.a.push_back(numbers.time(csv.cell(column).value, csv.cell(column).place));
+    if (std::ssize(data.a) > kMaxPairs) text.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
+  }
+  if (data.tasks == 0) text.fail("there are no rows of numbers below the header");
+  data.task_names = tasks.names();
+  return {std::move(data), machines.size()};
+}
+
+}  // namespace
+
+ParsedInstance parse_csv_instance(const Text& text, const std::string& decimal) {
+  CsvReader csv(text);
+  const bool by_pairs = csv.find_header({"task", "machine"}) || csv.find_header({"machine", "a", "b"});
+  return by_pairs ? PairRows(text, csv).read(decimal) : read_table(text, csv, decimal);
+}
+
+}  // namespace evenspan

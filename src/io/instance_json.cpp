@@ -1,0 +1,97 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <array>
+
+#include "io/instance_reader.hpp"
+#include "io/json_reader.hpp"
+#include "model/limits.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr std::array<std::string_view, 6> kKeys = {"units", "a", "b", "tasks", "machines", "measured_units"};
+
+struct Matrix {
+  std::vector<double> values;
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  const char* place = nullptr;
+};
+
+Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) {
+  Matrix matrix;
+  matrix.place = json.place();
+  // The commas up to the next key bound the count, so the values never have to move.
+  const std::string_view rest(matrix.place, text.content.data() + text.content.size() - matrix.place);
+  const std::string_view own = rest.substr(0, rest.find('"'));
+  const std::int64_t commas = std::count(own.begin(), own.end(), ',');
+  if (commas > kMaxPairs) text.fail_at(matrix.place, fmt::format("{} passes the limit of {} pairs", name, kMaxPairs));
+  matrix.values.reserve(commas + 1);
+  json.array([&] {
+    const char* row_place = json.place();
+    const std::size_t before = matrix.values.size();
+    json.array([&] {
+      const char* place = json.place();
+      const double time = json.number();
+      if (!valid_time(time)) {
+        text.fail_at(place, fmt::format("{}[{}][{}] = {} {}", name, matrix.rows, matrix.values.size() - before,
+                                        shown({place, static_cast<std::size_t>(json.place() - place)}), time_fault(time)));
+      }
+      matrix.values.push_back(time);
+    });
+    const std::size_t count = matrix.values.size() - before;
+    if (matrix.rows == 0) matrix.columns = count;
+    if (count != matrix.columns) {
+      text.fail_at(row_place, fmt::format("{}[{}] has {} values, but {}[0] has {}; each row needs one for every machine", name, matrix.rows, count, name, matrix.columns));
+    }
+    ++matrix.rows;
+  });
+  if (matrix.values.empty()) text.fail_at(matrix.place, fmt::format("{} is empty; it needs a row for each task and a column for each machine", name));
+  return matrix;
+}
+
+std::vector<UnitRange> read_ranges(const Text& text, JsonReader& json) {
+  std::vector<UnitRange> ranges;
+  json.array([&] {
+    const char* place = json.place();
+    const std::vector<double> ends = json.numbers();
+    if (ends.size() != 2) text.fail_at(place, "each entry of measured_units is a pair [low, high]");
+    ranges.push_back({ends[0], ends[1]});
+  });
+  return ranges;
+}
+
+}  // namespace
+
+ParsedInstance parse_json_instance(const Text& text) {
+  ParsedInstance parsed;
+  Matrix a;
+  Matrix b;
+  JsonReader json(text);
+  json.object([&](const std::string& key, const char* place) {
+    if (key == "units") {
+      parsed.units = json.whole_number();
+    } else if (key == "a" || key == "b") {
+      (key == "a" ? a : b) = read_matrix(text, json, key);
+    } else if (key == "tasks" || key == "machines") {
+      (key == "tasks" ? parsed.data.task_names : parsed.data.machine_names) = json.strings();
+    } else if (key == "measured_units") {
+      parsed.data.measured_units = read_ranges(text, json);
+    } else {
+      json.unknown_key(key, place, kKeys);
+    }
+  });
+  json.end();
+  if (a.place == nullptr) text.fail("the key \"a\" is missing; it holds a row of times for each task");
+  if (b.place != nullptr && (b.rows != a.rows || b.columns != a.columns)) {
+    text.fail_at(b.place, fmt::format("b has {} rows of {}, but a has {} rows of {}", b.rows, b.columns, a.rows, a.columns));
+  }
+  parsed.data.tasks = static_cast<int>(a.rows);
+  parsed.data.machines = static_cast<int>(a.columns);
+  parsed.data.a = std::move(a.values);
+  parsed.data.b = std::move(b.values);
+  return parsed;
+}
+
+}  // namespace evenspan

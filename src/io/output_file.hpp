@@ -1,0 +1,36 @@
+// Output that appears whole or not at all.
+#pragma once
+
+#include <stdexcept>
+#include <string>
+#include <string_view>
+
+namespace evenspan {
+
+/// An error that names the file and errno's cause.
+std::runtime_error file_error(std::string_view doing, const std::string& path);
+
+/// Writes beside `path` and renames on commit(). "-" is standard output; a device or pipe is written directly.
+class OutputFile {
+ public:
+  explicit OutputFile(std::string path);
+  ~OutputFile();
+  OutputFile(const OutputFile&) = delete;
+  OutputFile& operator=(const OutputFile&) = delete;
+
+  void write(std::string_view text);
+  /// A file that can be made again from others need not wait for the disk.
+  void commit(bool wait_for_disk = true);
+
+ private:
+  void flush();
+
+  std::string path_;
+  std::string temporary_;
+  std::string buffer_;
+  int descriptor_ = -1;
+};
+
+void write_file(const std::string& path, std::string_view content, bool wait_for_disk = true);
+
+}  // namespace evenspan

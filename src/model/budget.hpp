@@ -1,0 +1,79 @@
+// When to stop: work counted the same on every machine, and the clock and interrupts beside it.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <optional>
+#include <utility>
+
+#include "evenspan/solve.hpp"
+
+namespace evenspan {
+
+/// Each algorithm counts its own steps, weighted so that a unit is roughly a nanosecond of one core.
+using Work = double;
+
+class Stopwatch {
+ public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start_).count(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start_ = Clock::now();
+};
+
+/// The reasons to stop that come from outside. Shared by all threads of a run; once passed, it stays so.
+class Deadline {
+ public:
+  Deadline() = default;
+  Deadline(std::optional<double> seconds, Interrupted interrupted)
+      : seconds_(seconds), interrupted_(std::move(interrupted)) {}
+
+  bool passed() const {
+    if (reason_.load(std::memory_order_relaxed) != StoppedBy::done) return true;
+    if (interrupted_ && interrupted_()) {
+      stop(StoppedBy::interrupt);
+    } else if (seconds_ && watch_.seconds() >= *seconds_) {
+      stop(StoppedBy::time);
+    }
+    return reason() != StoppedBy::done;
+  }
+  void stop(StoppedBy reason) const {
+    StoppedBy running = StoppedBy::done;
+    reason_.compare_exchange_strong(running, reason);
+  }
+  /// `done` until the deadline has been seen to pass.
+  StoppedBy reason() const { return reason_.load(); }
+  double elapsed() const { return watch_.seconds(); }
+  std::optional<double> limit() const { return seconds_; }
+  /// Moves the time limit for the next phase of a run. No task may be running.
+  void set_limit(std::optional<double> seconds) {
+    seconds_ = seconds;
+    if (reason() == StoppedBy::time) reason_ = StoppedBy::done;
+  }
+
+ private:
+  Stopwatch watch_;
+  std::optional<double> seconds_;
+  Interrupted interrupted_;
+  mutable std::atomic<StoppedBy> reason_ = StoppedBy::done;
+};
+
+/// One task's allowance of work. Not shared between threads.
+class Budget {
+ public:
+  Budget(const Deadline& deadline, Work quota) : deadline_(&deadline), quota_(quota) {}
+
+  void spend(Work work) { spent_ += work; }
+  Work spent() const { return spent_; }
+  Work left() const { return quota_ - spent_; }
+  bool exhausted() const { return spent_ >= quota_ || deadline_->passed(); }
+  const Deadline& deadline() const { return *deadline_; }
+
+ private:
+  const Deadline* deadline_;
+  Work quota_;
+  Work spent_ = 0;
+};
+
+}  // namespace evenspan

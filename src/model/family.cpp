@@ -1,0 +1,99 @@
+#include "model/family.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+
+#include "model/limits.hpp"
+#include "model/random.hpp"
+#include "model/ranges.hpp"
+
+namespace evenspan {
+
+struct Family::Kind {
+  const char* name;
+  std::uint64_t stream;  ///< Part of every seed: changing it would change stored studies' instances.
+  Distribution main;
+  Shared shared;
+  bool noisy;  ///< Whether each pair adds a whole number in 1..20.
+};
+
+namespace {
+
+Distribution parse_range(const std::string& text, const char* what, Distribution usual) {
+  if (text.empty()) return usual;
+  const std::vector<std::string_view> parts = split_at(text, ':');
+  const auto fail = [&] {
+    throw InputError(fmt::format("{}: \"{}\" is no range of times; write FROM:TO or FROM:TO:STEP with 0 <= FROM <= TO <= 1e90, STEP > 0 and at most 1e9 steps", what, text));
+  };
+  const double from = parse_number(parts[0], what) + 0.0;
+  const double to = parts.size() > 1 ? parse_number(parts[1], what) : from;
+  const double step = parts.size() > 2 ? parse_number(parts[2], what) : 1;
+  const auto in_range = [](double time) { return time == 0 || (time >= 1e-90 && time <= 1e90); };
+  if (parts.size() > 3 || !in_range(from) || !in_range(to) || to < from || step == 0 || !in_range(step)) fail();
+  if (usual.count == 0 && parts.size() < 3) return {from, to - from, 0};
+  const double steps = std::floor((to - from) / step + 1e-9);
+  if (steps > 1e9) fail();
+  return {from, step, static_cast<std::uint32_t>(steps) + 1};
+}
+
+}  // namespace
+
+const Family::Kind& Family::find(const std::string& name) {
+  static constexpr std::array<Kind, 5> kKinds = {{
+      {"paper", 1, {3, 3, 20}, Shared::nothing, false},
+      {"uniform", 2, {1, 59, 0}, Shared::nothing, false},
+      {"identical", 3, {3, 3, 20}, Shared::task, false},
+      {"task-correlated", 4, {1, 1, 100}, Shared::task, true},
+      {"machine-correlated", 5, {1, 1, 100}, Shared::machine, true},
+  }};
+  std::string names;
+  for (const Kind& kind : kKinds) {
+    if (name == kind.name) return kind;
+    names.append(names.empty() ? "" : ", ").append(kind.name);
+  }
+  throw InputError(fmt::format("unknown family \"{}\"; the families are {}", name, names));
+}
+
+Family::Family(const std::string& name, const std::string& a_range, const std::string& b_range)
+    : kind_(&find(name)), of_a_(parse_range(a_range, "a-range", kind_->main)), of_b_(parse_range(b_range, "b-range", kind_->main)) {}
+
+InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int64_t number) const {
+  for (const std::int64_t label : {static_cast<std::int64_t>(kind_->stream), std::int64_t{tasks}, std::int64_t{machines}, number}) {
+    seed = derive_seed(seed, label);
+  }
+  const std::size_t pairs = static_cast<std::size_t>(tasks) * machines;
+  InstanceData data{tasks, machines, std::vector<double>(pairs), std::vector<double>(pairs)};
+  if (kind_->shared == Shared::nothing) {
+    kernels().draw(seed, of_a_, of_b_, pairs, data.a.data(), data.b.data());
+    return data;
+  }
+  const bool by_task = kind_->shared == Shared::task;
+  std::vector<double> base_a(by_task ? tasks : machines);
+  std::vector<double> base_b(base_a.size());
+  kernels().draw(seed, of_a_, of_b_, base_a.size(), base_a.data(), base_b.data());
+  if (kind_->noisy) {
+    // A range of 0:0 means no such time at all.
+    const auto noise = [](const Distribution& main) { return main.from == 0 && main.count == 1 ? main : Distribution{1, 1, 20}; };
+    kernels().draw(derive_seed(seed, 0), noise(of_a_), noise(of_b_), pairs, data.a.data(), data.b.data());
+  }
+  for (std::size_t i = 0, at = 0; at < pairs; ++i) {
+    for (int k = 0; k < machines; ++k, ++at) {
+      data.a[at] += base_a[by_task ? i : k];
+      data.b[at] += base_b[by_task ? i : k];
+    }
+  }
+  return data;
+}
+
+Instance generate(const GenerateOptions& options) {
+  check_size(options.tasks, options.machines);
+  const std::int64_t units = options.units.value_or(std::int64_t{10} * options.machines);
+  check_units(units, options.machines);
+  if (options.number < 0) throw InputError(fmt::format("number = {} is negative; instances count from 0", options.number));
+  const Family family(options.family, options.a_range, options.b_range);
+  return {family.draw(options.tasks, options.machines, options.seed, options.number), units};
+}
+
+}  // namespace evenspan

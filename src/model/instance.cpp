@@ -1,0 +1,126 @@
+#include "evenspan/instance.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <string_view>
+#include <unordered_set>
+
+#include "model/limits.hpp"
+
+namespace evenspan {
+namespace {
+
+void check_matrix(const char* name, std::vector<double>& times, const InstanceData& data) {
+  const auto machines = static_cast<std::size_t>(data.machines);
+  if (times.size() != machines * data.tasks) {
+    throw InputError(fmt::format("{} has {} values, but {} tasks on {} machines need {}", name, times.size(),
+                                 data.tasks, machines, machines * data.tasks));
+  }
+  for (std::size_t at = 0; at < times.size(); ++at) {
+    if (!valid_time(times[at])) {
+      throw InputError(fmt::format("{}[{}][{}] = {} {}", name, at / machines, at % machines, times[at],
+                                   time_fault(times[at])));
+    }
+    times[at] += 0.0;  // Turns -0 into 0.
+  }
+}
+
+void check_names(const char* kind, const std::vector<std::string>& names, int count) {
+  if (!names.empty() && std::ssize(names) != count) {
+    throw InputError(fmt::format("there are {} {} names for {} {}s", names.size(), kind, count, kind));
+  }
+  std::unordered_set<std::string_view> seen(names.size());
+  for (const std::string& name : names) {
+    if (name.empty()) throw InputError(fmt::format("{} {} has an empty name", kind, seen.size()));
+    if (!seen.insert(name).second) {
+      throw InputError(fmt::format("the {} name \"{}\" is used twice; names must differ", kind, name));
+    }
+  }
+}
+
+void check_ranges(const InstanceData& data) {
+  if (!data.measured_units.empty() && std::ssize(data.measured_units) != data.machines) {
+    throw InputError(fmt::format("measured_units has {} ranges for {} machines", data.measured_units.size(),
+                                 data.machines));
+  }
+  for (const UnitRange& range : data.measured_units) {
+    if (!(range.low > 0 && range.low <= range.high && std::isfinite(range.high))) {
+      throw InputError(
+          fmt::format("measured_units has the range {} to {}; it needs 0 < low <= high", range.low, range.high));
+    }
+  }
+}
+
+}  // namespace
+
+std::string time_fault(double time) {
+  if (std::isnan(time)) return "is not a number";
+  if (time < 0) return "is negative; times must be 0 or more";
+  if (std::isinf(time)) return "is infinite; to keep a task off a machine, give it a large finite time";
+  return "is out of range; a time is 0 or lies between 1e-100 and 1e100";
+}
+
+void check_size(std::int64_t tasks, std::int64_t machines) {
+  if (tasks < 1 || machines < 1) {
+    throw InputError(fmt::format("an instance needs at least one task and one machine, not {} and {}", tasks,
+                                 machines));
+  }
+  if (tasks > kMaxPairs / machines) {
+    throw InputError(
+        fmt::format("{} tasks on {} machines pass the limit of {} pairs", tasks, machines, kMaxPairs));
+  }
+}
+
+void check_units(std::int64_t units, int machines) {
+  if (units < machines) {
+    throw InputError(fmt::format("units = {} is fewer than the {} machines; each machine needs at least one",
+                                 units, machines));
+  }
+  if (units > kMaxUnits) throw InputError(fmt::format("units = {} passes the limit of {}", units, kMaxUnits));
+}
+
+void check_assignment(const Instance& instance, const std::vector<int>& assignment) {
+  if (std::ssize(assignment) != instance.tasks()) {
+    throw InputError(
+        fmt::format("the assignment has {} entries for {} tasks", assignment.size(), instance.tasks()));
+  }
+  for (int i = 0; i < instance.tasks(); ++i) {
+    if (assignment[i] < 0 || assignment[i] >= instance.machines()) {
+      throw InputError(fmt::format("task {} is on machine {}, but machines run from 0 to {}", i, assignment[i],
+                                   instance.machines() - 1));
+    }
+  }
+}
+
+Instance::Instance(InstanceData data, std::int64_t units) : units_(units) {
+  check_size(data.tasks, data.machines);
+  check_matrix("a", data.a, data);
+  if (data.b.empty()) {
+    data.b.resize(data.a.size());
+  } else {
+    check_matrix("b", data.b, data);
+  }
+  check_names("task", data.task_names, data.tasks);
+  check_names("machine", data.machine_names, data.machines);
+  check_ranges(data);
+  check_units(units, data.machines);
+  data_ = std::make_shared<const InstanceData>(std::move(data));
+}
+
+Instance Instance::with_units(std::int64_t units) const {
+  check_units(units, machines());
+  Instance copy = *this;
+  copy.units_ = units;
+  return copy;
+}
+
+Instance InstanceAccess::trusted(InstanceData data, std::int64_t units) {
+  check_units(units, data.machines);
+  Instance instance;
+  instance.data_ = std::make_shared<const InstanceData>(std::move(data));
+  instance.units_ = units;
+  return instance;
+}
+
+}  // namespace evenspan

@@ -1,0 +1,35 @@
+// The limits on input, and the checks that every way into the library shares.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "evenspan/instance.hpp"
+
+namespace evenspan {
+
+inline constexpr std::int64_t kMaxPairs = 1'000'000'000;
+inline constexpr std::int64_t kMaxUnits = 1'000'000'000'000;
+// Between these, no product or quotient that the bounds form can overflow or underflow.
+inline constexpr double kMinTime = 1e-100;
+inline constexpr double kMaxTime = 1e100;
+
+inline bool valid_time(double time) {
+  return time == 0 || (time >= kMinTime && time <= kMaxTime);
+}
+
+/// Why a time is not valid, as the end of a sentence about it.
+std::string time_fault(double time);
+
+/// Each of these throws InputError.
+void check_size(std::int64_t tasks, std::int64_t machines);
+void check_units(std::int64_t units, int machines);
+void check_assignment(const Instance& instance, const std::vector<int>& assignment);
+
+struct InstanceAccess {
+  /// Skips the scan of the matrices, for callers whose values are valid by construction.
+  static Instance trusted(InstanceData data, std::int64_t units);
+};
+
+}  // namespace evenspan

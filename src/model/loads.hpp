@@ -1,0 +1,52 @@
+// Evaluating an assignment.
+#pragma once
+
+#include <algorithm>
+#include <limits>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "evenspan/instance.hpp"
+
+namespace evenspan {
+
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+/// A makespan within this share of a proved bound counts as optimal.
+inline constexpr double kOptimalGap = 1e-9;
+
+/// The sums of a and of b over one machine's tasks.
+struct Load {
+  double a = 0;
+  double b = 0;
+
+  /// The finishing time with these units; 0 / 0 counts as 0.
+  double time(double units) const { return b > 0 ? a + b / units : a; }
+};
+
+using Loads = std::vector<Load>;
+
+inline Loads loads_of(const Instance& instance, std::span<const int> assignment) {
+  Loads loads(instance.machines());
+  for (int i = 0; i < instance.tasks(); ++i) {
+    loads[assignment[i]].a += instance.a(i, assignment[i]);
+    loads[assignment[i]].b += instance.b(i, assignment[i]);
+  }
+  return loads;
+}
+
+inline double makespan_of(const Loads& loads, std::span<const double> units) {
+  double makespan = 0;
+  for (std::size_t k = 0; k < loads.size(); ++k) makespan = std::max(makespan, loads[k].time(units[k]));
+  return makespan;
+}
+
+/// makespan / reference - 1. Empty where the reference is unknown or only the reference is 0.
+inline std::optional<double> gap_between(double makespan, std::optional<double> reference) {
+  if (!reference) return std::nullopt;
+  if (makespan == *reference) return 0.0;
+  if (*reference == 0) return std::nullopt;
+  return makespan / *reference - 1;
+}
+
+}  // namespace evenspan

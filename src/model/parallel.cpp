@@ -1,0 +1,140 @@
+#include "model/parallel.hpp"
+
+#include <fmt/core.h>
+#include <oneapi/tbb/global_control.h>
+#include <oneapi/tbb/info.h>
+#include <oneapi/tbb/parallel_for.h>
+#include <oneapi/tbb/task_arena.h>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <sstream>
+
+namespace evenspan {
+namespace {
+
+constexpr Work kTaskWork = 15'000;  // A smaller task costs more to hand over than it saves.
+
+// While parallelism is measured: the seconds so far that lie off the critical path.
+thread_local double* off_path = nullptr;
+// Set while this thread runs the body of with_threads().
+thread_local bool owns_pool = false;
+
+std::optional<double> folder_quota(const std::string& folder) {
+  double quota = 0;
+  double period = 0;
+  if (!(std::ifstream(folder + "/cpu.max") >> quota >> period)) {
+    std::ifstream(folder + "/cpu.cfs_quota_us") >> quota;
+    std::ifstream(folder + "/cpu.cfs_period_us") >> period;
+  }
+  if (quota > 0 && period > 0) return quota / period;
+  return std::nullopt;
+}
+
+void run_measured(std::size_t count, std::size_t grain, const std::function<void(std::size_t)>& body) {
+  const double before = *off_path;
+  const Stopwatch all;
+  double longest = 0;
+  for (std::size_t first = 0; first < count; first += grain) {
+    *off_path = 0;
+    const Stopwatch one;
+    for (std::size_t i = first; i < std::min(count, first + grain); ++i) body(i);
+    longest = std::max(longest, one.seconds() - *off_path);
+  }
+  *off_path = before + all.seconds() - longest;
+}
+
+class PoolOwner {
+ public:
+  PoolOwner() { owns_pool = true; }
+  ~PoolOwner() { owns_pool = false; }
+  PoolOwner(const PoolOwner&) = delete;
+  PoolOwner& operator=(const PoolOwner&) = delete;
+};
+
+}  // namespace
+
+std::optional<double> cgroup_quota(const std::string& membership, const std::string& mount) {
+  std::optional<double> tightest;
+  std::istringstream lines(membership);
+  for (std::string line; std::getline(lines, line);) {
+    const std::size_t first = line.find(':');
+    const std::size_t second = line.find(':', first + 1);
+    if (first == std::string::npos || second == std::string::npos) continue;
+    const std::string controllers = line.substr(first + 1, second - first - 1);
+    if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
+    const std::string root = controllers.empty() ? mount : fmt::format("{}/{}", mount, controllers);
+    for (std::string path = line.substr(second + 1);; path.erase(path.rfind('/'))) {
+      if (const auto quota = folder_quota(root + path)) tightest = std::min(*quota, tightest.value_or(*quota));
+      if (path.find('/') == std::string::npos) break;
+    }
+  }
+  return tightest;
+}
+
+int default_threads() {
+  static const int threads = [] {
+    std::ostringstream membership;
+    membership << std::ifstream("/proc/self/cgroup").rdbuf();
+    const double cores = tbb::info::default_concurrency();
+    const double quota = cgroup_quota(membership.str(), "/sys/fs/cgroup").value_or(cores);
+    return static_cast<int>(std::clamp(std::ceil(quota), 1.0, cores));
+  }();
+  return threads;
+}
+
+void with_threads(int threads, const std::function<void()>& body) {
+  if (threads < 0 || threads > kMaxThreads) {
+    throw InputError(fmt::format("threads = {} must lie between 1 and {}", threads, kMaxThreads));
+  }
+  // Slot 0 of an arena belongs to the thread that entered it, so a higher slot is a pool's worker.
+  if (owns_pool || tbb::this_task_arena::current_thread_index() > 0) return body();
+  if (threads == 0) threads = default_threads();
+  std::optional<tbb::global_control> more_than_cores;
+  if (threads > tbb::info::default_concurrency()) {
+    more_than_cores.emplace(tbb::global_control::max_allowed_parallelism, threads);
+  }
+  const PoolOwner owner;
+  tbb::task_arena(threads).execute(body);
+}
+
+int pool_threads() {
+  return tbb::this_task_arena::max_concurrency();
+}
+
+void parallel_for(std::size_t count, Work each, const std::function<void(std::size_t)>& body) {
+  const auto grain = static_cast<std::size_t>(std::max(1.0, kTaskWork / std::max(each, 1.0)));
+  if (count >= 2 * grain && off_path != nullptr) return run_measured(count, grain, body);
+  if (count < 2 * grain || pool_threads() == 1) {
+    for (std::size_t i = 0; i < count; ++i) body(i);
+    return;
+  }
+  tbb::this_task_arena::isolate([&] {
+    // Its own context keeps a failure elsewhere from cancelling this loop half done.
+    tbb::task_group_context context(tbb::task_group_context::isolated);
+    tbb::parallel_for(
+        tbb::blocked_range<std::size_t>(0, count, grain),
+        [&](const tbb::blocked_range<std::size_t>& range) {
+          for (std::size_t i = range.begin(); i < range.end(); ++i) body(i);
+        },
+        tbb::simple_partitioner(), context);
+  });
+}
+
+Parallelism measure_parallelism(const std::function<void()>& body) {
+  double saved = 0;
+  const Stopwatch watch;
+  off_path = &saved;
+  try {
+    with_threads(1, body);
+  } catch (...) {
+    off_path = nullptr;
+    throw;
+  }
+  off_path = nullptr;
+  const double work = watch.seconds();
+  return {work, work - saved};
+}
+
+}  // namespace evenspan

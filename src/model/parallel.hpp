@@ -1,0 +1,40 @@
+// The one thread pool. Only this file's source and the study's pipeline see oneTBB.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "model/budget.hpp"
+
+namespace evenspan {
+
+inline constexpr int kMaxThreads = 4096;
+
+/// The cores that this process may use: its affinity mask, capped by any cgroup CPU quota.
+int default_threads();
+
+/// The tightest quota, in cores, on the cgroups that `membership` (as /proc/self/cgroup) lists.
+std::optional<double> cgroup_quota(const std::string& membership, const std::string& mount);
+
+/// Runs `body` on a pool of this many threads; 0 means default_threads(). Inside a pool, it stays there.
+void with_threads(int threads, const std::function<void()>& body);
+
+/// The size of the pool that the caller runs in.
+int pool_threads();
+
+/// Calls body(0) ... body(count - 1) as tasks, or as a plain loop when `each`, the work of one call,
+/// is too small to pay. A waiting thread takes on no work from outside the loop.
+void parallel_for(std::size_t count, Work each, const std::function<void(std::size_t)>& body);
+
+/// Seconds of all work, and of its longest chain of dependent steps.
+struct Parallelism {
+  double work = 0;
+  double critical_path = 0;
+};
+
+/// Runs `body` on the calling thread alone, timing every task that parallel_for would have spawned.
+Parallelism measure_parallelism(const std::function<void()>& body);
+
+}  // namespace evenspan

@@ -1,0 +1,95 @@
+#include "model/problem.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "model/loads.hpp"
+#include "model/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr int kBlock = 256;
+
+/// What a run of times has in common.
+struct Grain {
+  std::int64_t divisor = 0;
+  double inverse = 0;
+  bool whole = true;
+  bool any_b = false;
+
+  void add(double time) {
+    if (!whole) return;
+    if (time > 0x1p50) {
+      whole = false;
+      return;
+    }
+    const auto multiple = static_cast<std::int64_t>(time * inverse + 0.5);  // NOLINT(*-incorrect-roundings)
+    if (static_cast<double>(multiple * divisor) == time) return;
+    const auto value = static_cast<std::int64_t>(time);
+    whole = static_cast<double>(value) == time;
+    divisor = std::gcd(divisor, value);
+    if (whole) inverse = 1 / static_cast<double>(divisor);
+  }
+};
+
+}  // namespace
+
+Problem::Problem(const Instance& source, bool is_divisible, const Deadline& deadline)
+    : instance(source),
+      divisible(is_divisible),
+      tasks(source.tasks()),
+      machines(source.machines()),
+      units(static_cast<double>(source.units())),
+      a_(std::make_unique_for_overwrite<double[]>(source.a().size())),
+      b_(std::make_unique_for_overwrite<double[]>(source.a().size())) {
+  std::vector<Grain> grains((tasks + kBlock - 1) / kBlock);
+  parallel_for(grains.size(), 8.0 * kBlock * machines, [&](std::size_t block) {
+    if (block > 0 && deadline.passed()) return;
+    Grain grain;
+    const int first = static_cast<int>(block) * kBlock;
+    for (int k = 0; k < machines; ++k) {
+      for (int i = first; i < std::min(tasks, first + kBlock); ++i) {
+        const std::size_t at = static_cast<std::size_t>(k) * tasks + i;
+        grain.add(a_[at] = source.a(i, k));
+        grain.add(b_[at] = source.b(i, k));
+        grain.any_b |= b_[at] > 0;
+      }
+    }
+    grains[block] = grain;
+  });
+  Grain all;
+  for (const Grain& grain : grains) {
+    all.whole &= grain.whole;
+    all.add(static_cast<double>(grain.divisor));
+    uses_units_ |= grain.any_b;
+  }
+  quantum_ = all.whole ? static_cast<double>(all.divisor) : 0;
+}
+
+// A machine with u units ends at (A u + B) / u, and A u + B is a multiple of the quantum.
+double Problem::next_makespan(double target) const {
+  constexpr double kMostCounts = 4096;  // Past this, such values lie too close together to matter.
+  const double counts = uses_units_ ? max_units() : 1;
+  if (quantum_ == 0 || (divisible && uses_units_) || counts > kMostCounts || target * counts > 0x1p44) {
+    return target;
+  }
+  double next = kInfinity;
+  for (int u = 1; u <= static_cast<int>(counts); ++u) {
+    const double steps = std::floor(target * u / quantum_ * (1 - 0x1p-50)) + 1;
+    next = std::min(next, steps * quantum_ / u);
+  }
+  // A fraction is shaded, since a schedule's own sum may round to just below it.
+  return std::max(target, next == std::floor(next) ? next : next * (1 - 0x1p-50));
+}
+
+double Problem::bound_above(double target) const {
+  return divisible ? target : next_makespan(target);
+}
+
+double Problem::lift(double target) const {
+  return std::max(target, just_below(next_makespan(target)));
+}
+
+}  // namespace evenspan

@@ -1,0 +1,57 @@
+// An instance and its variant, laid out for the bounds and the search.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "model/budget.hpp"
+
+namespace evenspan {
+
+/// Targets lie this share below a makespan, so that ruling one out proves the makespan optimal.
+inline constexpr double kTargetMargin = 2.5e-10;
+
+class Problem {
+ public:
+  /// Unusable if the deadline has passed by the time it is made.
+  Problem(const Instance& source, bool is_divisible, const Deadline& deadline = {});
+
+  const Instance instance;
+  const bool divisible;
+  const int tasks;
+  const int machines;
+  const double units;
+
+  /// A machine's column of each matrix.
+  const double* a(int machine) const { return &a_[static_cast<std::size_t>(machine) * tasks]; }
+  const double* b(int machine) const { return &b_[static_cast<std::size_t>(machine) * tasks]; }
+  double pairs() const { return static_cast<double>(tasks) * machines; }
+  /// Whether any b is above 0; otherwise the split is of no account.
+  bool uses_units() const { return uses_units_; }
+  double min_units() const { return divisible ? 0 : 1; }
+  double max_units() const { return divisible ? units : units - machines + 1; }
+
+  /// The greatest common divisor of all times where they are whole numbers, and 0 otherwise.
+  double quantum() const { return quantum_; }
+  /// The relative error that a sum over the tasks can gather, with room to spare.
+  double rounding() const { return 8 * (tasks + machines + 16.0) * 0x1p-53; }
+
+  /// A bound that holds once no schedule ends by `target`: the next makespan that can occur.
+  double bound_above(double target) const;
+  /// The highest target that admits the same schedules as `target`.
+  double lift(double target) const;
+
+ private:
+  double next_makespan(double target) const;
+
+  std::unique_ptr<double[]> a_;
+  std::unique_ptr<double[]> b_;
+  bool uses_units_ = false;
+  double quantum_ = 0;
+};
+
+inline double just_below(double makespan) {
+  return makespan * (1 - kTargetMargin);
+}
+
+}  // namespace evenspan

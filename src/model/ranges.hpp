@@ -1,0 +1,20 @@
+// Lists and ranges of numbers, as flags and options give them.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+namespace evenspan {
+
+/// `what` names the option in the InputError that each of these throws.
+double parse_number(std::string_view text, std::string_view what);
+std::int64_t parse_whole(std::string_view text, std::string_view what);
+
+std::vector<std::string_view> split_at(std::string_view text, char separator);
+
+/// Numbers and FROM:TO or FROM:TO:STEP ranges, between commas.
+std::vector<double> parse_list(std::string_view text, std::string_view what);
+std::vector<std::int64_t> parse_whole_list(std::string_view text, std::string_view what);
+
+}  // namespace evenspan

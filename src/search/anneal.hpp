@@ -1,0 +1,35 @@
+// Simulated annealing over shifts, swaps and unit transfers, within the core.
+#pragma once
+
+#include "bound/relaxation.hpp"
+#include "search/solution.hpp"
+
+namespace evenspan {
+
+struct Cooling {
+  double hot;  ///< Temperatures, in the guide's costs.
+  double cold;
+  double soft;  ///< The stiffness of Walk's energy, first and last.
+  double stiff;
+};
+
+/// Where a search should aim: between what is likely out of reach and the best makespan known.
+struct Aim {
+  double floor;  ///< A proved bound, at which the search may stop.
+  double likely_floor;
+  double record;
+  double greed;  ///< The share of that distance to ask for; at least the next makespan that can occur.
+
+  double target(const Problem& problem) const;
+};
+
+struct Annealed {
+  Solution best;  ///< Empty unless it beats the record.
+  std::vector<int> last;
+};
+
+/// Spends `quota` of the budget, unless it reaches the floor first.
+Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution& start, Aim aim,
+                const Cooling& cooling, std::uint64_t seed, Work quota, Budget& budget);
+
+}  // namespace evenspan

@@ -1,0 +1,282 @@
+#include "search/beam.hpp"
+
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "model/tune.hpp"
+#include "search/core.hpp"
+#include "search/outlook.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr double kReach = 9;  // In temperatures.
+constexpr int kMostChoices = 6;
+constexpr double kMostHistory = 12e6;  // Entries of four bytes.
+constexpr int kBins = 1024;
+constexpr float kBinsPerUnit = 32;
+
+struct Option {
+  int machine;
+  float time;
+  float log_chance;
+  std::uint32_t hash;  ///< Linear in the load, so equal loads give equal sums.
+  int later;           ///< How many of the machine's tasks come after this one.
+};
+
+struct Step {
+  int task;
+  std::vector<Option> options;
+};
+
+/// Machines in an order in which each shares few tasks with those after it, bar the densely linked last.
+std::vector<int> closing_ranks(const Core& core, int machines, Random& random) {
+  std::vector<std::vector<int>> tasks_of(machines);
+  for (const int task : core.movable()) {
+    for (const Choice& choice : core.choices(task)) tasks_of[choice.machine].push_back(task);
+  }
+  std::vector<double> link(machines);
+  std::vector<int> rank(machines, -1);
+  link[random.below(machines)] = 1;
+  for (int place = machines - 1; place >= 0; --place) {
+    const auto next = std::max_element(link.begin(), link.end()) - link.begin();
+    rank[next] = place;
+    for (const int task : tasks_of[next]) {
+      for (const Choice& choice : core.choices(task)) link[choice.machine] += (1.01 - choice.excess) * random.uniform();
+    }
+    link[next] = -kInfinity;
+  }
+  return rank;
+}
+
+std::vector<int> placing_order(const Problem& problem, const Relaxation& guide, const Core& core, double closing, Random& random) {
+  const std::vector<int> rank = closing_ranks(core, problem.machines, random);
+  std::vector<std::pair<double, int>> keyed;
+  for (const int task : core.movable()) {
+    const std::span<const Choice> choices = core.choices(task);
+    int first = problem.machines;
+    for (const Choice& choice : choices) {
+      if (choice.excess <= choices[1].excess + TUNE("NEAR", 0.2)) first = std::min(first, rank[choice.machine]);
+    }
+    const double size = portable_log(guide.least_costs[task] + guide.temperature);
+    keyed.emplace_back(closing * first / problem.machines - size + TUNE("DOUBT", 0) * -choices[1].excess + 0.1 * random.uniform(), task);
+  }
+  std::sort(keyed.begin(), keyed.end());
+  std::vector<int> order;
+  order.reserve(keyed.size());
+  for (const auto& entry : keyed) order.push_back(entry.second);
+  return order;
+}
+
+/// The partial assignments, stored machine by machine. A survivor keeps its slot, so few are copied.
+class Beam {
+ public:
+  Beam(int width, const std::vector<double>& room, bool merges)
+      : width_(width), machines_(static_cast<int>(room.size())), merges_(merges), room_(room.size() * width), scores_(width),
+        hashes_(width), leave_(width), spare_(width), children_(static_cast<std::size_t>(kMostChoices) * width),
+        seen_(merges ? std::bit_ceil(4U * width) : 0) {
+    for (int k = 0; k < machines_; ++k) room_of(k)[0] = static_cast<float>(room[k]);
+  }
+
+  int size() const { return size_; }
+
+  void place(const Step& step, const std::vector<Outlook>& outlooks) {
+    score_children(step, outlooks);
+    select(step);
+    advance(step);
+  }
+
+  /// Writes the choices of the state that overruns least.
+  void read_best(const std::vector<Step>& steps, std::vector<int>& assignment) {
+    std::vector<float> worst(size_, -1);
+    std::vector<float> total(size_);
+    for (int k = 0; k < machines_; ++k) {
+      for (int s = 0; s < size_; ++s) {
+        worst[s] = std::max(worst[s], -room_of(k)[s]);
+        total[s] += std::max(0.0F, -room_of(k)[s]);
+      }
+    }
+    for (int s = 0; s < size_; ++s) worst[s] += 0.25F * total[s];
+    auto slot = static_cast<std::size_t>(std::min_element(worst.begin(), worst.end()) - worst.begin());
+    for (std::size_t j = steps.size(); j-- > 0;) {
+      const Link link = history_[j][slot];
+      assignment[steps[j].task] = steps[j].options[link.option].machine;
+      slot = link.parent;
+    }
+  }
+
+ private:
+  struct Link {
+    std::uint32_t parent : 28;
+    std::uint32_t option : 4;
+  };
+
+  float* room_of(int machine) { return &room_[static_cast<std::size_t>(machine) * width_]; }
+  float* children_of(std::size_t option) { return &children_[option * size_]; }
+
+  void score_children(const Step& step, const std::vector<Outlook>& outlooks) {
+    const Kernels& kernel = kernels();
+    for (std::size_t j = 0; j < step.options.size(); ++j) {
+      const Option& option = step.options[j];
+      const Outlook& outlook = outlooks[option.machine];
+      const float* room = room_of(option.machine);
+      kernel.look_up(outlook.curve(option.later + 1), room, 0, size_, spare_.data());
+      kernel.look_up(outlook.curve(option.later), room, 0, size_, leave_.data());
+      kernel.look_up(outlook.curve(option.later), room, option.time, size_, children_of(j));
+      kernel.add_scaled(spare_.data(), -1, size_, scores_.data());
+      kernel.add_scaled(leave_.data(), 1, size_, scores_.data());
+      kernel.add_scaled(leave_.data(), -1, size_, children_of(j));
+    }
+    for (std::size_t j = 0; j < step.options.size(); ++j) {
+      float* child = children_of(j);
+      const float log_chance = step.options[j].log_chance;
+      for (int s = 0; s < size_; ++s) child[s] += scores_[s] + log_chance;
+    }
+  }
+
+  /// Fills chosen_ with the best children, by a histogram of their scores.
+  void select(const Step& step) {
+    const int count = size_ * static_cast<int>(step.options.size());
+    std::array<float, 8> tops{};
+    tops.fill(children_[0]);
+    for (int c = 0; c < count; ++c) tops[c % 8] = std::max(tops[c % 8], children_[c]);
+    top_ = *std::max_element(tops.begin(), tops.end());
+    bins_.resize(count);
+    for (int c = 0; c < count; ++c) {
+      bins_[c] = static_cast<std::uint16_t>(std::min((top_ - children_[c]) * kBinsPerUnit, float{kBins}));
+    }
+    std::array<int, kBins + 1> counts{};
+    for (int c = 0; c < count; ++c) ++counts[bins_[c]];
+    int edge = 0;
+    int left = width_;
+    while (edge < kBins - 1 && counts[edge] < left) left -= counts[edge++];
+    chosen_.resize(width_ + 1);
+    int kept = 0;
+    for (std::uint32_t j = 0; j < step.options.size(); ++j) {
+      const std::uint16_t* bins = &bins_[static_cast<std::size_t>(j) * size_];
+      for (int s = 0; s < size_; ++s) {
+        chosen_[kept] = {static_cast<std::uint32_t>(s), j};
+        kept += bins[s] < edge ? 1 : 0;
+        if (bins[s] == edge && left-- > 0) ++kept;
+      }
+    }
+    chosen_.resize(kept);
+    if (!merges_) return;
+    std::fill(seen_.begin(), seen_.end(), 0);
+    std::erase_if(chosen_, [&](const Link& link) {
+      const std::uint32_t hash = hashes_[link.parent] + step.options[link.option].hash;
+      return std::exchange(seen_[(hash >> 7U) & (seen_.size() - 1)], hash | 1U) == (hash | 1U);
+    });
+  }
+
+  void advance(const Step& step) {
+    const auto count = static_cast<std::uint32_t>(chosen_.size());
+    constexpr std::uint32_t kFree = 15;
+    std::vector<Link>& links = history_.emplace_back(count, Link{0, kFree});
+    moved_.clear();
+    for (const Link& link : chosen_) {
+      if (link.parent < count && links[link.parent].option == kFree) {
+        links[link.parent] = link;
+      } else {
+        moved_.emplace_back(link, 0);
+      }
+    }
+    std::uint32_t slot = 0;
+    for (auto& [link, to] : moved_) {
+      while (links[slot].option != kFree) ++slot;
+      links[to = slot] = link;
+      hashes_[to] = hashes_[link.parent];
+    }
+    // A slot that is written here holds no survivor's parent: such a parent would have kept it.
+    for (int k = 0; k < machines_; ++k) {
+      float* room = room_of(k);
+      for (const auto& [link, to] : moved_) room[to] = room[link.parent];
+    }
+    for (std::uint32_t s = 0; s < count; ++s) {
+      const Option& option = step.options[links[s].option];
+      room_of(option.machine)[s] -= option.time;
+      hashes_[s] += option.hash;
+      scores_[s] = children_of(links[s].option)[links[s].parent] - top_;
+    }
+    size_ = static_cast<int>(count);
+  }
+
+  int width_;
+  int machines_;
+  bool merges_;
+  int size_ = 1;
+  float top_ = 0;
+  std::vector<float> room_;
+  std::vector<float> scores_;
+  std::vector<std::uint32_t> hashes_;
+  std::vector<float> leave_;
+  std::vector<float> spare_;
+  std::vector<float> children_;
+  std::vector<std::uint32_t> seen_;
+  std::vector<std::uint16_t> bins_;
+  std::vector<Link> chosen_;
+  std::vector<std::pair<Link, std::uint32_t>> moved_;
+  std::vector<std::vector<Link>> history_;
+};
+
+/// Builds the steps from last to first, folding each into its machines' outlooks.
+std::vector<Step> plan(const Problem& problem, const Core& core, const std::vector<int>& order,
+                       const std::vector<double>& lattice, std::vector<Outlook>& outlooks, const Budget& budget) {
+  std::vector<Step> steps(order.size());
+  std::vector<int> later(problem.machines);
+  for (std::size_t j = order.size(); j-- > 0 && (j % 16 != 0 || !budget.deadline().passed());) {
+    steps[j].task = order[j];
+    double total = 0;
+    for (const Choice& choice : core.choices(order[j])) total += portable_exp(-kReach * choice.excess);
+    for (const Choice& choice : core.choices(order[j])) {
+      const int k = choice.machine;
+      const double time = problem.a(k)[order[j]];
+      const double chance = portable_exp(-kReach * choice.excess) / total;
+      const auto multiple = lattice[k] > 0 ? static_cast<std::uint64_t>(std::llround(time / lattice[k])) : 0;
+      steps[j].options.push_back({k, static_cast<float>(time), static_cast<float>(portable_log(chance)),
+                                  static_cast<std::uint32_t>(multiple * scramble(k + 1)), later[k]++});
+      outlooks[k].fold(time, chance);
+    }
+  }
+  return steps;
+}
+
+Work step_work(const Step& step, int machines) {
+  return 8 + 7.0 * static_cast<double>(step.options.size()) + 0.3 * machines;
+}
+
+}  // namespace
+
+std::vector<int> beam_search(const Problem& problem, const Relaxation& guide, const std::vector<double>& steps,
+                             const BeamShape& shape, std::uint64_t seed, Budget& budget) {
+  Random random(seed);
+  const Core core(problem, guide, kReach * guide.temperature, kMostChoices, random.next(), budget);
+  std::vector<int> assignment(problem.tasks);
+  std::vector<double> room(problem.machines, 1);
+  for (int i = 0; i < problem.tasks; ++i) {
+    assignment[i] = core.choices(i)[0].machine;
+    if (core.choices(i).size() == 1) room[assignment[i]] -= problem.a(assignment[i])[i];
+  }
+  std::vector<Outlook> outlooks;
+  outlooks.reserve(problem.machines);
+  for (int k = 0; k < problem.machines; ++k) outlooks.emplace_back(std::min(1.0, guide.temperature / guide.prices[k]), steps[k]);
+  const std::vector<Step> planned = plan(problem, core, placing_order(problem, guide, core, shape.closing, random), steps, outlooks, budget);
+  for (const Outlook& outlook : outlooks) budget.spend(outlook.work());
+
+  Work each = 1;
+  for (const Step& step : planned) each += step_work(step, problem.machines);
+  const double widest = std::min(2e5, kMostHistory / static_cast<double>(planned.size() + problem.machines));
+  const int width = static_cast<int>(std::max(16.0, std::min(shape.quota / each, widest)));
+  Beam beam(width, room, steps[0] > 0);
+  for (const Step& step : planned) {
+    if (budget.deadline().passed()) return {};
+    beam.place(step, outlooks);
+    budget.spend(800 + beam.size() * step_work(step, problem.machines));
+  }
+  beam.read_best(planned, assignment);
+  if (TUNE("LOG", 0) > 1) LOG("  beam m %d steps %zu width %d each %.0f\n", problem.machines, planned.size(), width, each);
+  return assignment;
+}
+
+}  // namespace evenspan

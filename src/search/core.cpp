@@ -1,0 +1,102 @@
+#include "search/core.hpp"
+
+#include "model/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr int kChunk = 1024;
+
+/// Appends the task's choices to `kept`.
+void choose(const Problem& problem, const Relaxation& guide, int task, double reach, int most, int own,
+            Random& random, std::vector<Choice>& kept) {
+  const int m = problem.machines;
+  thread_local std::vector<double> space;
+  space.resize(m);
+  double* costs = space.data();
+  double least = kInfinity;
+  for (int k = 0; k < m; ++k) costs[k] = guide.cost(problem, task, k);
+  for (int k = 0; k < m; ++k) least = std::min(least, costs[k]);
+  const std::ptrdiff_t first = std::ssize(kept);
+  const auto excess = [&](int k) { return static_cast<float>(std::min(1e6, (costs[k] - least) / reach)); };
+  for (int k = 0; k < m; ++k) {
+    if (costs[k] - least <= reach) kept.push_back({k, excess(k)});
+  }
+  if (std::ssize(kept) - first > most) {
+    // A blur of the costs spreads near ties over all machines.
+    for (auto choice = kept.begin() + first; choice != kept.end(); ++choice) {
+      costs[choice->machine] += 0.15 * reach * random.uniform();
+    }
+  }
+  const auto end = kept.begin() + std::min(first + most, std::ssize(kept));
+  std::partial_sort(kept.begin() + first, end, kept.end(), [&](const Choice& x, const Choice& y) {
+    return costs[x.machine] != costs[y.machine] ? costs[x.machine] < costs[y.machine] : x.machine < y.machine;
+  });
+  kept.erase(end, kept.end());
+  if (own >= 0 && std::none_of(kept.begin() + first, kept.end(), [&](const Choice& x) { return x.machine == own; })) {
+    kept.push_back({own, excess(own)});
+  }
+}
+
+}  // namespace
+
+Core::Core(const Problem& problem, const Relaxation& guide, double reach, int most, std::uint64_t seed, Budget& budget,
+           std::span<const int> assignment)
+    : starts_(problem.tasks + 1) {
+  std::vector<std::vector<Choice>> chunks((problem.tasks + kChunk - 1) / kChunk);
+  parallel_for(chunks.size(), 4.0 * kChunk * problem.machines, [&](std::size_t chunk) {
+    Random random(derive_seed(seed, chunk));
+    const int first = static_cast<int>(chunk) * kChunk;
+    const bool late = chunk > 0 && budget.deadline().passed();
+    for (int i = first; i < std::min(problem.tasks, first + kChunk); ++i) {
+      const std::size_t before = chunks[chunk].size();
+      const int own = assignment.empty() ? -1 : assignment[i];
+      if (late) {
+        chunks[chunk].push_back({own >= 0 ? own : i % problem.machines, 0});
+      } else {
+        choose(problem, guide, i, std::max(reach, 1e-200), most, own, random, chunks[chunk]);
+      }
+      starts_[i + 1] = static_cast<int>(chunks[chunk].size() - before);
+    }
+  });
+  for (const std::vector<Choice>& chunk : chunks) choices_.insert(choices_.end(), chunk.begin(), chunk.end());
+  for (int i = 0; i < problem.tasks; ++i) {
+    if (starts_[i + 1] > 1) movable_.push_back(i);
+    starts_[i + 1] += starts_[i];
+  }
+  budget.spend(4 * problem.pairs() + 80.0 * static_cast<double>(choices_.size()));
+}
+
+std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed, Budget& budget) {
+  constexpr double kReach = 8;
+  const Core core(problem, guide, kReach * guide.temperature, 12, seed, budget);
+  const auto time = [&](int i, int k) { return guide.cost(problem, i, k) / guide.prices[k]; };
+  // How far each machine's load would pass the relaxation's, if the tasks not yet placed kept their shares.
+  std::vector<double> ahead(problem.machines, -guide.value);
+  std::vector<double> shares;
+  const auto add_shares = [&](int i, double sign) {
+    shares.clear();
+    double total = 0;
+    for (const Choice& choice : core.choices(i)) total += shares.emplace_back(portable_exp(-kReach * choice.excess));
+    for (std::size_t j = 0; j < shares.size(); ++j) {
+      const int k = core.choices(i)[j].machine;
+      ahead[k] += sign * shares[j] / total * time(i, k);
+    }
+  };
+  for (int i = 0; i < problem.tasks; ++i) add_shares(i, 1);
+  std::vector<int> assignment(problem.tasks);
+  for (int i = 0; i < problem.tasks; ++i) {
+    add_shares(i, -1);
+    double least = kInfinity;
+    for (const Choice& choice : core.choices(i)) {
+      const double own = time(i, choice.machine);
+      const double score = ahead[choice.machine] + own * (0.5 + 2 * choice.excess);
+      if (score < least) assignment[i] = choice.machine;
+      least = std::min(least, score);
+    }
+    ahead[assignment[i]] += time(i, assignment[i]);
+  }
+  return assignment;
+}
+
+}  // namespace evenspan

@@ -1,0 +1,40 @@
+// The few machines that are worth trying for each task, under given prices.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "bound/relaxation.hpp"
+#include "model/random.hpp"
+
+namespace evenspan {
+
+struct Choice {
+  int machine;
+  float excess;  ///< Its cost above the task's least, in units of the core's reach.
+};
+
+class Core {
+ public:
+  /// Keeps each task's `most` cheapest machines whose cost is within `reach` of its least, cheapest first.
+  /// Ties fall differently for each seed. With an assignment, a task's own machine is kept as well.
+  /// Past the deadline, the remaining tasks get one arbitrary choice.
+  Core(const Problem& problem, const Relaxation& guide, double reach, int most, std::uint64_t seed, Budget& budget,
+       std::span<const int> assignment = {});
+
+  std::span<const Choice> choices(int task) const {
+    return {choices_.data() + starts_[task], choices_.data() + starts_[task + 1]};
+  }
+  /// The tasks with more than one choice.
+  const std::vector<int>& movable() const { return movable_; }
+
+ private:
+  std::vector<Choice> choices_;
+  std::vector<int> starts_;
+  std::vector<int> movable_;
+};
+
+/// Follows the relaxation's shares: each task goes to the one of its machines that is most behind its share.
+std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed, Budget& budget);
+
+}  // namespace evenspan

@@ -1,0 +1,149 @@
+#include "search/improver.hpp"
+
+#include <cmath>
+#include <numeric>
+
+#include "model/tune.hpp"
+#include "search/core.hpp"
+#include "search/regroup.hpp"
+#include "search/repack.hpp"
+
+namespace evenspan {
+
+Improver::Improver(const Problem& problem, const Relaxation& root, std::uint64_t seed)
+    : problem_(problem), root_(root), random_(seed), guide_(root) {}
+
+Relaxation Improver::guide_for(const std::vector<double>& units, const Relaxation& from, Budget& budget) const {
+  Relaxation guide = from;
+  if (problem_.uses_units()) {
+    for (int k = 0; k < problem_.machines; ++k) guide.units[k] = std::max(units[k], 1e-6 * problem_.units / problem_.machines);
+  }
+  const double task_cost = best_.makespan / problem_.tasks;
+  const double temperature = (best_.makespan - root_.value) / (2 * problem_.machines);
+  reprice(problem_, std::clamp(temperature, 1e-3 * task_cost, 0.1 * task_cost), guide, budget);
+  return guide;
+}
+
+void Improver::plan(const Solution& best, double floor, int attempts, Budget& budget) {
+  best_ = best;
+  floor_ = floor;
+  likely_floor_ = std::max(floor, std::min(root_.value, best.makespan));
+  if (best.makespan < guided_makespan_ || (problem_.uses_units() && best.units != guide_.units && !problem_.divisible)) {
+    guide_ = guide_for(best.units, guide_, budget);
+    guided_makespan_ = best.makespan;
+  }
+  attempts_.clear();
+  for (int index = 0; index < attempts; ++index) {
+    double total = 0;
+    for (int t = 0; t < kTactics; ++t) total += 1 + merit_[t];
+    for (int t = 0; t < kTactics; ++t) turn_[t] += (1 + merit_[t]) / total;
+    auto tactic = std::max_element(turn_.begin(), turn_.end()) - turn_.begin();
+    turn_[tactic] -= 1;
+    if (TUNE("TACTIC", -1) >= 0 && best.makespan < TUNE("TACGAP", 1.03) * likely_floor_) tactic = (int)TUNE("TACTIC", -1);
+    attempts_.push_back({static_cast<Tactic>(tactic), random_.next(), {}});
+  }
+}
+
+Aim Improver::aim(Random& random) const {
+  return {floor_, likely_floor_, best_.makespan, TUNE("GREED", 1) * random.log_uniform(0.03, 0.4)};
+}
+
+Annealed Improver::cool(const Relaxation& guide, const Solution& start, double heat, Work quota, Random& random, Budget& budget) const {
+  const double task_cost = best_.makespan / problem_.tasks;
+  const double hot = std::min(heat * guide_.temperature, TUNE("HOTMAX", 0.3) * task_cost);
+  const double cold = std::min(hot, guide_.temperature) * TUNE("COLD", 0.3) * random.log_uniform(0.5, 2);
+  const double soft = std::min(1.0, TUNE("SOFT", 2) * hot / task_cost * random.log_uniform(0.5, 2));
+  const Cooling cooling{hot, cold, soft, std::max(soft, TUNE("STIFF", 0.7) * random.log_uniform(0.7, 1.4))};
+  const Aim own = aim(random);
+  return anneal(problem_, guide, start, own, cooling, random.next(), quota, budget);
+}
+
+Solution Improver::restart(Random& random, Budget& budget) const {
+  const Relaxation& guide = problem_.uses_units() && random.below(2) == 0 ? root_ : guide_;
+  Solution start = with_best_split(problem_, round_relaxation(problem_, guide, random.next(), budget));
+  const double heat = TUNE("HOT", 3) * random.log_uniform(0.5, 2);
+  keep_better(start, cool(guide, start, heat, budget.left(), random, budget).best);
+  return start;
+}
+
+Solution Improver::reheat(Random& random, Budget& budget) const {
+  const double heat = TUNE("REHOT", 0.7) * random.log_uniform(0.3, 2);
+  return cool(guide_, best_, heat, budget.left(), random, budget).best;
+}
+
+std::vector<double> Improver::other_units(Random& random) const {
+  std::vector<double> units = !suggested_.empty() && random.below(3) != 0 ? suggested_ : random.below(3) == 0 ? root_.units : best_.units;
+  if (problem_.divisible) return units;
+  // Rounds at random, keeping the sum.
+  std::vector<int> order(problem_.machines);
+  std::iota(order.begin(), order.end(), 0);
+  random.shuffle(order);
+  const double spare = problem_.units - problem_.machines;
+  double claimed = 1e-300;
+  for (double& own : units) claimed += own = std::max(0.0, own - 1);
+  double carried = 0.05 + 0.9 * random.uniform();
+  double given = 0;
+  for (const int k : order) {
+    carried += units[k] * spare / claimed;
+    const double until = std::min(spare, std::floor(carried));
+    units[k] = 1 + until - std::exchange(given, until);
+  }
+  return units;
+}
+
+Solution Improver::repack_all(Random& random, Budget& budget) const {
+  const std::vector<double> units = problem_.uses_units() ? other_units(random) : best_.units;
+  const Relaxation guide = units == best_.units ? guide_ : guide_for(units, guide_, budget);
+  Repacking job{std::vector<int>(problem_.machines), aim(random).target(problem_), TUNE("WARM", 1) * random.log_uniform(0.7, 1.4),
+                {TUNE("CLOSE", 0) > 0 ? TUNE("CLOSE", 0) : random.log_uniform(0.5, 10), TUNE("BEAMQ", 0.7) * budget.left()}};
+  std::iota(job.machines.begin(), job.machines.end(), 0);
+  std::vector<int> assignment = repack(problem_, guide, best_.assignment, guide.units, job, random, budget);
+  if (assignment.empty()) return reheat(random, budget);
+  Solution packed = with_best_split(problem_, std::move(assignment));
+  LOG("   packed %.8g target %.8g close %.2f warm %.2f\n", packed.makespan, job.target, job.shape.closing, job.warmth);
+  return regroup_from(std::move(packed), guide, random, budget);
+}
+
+Solution Improver::regroup_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const {
+  const int size = TUNE("GROUP", 0) > 0 ? (int)TUNE("GROUP", 0) : static_cast<int>(random.log_uniform(3, 14));
+  const Regrouping shape{size, std::min(budget.left() / 4, TUNE("GROUPQ", 2e5) * size)};
+  Aim own = aim(random);
+  own.record = std::min(own.record, start.makespan);
+  return regroup(problem_, guide, std::move(start), own, shape, random, budget);
+}
+
+double Improver::attempt(int index, Budget& budget) {
+  Attempt& attempt = attempts_[index];
+  if (budget.deadline().passed()) return kInfinity;
+  Random random(attempt.seed);
+  const Stopwatch watch;
+  switch (attempt.tactic) {
+    case Tactic::restart:
+      attempt.result = restart(random, budget);
+      break;
+    case Tactic::reheat:
+      attempt.result = reheat(random, budget);
+      break;
+    case Tactic::repack:
+      attempt.result = repack_all(random, budget);
+      break;
+    case Tactic::regroup:
+      attempt.result = regroup_from(best_, guide_, random, budget);
+      break;
+  }
+  LOG("  tactic %d -> %.9g %s work %.2f ms %.2f\n", (int)attempt.tactic, attempt.result.makespan, attempt.result.makespan < best_.makespan ? "WIN" : "", budget.spent() / 1e6, watch.seconds() * 1e3);
+  return attempt.result.makespan;
+}
+
+void Improver::collect(Solution& best) {
+  std::array<double, kTactics> gains{};
+  for (Attempt& attempt : attempts_) {
+    double& gain = gains[static_cast<int>(attempt.tactic)];
+    gain = std::max(gain, just_below(best_.makespan) - attempt.result.makespan);
+    if (attempt.result.makespan <= best.makespan) best = std::move(attempt.result);
+  }
+  const double most = *std::max_element(gains.begin(), gains.end());
+  for (int t = 0; t < kTactics; ++t) merit_[t] = 0.8 * merit_[t] + (most > 0 ? 2 * gains[t] / most : 0);
+}
+
+}  // namespace evenspan

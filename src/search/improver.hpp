@@ -1,0 +1,61 @@
+// The local-search improver: rounds of independent attempts on the best schedule so far.
+#pragma once
+
+#include <array>
+
+#include "bound/relaxation.hpp"
+#include "model/random.hpp"
+#include "search/anneal.hpp"
+
+namespace evenspan {
+
+/// Call plan(), then attempt() for each planned index, in any order and on any threads, then collect().
+/// Seeds are drawn before the attempts start and ties go to the lower index, so threads change nothing.
+class Improver {
+ public:
+  Improver(const Problem& problem, const Relaxation& root, std::uint64_t seed);
+
+  /// `floor` is a proved bound, or 0.
+  void plan(const Solution& best, double floor, int attempts, Budget& budget);
+  /// Returns the attempt's makespan, which is infinite if it found nothing of use.
+  double attempt(int index, Budget& budget);
+  /// Replaces `best` by the round's best schedule if that is no worse.
+  void collect(Solution& best);
+
+  /// Units that the bound finds promising.
+  void suggest_units(std::vector<double> units) { suggested_ = std::move(units); }
+
+ private:
+  enum class Tactic { restart, reheat, repack, regroup };
+  static constexpr int kTactics = 4;
+
+  struct Attempt {
+    Tactic tactic;
+    std::uint64_t seed;
+    Solution result;
+  };
+
+  Solution restart(Random& random, Budget& budget) const;
+  Solution reheat(Random& random, Budget& budget) const;
+  Solution repack_all(Random& random, Budget& budget) const;
+  Solution regroup_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const;
+  Annealed cool(const Relaxation& guide, const Solution& start, double heat, Work quota, Random& random, Budget& budget) const;
+  Relaxation guide_for(const std::vector<double>& units, const Relaxation& from, Budget& budget) const;
+  std::vector<double> other_units(Random& random) const;
+  Aim aim(Random& random) const;
+
+  const Problem& problem_;
+  const Relaxation& root_;
+  Random random_;
+  Solution best_;
+  Relaxation guide_;  ///< For the units of best_.
+  double guided_makespan_ = kInfinity;
+  double floor_ = 0;
+  double likely_floor_ = 0;
+  std::vector<double> suggested_;
+  std::vector<Attempt> attempts_;
+  std::array<double, kTactics> merit_{};  ///< Recent successes.
+  std::array<double, kTactics> turn_{};   ///< How overdue each tactic is.
+};
+
+}  // namespace evenspan

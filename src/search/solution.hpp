@@ -1,0 +1,31 @@
+// A schedule with its makespan.
+#pragma once
+
+#include <vector>
+
+#include "model/problem.hpp"
+#include "split/best_split.hpp"
+
+namespace evenspan {
+
+struct Solution {
+  std::vector<int> assignment;
+  std::vector<double> units;
+  double makespan = kInfinity;
+};
+
+/// The assignment, evaluated from scratch under its best split.
+inline Solution with_best_split(const Instance& instance, bool divisible, std::vector<int> assignment) {
+  Split split = best_split(loads_of(instance, assignment), static_cast<double>(instance.units()), divisible);
+  return {std::move(assignment), std::move(split.units), split.makespan};
+}
+
+inline Solution with_best_split(const Problem& problem, std::vector<int> assignment) {
+  return with_best_split(problem.instance, problem.divisible, std::move(assignment));
+}
+
+inline void keep_better(Solution& best, Solution candidate) {
+  if (candidate.makespan < best.makespan) best = std::move(candidate);
+}
+
+}  // namespace evenspan

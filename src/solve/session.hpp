@@ -1,0 +1,75 @@
+// One run on one instance: its clock, its best schedule and bounds, and the rounds that improve them.
+#pragma once
+
+#include <mutex>
+#include <optional>
+
+#include "bound/continuous.hpp"
+#include "exact/prover.hpp"
+#include "search/solution.hpp"
+
+namespace evenspan {
+
+struct Bounds {
+  std::optional<double> continuous;
+  std::optional<double> lower;
+  Proof proof;
+};
+
+class Session {
+ public:
+  /// Both must outlive the session.
+  Session(const Instance& instance, const SolveOptions& options, std::size_t tree_memory = kTreeMemory);
+
+  /// Sets the deadline to this share of the time limit, counted from the session's start.
+  void allow_time(double share);
+
+  /// Takes the schedule if it is the best so far.
+  void offer(Solution solution);
+  /// Takes bounds that were proved elsewhere.
+  void assume(const Bounds& bounds) { bounds_ = bounds; }
+  /// Forgets the schedules that served a bound, so that a method starts on its own.
+  void forget_schedule();
+  /// Whether improvements go to the callback.
+  void set_reporting(bool on) { reporting_ = on; }
+
+  void bound_continuously();
+  /// The improver alone, from the best schedule so far or else from the relaxation.
+  StoppedBy search();
+  /// The improver and the prover together, until the gap closes or the budget ends.
+  StoppedBy search_and_prove();
+
+  const Solution& best() const { return best_; }
+  const Bounds& bounds() const { return bounds_; }
+  const Deadline& deadline() const { return deadline_; }
+
+ private:
+  struct Round {
+    int width;
+    Work slice;
+  };
+
+  bool prepare();
+  void start_from_relaxation();
+  void raise_bound(double ruled_out);
+  void report(double makespan);
+  Work work_limit(double effort_unit) const;
+  Round shape_round(Work wanted, Work spent, Work limit, double seconds_before) const;
+  std::optional<StoppedBy> reason_to_stop() const;
+  double goal() const;
+  StoppedBy run_rounds(Prover* prover, Work limit);
+
+  const Instance& instance_;
+  const SolveOptions& options_;
+  std::size_t tree_memory_;
+  Deadline deadline_;
+  std::optional<Problem> problem_;
+  Relaxation root_;
+  Solution best_;
+  Bounds bounds_;
+  bool reporting_ = true;
+  std::mutex report_lock_;
+  Progress reported_{0, kInfinity, {}};
+};
+
+}  // namespace evenspan

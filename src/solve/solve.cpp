@@ -1,0 +1,150 @@
+#include "solve/solve.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <numeric>
+
+#include "model/limits.hpp"
+#include "model/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+std::vector<std::string> range_warnings(const Instance& instance, const Loads& loads, const std::vector<double>& units) {
+  std::vector<std::string> warnings;
+  for (std::size_t k = 0; k < instance.measured_units().size(); ++k) {
+    const UnitRange& range = instance.measured_units()[k];
+    const bool idle = loads[k].a == 0 && loads[k].b == 0;
+    if (idle || (units[k] >= range.low && units[k] <= range.high)) continue;
+    const std::string name = instance.machine_names().empty() ? std::to_string(k) : instance.machine_names()[k];
+    warnings.push_back(fmt::format("machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated",
+                                   name, units[k], range.low, range.high));
+  }
+  return warnings;
+}
+
+void fill_result(const Instance& instance, const Session& session, Result& result) {
+  const Solution& best = session.best();
+  const Bounds& bounds = session.bounds();
+  const Loads loads = loads_of(instance, best.assignment);
+  result.assignment = best.assignment;
+  result.units = best.units;
+  result.makespan = best.makespan;
+  result.lemma1 = *settle_bound(lemma1_time(loads, static_cast<double>(instance.units())), best.makespan);
+  result.continuous_bound = settle_bound(bounds.continuous, best.makespan);
+  result.lower_bound = settle_bound(bounds.lower, best.makespan);
+  result.gap_to_lemma1 = gap_between(best.makespan, result.lemma1);
+  result.gap_to_continuous = gap_between(best.makespan, result.continuous_bound);
+  result.gap = gap_between(best.makespan, result.lower_bound);
+  result.status = status_of(best.makespan, result.lower_bound);
+  if (bounds.lower) {
+    Certificate& certificate = result.certificate.emplace();
+    certificate = {result.divisible, bounds.proof.target, bounds.proof.prices.tasks, bounds.proof.prices.unit};
+    certificate.task_prices.resize(instance.tasks());
+    for (double& price : certificate.task_prices) price = std::max(0.0, price);
+  }
+  result.warnings = range_warnings(instance, loads, best.units);
+}
+
+Result solve_in_pool(const Instance& instance, const SolveOptions& options) {
+  const Method method = parse_method(options.method);
+  Result result{.method = options.method, .seed = options.seed, .version = version(), .divisible = options.divisible};
+  Session session(instance, options);
+  std::optional<Solution> start;
+  if (options.start) {
+    start = accept_schedule(instance, options.divisible, *options.start);
+    keep_better(*start, with_best_split(instance, options.divisible, start->assignment));
+  }
+  std::optional<Constructed> made;
+  if (!is_randomised(method)) {
+    const auto list = method == Method::greedy ? std::nullopt : std::optional<TaskList>(instance);
+    made = construct(method, instance, list ? &*list : nullptr, options.divisible, betas_or_default(options.betas));
+    if (!start || made->solution.makespan <= start->makespan) result.beta = made->trials.beta;
+  }
+  if (method != Method::exact) {
+    // A search keeps most of the time for itself; it stops early if it meets the bound.
+    session.allow_time(made ? 1 : 0.4);
+    run_bound(options, session);
+    if (made && session.deadline().reason() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
+    session.allow_time(1);
+  }
+  if (made) session.offer(std::move(made->solution));
+  if (start) session.offer(*std::move(start));
+  if (!made) result.stopped_by = run_randomised(method, instance, options, session);
+  fill_result(instance, session, result);
+  result.seconds = session.deadline().elapsed();
+  return result;
+}
+
+}  // namespace
+
+void check_options(const SolveOptions& options) {
+  check_betas(options.betas);
+  if (options.effort && !(*options.effort > 0 && *options.effort <= 1e12)) {
+    throw InputError(fmt::format("effort = {} must be above 0 and at most 1e12", *options.effort));
+  }
+  if (options.time_limit && !(*options.time_limit > 0 && std::isfinite(*options.time_limit))) {
+    throw InputError(fmt::format("time limit = {} must be a number of seconds above 0", *options.time_limit));
+  }
+  if (!(options.gap >= 0 && std::isfinite(options.gap))) {
+    throw InputError(fmt::format("gap = {} must be a fraction of 0 or more, such as 0.001 for 0.1%", options.gap));
+  }
+}
+
+Solution accept_schedule(const Instance& instance, bool divisible, Schedule schedule) {
+  check_assignment(instance, schedule.assignment);
+  if (schedule.units.empty()) return with_best_split(instance, divisible, std::move(schedule.assignment));
+  if (std::ssize(schedule.units) != instance.machines()) {
+    throw InputError(fmt::format("the schedule has units for {} machines, but there are {}", schedule.units.size(), instance.machines()));
+  }
+  const Loads loads = loads_of(instance, schedule.assignment);
+  for (int k = 0; k < instance.machines(); ++k) {
+    const double own = schedule.units[k];
+    if (divisible ? !(own > 0 || (own == 0 && loads[k].b == 0)) : !(own >= 1 && own == std::floor(own))) {
+      throw InputError(fmt::format("the schedule gives machine {} {} units; {}", k, own,
+                                   divisible ? "it needs more than 0" : "each needs a whole number, 1 or more"));
+    }
+  }
+  const double total = std::accumulate(schedule.units.begin(), schedule.units.end(), 0.0);
+  if (total > static_cast<double>(instance.units()) * (divisible ? 1 + 1e-12 : 1)) {
+    throw InputError(fmt::format("the schedule uses {} units, but there are {}", total, instance.units()));
+  }
+  const double makespan = makespan_of(loads, schedule.units);
+  return {std::move(schedule.assignment), std::move(schedule.units), makespan};
+}
+
+StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options, Session& session) {
+  if (method == Method::paper_search) {
+    const TaskList list(instance);
+    session.offer(construct(Method::paper_split, instance, &list, options.divisible, {}).solution);
+  }
+  return method == Method::exact ? session.search_and_prove() : session.search();
+}
+
+void run_bound(const SolveOptions& options, Session& session) {
+  session.set_reporting(false);
+  if (options.bound == Bound::continuous) session.bound_continuously();
+  if (options.bound == Bound::full) session.search_and_prove();
+  session.forget_schedule();
+  session.set_reporting(true);
+}
+
+std::optional<double> settle_bound(std::optional<double> bound, double makespan) {
+  if (bound && std::abs(*bound - makespan) <= 1e-14 * makespan) return makespan;
+  return bound;
+}
+
+Result solve(const Instance& instance, const SolveOptions& options) {
+  check_options(options);
+  Result result;
+  with_threads(options.threads, [&] { result = solve_in_pool(instance, options); });
+  return result;
+}
+
+double lower_bound(const Instance& instance, SolveOptions options) {
+  options.method = "exact";
+  return solve(instance, options).lower_bound.value_or(0);
+}
+
+}  // namespace evenspan

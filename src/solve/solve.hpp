@@ -1,0 +1,28 @@
+// What solve() and the study share.
+#pragma once
+
+#include "solve/methods.hpp"
+#include "solve/session.hpp"
+
+namespace evenspan {
+
+/// Throws InputError for the first option that is out of range.
+void check_options(const SolveOptions& options);
+
+/// Evaluates a schedule from outside, with its best split if it has no units. Throws InputError if infeasible.
+Solution accept_schedule(const Instance& instance, bool divisible, Schedule schedule);
+
+/// Runs a randomised method in the session.
+StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options, Session& session);
+
+/// Computes the bound that `options.bound` names, leaving the session without a schedule.
+void run_bound(const SolveOptions& options, Session& session);
+
+/// A bound for showing beside a schedule: where the two differ by rounding error alone, the makespan.
+std::optional<double> settle_bound(std::optional<double> bound, double makespan);
+
+inline Status status_of(double makespan, std::optional<double> bound) {
+  return bound && makespan <= *bound * (1 + kOptimalGap) ? Status::optimal : Status::feasible;
+}
+
+}  // namespace evenspan

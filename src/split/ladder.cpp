@@ -1,0 +1,120 @@
+#include "split/ladder.hpp"
+
+#include <fmt/core.h>
+
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "model/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+// Machine k's share is units * rung(k) / all_rungs(), and both are whole numbers for a whole β.
+double rung(int k, int machines, double beta) {
+  return k + 1 < machines ? (machines - 1 - k) * beta : 1;
+}
+
+double all_rungs(int machines, double beta) {
+  return 1 + beta * (0.5 * machines * (machines - 1));
+}
+
+template <class Key>
+std::vector<int> by_falling(const std::vector<Key>& keys) {
+  std::vector<int> order(keys.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [&](int x, int y) { return keys[x] != keys[y] ? keys[x] > keys[y] : x < y; });
+  return order;
+}
+
+void feed_empty_machines(std::vector<double>& units) {
+  if (std::find(units.begin(), units.end(), 0.0) == units.end()) return;
+  std::vector<int> donors = by_falling(units);
+  std::size_t turn = donors.size();
+  for (double& own : units) {
+    if (own > 0) continue;
+    if (turn == donors.size() || units[donors[turn]] <= 1) {
+      // The donors stay in falling order from round to round, so the spent ones are the last.
+      while (units[donors.back()] <= 1) donors.pop_back();
+      turn = 0;
+    }
+    units[donors[turn++]] -= 1;
+    own = 1;
+  }
+}
+
+}  // namespace
+
+std::span<const double> betas_or_default(const std::vector<double>& betas) {
+  static constexpr std::array<double, 8> kPaper = {3, 6, 9, 12, 15, 18, 21, 24};
+  return betas.empty() ? std::span<const double>(kPaper) : betas;
+}
+
+void check_betas(std::span<const double> betas) {
+  if (betas.size() > kMaxBetas) throw InputError(fmt::format("betas has more than {} values", kMaxBetas));
+  for (const double beta : betas) {
+    if (!(beta > 1 && beta <= 1e12)) {
+      throw InputError(fmt::format("betas has {}; each must be above 1 and at most 1e12", beta));
+    }
+  }
+}
+
+std::vector<double> ladder_shares(int machines, double units, std::optional<double> beta) {
+  std::vector<double> shares(machines, units / machines);
+  for (int k = 0; beta && k < machines; ++k) {
+    shares[k] = units * rung(k, machines, *beta) / all_rungs(machines, *beta);
+  }
+  return shares;
+}
+
+std::vector<double> round_shares(int machines, double units, std::optional<double> beta) {
+  std::vector<double> whole(machines, std::floor(units / machines));
+  if (!beta) {
+    const auto left = static_cast<int>(units - whole[0] * machines);
+    for (int k = 0; k < left; ++k) whole[k] += 1;
+    return whole;
+  }
+  const long double total = all_rungs(machines, *beta);
+  std::vector<long double> remainders(machines);
+  double left = units;
+  for (int k = 0; k < machines; ++k) {
+    const long double scaled = static_cast<long double>(units) * rung(k, machines, *beta);
+    remainders[k] = std::fmod(scaled, total);
+    whole[k] = static_cast<double>(std::round((scaled - remainders[k]) / total));
+    left -= whole[k];
+  }
+  const std::vector<int> order = by_falling(remainders);
+  for (int place = 0; place < static_cast<int>(left); ++place) whole[order[place % machines]] += 1;
+  feed_empty_machines(whole);
+  return whole;
+}
+
+double ladder_makespan(const Loads& loads, double units, std::optional<double> beta) {
+  const auto machines = static_cast<int>(loads.size());
+  const double total = beta ? all_rungs(machines, *beta) : machines;
+  double makespan = 0;
+  for (int k = 0; k < machines; ++k) {
+    // One division of exact products: equal times come out equal, and step 11 sees real ties.
+    const double scaled = beta ? units * rung(k, machines, *beta) : units;
+    makespan = std::max(makespan, (loads[k].a * scaled + loads[k].b * total) / scaled);
+  }
+  return makespan;
+}
+
+Trials run_trials(const Loads& loads, double units, std::span<const double> betas) {
+  Trials trials{std::vector<double>(betas.size() + 1), std::nullopt};
+  trials.makespans[0] = ladder_makespan(loads, units, std::nullopt);
+  const auto run = [&](std::size_t j) { trials.makespans[j + 1] = ladder_makespan(loads, units, betas[j]); };
+  if (betas.size() <= 64) {
+    for (std::size_t j = 0; j < betas.size(); ++j) run(j);
+  } else {
+    parallel_for(betas.size(), 3.0 * static_cast<double>(loads.size()), run);
+  }
+  const auto best = std::min_element(trials.makespans.begin(), trials.makespans.end()) - trials.makespans.begin();
+  if (best > 0) trials.beta = betas[best - 1];
+  return trials;
+}
+
+}  // namespace evenspan

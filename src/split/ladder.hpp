@@ -1,0 +1,36 @@
+// The paper's splits: equal, the β ladder, and step 12's rounding.
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "model/loads.hpp"
+
+namespace evenspan {
+
+inline constexpr std::size_t kMaxBetas = 10'000'000;
+
+/// `betas`, or the paper's 3, 6, ..., 24 if it is empty.
+std::span<const double> betas_or_default(const std::vector<double>& betas);
+/// Throws InputError unless every β is above 1 and at most 1e12.
+void check_betas(std::span<const double> betas);
+
+/// Real shares of `units`: steps 8-10 for this β, or the equal split without one.
+std::vector<double> ladder_shares(int machines, double units, std::optional<double> beta);
+
+/// Step 12 on those shares. Remainders are compared exactly, so ties are real ties.
+std::vector<double> round_shares(int machines, double units, std::optional<double> beta);
+
+/// The makespan under those shares.
+double ladder_makespan(const Loads& loads, double units, std::optional<double> beta);
+
+struct Trials {
+  std::vector<double> makespans;  ///< The equal split's, then each β's.
+  std::optional<double> beta;     ///< Step 11's choice.
+};
+
+/// Steps 7-11.
+Trials run_trials(const Loads& loads, double units, std::span<const double> betas);
+
+}  // namespace evenspan
