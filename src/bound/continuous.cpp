@@ -13,12 +13,13 @@ namespace {
 double highest_refuted(const Problem& problem, Dual& dual, double target, Budget& budget) {
   double proved = 0;
   double shade = 16 * problem.rounding();
-  for (int step = 0; step < 40 && !budget.deadline().passed(); ++step) {
-    const Evaluation at = dual.evaluate(target, budget);
+  for (int step = 0; step < 40 && (step == 0 || !budget.deadline().passed()); ++step) {
+    const Evaluation at = step == 0 && problem.uses_units() ? dual.at_best() : dual.evaluate(target, budget);
     const double move = at.slope > 0 ? at.surplus / at.slope : (at.surplus > 0 ? target : -target);
+    LOG(" newton %.9g surplus %g est %g move %g at %.1f\n", target, at.surplus, at.estimate, move, budget.deadline().elapsed()*1e3);
     if (at.surplus > 0) {
       proved = std::max(proved, target);
-      if (move < (problem.uses_units() ? 1e-4 : 1e-9) * target) break;
+      if (move < (problem.uses_units() ? 2e-4 : 1e-9) * target) break;
     } else if (proved > 0) {
       break;
     } else {
@@ -34,7 +35,7 @@ double highest_refuted(const Problem& problem, Dual& dual, double target, Budget
 
 Relaxation root_relaxation(const Problem& problem, Budget& budget) {
   // Without units the relaxation is the bound itself, so it is solved to the last useful digit.
-  const double precision = problem.uses_units() ? 0.02 : problem.pairs() > 1e6 ? 1e-3 : 1e-7;
+  const double precision = problem.uses_units() ? TUNE("PREC", 0.02) : problem.pairs() > 1e6 ? 1e-3 : 1e-7;
   return relax(problem, precision, budget);
 }
 
@@ -45,12 +46,12 @@ Prices prices_of(const Problem& problem, const Relaxation& relaxation) {
 Proof continuous_proof(const Problem& problem, const Relaxation& relaxation, Budget& budget) {
   if (!(relaxation.value > 0) || budget.deadline().passed()) return {};
   Dual dual(problem, nullptr, Packs::fractional, {prices_of(problem, relaxation), 0, {}});
-  // With many tasks to a machine, the relaxation's prices leave next to nothing to gain.
-  if (problem.uses_units() && problem.tasks < 200 * problem.machines) {
-    dual.refute(relaxation.value, TUNE("CROUNDS", 8), 100, budget);
-  }
-  const double target = highest_refuted(problem, dual, relaxation.value, budget);
-  return target > 0 ? Proof{target, dual.prices()} : Proof{};
+  // The relaxation held the units still, so its prices may let a machine gain by changing them.
+  // A target just short of its value ends the rounds as soon as little of that gain is left.
+  const double target = relaxation.value * (problem.uses_units() ? 1 - TUNE("CSHORT", 3e-4) : 1);
+  if (problem.uses_units()) dual.refute(target, TUNE("CROUNDS", 6), 100, budget);
+  const double proved = highest_refuted(problem, dual, target, budget);
+  return proved > 0 ? Proof{proved, dual.prices()} : Proof{};
 }
 
 Proof longest_task_proof(const Problem& problem) {

@@ -46,6 +46,10 @@ Dual::Dual(const Problem& problem, const Domain* domain, Packs packs, WarmStart 
   }
   inherited_ = std::move(start.columns);
   rescale();
+  normal_ = centre_.tasks;
+  double length = 1e-300;
+  for (const int i : open_) length += normal_[i] * normal_[i];
+  for (const int i : open_) normal_[i] /= std::sqrt(length);
 }
 
 // The surplus is homogeneous in the prices, so their scale is free. A mean of 1 keeps every sum in range.
@@ -85,6 +89,7 @@ void Dual::retarget(double target) {
   inherited_.clear();
   target_ = target;
   misses_ = hopeless_ = 0;
+  history_.clear();
 }
 
 double Dual::income(const Prices& prices) const {
@@ -117,8 +122,8 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
     work += answers_[k].work + bundles_[k].scan_work();
   }
   result.surplus -= problem_.rounding() * size;
-  budget.spend(work);
-  answer_work_ = work / m;
+  budget.spend(1.7 * work);
+  answer_work_ = 1.7 * work / m;
   return result;
 }
 
@@ -129,6 +134,14 @@ void Dual::keep_columns(Budget& budget) {
     bundles_[k].add({std::move(answers_[k].column), bundles_[k].columns().empty() ? 1.0 : 0.0}, marks_);
     budget.spend(200 + bundles_[k].scan_work());
   }
+}
+
+// Prices of 0 have a surplus of 0, which would attract the method wherever no proof exists. So it stays on
+// the plane through the first centre, square to it.
+void Dual::keep_scale() {
+  double drift = 0;
+  for (const int i : open_) drift += (trial_.tasks[i] - centre_.tasks[i]) * normal_[i];
+  for (const int i : open_) trial_.tasks[i] -= drift * normal_[i];
 }
 
 // Maximises the bundles' model less a quadratic penalty on leaving the centre, by block descent on the
@@ -143,7 +156,7 @@ double Dual::propose(Budget& budget) {
       if (weight > 0) column.add_to(uncovered.data(), -weight);
       overdrawn += weight * column.units;
     }
-    sweep_work += 2.5 * bundle.scan_work();
+    sweep_work += 3.5 * bundle.scan_work();
   }
   if (step_ == 0) {
     double norm = 1;
@@ -151,7 +164,7 @@ double Dual::propose(Budget& budget) {
     step_ = std::clamp(TUNE("STEP0", 2) * std::abs(at_centre_.estimate) / norm, 1e-7, 1.0);
   }
   const double mean_units = problem_.units / problem_.machines;
-  const Steps steps{step_, problem_.uses_units() ? TUNE("USTEP", 2) * step_ / (mean_units * mean_units) : 0};
+  const Steps steps{step_, problem_.uses_units() ? TUNE("USTEP", 6) * step_ / (mean_units * mean_units) : 0};
   for (const int i : open_) trial_.tasks[i] = centre_.tasks[i] + steps.task * uncovered[i];
   trial_.unit = centre_.unit + steps.unit * overdrawn;
   double unused = 0;  // What spare units add to the unit price, to keep it from going below 0.
@@ -160,14 +173,16 @@ double Dual::propose(Budget& budget) {
     unused += change;
     trial_.unit = std::max(0.0, trial_.unit + change);
   };
+  keep_scale();
   double gain = 0;
-  for (int sweep = 1; sweep <= TUNE("SWEEPS", 30); ++sweep) {
+  for (int sweep = 1; sweep <= TUNE("SWEEPS", 18); ++sweep) {
     double regret = 0;
     for (Bundle& bundle : bundles_) {
       clip_unit_price();
       regret += bundle.balance(trial_, steps);
     }
     clip_unit_price();
+    keep_scale();
     budget.spend(sweep_work);
     if (sweep % 3 != 0) continue;
     gain = income(trial_) - at_centre_.estimate;
@@ -189,9 +204,13 @@ Verdict Dual::refute(double target, int rounds, double foresight, Budget& budget
     if (!std::isfinite(at_centre_.estimate)) break;
     ++rounds_;
     const double gain = std::max(0.0, propose(budget));
+    // The model's promise counts, but so does the pace of the last rounds, since the model is solved roughly.
+    history_.push_back(at_centre_.estimate);
+    const auto window = static_cast<std::size_t>(TUNE("WINDOW", 0.8) * foresight) + 1;
+    const bool crawling = history_.size() > window && history_.back() < TUNE("CRAWL", 0.8) * history_[history_.size() - 1 - window];
     hopeless_ = at_centre_.estimate + foresight * gain < 0 ? hopeless_ + 1 : 0;
-    if (hopeless_ >= TUNE("HOPELESS", 2)) return Verdict::plausible;
-    precision_ = 0.02 * std::min(gain, std::abs(at_centre_.estimate));
+    if (hopeless_ >= 2 || (crawling && history_.back() < 0)) return Verdict::plausible;
+    precision_ = (packs_ == Packs::fractional ? 0.1 : 0.02) * std::min(gain, std::abs(at_centre_.estimate));
     const Evaluation at_trial = ask(trial_, target, budget);
     keep_columns(budget);
     const double rise = at_trial.estimate - at_centre_.estimate;
@@ -199,7 +218,7 @@ Verdict Dual::refute(double target, int rounds, double foresight, Budget& budget
     if (rise > 0 || at_trial.surplus > 0) {
       std::swap(centre_, trial_);
       at_centre_ = at_trial;
-      if (rise > TUNE("GOOD", 0.3) * gain) step_ = std::min(10.0, step_ * TUNE("UP", 1.5));
+      if (rise > TUNE("GOOD", 0.3) * gain) step_ = std::min(TUNE("MAXSTEP", 1), step_ * TUNE("UP", 1.5));
       misses_ = 0;
     } else if (++misses_ >= TUNE("MISS", 3) && rise < -TUNE("BAD", 1) * gain) {
       step_ = std::max(1e-9, step_ * TUNE("DOWN", 0.8));
@@ -219,7 +238,7 @@ Evaluation Dual::evaluate(double target, Budget& budget) {
   const double size = static_cast<double>(open_.size());
   // Cells that must close in on a real u cost more the finer the tolerance, and gain little.
   const double sharpness = problem_.machines / std::max(size, 1.0 * problem_.machines);
-  precision_ = packs_ == Packs::fractional && problem_.uses_units() ? size * (1e-5 + 1e-3 * sharpness) : 0;
+  precision_ = packs_ == Packs::fractional && problem_.uses_units() ? size * (TUNE("CTOL", 1e-4) + 1e-3 * sharpness) : 0;
   return ask(centre_, target, budget);
 }
 

@@ -46,6 +46,8 @@ class Dual {
 
   /// The best prices so far; after `refuted`, the proof.
   const Prices& prices() const { return centre_; }
+  /// Their evaluation at the target of the last refute().
+  const Evaluation& at_best() const { return at_centre_; }
   const std::vector<Bundle>& bundles() const { return bundles_; }
   WarmStart warm_start() const;
   /// How many rounds it has run.
@@ -60,6 +62,7 @@ class Dual {
   double propose(Budget& budget);
   double income(const Prices& prices) const;
   void rescale();
+  void keep_scale();
 
   const Problem& problem_;
   const Domain* domain_;
@@ -70,6 +73,8 @@ class Dual {
   std::vector<std::vector<WeightedColumn>> inherited_;  ///< Until the first target is known.
   std::vector<Answer> answers_;
   std::vector<double> marks_;
+  std::vector<double> normal_;
+  std::vector<double> history_;  ///< The estimate in each round at this target.
   Prices centre_;
   Prices trial_;
   Evaluation at_centre_;

@@ -2,10 +2,19 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
+#include "model/kernels.hpp"
 #include "model/loads.hpp"
 
 namespace evenspan {
+namespace {
+
+constexpr std::size_t kMostItems = 2048;
+constexpr double kMostCells = 2e7;
+constexpr double kCellsPerState = 300;  // A state costs as much time as some 80 cells.
+
+}  // namespace
 
 /// The best packing so far, and the ratios at which the items not yet branched on can be traded.
 struct KnapsackSolver::Frontier {
@@ -17,6 +26,10 @@ struct KnapsackSolver::Frontier {
   double adding = 0;
   double removing = 0;
 
+  void consider(double profit) {
+    found |= profit > best;
+    best = std::max(best, profit);
+  }
   double bound(const State& state) const {
     const double room = capacity - state.weight;
     return state.profit + room * (room >= 0 ? adding : removing);
@@ -25,24 +38,26 @@ struct KnapsackSolver::Frontier {
 
 double KnapsackSolver::break_ratio(const Knapsack& knapsack, double hint) {
   if (std::ssize(items_) <= knapsack.count) items_.resize(knapsack.count + 1);
+  // Only the items in a band round the hint need ordering. The band widens until it holds the break item.
   int end = 0;
-  for (const double cutoff : {0.85 * hint, 0.5 * hint, 0.0}) {
-    end = 0;
+  double room = 0;
+  for (double spread = knapsack.count > 1000 ? 0.004 : 0.12;; spread *= 6) {
+    const double low = spread < 1 ? hint * (1 - spread) : 0;
+    const double high = spread < 1 && hint > 0 ? hint * (1 + spread) : kInfinity;
+    const Band band = kernels().band(knapsack.ratio, knapsack.weight, knapsack.count, low, high);
+    work_ += 20 + 0.4 * knapsack.count;
+    room = knapsack.capacity - band.above_high;
+    const bool all_fit = band.above_low <= knapsack.capacity;
+    if (room < 0 || (all_fit && low > 0)) continue;
+    if (all_fit) return 0;
     for (int i = 0; i < knapsack.count; ++i) {
       items_[end].index = i;
-      end += knapsack.ratio[i] > cutoff ? 1 : 0;
+      end += static_cast<int>(knapsack.ratio[i] > low) & static_cast<int>(knapsack.ratio[i] <= high);
     }
-    double total = 0;
-    for (int j = 0; j < end; ++j) {
-      const int i = items_[j].index;
-      items_[j] = {knapsack.ratio[i], knapsack.weight[i], i};
-      total += knapsack.weight[i];
-    }
-    work_ += 20 + 1.2 * knapsack.count + 15 * end;
-    if (total > knapsack.capacity) break;
-    if (cutoff == 0) return 0;
+    break;
   }
-  double room = knapsack.capacity;
+  for (Item& item : std::span(items_).first(end)) item = {knapsack.ratio[item.index], knapsack.weight[item.index], item.index};
+  work_ += 1.0 * knapsack.count + 15 * end;
   double pivot = hint;
   for (int first = 0; first < end; pivot = first < end ? items_[(first + end) / 2].ratio : pivot) {
     int middle = first;
@@ -105,7 +120,7 @@ void KnapsackSolver::branch(const Knapsack& knapsack, const Item& item, double s
 }
 
 // Returns a bound on the packings that it had to leave unexplored.
-double KnapsackSolver::search(const Knapsack& knapsack, const PackingGoal& goal, double ratio, int split,
+double KnapsackSolver::search(const Knapsack& knapsack, double most_states, double ratio, int split,
                               Frontier& frontier) {
   const double relaxed = states_[0].profit + ratio * (knapsack.capacity - states_[0].weight);
   const auto count = static_cast<int>(items_.size());
@@ -114,7 +129,7 @@ double KnapsackSolver::search(const Knapsack& knapsack, const PackingGoal& goal,
   const auto loss = [&](int j) { return std::abs(knapsack.profit[items_[j].index] - ratio * items_[j].weight); };
   std::size_t seen = 0;
   for (bool add = true; !states_.empty() && (added < count || removed >= 0); add = !add) {
-    if (seen > static_cast<std::size_t>(goal.most_states)) {
+    if (static_cast<double>(seen) > most_states) {
       double upper = -kInfinity;
       for (const State& state : states_) upper = std::max(upper, frontier.bound(state));
       return upper;
@@ -148,44 +163,106 @@ Packing KnapsackSolver::pack(const Knapsack& knapsack, const PackingGoal& goal, 
   // Changing an item costs its distance from the break ratio, so only near ones can change.
   items_.clear();
   settled_.clear();
+  double room = knapsack.capacity;
   for (int i = 0; i < knapsack.count; ++i) {
     if (knapsack.ratio[i] > 0 && std::abs(knapsack.profit[i] - ratio * knapsack.weight[i]) < slack) {
       items_.push_back({knapsack.ratio[i], knapsack.weight[i], i});
     } else if (knapsack.ratio[i] > ratio) {
       settled_.push_back(i);
+      room -= knapsack.weight[i];
     }
   }
-  std::sort(items_.begin(), items_.end(), [](const Item& x, const Item& y) {
-    return x.ratio != y.ratio ? x.ratio > y.ratio : x.index < y.index;
-  });
+  const double relaxed = greedy.profit + ratio * (knapsack.capacity - greedy.weight);
+  const bool narrowed = items_.size() > kMostItems;
+  if (narrowed) narrow(knapsack, ratio, greedy, room);
+  std::sort(items_.begin(), items_.end());
   work_ += 40.0 * static_cast<double>(items_.size());
+  if (narrowed && greedy.weight <= knapsack.capacity) frontier.consider(greedy.profit);
   int split = 0;
   for (; split < std::ssize(items_) && items_[split].ratio >= ratio; ++split) {
     const Item& item = items_[split];
     if (item.ratio > ratio) continue;
     if (greedy.weight + item.weight > knapsack.capacity) break;
     greedy = {greedy.weight + item.weight, greedy.profit + knapsack.profit[item.index], -1};
-    frontier.found |= greedy.profit > frontier.best;
-    frontier.best = std::max(frontier.best, greedy.profit);
+    frontier.consider(greedy.profit);
   }
   states_.assign(1, greedy);
   steps_.clear();
-  const double unexplored = search(knapsack, goal, ratio, split, frontier);
-
-  if (frontier.found) {
-    for (int j = 0; j < split; ++j) settled_.push_back(items_[j].index);
-    for (int step = frontier.best_trail; step >= 0; step = steps_[step].before) {
-      const auto place = std::find(settled_.end() - std::min<std::ptrdiff_t>(std::ssize(settled_), std::ssize(items_)),
-                                   settled_.end(), steps_[step].item);
-      if (place == settled_.end()) {
-        settled_.push_back(steps_[step].item);
-      } else {
-        settled_.erase(place);
-      }
-    }
-    chosen = settled_;
+  // With equal profits, the lightest items are the best, and the greedy packing has them.
+  const bool uniform = ratio > 0 && greedy.weight <= knapsack.capacity && std::all_of(items_.begin(), items_.end(), [&](const Item& item) {
+    return knapsack.profit[item.index] == knapsack.profit[items_[0].index];
+  });
+  const double cells = goal.quantum > 0 ? (room / goal.quantum + 1) * static_cast<double>(items_.size()) : kInfinity;
+  const bool table_fits = cells <= std::min(kMostCells, kCellsPerState * goal.most_states) && room >= 0;
+  const double most_states = table_fits ? 30 + cells / kCellsPerState : goal.most_states;
+  const double unexplored = uniform ? -kInfinity : search(knapsack, most_states, ratio, split, frontier);
+  Packing packing{frontier.best, std::max(frontier.best + goal.tolerance, unexplored)};
+  if (table_fits && unexplored > frontier.best + goal.tolerance) {
+    packing = pack_by_table(knapsack, goal, room, chosen);
+  } else if (frontier.found) {
+    trace(split, frontier.best_trail, chosen);
   }
-  return {frontier.best, std::max(frontier.best + goal.tolerance, unexplored)};
+  if (narrowed) packing.upper = std::max(packing.upper, relaxed);
+  return packing;
+}
+
+// Keeps the items next to the break item. With so many near it, the fractional bound is all but exact.
+void KnapsackSolver::narrow(const Knapsack& knapsack, double ratio, State& greedy, double& room) {
+  std::size_t split = 0;
+  double left = knapsack.capacity - greedy.weight;
+  for (const Item& item : items_) {
+    if (item.ratio == ratio) left -= item.weight;
+    split += item.ratio > ratio || (item.ratio == ratio && left >= 0) ? 1 : 0;
+  }
+  work_ += 25.0 * static_cast<double>(items_.size());
+  const auto first = items_.begin() + static_cast<std::ptrdiff_t>(split - std::min(split, kMostItems / 8));
+  const auto end = items_.begin() + static_cast<std::ptrdiff_t>(std::min(items_.size(), split + kMostItems / 8));
+  std::nth_element(items_.begin(), first, items_.end());
+  std::nth_element(first, end, items_.end());
+  for (const Item& item : std::span(items_.begin(), first)) {
+    settled_.push_back(item.index);
+    room -= item.weight;
+    if (item.ratio == ratio) greedy = {greedy.weight + item.weight, greedy.profit + knapsack.profit[item.index], -1};
+  }
+  items_.erase(end, items_.end());
+  items_.erase(items_.begin(), first);
+}
+
+void KnapsackSolver::trace(int split, int trail, std::vector<int>& chosen) {
+  chosen = settled_;
+  for (int j = 0; j < split; ++j) chosen.push_back(items_[j].index);
+  for (int step = trail; step >= 0; step = steps_[step].before) {
+    const auto place = std::find(chosen.begin() + std::ssize(settled_), chosen.end(), steps_[step].item);
+    if (place == chosen.end()) {
+      chosen.push_back(steps_[step].item);
+    } else {
+      chosen.erase(place);
+    }
+  }
+}
+
+// Exact over the unsettled items, which have `room` to share.
+Packing KnapsackSolver::pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room, std::vector<int>& chosen) {
+  const auto width = static_cast<int>(room / goal.quantum) + 1;
+  const auto steps = [&](const Item& item) { return static_cast<int>(std::min(item.weight / goal.quantum, 1.0 * width)); };
+  row_.assign(width, 0);
+  next_row_.resize(width);
+  taken_.resize(std::max(taken_.size(), items_.size() * width));
+  for (std::size_t j = 0; j < items_.size(); ++j) {
+    kernels().add_item(row_.data(), width, steps(items_[j]), knapsack.profit[items_[j].index], next_row_.data(), &taken_[j * width]);
+    row_.swap(next_row_);
+  }
+  work_ += static_cast<double>(items_.size()) * (30 + 0.25 * width);
+  double profit = row_.back();
+  for (const int i : settled_) profit += knapsack.profit[i];
+  chosen = settled_;
+  int left = width - 1;
+  for (std::size_t j = items_.size(); j-- > 0;) {
+    if (taken_[j * width + left] == 0) continue;
+    chosen.push_back(items_[j].index);
+    left -= steps(items_[j]);
+  }
+  return {profit, std::max(profit, goal.floor) + goal.tolerance};
 }
 
 }  // namespace evenspan

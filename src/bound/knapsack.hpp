@@ -21,6 +21,7 @@ struct PackingGoal {
   double floor = 0;       ///< Packings worth no more than this are of no interest.
   double tolerance = 0;   ///< Nor are those within this of the best one found.
   double hint = 0;        ///< A guess at the break ratio.
+  double quantum = 0;     ///< If above 0, it divides every weight exactly.
   int most_states = 0;    ///< Past this many states the search stops, and only its bound stays valid.
 };
 
@@ -35,8 +36,8 @@ class KnapsackSolver {
   /// The ratio of the first item that does not fit when they go in by falling ratio; 0 if all fit.
   double break_ratio(const Knapsack& knapsack, double hint);
 
-  /// Dynamic programming over undominated states, outwards from the break item. Equal weights merge,
-  /// so profits in proportion to weights cost time in the capacity rather than in 2^count.
+  /// Dynamic programming over undominated states, outwards from the break item. Where states
+  /// abound, as when profits are nearly in proportion to whole weights, a vectorised table takes over.
   Packing pack(const Knapsack& knapsack, const PackingGoal& goal, std::vector<int>& chosen);
 
   /// The work since the last call.
@@ -47,6 +48,8 @@ class KnapsackSolver {
     double ratio;
     double weight;
     int index;
+
+    bool operator<(const Item& other) const { return ratio != other.ratio ? ratio > other.ratio : index < other.index; }
   };
   struct State {
     double weight;
@@ -61,13 +64,20 @@ class KnapsackSolver {
   struct Frontier;
 
   void branch(const Knapsack& knapsack, const Item& item, double sign, Frontier& frontier);
-  double search(const Knapsack& knapsack, const PackingGoal& goal, double ratio, int split, Frontier& frontier);
+  double search(const Knapsack& knapsack, double most_states, double ratio, int split, Frontier& frontier);
+
+  Packing pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room, std::vector<int>& chosen);
+  void narrow(const Knapsack& knapsack, double ratio, State& greedy, double& room);
+  void trace(int split, int trail, std::vector<int>& chosen);
 
   std::vector<Item> items_;
   std::vector<State> states_;
   std::vector<State> merged_;
   std::vector<Step> steps_;
   std::vector<int> settled_;
+  std::vector<double> row_;
+  std::vector<double> next_row_;
+  std::vector<std::uint8_t> taken_;
   Work work_ = 0;
 };
 

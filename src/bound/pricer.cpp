@@ -58,7 +58,9 @@ void Pricer::pose(const Prices& prices, Scratch& space) {
   items_ = {space.prices.data(), times_.data(), times_.data() + items_.count, items_.count};
 }
 
-// With one multiplier on the capacity, the knapsack's bound is convex in 1 / u, so it lies below its chord.
+// Times the multiplier λ(u) = Λ u / (u + shape), each task's time and the capacity are linear in
+// w = 1 / (u + shape). So the knapsack's bound is convex in w and lies below its chord c - s w, and
+// c - s w - μ u peaks where u + shape = √(s / μ).
 void Pricer::bound(Cell& cell) {
   const double low = std::max(cell.low, least_units_);
   const double high = std::max(cell.high, 1e-100);
@@ -66,22 +68,37 @@ void Pricer::bound(Cell& cell) {
     cell.upper = cell.relaxed = -kInfinity;
     return;
   }
-  const bool chord = low > 0 && low < high;
+  const bool chord = has_chord(low, high);
   const std::array<double, 2> inverse = {1 / high, chord ? 1 / low : 1 / high};
+  const std::array<double, 2> rates = {cell.multiplier * taper(high), cell.multiplier * taper(chord ? low : high)};
   std::array<double, 2> gains{};
-  kernels().gains(items_, cell.multiplier, inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity, gains.data());
+  kernels().gains(items_, rates.data(), inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity, gains.data());
   work_ += 50 + 0.7 * items_.count;
-  const double at_high = gains[0] + cell.multiplier * room(high);
-  double best = at_high - unit_price_ * low;
-  if (chord && unit_price_ > 0) {
-    const double drop = std::max(0.0, at_high - gains[1] - cell.multiplier * room(low));
-    const double span = inverse[1] - inverse[0];
-    if (span > 1e-6 * inverse[0]) {
-      const double peak = std::clamp(std::sqrt(drop / span / unit_price_), low, high);
-      best = at_high - drop * std::min(1.0, (1 / peak - inverse[0]) / span * (1 - 1e-9)) - unit_price_ * peak;
-    }
+  const double at_high = gains[0] + rates[0] * room(high);
+  const double at_low = chord ? gains[1] + rates[1] * room(low) : at_high;
+  double best = at_low - unit_price_ * low;
+  if (at_high > at_low) {
+    const double steepness = (at_high - at_low) * (low + shape_) * (high + shape_) / (high - low);
+    const double peak = std::clamp(std::sqrt(steepness / unit_price_) - shape_, low, high);
+    best = at_high - (at_high - at_low) * (high - peak) / (high - low) * (low + shape_) / (peak + shape_) - unit_price_ * peak;
   }
-  cell.upper = cell.relaxed = best + problem_->rounding() * (std::abs(at_high) + unit_price_ * high);
+  cell.upper = cell.relaxed = best + problem_->rounding() * (std::abs(at_high) + std::abs(at_low) + unit_price_ * high);
+}
+
+bool Pricer::has_chord(double low, double high) const {
+  return low > 0 && unit_price_ > 0 && high - low > 1e-6 * high;
+}
+
+// The bound is valid for any shape, and tight over wide cells when it is b / a for the tasks that are packed.
+void Pricer::fit_shape(Scratch& space) {
+  const double units = std::max({least_units_, std::min(high_, problem_->units / problem_->machines), 1e-100});
+  const double multiplier = fit_multiplier(units, 0, space);
+  Load packed;
+  for (int j = 0; j < items_.count; ++j) {
+    if (space.ratios[j] >= multiplier && space.ratios[j] > 0) packed = {packed.a + items_.a[j], packed.b + items_.b[j]};
+  }
+  shape_ = packed.b > 0 ? std::min(packed.b / std::max(packed.a, 1e-200), 100 * units) : 0;
+  cells_.assign(1, {low_, high_, multiplier / taper(units)});
 }
 
 double Pricer::fit_multiplier(double units, double hint, Scratch& space) {
@@ -95,13 +112,14 @@ void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) {
   const double low = std::max(cell.low, least_units_);
   const double middle = std::max(low > 0 && unit_price_ > 0 ? std::sqrt(low * cell.high) : cell.high, 1e-100);
   const Cell before = cell;
-  cell.multiplier = fit_multiplier(middle, cell.multiplier, space);
+  const double multiplier = fit_multiplier(middle, cell.multiplier * taper(middle), space);
+  cell.multiplier = multiplier / taper(middle);
   if (packs_ == Packs::fractional) {
     Cell point{middle, middle, cell.multiplier};
     bound(point);
     if (point.upper > answer.earned) {
       answer.earned = point.upper;
-      answer.multiplier = cell.multiplier;
+      answer.multiplier = multiplier;
       answer.improved = true;
       answer.column.units = middle;
     }
@@ -149,10 +167,11 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
     // Weights a u + b are exact on whole numbers, where a + b / u are not.
     const double scale = problem_->uses_units() ? units : 1;
     double capacity = std::max(0.0, (target_ - fixed_.a) * scale - fixed_.b);
-    if (quantum > 0 && target_ * scale < 0x1p48) capacity = std::floor(capacity / quantum) * quantum;
+    const bool exact = quantum > 0 && target_ * scale < 0x1p48;
+    if (exact) capacity = std::floor(capacity / quantum) * quantum;
     kernels().ratios(items_, scale, 1, capacity, space.weights.data(), space.ratios.data());
     work_ += 100 + 1.2 * items_.count;
-    const PackingGoal goal{answer.earned + unit_price_ * low, question.tolerance, cell.multiplier / scale, question.most_states};
+    const PackingGoal goal{answer.earned + unit_price_ * low, question.tolerance, cell.multiplier * taper(units) / scale, exact ? quantum : 0, question.most_states};
     const Packing packing = space.solver.pack({items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity}, goal, space.chosen);
     if (packing.profit > goal.floor) adopt(space.chosen, packing.profit, units, answer);
     double next = -1;
@@ -196,9 +215,9 @@ Answer Pricer::answer(const Question& question) {
   least_units_ = domain_ != nullptr ? std::max(low_, units_needed(*problem_, fixed_, target_)) : low_;
   Answer answer;
   answer.earned = question.known;
-  if (cells_.empty() || cells_.size() > kMostKeptCells) {
-    cells_.assign(1, {low_, high_, cells_.empty() ? 0 : cells_[cells_.size() / 2].multiplier});
-  }
+  if (least_units_ > high_) return {-kInfinity, -kInfinity, 0, false, {}, 0};
+  if (cells_.empty() && (!problem_->uses_units() || low_ == high_)) cells_.push_back({low_, high_, 0});
+  if (cells_.empty() || cells_.size() > kMostKeptCells) fit_shape(space);
   for (Cell& cell : cells_) {
     cell.fresh = cell.settled = false;
     bound(cell);
@@ -225,7 +244,7 @@ Answer Pricer::answer(const Question& question) {
   }
   if (packs_ == Packs::fractional && answer.improved) fractional_column(answer.multiplier, answer.column, space);
   answer.upper = highest()->upper;
-  answer.multiplier = highest()->multiplier;
+  answer.multiplier = highest()->multiplier * taper(std::max(0.5 * (highest()->low + highest()->high), 1e-100));
   answer.work = 150 + std::exchange(work_, 0) + space.solver.take_work();
   return answer;
 }
@@ -240,15 +259,17 @@ Losses Pricer::losses(const Prices& prices, double upper, double allowance) {
     losses.high = std::max(losses.high, cell.high);
     const double least = std::max(0.0, upper - cell.upper);
     const double relaxed = upper - cell.relaxed;
-    const double capacity = room(cell.high);
+    const double high = std::max(cell.high, 1e-100);
+    const double other = has_chord(low, high) ? low : high;
+    const double capacity = room(high);
     for (int j = 0; j < items_.count; ++j) {
+      // A task's priced time is linear in w, so the cell's ends hold its extremes.
       const Load task{items_.a[j], items_.b[j]};
-      const double shortest = task.time(cell.high);
-      const double longest = task.time(low);
+      const double shortest = task.time(high);
+      const auto [cheapest, dearest] = std::minmax({shortest * taper(high), task.time(other) * taper(other)});
       const bool fits = shortest <= capacity;
-      const double taking = relaxed + std::max(0.0, cell.multiplier * shortest * (1 - 1e-12) - items_.price[j]);
-      const bool counted = shortest * (1 + 1e-15) <= capacity && longest < kInfinity;
-      const double gain = counted ? items_.price[j] - cell.multiplier * longest * (1 + 1e-12) : 0;
+      const double taking = relaxed + std::max(0.0, cell.multiplier * cheapest * (1 - 1e-12) - items_.price[j]);
+      const double gain = shortest * (1 + 1e-15) <= capacity ? items_.price[j] - cell.multiplier * dearest * (1 + 1e-12) : 0;
       if (fits) losses.taking[j] = std::min(losses.taking[j], std::max(least, taking));
       losses.leaving[j] = std::min(losses.leaving[j], std::max(least, relaxed + std::max(0.0, gain)));
     }

@@ -74,7 +74,7 @@ class Pricer {
   struct Cell {
     double low;
     double high;
-    double multiplier;
+    double multiplier;  ///< On the capacity, before taper().
     double relaxed = 0;  ///< The fractional bound under `multiplier`.
     double upper = 0;    ///< The best bound known.
     bool fresh = false;  ///< Whether the multiplier was chosen for the current prices.
@@ -85,6 +85,9 @@ class Pricer {
   static Scratch& scratch();
   void pose(const Prices& prices, Scratch& space);
   double room(double units) const { return target_ - fixed_.time(units); }
+  double taper(double units) const { return units / (units + shape_); }
+  bool has_chord(double low, double high) const;
+  void fit_shape(Scratch& space);
   void bound(Cell& cell);
   double fit_multiplier(double units, double hint, Scratch& space);
   void refresh(Cell& cell, Answer& answer, Scratch& space);
@@ -103,6 +106,7 @@ class Pricer {
   std::vector<Cell> cells_;
   double low_;
   double high_;
+  double shape_ = 0;
 
   Items items_{};
   double target_ = 0;

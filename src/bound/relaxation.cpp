@@ -17,6 +17,16 @@ void normalise(std::vector<double>& prices) {
   for (double& price : prices) price = std::max(price / sum, 1e-60);
 }
 
+/// Moves each price so that its machine's priced load stays the same, which is nearly right already.
+void change_units(const std::vector<double>& units, Relaxation& relaxation) {
+  for (std::size_t k = 0; k < relaxation.loads.size(); ++k) {
+    const Load& load = relaxation.loads[k];
+    if (load.b > 0) relaxation.prices[k] *= load.time(relaxation.units[k]) / load.time(units[k]);
+  }
+  relaxation.units = units;
+  normalise(relaxation.prices);
+}
+
 /// Maximises the smoothed dual plus temperature * Σ ln λ, which keeps every price above 0.
 class Newton {
  public:
@@ -56,13 +66,8 @@ class Newton {
       }
       if (free_roots > 0 && free_units > 0) level = free_roots / free_units;
     }
-    for (int k = 0; k < m; ++k) {
-      const Load load{soft_.sum_a[k], soft_.sum_b[k]};
-      const double units = std::max(floor, roots[k] / level);
-      if (load.b > 0) state_.prices[k] *= load.time(state_.units[k]) / load.time(units);
-      state_.units[k] = units;
-    }
-    normalise(state_.prices);
+    for (double& root : roots) root = std::max(floor, root / level);
+    change_units(roots, state_);
     evaluate();
   }
 
@@ -79,7 +84,9 @@ class Newton {
     state_.excess = -soft_.least;
     double saving = 0;
     double units = 0;
+    state_.loads.resize(problem_.machines);
     for (int k = 0; k < problem_.machines; ++k) {
+      state_.loads[k] = {soft_.sum_a[k], soft_.sum_b[k]};
       objective_ += state_.temperature * portable_log(state_.prices[k]);
       state_.excess += priced_load(k);
       // A machine held at its one unit says nothing about a unit's price.
@@ -179,19 +186,20 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget) {
   Newton newton(problem, relaxation, budget);
   const auto task_cost = [&] { return relaxation.value / problem.tasks; };
   if (relaxation.temperature < 0.1 * task_cost()) newton.cool_to(0.3 * task_cost());
-  // More tasks on a machine make finer differences in the units count.
-  const int unit_updates = !problem.uses_units() || problem.max_units() == problem.min_units() ? 0
-                           : problem.tasks > 50 * problem.machines                             ? 4
-                                                                                               : 2;
+  const int unit_updates = problem.uses_units() && problem.max_units() > problem.min_units() ? 2 : 0;
   for (int level = 0; level < 60 && relaxation.value > 0 && !budget.exhausted(); ++level) {
     for (int update = 0; update < unit_updates && !budget.exhausted(); ++update) {
       newton.converge(0.3);
       newton.update_units();
     }
-    const bool last = relaxation.temperature <= 1.5 * precision * task_cost();
+    LOG(" level %g value %.9g u %.2f %.2f %.2f %.2f work %.0f\n", relaxation.temperature / task_cost(), relaxation.value + relaxation.excess, relaxation.units[0], relaxation.units[problem.machines/3], relaxation.units[problem.machines/2], relaxation.units.back(), budget.spent()/1e6);
+    // Where many machines cost nearly the same, sharing blurs the prices even at a low temperature.
+    const bool sharp = relaxation.excess <= relaxation.value * (1e-3 + 0.1 * problem.machines / problem.tasks);
+    const double coldest = precision * task_cost() / (sharp ? 1 : 16);
+    const bool last = relaxation.temperature <= 1.5 * coldest;
     newton.converge(last ? 0.003 : 0.1);
     if (last || budget.exhausted()) break;
-    newton.cool_to(std::max({relaxation.temperature / 4, precision * task_cost(), 1e-200}));
+    newton.cool_to(std::max({relaxation.temperature / 4, coldest, 1e-200}));
   }
   return relaxation;
 }
@@ -199,6 +207,11 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget) {
 void reprice(const Problem& problem, double temperature, Relaxation& relaxation, Budget& budget) {
   relaxation.temperature = std::max(temperature, 1e-200);
   Newton(problem, relaxation, budget).converge(0.01);
+}
+
+void reprice(const Problem& problem, const std::vector<double>& units, double temperature, Relaxation& relaxation, Budget& budget) {
+  change_units(units, relaxation);
+  reprice(problem, temperature, relaxation, budget);
 }
 
 }  // namespace evenspan

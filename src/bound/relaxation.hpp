@@ -16,6 +16,7 @@ namespace evenspan {
 struct Relaxation {
   std::vector<double> prices;  ///< λ, one for each machine.
   std::vector<double> units;
+  Loads loads;
   double unit_price = 0;
   double value = 0;   ///< The sum of each task's least cost: the relaxation's makespan under these units.
   double excess = 0;  ///< What the shared tasks cost above that.
@@ -32,5 +33,8 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget);
 
 /// Solves again from `relaxation` at this temperature, keeping its units.
 void reprice(const Problem& problem, double temperature, Relaxation& relaxation, Budget& budget);
+
+/// The same for other units.
+void reprice(const Problem& problem, const std::vector<double>& units, double temperature, Relaxation& relaxation, Budget& budget);
 
 }  // namespace evenspan

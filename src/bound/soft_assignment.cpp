@@ -10,7 +10,7 @@
 namespace evenspan {
 namespace {
 
-constexpr int kBlock = 128;
+constexpr int kBlock = 256;
 constexpr int kMostChunks = 128;
 
 struct Share {
@@ -93,9 +93,9 @@ SoftAssignment soft_assignment(const Problem& problem, Relaxation& relaxation, d
   const int m = problem.machines;
   const int blocks = (problem.tasks + kBlock - 1) / kBlock;
   const int most_stride = std::max(1, problem.tasks / (20 * m));
-  const int stride = static_cast<int>(std::clamp(expected_terms / problem.pairs(), 1.0, 1.0 * most_stride));
+  const int stride = static_cast<int>(std::clamp(std::max(expected_terms / problem.pairs(), problem.tasks / (100.0 * m)), 1.0, 1.0 * most_stride));
   const Evaluator evaluator(problem, relaxation, stride);
-  std::vector<SoftAssignment> chunks(std::clamp(problem.tasks / std::max(2 * m, 2 * kBlock), 1, kMostChunks));
+  std::vector<SoftAssignment> chunks(std::clamp(problem.tasks / std::max(2 * m, kBlock), 1, kMostChunks));
   const auto count = static_cast<int>(chunks.size());
   parallel_for(count, 4 * problem.pairs() / count, [&](std::size_t chunk) {
     SoftAssignment& sum = chunks[chunk];

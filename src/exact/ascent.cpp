@@ -5,24 +5,23 @@
 namespace evenspan {
 
 Ascent::Ascent(const Problem& problem, Proof start, Prices prices)
-    : problem_(problem), dual_(problem, nullptr, Packs::whole, {std::move(prices), 0, {}}), proof_(std::move(start)), patience_(TUNE("PATIENCE", 100)) {}
+    : problem_(problem), dual_(problem, nullptr, Packs::whole, {std::move(prices), 0, {}}), proof_(std::move(start)), first_(proof_.target) {}
 
 bool Ascent::stalled(double goal) const {
   const double proved = problem_.lift(proof_.target);
   if (proved >= goal) return true;
   if (ceiling_ > goal) return false;
-  return problem_.lift(proved * (1 + 1e-9)) >= ceiling_ || ceiling_ - proved <= TUNE("STALL", 0.15) * (goal - proved);
+  return problem_.lift(proved * (1 + 1e-9)) >= ceiling_ || (ceiling_ - proved) * patience_ <= TUNE("STALL", 0.4) * (ceiling_ - first_);
 }
 
 void Ascent::retry() {
-  patience_ = std::min(2 * patience_, 1 << 20);
-  ceiling_ = kInfinity;
-  gave_up_ = false;
+  patience_ = std::min(2 * patience_, 1 << 16);
+  if (patience_ > 2) ceiling_ = kInfinity;
   streak_ = 0;
 }
 
 double Ascent::next_target(double goal) const {
-  if (ceiling_ > goal && (streak_ >= 2 || goal < proof_.target * (1 + 1e-6))) return goal;
+  if (ceiling_ > goal && (streak_ >= TUNE("STREAK", 2) || goal < proof_.target * (1 + 2e-4))) return goal;
   const double top = std::min(goal, ceiling_);
   const double lowest = problem_.lift(problem_.lift(proof_.target) * (1 + 1e-9));
   double target = problem_.lift(proof_.target + 0.5 * (top - proof_.target));
@@ -37,16 +36,15 @@ void Ascent::advance(double goal, Budget& budget) {
       rounds_ = 0;
     }
     const int before = dual_.rounds();
-    const Verdict verdict = dual_.refute(target_, patience_ - rounds_, TUNE("FORESIGHT", 10), budget);
+    const Verdict verdict = dual_.refute(target_, kRounds * patience_ - rounds_, TUNE("FORESIGHT", 8) * patience_, budget);
     rounds_ += std::max(1, dual_.rounds() - before);
-    if (verdict == Verdict::undecided && rounds_ < patience_) continue;
+    if (verdict == Verdict::undecided && rounds_ < kRounds * patience_) continue;
     LOG(" ascent T %.8g verdict %d rounds %d at %.2f ms\n", target_, (int)verdict, rounds_, budget.deadline().elapsed() * 1e3);
     if (verdict == Verdict::refuted) {
       proof_ = {target_, dual_.prices()};
       ++streak_;
     } else {
       ceiling_ = target_;
-      gave_up_ = verdict == Verdict::undecided;
       streak_ = 0;
     }
     target_ = kInfinity;

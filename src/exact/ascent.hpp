@@ -17,25 +17,28 @@ class Ascent {
 
   /// Whether prices alone can hardly get nearer to `goal`, as far as it has tried.
   bool stalled(double goal) const;
-  /// Whether the stall came from giving up, so that retry() may get further.
-  bool gave_up() const { return gave_up_; }
+  /// Goes on from a stall, with twice the patience and a finer bisection.
   void retry();
+  /// The lowest target that it failed to rule out.
+  double ceiling() const { return ceiling_; }
 
   const Proof& proof() const { return proof_; }
   const Dual& dual() const { return dual_; }
 
  private:
+  static constexpr int kRounds = 60;  ///< For one try, at first.
+
   double next_target(double goal) const;
 
   const Problem& problem_;
   Dual dual_;
   Proof proof_;
-  double ceiling_ = kInfinity;  ///< The lowest target that it failed to rule out.
+  double first_;
+  double ceiling_ = kInfinity;
   double target_ = kInfinity;   ///< Of the try under way.
-  int patience_;                ///< The rounds that a try may take.
+  int patience_ = 1;
   int rounds_ = 0;
   int streak_ = 0;  ///< Tries in a row that succeeded.
-  bool gave_up_ = false;
 };
 
 /// The bound from counting alone: the target by which the machines cannot hold as many tasks as there are.

@@ -48,7 +48,7 @@ Candidate best_cut(const Problem& problem, const Domain& domain, const Dual& dua
     const MachineDomain& machine = domain.machines[k];
     double spread = 0;
     for (const auto& [column, weight] : dual.bundles()[k].columns()) spread += weight * std::abs(column.units - means[k]);
-    const double score = TUNE("UBRANCH", 6) * dual.prices().unit * spread;
+    const double score = TUNE("UBRANCH", 3) * dual.prices().unit * spread;
     const double margin = problem.divisible ? 0.05 * (machine.high - machine.low) : 0;
     const bool inside = means[k] > machine.low + margin && means[k] < machine.high - margin;
     if (inside && score > 0.05 && score > best.score) best = {score, k, -1, means[k]};

@@ -17,7 +17,7 @@ Prover::Prover(const Problem& problem, Proof start, Prices prices, std::size_t t
 void Prover::plant(double goal) {
   const double proved = problem_.lift(ruled_out());
   stride_ = stride_ > 0 ? stride_ * 1.5 : TUNE("STRIDE", 0.4) * (goal - proved);
-  const double target = problem_.lift(std::max(proved + stride_, proved * (1 + 1e-9)));
+  const double target = problem_.lift(std::max({proved + stride_, proved * (1 + 1e-9), std::min(goal, ascent_.ceiling())}));
   const bool nearly = goal - target < 0.5 * stride_ || goal < proved * (1 + 1e-5);
   tree_.emplace(problem_, nearly ? goal : target, ascent_.dual().warm_start(), tree_memory_);
   LOG(" plant %.8g proved %.8g goal %.8g\n", tree_->target(), proved, goal);
@@ -28,14 +28,15 @@ std::vector<Work> Prover::plan(double goal, int width, Work slice) {
   goal_ = goal;
   all_work_ += width * slice;
   std::vector<Work> quotas;
-  const bool stalled = ascent_.stalled(goal);
+  const bool stalled = branched_ > 0 || tree_ || ascent_.stalled(goal);
   if (stalled && !tree_ && problem_.pairs() <= kMostTreePairs) plant(goal);
-  if (stalled && ascent_.gave_up() && branched_ == 0) ascent_.retry();
-  ascending_ = !ascent_.stalled(goal);
-  if (ascending_) quotas.push_back((tree_ ? 0.15 : 0.5) * width * slice);
+  const bool hopeful = tree_ && (tree_work_ < 30 * all_work_ * tree_->progress() || tree_work_ < 3e7);
+  const bool second_wind = !hopeful || tree_work_ > 2e8;
+  if (second_wind && ascent_.stalled(goal)) ascent_.retry();
+  ascending_ = second_wind && branched_ == 0 && !ascent_.stalled(goal);
+  if (ascending_) quotas.push_back((tree_ ? 0.15 : all_work_ < 1e8 ? TUNE("ASHARE", 0.7) : 0.4) * width * slice);
   if (!tree_) return quotas;
-  const bool hopeful = tree_work_ < 30 * all_work_ * tree_->progress() || tree_work_ < 3e7;
-  const double share = hopeful ? TUNE("TREESHARE", 0.7) : TUNE("TREELOW", 0.15);
+  const double share = hopeful ? TUNE("TREESHARE", 0.8) : TUNE("TREELOW", 0.15);
   const int dives = tree_->plan(goal, std::max(1, static_cast<int>(share * width)));
   const Work each = std::min(share * width / std::max(dives, 1), std::max(1.0, 0.25 * width)) * slice;
   quotas.resize(quotas.size() + dives, each);

@@ -39,6 +39,12 @@ struct Curve {
   float density;
 };
 
+/// The weight of the items whose ratio lies above each end of a band.
+struct Band {
+  double above_high;
+  double above_low;
+};
+
 struct Kernels {
   const char* name;
 
@@ -58,12 +64,19 @@ struct Kernels {
   void (*soft_assign)(const TaskBlock& block, const double* of_a, const double* of_b, double temperature,
                       double* shares, double* least, double* total, double* sum_a, double* sum_b);
 
-  /// gains[j] = the sum of max(0, price - multiplier * (a + b * inverse[j])) for j = 0, 1, over the items
+  /// gains[j] = the sum of max(0, price - multiplier[j] * (a + b * inverse[j])) for j = 0, 1, over the items
   /// with a + b * inverse[0] <= room.
-  void (*gains)(const Items& items, double multiplier, const double* inverse, double room, double* gains);
+  void (*gains)(const Items& items, const double* multiplier, const double* inverse, double room, double* gains);
 
   /// weight = x * a + y * b and ratio = price / weight; the ratio is 0 where weight > room.
   void (*ratios)(const Items& items, double x, double y, double room, double* weight, double* ratio);
+
+  /// For the band (low, high].
+  Band (*band)(const double* ratio, const double* weight, int count, double low, double high);
+
+  /// One item of a knapsack table: out[c] = max(in[c], in[c - weight] + profit) for c < count, and taken[c]
+  /// says which. The weight is at most count.
+  void (*add_item)(const double* in, int count, int weight, double profit, double* out, std::uint8_t* taken);
 
   /// out[j] += factor * in[j].
   void (*add_scaled)(const float* in, float factor, int count, float* out);

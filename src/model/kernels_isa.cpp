@@ -87,15 +87,15 @@ void order_falling(const double* keys, int count, int* order) {
   for (int i = 0; i < count; ++i) order[i] = -1;
   for (int first = 0; first < count; first += kGroup) {
     double own[kGroup];
-    std::int64_t larger[kGroup] = {};
+    double larger[kGroup] = {};
     for (int lane = 0; lane < kGroup; ++lane) own[lane] = first + lane < count ? keys[first + lane] : 0;
     for (int j = 0; j < count; ++j) {
       const double key = keys[j];
 #pragma omp simd
-      for (int lane = 0; lane < kGroup; ++lane) larger[lane] += key > own[lane] ? 1 : 0;
+      for (int lane = 0; lane < kGroup; ++lane) larger[lane] += key > own[lane] ? 1.0 : 0.0;
     }
     for (int lane = 0; lane < kGroup && first + lane < count; ++lane) {
-      std::int64_t place = larger[lane];
+      auto place = static_cast<int>(larger[lane]);
       while (order[place] >= 0) ++place;  // Equal keys queue up behind the first.
       order[place] = first + lane;
     }
@@ -149,7 +149,7 @@ void soft_assign(const TaskBlock& block, const double* of_a, const double* of_b,
   }
 }
 
-void gains(const Items& items, double multiplier, const double* inverse, double room, double* gains) {
+void gains(const Items& items, const double* multiplier, const double* inverse, double room, double* gains) {
   double first[kLanes] = {};
   double second[kLanes] = {};
   const double* price = items.price;
@@ -157,12 +157,14 @@ void gains(const Items& items, double multiplier, const double* inverse, double 
   const double* b = items.b;
   const double x = inverse[0];
   const double y = inverse[1];
+  const double rate = multiplier[0];
+  const double other_rate = multiplier[1];
   by_lanes(items.count, [&](int i, int lane) {
     const double time = a[i] + b[i] * x;
     const double offered = price[i];
     const double paid = time <= room ? offered : 0;
-    const double one = paid - multiplier * time;
-    const double other = paid - multiplier * (a[i] + b[i] * y);
+    const double one = paid - rate * time;
+    const double other = paid - other_rate * (a[i] + b[i] * y);
     first[lane] += one > 0 ? one : 0;
     second[lane] += other > 0 ? other : 0;
   });
@@ -181,6 +183,30 @@ void ratios(const Items& items, double x, double y, double room, double* weight,
     const double quotient = price[i] / (own > 1e-200 ? own : 1e-200);
     weight[i] = own;
     ratio[i] = own <= room ? quotient : 0;
+  }
+}
+
+Band band(const double* ratio, const double* weight, int count, double low, double high) {
+  double above_high[kLanes] = {};
+  double above_low[kLanes] = {};
+  by_lanes(count, [&](int i, int lane) {
+    const double own = weight[i];
+    const double rate = ratio[i];
+    above_high[lane] += rate > high ? own : 0;
+    above_low[lane] += rate > low ? own : 0;
+  });
+  return {fold(above_high), fold(above_low)};
+}
+
+void add_item(const double* in, int count, int weight, double profit, double* out, std::uint8_t* taken) {
+  __builtin_memcpy(out, in, weight * sizeof(double));
+  __builtin_memset(taken, 0, weight);
+#pragma omp simd
+  for (int c = weight; c < count; ++c) {
+    const double without = in[c];
+    const double with = in[c - weight] + profit;
+    out[c] = with > without ? with : without;
+    taken[c] = with > without ? 1 : 0;
   }
 }
 
@@ -216,6 +242,6 @@ void look_up(const Curve& curve, const float* x, float shift, int count, float* 
 
 extern const Kernels EVENSPAN_KERNEL_TABLE;
 const Kernels EVENSPAN_KERNEL_TABLE = {
-    EVENSPAN_KERNEL_NAME, draw, row_sums, order_falling, soft_assign, gains, ratios, add_scaled, logarithms, look_up};
+    EVENSPAN_KERNEL_NAME, draw, row_sums, order_falling, soft_assign, gains, ratios, band, add_item, add_scaled, logarithms, look_up};
 
 }  // namespace evenspan

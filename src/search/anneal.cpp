@@ -11,6 +11,7 @@ namespace evenspan {
 namespace {
 
 constexpr int kBatch = 512;
+constexpr int kMostChoices = 8;
 
 /// Evenly spaced quantiles of the exponential distribution: how many temperatures a move may cost.
 const std::array<float, 1024>& allowances() {
@@ -117,15 +118,15 @@ Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution&
   Random random(seed);
   Walk walk(problem, guide, start, aim.record);
   const bool moves_units = problem.uses_units() && problem.max_units() > problem.min_units() && problem.machines > 1;
-  const int most_choices = problem.tasks > 200 * problem.machines ? 4 : static_cast<int>(TUNE("MOSTC", 8));
   // The core narrows as the chain cools, as often as rebuilding it costs little.
   const int stages = static_cast<int>(std::clamp(quota / (100 * problem.pairs() + 3000 * problem.tasks), 1.0, 6.0));
+  const Work move_work = (moves_units ? 65 : 45) + (problem.pairs() > 3e5 ? 100 : 0);  // Past the cache.
   const Work begin = budget.spent();
   const auto progress = [&] { return (budget.spent() - begin) / quota; };
   const auto finished = [&] { return just_below(walk.record()) < aim.floor || budget.deadline().passed(); };
   for (int stage = 0; stage < stages && !finished(); ++stage) {
-    const double reach = TUNE("REACH", 6) * between(cooling.hot, cooling.cold, (stage + 0.3) / stages);
-    const Core core(problem, guide, reach, most_choices, random.next(), budget, walk.assignment());
+    const double reach = std::max(cooling.least_reach, TUNE("REACH", 6) * between(cooling.hot, cooling.cold, (stage + 0.3) / stages));
+    const Core core(problem, guide, reach, kMostChoices, random.next(), budget, walk.assignment());
     const SwapLists lists(core, problem.machines);
     budget.spend(lists.work());
     if (core.movable().empty()) break;
@@ -134,7 +135,7 @@ Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution&
       walk.aim(aim.target(problem), between(cooling.soft, cooling.stiff, progress()));
       const double temperature = between(cooling.hot, cooling.cold, progress());
       (moves_units ? run_batch<true> : run_batch<false>)(walk, core, lists, problem.machines, temperature, random);
-      budget.spend(kBatch * (moves_units ? 55 : 40) + 2 * problem.machines + walk.take_work());
+      budget.spend(kBatch * move_work + 2 * problem.machines + walk.take_work());
     }
   }
   return {walk.best().empty() ? Solution{} : with_best_split(problem, walk.best()), walk.assignment()};

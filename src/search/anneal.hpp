@@ -11,6 +11,7 @@ struct Cooling {
   double cold;
   double soft;  ///< The stiffness of Walk's energy, first and last.
   double stiff;
+  double least_reach = 0;  ///< Of the core, which otherwise narrows with the temperature.
 };
 
 /// Where a search should aim: between what is likely out of reach and the best makespan known.

@@ -74,8 +74,7 @@ class Beam {
  public:
   Beam(int width, const std::vector<double>& room, bool merges)
       : width_(width), machines_(static_cast<int>(room.size())), merges_(merges), room_(room.size() * width), scores_(width),
-        hashes_(width), leave_(width), spare_(width), children_(static_cast<std::size_t>(kMostChoices) * width),
-        seen_(merges ? std::bit_ceil(4U * width) : 0) {
+        hashes_(width), leave_(width), spare_(width), children_(static_cast<std::size_t>(kMostChoices) * width) {
     for (int k = 0; k < machines_; ++k) room_of(k)[0] = static_cast<float>(room[k]);
   }
 
@@ -163,7 +162,7 @@ class Beam {
     }
     chosen_.resize(kept);
     if (!merges_) return;
-    std::fill(seen_.begin(), seen_.end(), 0);
+    seen_.assign(std::bit_ceil(2 * chosen_.size()), 0);
     std::erase_if(chosen_, [&](const Link& link) {
       const std::uint32_t hash = hashes_[link.parent] + step.options[link.option].hash;
       return std::exchange(seen_[(hash >> 7U) & (seen_.size() - 1)], hash | 1U) == (hash | 1U);
@@ -243,7 +242,7 @@ std::vector<Step> plan(const Problem& problem, const Core& core, const std::vect
 }
 
 Work step_work(const Step& step, int machines) {
-  return 8 + 7.0 * static_cast<double>(step.options.size()) + 0.3 * machines;
+  return 16 + 11.0 * static_cast<double>(step.options.size()) + 0.5 * machines;
 }
 
 }  // namespace
@@ -265,14 +264,19 @@ std::vector<int> beam_search(const Problem& problem, const Relaxation& guide, co
   for (const Outlook& outlook : outlooks) budget.spend(outlook.work());
 
   Work each = 1;
-  for (const Step& step : planned) each += step_work(step, problem.machines);
+  double leaves = 1;
+  for (const Step& step : planned) {
+    each += step_work(step, problem.machines);
+    leaves = std::min(1e9, leaves * static_cast<double>(step.options.size()));
+  }
   const double widest = std::min(2e5, kMostHistory / static_cast<double>(planned.size() + problem.machines));
-  const int width = static_cast<int>(std::max(16.0, std::min(shape.quota / each, widest)));
+  const int width = static_cast<int>(std::max(16.0, std::min({shape.quota / each, widest, leaves})));
+  budget.spend(width * (20.0 + 2 * problem.machines));
   Beam beam(width, room, steps[0] > 0);
   for (const Step& step : planned) {
     if (budget.deadline().passed()) return {};
     beam.place(step, outlooks);
-    budget.spend(800 + beam.size() * step_work(step, problem.machines));
+    budget.spend(1500 + beam.size() * step_work(step, problem.machines));
   }
   beam.read_best(planned, assignment);
   if (TUNE("LOG", 0) > 1) LOG("  beam m %d steps %zu width %d each %.0f\n", problem.machines, planned.size(), width, each);

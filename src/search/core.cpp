@@ -44,14 +44,15 @@ Core::Core(const Problem& problem, const Relaxation& guide, double reach, int mo
            std::span<const int> assignment)
     : starts_(problem.tasks + 1) {
   std::vector<std::vector<Choice>> chunks((problem.tasks + kChunk - 1) / kChunk);
-  parallel_for(chunks.size(), 4.0 * kChunk * problem.machines, [&](std::size_t chunk) {
+  const double sampled = assignment.empty() ? 1 : std::min(1.0, 1.0 * kFreeTasksPerMachine * problem.machines / problem.tasks);
+  parallel_for(chunks.size(), 4.0 * sampled * kChunk * problem.machines, [&](std::size_t chunk) {
     Random random(derive_seed(seed, chunk));
     const int first = static_cast<int>(chunk) * kChunk;
     const bool late = chunk > 0 && budget.deadline().passed();
     for (int i = first; i < std::min(problem.tasks, first + kChunk); ++i) {
       const std::size_t before = chunks[chunk].size();
       const int own = assignment.empty() ? -1 : assignment[i];
-      if (late) {
+      if (late || (sampled < 1 && random.uniform() > sampled)) {
         chunks[chunk].push_back({own >= 0 ? own : i % problem.machines, 0});
       } else {
         choose(problem, guide, i, std::max(reach, 1e-200), most, own, random, chunks[chunk]);
@@ -64,39 +65,7 @@ Core::Core(const Problem& problem, const Relaxation& guide, double reach, int mo
     if (starts_[i + 1] > 1) movable_.push_back(i);
     starts_[i + 1] += starts_[i];
   }
-  budget.spend(4 * problem.pairs() + 80.0 * static_cast<double>(choices_.size()));
-}
-
-std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed, Budget& budget) {
-  constexpr double kReach = 8;
-  const Core core(problem, guide, kReach * guide.temperature, 12, seed, budget);
-  const auto time = [&](int i, int k) { return guide.cost(problem, i, k) / guide.prices[k]; };
-  // How far each machine's load would pass the relaxation's, if the tasks not yet placed kept their shares.
-  std::vector<double> ahead(problem.machines, -guide.value);
-  std::vector<double> shares;
-  const auto add_shares = [&](int i, double sign) {
-    shares.clear();
-    double total = 0;
-    for (const Choice& choice : core.choices(i)) total += shares.emplace_back(portable_exp(-kReach * choice.excess));
-    for (std::size_t j = 0; j < shares.size(); ++j) {
-      const int k = core.choices(i)[j].machine;
-      ahead[k] += sign * shares[j] / total * time(i, k);
-    }
-  };
-  for (int i = 0; i < problem.tasks; ++i) add_shares(i, 1);
-  std::vector<int> assignment(problem.tasks);
-  for (int i = 0; i < problem.tasks; ++i) {
-    add_shares(i, -1);
-    double least = kInfinity;
-    for (const Choice& choice : core.choices(i)) {
-      const double own = time(i, choice.machine);
-      const double score = ahead[choice.machine] + own * (0.5 + 2 * choice.excess);
-      if (score < least) assignment[i] = choice.machine;
-      least = std::min(least, score);
-    }
-    ahead[assignment[i]] += time(i, assignment[i]);
-  }
-  return assignment;
+  budget.spend(5 * sampled * problem.pairs() + 80.0 * static_cast<double>(choices_.size()));
 }
 
 }  // namespace evenspan

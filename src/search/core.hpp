@@ -14,10 +14,15 @@ struct Choice {
   float excess;  ///< Its cost above the task's least, in units of the core's reach.
 };
 
+/// Given an assignment, a core frees about this many tasks for each machine. More would add cache misses
+/// and hardly any finer adjustments.
+inline constexpr int kFreeTasksPerMachine = 128;
+
 class Core {
  public:
   /// Keeps each task's `most` cheapest machines whose cost is within `reach` of its least, cheapest first.
-  /// Ties fall differently for each seed. With an assignment, a task's own machine is kept as well.
+  /// Ties fall differently for each seed. With an assignment, a task's own machine is kept as well,
+  /// and a random sample of the tasks is all that can move.
   /// Past the deadline, the remaining tasks get one arbitrary choice.
   Core(const Problem& problem, const Relaxation& guide, double reach, int most, std::uint64_t seed, Budget& budget,
        std::span<const int> assignment = {});
@@ -33,8 +38,5 @@ class Core {
   std::vector<int> starts_;
   std::vector<int> movable_;
 };
-
-/// Follows the relaxation's shares: each task goes to the one of its machines that is most behind its share.
-std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed, Budget& budget);
 
 }  // namespace evenspan

@@ -7,20 +7,21 @@
 #include "search/core.hpp"
 #include "search/regroup.hpp"
 #include "search/repack.hpp"
+#include "search/rounding.hpp"
 
 namespace evenspan {
 
 Improver::Improver(const Problem& problem, const Relaxation& root, std::uint64_t seed)
     : problem_(problem), root_(root), random_(seed), guide_(root) {}
 
-Relaxation Improver::guide_for(const std::vector<double>& units, const Relaxation& from, Budget& budget) const {
-  Relaxation guide = from;
-  if (problem_.uses_units()) {
-    for (int k = 0; k < problem_.machines; ++k) guide.units[k] = std::max(units[k], 1e-6 * problem_.units / problem_.machines);
-  }
+Relaxation Improver::guide_for(std::vector<double> units, Budget& budget) const {
+  for (double& own : units) own = std::max(own, 1e-6 * problem_.units / problem_.machines);
   const double task_cost = best_.makespan / problem_.tasks;
   const double temperature = (best_.makespan - root_.value) / (2 * problem_.machines);
-  reprice(problem_, std::clamp(temperature, 1e-3 * task_cost, 0.1 * task_cost), guide, budget);
+  Relaxation guide = guide_;
+  // Many tasks to a machine leave a gap far above the cost of a single move.
+  const double hottest = std::min(0.1, 5.0 * problem_.machines / problem_.tasks);
+  reprice(problem_, units, std::max(1e-3, std::min(temperature / task_cost, hottest)) * task_cost, guide, budget);
   return guide;
 }
 
@@ -28,8 +29,9 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
   best_ = best;
   floor_ = floor;
   likely_floor_ = std::max(floor, std::min(root_.value, best.makespan));
-  if (best.makespan < guided_makespan_ || (problem_.uses_units() && best.units != guide_.units && !problem_.divisible)) {
-    guide_ = guide_for(best.units, guide_, budget);
+  const bool other_units = problem_.uses_units() && !problem_.divisible && best.units != guide_.units;
+  if (best.makespan - root_.value < 0.8 * (guided_makespan_ - root_.value) || other_units) {
+    guide_ = guide_for(best.units, budget);
     guided_makespan_ = best.makespan;
   }
   attempts_.clear();
@@ -39,6 +41,9 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
     for (int t = 0; t < kTactics; ++t) turn_[t] += (1 + merit_[t]) / total;
     auto tactic = std::max_element(turn_.begin(), turn_.end()) - turn_.begin();
     turn_[tactic] -= 1;
+    // Tactics that start afresh on all tasks cannot pay where the relaxation's rounding is all but exact.
+    const bool afresh = static_cast<Tactic>(tactic) == Tactic::restart || static_cast<Tactic>(tactic) == Tactic::repack;
+    if (afresh && problem_.tasks > 2 * kFreeTasksPerMachine * problem_.machines) tactic = static_cast<int>(Tactic::reheat);
     if (TUNE("TACTIC", -1) >= 0 && best.makespan < TUNE("TACGAP", 1.03) * likely_floor_) tactic = (int)TUNE("TACTIC", -1);
     attempts_.push_back({static_cast<Tactic>(tactic), random_.next(), {}});
   }
@@ -71,29 +76,26 @@ Solution Improver::reheat(Random& random, Budget& budget) const {
   return cool(guide_, best_, heat, budget.left(), random, budget).best;
 }
 
+// Only the time past the target counts here, so machines with slack take any task. That suits schedules
+// whose slack the relaxation cannot use, as when tasks are few and of like size.
+Solution Improver::quench(Random& random, Budget& budget) const {
+  const double task_cost = best_.makespan / problem_.tasks;
+  const double grain = !problem_.uses_units() && problem_.quantum() > 0 ? problem_.quantum() / problem_.machines : 0.1 * guide_.temperature;
+  const double hot = TUNE("QHOT", 0.7) * grain * random.log_uniform(0.5, 2);
+  const double stiffness = 1 - random.log_uniform(0.02, 0.5);
+  const Cooling cooling{hot, TUNE("QCOLD", 0.3) * hot, stiffness, stiffness, 0.2 * task_cost};
+  const Aim own = aim(random);
+  return anneal(problem_, guide_, best_, own, cooling, random.next(), budget.left(), budget).best;
+}
+
 std::vector<double> Improver::other_units(Random& random) const {
   std::vector<double> units = !suggested_.empty() && random.below(3) != 0 ? suggested_ : random.below(3) == 0 ? root_.units : best_.units;
-  if (problem_.divisible) return units;
-  // Rounds at random, keeping the sum.
-  std::vector<int> order(problem_.machines);
-  std::iota(order.begin(), order.end(), 0);
-  random.shuffle(order);
-  const double spare = problem_.units - problem_.machines;
-  double claimed = 1e-300;
-  for (double& own : units) claimed += own = std::max(0.0, own - 1);
-  double carried = 0.05 + 0.9 * random.uniform();
-  double given = 0;
-  for (const int k : order) {
-    carried += units[k] * spare / claimed;
-    const double until = std::min(spare, std::floor(carried));
-    units[k] = 1 + until - std::exchange(given, until);
-  }
-  return units;
+  return problem_.divisible ? units : round_units(problem_, std::move(units), 1, random);
 }
 
 Solution Improver::repack_all(Random& random, Budget& budget) const {
   const std::vector<double> units = problem_.uses_units() ? other_units(random) : best_.units;
-  const Relaxation guide = units == best_.units ? guide_ : guide_for(units, guide_, budget);
+  const Relaxation guide = units == best_.units ? guide_ : guide_for(units, budget);
   Repacking job{std::vector<int>(problem_.machines), aim(random).target(problem_), TUNE("WARM", 1) * random.log_uniform(0.7, 1.4),
                 {TUNE("CLOSE", 0) > 0 ? TUNE("CLOSE", 0) : random.log_uniform(0.5, 10), TUNE("BEAMQ", 0.7) * budget.left()}};
   std::iota(job.machines.begin(), job.machines.end(), 0);
@@ -106,7 +108,7 @@ Solution Improver::repack_all(Random& random, Budget& budget) const {
 
 Solution Improver::regroup_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const {
   const int size = TUNE("GROUP", 0) > 0 ? (int)TUNE("GROUP", 0) : static_cast<int>(random.log_uniform(3, 14));
-  const Regrouping shape{size, std::min(budget.left() / 4, TUNE("GROUPQ", 2e5) * size)};
+  const Regrouping shape{size, std::min(budget.left() / 4, TUNE("GROUPQ", 3e5) * size)};
   Aim own = aim(random);
   own.record = std::min(own.record, start.makespan);
   return regroup(problem_, guide, std::move(start), own, shape, random, budget);
@@ -123,6 +125,9 @@ double Improver::attempt(int index, Budget& budget) {
       break;
     case Tactic::reheat:
       attempt.result = reheat(random, budget);
+      break;
+    case Tactic::quench:
+      attempt.result = quench(random, budget);
       break;
     case Tactic::repack:
       attempt.result = repack_all(random, budget);

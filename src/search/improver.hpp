@@ -26,8 +26,8 @@ class Improver {
   void suggest_units(std::vector<double> units) { suggested_ = std::move(units); }
 
  private:
-  enum class Tactic { restart, reheat, repack, regroup };
-  static constexpr int kTactics = 4;
+  enum class Tactic { restart, reheat, repack, regroup, quench };
+  static constexpr int kTactics = 5;
 
   struct Attempt {
     Tactic tactic;
@@ -37,10 +37,11 @@ class Improver {
 
   Solution restart(Random& random, Budget& budget) const;
   Solution reheat(Random& random, Budget& budget) const;
+  Solution quench(Random& random, Budget& budget) const;
   Solution repack_all(Random& random, Budget& budget) const;
   Solution regroup_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const;
   Annealed cool(const Relaxation& guide, const Solution& start, double heat, Work quota, Random& random, Budget& budget) const;
-  Relaxation guide_for(const std::vector<double>& units, const Relaxation& from, Budget& budget) const;
+  Relaxation guide_for(std::vector<double> units, Budget& budget) const;
   std::vector<double> other_units(Random& random) const;
   Aim aim(Random& random) const;
 

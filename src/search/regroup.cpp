@@ -35,7 +35,7 @@ std::vector<int> grow_group(const Core& core, const std::vector<int>& assignment
     link[last] = -kInfinity;
     for (const int task : core.movable()) {
       for (const Choice& choice : core.choices(task)) {
-        const double closeness = 1.0 - choice.excess;
+        const double closeness = std::max(0.0, 1.0 - choice.excess);
         if (assignment[task] == last) link[choice.machine] += closeness * closeness;
         if (choice.machine == last) link[assignment[task]] += closeness * closeness;
       }
@@ -52,7 +52,7 @@ std::vector<int> grow_group(const Core& core, const std::vector<int>& assignment
 
 Solution regroup(const Problem& problem, const Relaxation& guide, Solution start, Aim aim, const Regrouping& shape,
                  Random& random, Budget& budget) {
-  const Core core(problem, guide, 6 * guide.temperature, 8, random.next(), budget);
+  const Core core(problem, guide, 6 * guide.temperature, 8, random.next(), budget, start.assignment);
   Solution best = start;
   Solution current = std::move(start);
   std::vector<double> times = finishing_times(problem, current.assignment, current.units);

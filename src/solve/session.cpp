@@ -8,8 +8,17 @@
 #include "model/tune.hpp"
 #include "search/core.hpp"
 #include "search/improver.hpp"
+#include "search/rounding.hpp"
 
 namespace evenspan {
+namespace {
+
+/// Below this, an attempt would spend most of its work on getting ready.
+Work shortest_task(const Problem& problem) {
+  return 3e4 + 60.0 * std::min(problem.tasks, kFreeTasksPerMachine * problem.machines) * problem.machines + 200.0 * problem.tasks;
+}
+
+}  // namespace
 
 Session::Session(const Instance& instance, const SolveOptions& options, std::size_t tree_memory)
     : instance_(instance), options_(options), tree_memory_(tree_memory), deadline_(options.time_limit, options.interrupted) {}
@@ -73,8 +82,9 @@ void Session::start_from_relaxation() {
   }
   if (prepare()) {
     Budget unlimited(deadline_, kInfinity);
-    offer(with_best_split(*problem_, round_relaxation(*problem_, root_, options_.seed, unlimited)));
+    offer(with_best_split(*problem_, round_relaxation(*problem_, with_allowed_units(*problem_, root_, unlimited), options_.seed, unlimited)));
   }
+  LOG("rounded %.9g at %.1f\n", best_.makespan, deadline_.elapsed()*1e3);
   if (fallback) offer(*std::move(fallback));
 }
 
@@ -122,7 +132,7 @@ double Session::goal() const {
 // shape follows from the work alone; under a clock it may follow the pool and the time that is left.
 Session::Round Session::shape_round(Work wanted, Work spent, Work limit, double seconds_before) const {
   Work total = std::min(wanted, std::max(limit - spent, 0.1 * wanted));
-  const Work shortest = 2e4 + 60 * problem_->pairs();
+  const Work shortest = shortest_task(*problem_);
   double width = std::sqrt(total / TUNE("WIDTH", 1e6));
   if (deadline_.limit() && spent > 0) {
     const double now = deadline_.elapsed();
@@ -138,14 +148,15 @@ StoppedBy Session::run_rounds(Prover* prover, Work limit) {
   Improver improver(*problem_, root_, options_.seed);
   const double begin = deadline_.elapsed();
   Work spent = 0;
-  for (Work wanted = 1e5 + 200 * problem_->pairs(); !reason_to_stop(); wanted = std::min(wanted * TUNE("GROWTH", 1.4), 1e12)) {
+  int hurried = 0;
+  for (Work wanted = 3 * shortest_task(*problem_); !reason_to_stop();) {
     if (spent >= limit) return StoppedBy::effort;
     const auto [width, slice] = shape_round(wanted, spent, limit, begin);
     std::vector<Work> quotas = prover != nullptr ? prover->plan(goal(), width, slice) : std::vector<Work>();
     const auto proving = static_cast<int>(quotas.size());
     const Work left = width * slice - std::accumulate(quotas.begin(), quotas.end(), 0.0);
     const int attempts = std::max(1, static_cast<int>(std::lround(left / slice)));
-    quotas.resize(proving + attempts, std::max(0.5 * slice, left / attempts));
+    quotas.resize(proving + attempts, std::max(0.2 * slice, left / attempts));
 
     Budget planning(deadline_, kInfinity);
     const double floor = prover != nullptr ? bounds_.lower.value_or(0) : 0;
@@ -158,6 +169,10 @@ StoppedBy Session::run_rounds(Prover* prover, Work limit) {
       used[task] = std::max(budget.spent(), 0.05 * quotas[task]);
     });
     spent = std::accumulate(used.begin(), used.end(), spent + planning.spent());
+
+    // A prover that finished early has news, and a short round lets it act on that soon.
+    const bool early = proving > 0 && std::accumulate(used.begin(), used.begin() + proving, 0.0) < 0.5 * (width * slice - left);
+    wanted = std::clamp(wanted * (early && ++hurried <= 20 ? TUNE("EARLY", 0.8) : TUNE("GROWTH", 1.4)), 1e5, 1e12);
 
     improver.collect(best_);
     if (prover != nullptr) {
