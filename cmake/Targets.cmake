@@ -4,9 +4,10 @@ function(evenspan_configure target)
   target_include_directories(${target} PRIVATE ${evenspan_SOURCE_DIR}/src ${evenspan_SOURCE_DIR}/include)
   # -fopenmp-simd needs no OpenMP runtime, which would pin the main thread under OMP_PROC_BIND.
   # Without fused multiply-add, every instruction set gives the same bits.
+  # The two warnings that are off misfire inside std::string and std::optional in GCC 12.
   target_compile_options(${target} PRIVATE -fopenmp-simd -ffp-contract=off -fno-math-errno
                                            -fno-trapping-math -Wall -Wextra -Wpedantic
-                                           $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>
+                                           "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict;-Wno-maybe-uninitialized>"
                                            $<$<BOOL:${EVENSPAN_WERROR}>:-Werror>)
 endfunction()
 

@@ -1,5 +1,5 @@
 file(GLOB sources CONFIGURE_DEPENDS model/*.cpp split/*.cpp construct/*.cpp bound/*.cpp search/*.cpp
-     exact/*.cpp solve/*.cpp check/*.cpp io/*.cpp fit/*.cpp study/*.cpp report/*.cpp)
+     exact/*.cpp solve/*.cpp verify/*.cpp io/*.cpp fit/*.cpp study/*.cpp report/*.cpp)
 list(FILTER sources EXCLUDE REGEX "kernels_isa\\.cpp$")
 
 add_library(evenspan STATIC ${sources})
@@ -22,4 +22,13 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   evenspan_add_kernels(avx512 -mavx512f -mavx512dq -mavx512vl -mavx512bw -mtune=skylake-avx512
                        -mprefer-vector-width=512)
   set_source_files_properties(model/kernels.cpp PROPERTIES COMPILE_DEFINITIONS EVENSPAN_X86_KERNELS)
+endif()
+
+if(EVENSPAN_BUILD_PROGRAM)
+  file(GLOB program_sources CONFIGURE_DEPENDS cli/*.cpp)
+  add_executable(evenspan_program ${program_sources})
+  evenspan_configure(evenspan_program)
+  target_link_libraries(evenspan_program PRIVATE evenspan Boost::program_options fmt::fmt)
+  set_target_properties(evenspan_program PROPERTIES OUTPUT_NAME evenspan
+                                                    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 endif()

@@ -34,7 +34,7 @@ Dual::Dual(const Problem& problem, const Domain* domain, Packs packs, WarmStart 
       marks_(problem.tasks),
       centre_(std::move(start.prices)),
       step_(start.step),
-      answer_work_(10.0 * problem.tasks) {
+      answer_work_(50.0 * problem.tasks) {
   for (int i = 0; i < problem.tasks; ++i) {
     if (domain == nullptr || domain->owner[i] == Domain::kOpen) open_.push_back(i);
   }
@@ -105,7 +105,7 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
   const double tolerance = std::max(precision_, 4 * problem_.rounding() * size) / m;
   const bool columns_fit = target >= target_;
   parallel_for(m, answer_work_, [&](std::size_t k) {
-    if (problem_.tasks > 2000 && budget.deadline().passed()) {
+    if (answer_work_ > 2e4 && budget.deadline().passed()) {
       answers_[k] = {kInfinity, kInfinity, 0, false, {}, 0};
       return;
     }
@@ -123,7 +123,7 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
   }
   result.surplus -= problem_.rounding() * size;
   budget.spend(1.7 * work);
-  answer_work_ = 1.7 * work / m;
+  answer_work_ = std::max(0.5 * answer_work_, 1.7 * work / m);
   return result;
 }
 

@@ -6,6 +6,7 @@
 #include <ranges>
 #include <string>
 #include <string_view>
+#include <utility>
 
 namespace evenspan {
 
@@ -45,7 +46,8 @@ class JsonWriter {
     return key(name).value(content);
   }
 
-  /// The text so far, ending in a new line.
+  /// Hands over the text since the last call; finish() ends it with a new line.
+  std::string take() { return std::exchange(out_, {}); }
   std::string finish() { return std::move(out_ += '\n'); }
 
  private:

@@ -122,6 +122,10 @@ void parallel_for(std::size_t count, Work each, const std::function<void(std::si
   });
 }
 
+void isolated(const std::function<void()>& body) {
+  tbb::this_task_arena::isolate(body);
+}
+
 Parallelism measure_parallelism(const std::function<void()>& body) {
   double saved = 0;
   const Stopwatch watch;

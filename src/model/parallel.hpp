@@ -1,4 +1,4 @@
-// The one thread pool. Only this file's source and the study's pipeline see oneTBB.
+// The one thread pool. Only this file's source sees oneTBB.
 #pragma once
 
 #include <cstddef>
@@ -27,6 +27,9 @@ int pool_threads();
 /// Calls body(0) ... body(count - 1) as tasks, or as a plain loop when `each`, the work of one call,
 /// is too small to pay. A waiting thread takes on no work from outside the loop.
 void parallel_for(std::size_t count, Work each, const std::function<void(std::size_t)>& body);
+
+/// Runs `body` so that, while it waits for tasks of its own, its thread takes on no others.
+void isolated(const std::function<void()>& body);
 
 /// Seconds of all work, and of its longest chain of dependent steps.
 struct Parallelism {

@@ -115,6 +115,7 @@ double Aim::target(const Problem& problem) const {
 
 Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution& start, Aim aim,
                 const Cooling& cooling, std::uint64_t seed, Work quota, Budget& budget) {
+  quota = std::max(quota, 100.0 * kBatch);  // Getting here may have used up the whole budget.
   Random random(seed);
   Walk walk(problem, guide, start, aim.record);
   const bool moves_units = problem.uses_units() && problem.max_units() > problem.min_units() && problem.machines > 1;

@@ -113,6 +113,7 @@ StoppedBy Session::search_and_prove() {
   Prover prover(*problem_, bounds_.proof, std::move(prices), tree_memory_);
   const StoppedBy reason = run_rounds(&prover, work_limit(TUNE("EXACTWORK", 25)));
   bounds_.proof = prover.proof();
+  if (bounds_.proof.target > 0) bounds_.proof.target = problem_->lift(bounds_.proof.target);
   return reason;
 }
 
@@ -138,7 +139,8 @@ Session::Round Session::shape_round(Work wanted, Work spent, Work limit, double 
     const double now = deadline_.elapsed();
     const double rate = spent / std::max(now - seconds_before, 1e-6);
     total = std::min(total, rate * std::clamp(0.4 * (*deadline_.limit() - now), 0.02 * *deadline_.limit(), 2.0));
-    width = std::max(std::min(width, 4.0 * pool_threads()), std::min(1.0 * pool_threads(), total / shortest));
+    const double threads = options_.threads > 0 ? options_.threads : pool_threads();
+    width = std::clamp(width, threads, 4 * threads);
   }
   const int count = static_cast<int>(std::clamp(std::min(width, total / shortest), 2.0, 1.0 * kMaxThreads));
   return {count, std::max(shortest, total / count)};

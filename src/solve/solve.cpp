@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <numeric>
 
-#include "model/limits.hpp"
+#include "io/names.hpp"
 #include "model/parallel.hpp"
+#include "verify/schedule.hpp"
 
 namespace evenspan {
 namespace {
@@ -17,7 +17,7 @@ std::vector<std::string> range_warnings(const Instance& instance, const Loads& l
     const UnitRange& range = instance.measured_units()[k];
     const bool idle = loads[k].a == 0 && loads[k].b == 0;
     if (idle || (units[k] >= range.low && units[k] <= range.high)) continue;
-    const std::string name = instance.machine_names().empty() ? std::to_string(k) : instance.machine_names()[k];
+    const std::string name = name_or_number(instance.machine_names(), static_cast<int>(k));
     warnings.push_back(fmt::format("machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated",
                                    name, units[k], range.low, range.high));
   }
@@ -93,24 +93,10 @@ void check_options(const SolveOptions& options) {
 }
 
 Solution accept_schedule(const Instance& instance, bool divisible, Schedule schedule) {
-  check_assignment(instance, schedule.assignment);
+  const std::vector<std::string> violations = find_violations(instance, schedule, divisible);
+  if (!violations.empty()) throw InputError("the schedule is infeasible: " + violations.front());
   if (schedule.units.empty()) return with_best_split(instance, divisible, std::move(schedule.assignment));
-  if (std::ssize(schedule.units) != instance.machines()) {
-    throw InputError(fmt::format("the schedule has units for {} machines, but there are {}", schedule.units.size(), instance.machines()));
-  }
-  const Loads loads = loads_of(instance, schedule.assignment);
-  for (int k = 0; k < instance.machines(); ++k) {
-    const double own = schedule.units[k];
-    if (divisible ? !(own > 0 || (own == 0 && loads[k].b == 0)) : !(own >= 1 && own == std::floor(own))) {
-      throw InputError(fmt::format("the schedule gives machine {} {} units; {}", k, own,
-                                   divisible ? "it needs more than 0" : "each needs a whole number, 1 or more"));
-    }
-  }
-  const double total = std::accumulate(schedule.units.begin(), schedule.units.end(), 0.0);
-  if (total > static_cast<double>(instance.units()) * (divisible ? 1 + 1e-12 : 1)) {
-    throw InputError(fmt::format("the schedule uses {} units, but there are {}", total, instance.units()));
-  }
-  const double makespan = makespan_of(loads, schedule.units);
+  const double makespan = makespan_of(loads_of(instance, schedule.assignment), schedule.units);
   return {std::move(schedule.assignment), std::move(schedule.units), makespan};
 }
 
@@ -122,12 +108,14 @@ StoppedBy run_randomised(Method method, const Instance& instance, const SolveOpt
   return method == Method::exact ? session.search_and_prove() : session.search();
 }
 
-void run_bound(const SolveOptions& options, Session& session) {
+double run_bound(const SolveOptions& options, Session& session) {
   session.set_reporting(false);
   if (options.bound == Bound::continuous) session.bound_continuously();
   if (options.bound == Bound::full) session.search_and_prove();
+  const double makespan = session.best().makespan;
   session.forget_schedule();
   session.set_reporting(true);
+  return makespan;
 }
 
 std::optional<double> settle_bound(std::optional<double> bound, double makespan) {

@@ -16,7 +16,8 @@ Solution accept_schedule(const Instance& instance, bool divisible, Schedule sche
 StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options, Session& session);
 
 /// Computes the bound that `options.bound` names, leaving the session without a schedule.
-void run_bound(const SolveOptions& options, Session& session);
+/// Returns the best makespan that it met on the way.
+double run_bound(const SolveOptions& options, Session& session);
 
 /// A bound for showing beside a schedule: where the two differ by rounding error alone, the makespan.
 std::optional<double> settle_bound(std::optional<double> bound, double makespan);

@@ -1,0 +1,7 @@
+// The whole interface of evenspan.
+#pragma once
+
+#include "evenspan/check.hpp"
+#include "evenspan/instance.hpp"
+#include "evenspan/solve.hpp"
+#include "evenspan/study.hpp"

@@ -1,0 +1,83 @@
+// Studies: many instances by many methods, yours among them, stored in a folder that can be resumed.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "evenspan/solve.hpp"
+
+namespace evenspan {
+
+struct CustomMethod {
+  std::string name{};
+  /// Called from many threads at once. Empty units mean the best split. If it throws or returns an
+  /// infeasible schedule, the row records a failure.
+  std::function<Schedule(const Instance& instance, std::uint64_t seed)> run{};
+  bool randomised = false;  ///< Whether `repeats` applies.
+};
+
+struct StudyProgress {
+  std::int64_t done = 0;  ///< Instances of this shard, earlier runs included.
+  std::int64_t total = 0;
+};
+
+/// Whatever is left empty takes the preset's value, or else its default.
+struct StudyOptions {
+  std::string out{};     ///< The study's folder.
+  std::string preset{};  ///< Empty or "paper".
+
+  std::vector<std::string> files{};  ///< Instance files, in place of a grid.
+  std::string encoding{};            ///< As in ReadOptions.
+  std::string decimal{};
+  std::vector<int> tasks{};
+  std::vector<int> machines{};
+  std::vector<std::string> units{};   ///< Each as "100", or "10m" for ten on each machine.
+  std::vector<std::string> family{};  ///< By default "paper".
+  std::string a_range{};              ///< As in GenerateOptions.
+  std::string b_range{};
+  std::optional<std::int64_t> instances{};  ///< In each cell; by default 30.
+
+  std::vector<std::string> methods{};  ///< Built-in ones; by default paper, lpt and search.
+  std::vector<CustomMethod> custom_methods{};
+  bool divisible = false;
+  Bound bound = Bound::continuous;
+  std::vector<double> betas{};
+  std::optional<double> effort{};
+  std::optional<double> time_limit{};  ///< For one method on one instance.
+  double gap = 0;
+  int repeats = 1;
+  bool keep_schedules = false;
+  std::uint64_t seed = 1;
+
+  int shard = 0;  ///< Runs this share of `shards`.
+  int shards = 1;
+  int threads = 0;
+  std::function<void(const StudyProgress&)> callback{};  ///< Called one call at a time.
+  Interrupted interrupted{};
+};
+
+struct StudyResult {
+  std::string results{};  ///< The path of results.csv, or of a shard's part of it.
+  std::string report{};   ///< The path of report.html; empty if none was written.
+  std::string summary{};  ///< The main tables, as text.
+  std::int64_t done = 0;  ///< Instances.
+  std::int64_t total = 0;
+  std::int64_t failures = 0;         ///< Rows whose status is "failed".
+  std::vector<std::string> notes{};  ///< Unfinished shares, and the first failures.
+};
+
+/// Runs or resumes a study. Once an unsharded study is complete, it writes the report too.
+StudyResult study(const StudyOptions& options);
+
+struct ReportOptions {
+  int threads = 0;
+  Interrupted interrupted{};
+};
+
+/// Gathers a study's shares into results.csv and writes its report, marked as partial if work is missing.
+StudyResult report(const std::string& folder, const ReportOptions& options = {});
+
+}  // namespace evenspan

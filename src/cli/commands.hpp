@@ -1,0 +1,24 @@
+// The commands. Each returns the exit code, or throws.
+#pragma once
+
+#include "cli/flags.hpp"
+
+namespace evenspan::cli {
+
+int run_solve(const Flags& flags);
+int run_ladder(const Flags& flags);
+int run_check(const Flags& flags);
+int run_study(const Flags& flags);
+int run_report(const Flags& flags);
+int run_generate(const Flags& flags);
+int run_fit(const Flags& flags);
+int run_export(const Flags& flags);
+
+/// The first operand as an instance.
+Instance read_instance(const Flags& flags);
+/// --units, for this many machines.
+std::optional<std::int64_t> units_flag(const Flags& flags, int machines);
+/// --format, or else whichever of the two formats --out ends in, or else the usual one.
+std::string format_flag(const Flags& flags, const std::string& usual, const std::string& other);
+
+}  // namespace evenspan::cli

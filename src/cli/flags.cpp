@@ -1,0 +1,216 @@
+#include "cli/flags.hpp"
+
+#include <fmt/core.h>
+#include <boost/program_options.hpp>
+
+#include <charconv>
+#include <sstream>
+
+#include "io/json_reader.hpp"
+#include "model/ranges.hpp"
+#include "solve/methods.hpp"
+
+namespace evenspan::cli {
+namespace {
+
+namespace po = boost::program_options;
+
+struct Flag {
+  std::string_view key;
+  const char* value;  ///< Null for a switch.
+  const char* meaning;
+};
+
+constexpr Flag kFlags[] = {
+    {"method", "M", "paper, lpt, greedy, paper+split, paper+search, search or exact (the default)"},
+    {"methods", "M,...", "any of paper, lpt, greedy, paper+split, paper+search, search and exact; by default paper,lpt,search"},
+    {"units", "N", "the units to split, in place of the file's; 10m means ten for each machine"},
+    {"units/new", "N", "the units to split; 10m, the default, means ten for each machine"},
+    {"units/list", "N,...", "the units to split; 10m, the default for a grid, means ten for each machine"},
+    {"units/fit", "N", "the instance's units; by default the sum of each machine's most measured"},
+    {"divisible", nullptr, "let the units be real numbers"},
+    {"bound", "B", "the strongest bound to compute: none, continuous or full (the default)"},
+    {"bound/study", "B", "the strongest bound to compute: none, continuous (the default) or full"},
+    {"bound/check", "B", "the solver's bound to show: none, continuous or full; by default full, or none with a certificate"},
+    {"betas", "B,...", "the ladder's trials, each above 1; by default 3:24:3"},
+    {"effort", "X", "scale the work budget (default 1); results then depend on input, flags and seed alone"},
+    {"time-limit", "S", "seconds for one method on one instance; without --effort, it lifts the work budget"},
+    {"gap", "G", "stop at this proved gap, a fraction"},
+    {"start", "SCHEDULE", "improve this schedule; the result is never worse"},
+    {"certificate", "FILE", "write the bound's certificate"},
+    {"certificate/check", "FILE", "verify this certificate too"},
+    {"out/schedule", "FILE", "write the schedule: CSV if the name ends in .csv, else JSON"},
+    {"out/instance", "FILE", "write the instance here, not to standard output"},
+    {"out/model", "FILE", "write the model here, not to standard output"},
+    {"out/study", "DIR", "the study's folder; the same command again resumes it"},
+    {"format/instance", "F", "json or csv; by default as --out ends, else json"},
+    {"format/model", "F", "lp or mps; by default as --out ends, else lp"},
+    {"formulation", "F", "bits, levels, bits+cuts or levels+cuts"},
+    {"html", "FILE", "draw the result on a self-contained page"},
+    {"tasks", "N", "the number of tasks"},
+    {"machines", "M", "the number of machines"},
+    {"tasks/list", "N,...", "numbers of tasks; ranges as FROM:TO:STEP"},
+    {"machines/list", "M,...", "numbers of machines"},
+    {"family", "F", "paper (the default), uniform, identical, task-correlated or machine-correlated"},
+    {"family/list", "F,...", "any of paper (the default), uniform, identical, task-correlated and machine-correlated"},
+    {"a-range", "R", "draw a from FROM:TO or FROM:TO:STEP, in place of the family's range"},
+    {"b-range", "R", "the same for b"},
+    {"instances", "C", "instances in each cell (default 30); raise it to extend a study"},
+    {"number", "I", "which instance to write: a row's instance column (default 0)"},
+    {"repeats", "R", "run each randomised method R times on each instance"},
+    {"keep-schedules", nullptr, "store the schedules too"},
+    {"preset", "paper", "the paper's grid, with every method"},
+    {"config", "FILE", "read flags from lines of name = value"},
+    {"shard", "I/K", "run share I (from 0) of K; auto takes both from srun or mpirun"},
+    {"task-column", "NAME", "the column of tasks (default task)"},
+    {"machine-column", "NAME", "the column of machines (default machine)"},
+    {"units-column", "NAME", "the column of unit counts (default units)"},
+    {"time-column", "NAME", "the column of measured times (default time, or seconds)"},
+    {"encoding", "E", "the input's encoding, such as windows-1250, where it cannot be told"},
+    {"decimal", "D", "the input's decimal mark, point or comma, where it cannot be told"},
+    {"json", nullptr, "print one JSON object"},
+    {"threads", "T", "by default, the cores that this process may use"},
+    {"seed", "S", "the random seed (default 1)"},
+    {"help", nullptr, "show this help"},
+};
+
+/// A config file gives switches values too.
+po::options_description describe(const Command& command, bool for_config) {
+  po::options_description description("Flags", 110, 80);
+  const std::string keys = fmt::format("{}{}json threads seed help", command.flags, *command.flags != 0 ? " " : "");
+  for (const std::string_view key : split_at(keys, ' ')) {
+    const Flag& flag = *std::find_if(std::begin(kFlags), std::end(kFlags), [&](const Flag& one) { return one.key == key; });
+    const std::string name(key.substr(0, key.find('/')));
+    if (flag.value == nullptr && !for_config) {
+      description.add_options()(name == "help" ? "help,h" : name.c_str(), flag.meaning);
+    } else if (!for_config || (name != "config" && name != "help")) {
+      description.add_options()(name.c_str(), po::value<std::string>()->value_name(for_config ? "" : flag.value), flag.meaning);
+    }
+  }
+  return description;
+}
+
+std::string unknown_flag(const Command& command, const po::options_description& description, const std::string& given) {
+  std::vector<std::string_view> names;
+  for (const auto& option : description.options()) names.emplace_back(option->long_name());
+  const std::string_view bare = std::string_view(given).substr(std::min(given.size(), given.find_first_not_of('-')));
+  const std::string_view meant = likely_meant(bare.substr(0, bare.find('=')), names);
+  return fmt::format("{} has no flag {}; {}", command.name, given, meant.empty() ? fmt::format("see evenspan {} --help", command.name) : fmt::format("did you mean --{}?", meant));
+}
+
+void read_config(const Command& command, const std::string& path, std::map<std::string, std::string>& values) {
+  const Text text = load_text(path);
+  const po::options_description description = describe(command, true);
+  const po::options_description switches = describe(command, false);
+  std::istringstream lines(text.content);
+  std::map<std::string, std::string> own;
+  int number = 0;
+  for (std::string line; std::getline(lines, line);) {
+    const auto fail = [&](const std::string& cause) { throw InputError(fmt::format("{}:{}: {}", text.name, number, cause)); };
+    ++number;
+    std::istringstream one(line);
+    try {
+      for (const po::option& option : po::parse_config_file(one, description).options) {
+        if (option.value.empty() || option.value[0].empty()) fail(option.string_key + " has no value");
+        if (!own.emplace(option.string_key, option.value[0]).second) fail(option.string_key + " is given twice");
+        const bool is_switch = switches.find(option.string_key, false).semantic()->max_tokens() == 0;
+        const std::string truth = lower_case(option.value[0]);
+        const bool off = truth == "false" || truth == "no" || truth == "0";
+        if (is_switch && !off && truth != "true" && truth != "yes" && truth != "1") fail(option.string_key + " must be true or false");
+        if (!is_switch || !off) values.emplace(option.string_key, option.value[0]);
+      }
+    } catch (const po::unknown_option& error) {
+      fail(unknown_flag(command, description, error.get_option_name()));
+    } catch (const po::error&) {
+      fail(shown(line) + " is not of the form name = value");
+    }
+  }
+}
+
+int as_count(std::int64_t value, const std::string& name) {
+  if (value < 1 || value > 2'000'000'000) throw InputError(fmt::format("--{}: {} must lie between 1 and 2000000000", name, value));
+  return static_cast<int>(value);
+}
+
+}  // namespace
+
+Flags::Flags(const Command& command, const std::vector<std::string>& arguments) {
+  const po::options_description description = describe(command, false);
+  // An abbreviation that works today would break when a later flag shares its start.
+  const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
+  try {
+    for (const po::option& option : po::command_line_parser(arguments).options(description).style(style).run().options) {
+      if (option.string_key.empty()) {
+        operands_.push_back(option.value.at(0));
+      } else if (!option.value.empty() && (option.value[0].empty() || option.value[0].starts_with("--"))) {
+        throw InputError(fmt::format("--{} needs a value", option.string_key));
+      } else if (!values_.emplace(option.string_key, option.value.empty() ? "" : option.value[0]).second) {
+        throw InputError(fmt::format("--{} is given twice", option.string_key));
+      }
+    }
+  } catch (const po::unknown_option& error) {
+    throw InputError(unknown_flag(command, description, error.get_option_name()));
+  } catch (const po::error& error) {
+    throw InputError(error.what());
+  }
+  if (has("help")) return;
+  if (operands_.size() < command.least_operands || operands_.size() > command.most_operands) {
+    throw InputError(fmt::format("{} was given {} names beside its flags; the usage is: evenspan {} {}", command.name, operands_.size(), command.name, command.operands));
+  }
+  if (has("config")) read_config(command, text("config"), values_);
+  // Every command takes these, so every command checks them.
+  threads();
+  seed();
+}
+
+std::vector<std::string> Flags::words(const std::string& name) const {
+  if (!has(name)) return {};
+  const std::vector<std::string_view> parts = split_at(values_.at(name), ',');
+  return {parts.begin(), parts.end()};
+}
+
+std::optional<double> Flags::number(const std::string& name) const {
+  return has(name) ? std::optional(parse_number(text(name), "--" + name)) : std::nullopt;
+}
+
+std::optional<std::int64_t> Flags::whole(const std::string& name) const {
+  return has(name) ? std::optional(parse_whole(text(name), "--" + name)) : std::nullopt;
+}
+
+std::optional<int> Flags::count(const std::string& name) const {
+  const std::optional<std::int64_t> value = whole(name);
+  return value ? std::optional(as_count(*value, name)) : std::nullopt;
+}
+
+std::vector<int> Flags::counts(const std::string& name) const {
+  std::vector<int> values;
+  if (!has(name)) return values;
+  for (const std::int64_t value : parse_whole_list(text(name), "--" + name)) values.push_back(as_count(value, name));
+  return values;
+}
+
+std::uint64_t Flags::seed() const {
+  std::uint64_t seed = 1;
+  const std::string given = text("seed");
+  const auto [end, error] = std::from_chars(given.data(), given.data() + given.size(), seed);
+  if (has("seed") && (error != std::errc() || end != given.data() + given.size())) {
+    throw InputError(fmt::format("--seed: {} is not a whole number from 0 to 2^64 - 1", shown(given)));
+  }
+  return seed;
+}
+
+std::vector<double> Flags::betas() const {
+  return has("betas") ? parse_list(text("betas"), "--betas") : std::vector<double>();
+}
+
+std::optional<Bound> Flags::bound() const {
+  return has("bound") ? std::optional(parse_bound(text("bound"))) : std::nullopt;
+}
+
+std::string help_text(const Command& command) {
+  std::ostringstream flags;
+  flags << describe(command, false);
+  return fmt::format("Usage: evenspan {} {}\n\n{}.\n\n{}\nExample:\n  evenspan {} {}\n", command.name, command.operands, command.job, flags.str(), command.name, command.example);
+}
+
+}  // namespace evenspan::cli

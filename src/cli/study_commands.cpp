@@ -1,0 +1,94 @@
+// study and report.
+#include <fmt/core.h>
+
+#include <array>
+#include <cstdlib>
+
+#include "cli/commands.hpp"
+#include "cli/terminal.hpp"
+#include "io/result_json.hpp"
+#include "model/ranges.hpp"
+
+namespace evenspan::cli {
+namespace {
+
+/// The launcher's rank and size, as "I/K". SLURM_PROCID and SLURM_NTASKS are set in a plain batch script
+/// too, so srun is known by SLURM_STEP_NUM_TASKS; and mpirun comes first, since it may itself run under srun.
+std::string launcher_shard() {
+  constexpr std::array<std::array<const char*, 2>, 3> kLaunchers = {
+      {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, {"PMI_RANK", "PMI_SIZE"}, {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
+  for (const auto& [rank_name, size_name] : kLaunchers) {
+    const char* rank = std::getenv(rank_name);
+    const char* size = std::getenv(size_name);
+    if (rank != nullptr && size != nullptr) return fmt::format("{}/{}", rank, size);
+  }
+  throw InputError("--shard auto found neither srun nor mpirun; start evenspan with one of them, or give --shard I/K, as a job array must");
+}
+
+void read_shard(const std::string& flag, StudyOptions& options) {
+  const std::string text = flag == "auto" ? launcher_shard() : flag;
+  const std::vector<std::string_view> parts = split_at(text, '/');
+  if (parts.size() != 2) throw InputError(fmt::format("--shard: \"{}\" is neither I/K nor auto", text));
+  const auto part = [&](std::size_t j) { return static_cast<int>(std::clamp<std::int64_t>(parse_whole(parts[j], "--shard"), INT32_MIN, INT32_MAX)); };
+  options.shard = part(0);
+  options.shards = part(1);
+}
+
+int conclude(const Flags& flags, const StudyResult& result) {
+  if (flags.has("json")) {
+    print(to_json(result));
+  } else if (!result.report.empty()) {
+    print(fmt::format("{}\nRows:   {}\nReport: {}\n", result.summary, result.results, result.report));
+  }
+  const bool partial = result.done < result.total;
+  if (partial && !result.report.empty()) tell("the report is partial");
+  for (const std::string& note : result.notes) tell(note);
+  if (result.failures > 0) tell(fmt::format("{} runs failed; their rows give the causes", result.failures));
+  return partial || result.failures > 0 ? 1 : 0;
+}
+
+}  // namespace
+
+int run_study(const Flags& flags) {
+  StatusLine status;
+  StudyOptions options{.out = flags.text("out"),
+                       .preset = flags.text("preset"),
+                       .files = flags.operands(),
+                       .encoding = flags.text("encoding"),
+                       .decimal = flags.text("decimal"),
+                       .tasks = flags.counts("tasks"),
+                       .machines = flags.counts("machines"),
+                       .units = flags.words("units"),
+                       .family = flags.words("family"),
+                       .a_range = flags.text("a-range"),
+                       .b_range = flags.text("b-range"),
+                       .instances = flags.whole("instances"),
+                       .methods = flags.words("methods"),
+                       .divisible = flags.has("divisible"),
+                       .bound = flags.bound().value_or(Bound::continuous),
+                       .betas = flags.betas(),
+                       .effort = flags.number("effort"),
+                       .time_limit = flags.number("time-limit"),
+                       .gap = flags.number("gap").value_or(0),
+                       .repeats = flags.count("repeats").value_or(1),
+                       .keep_schedules = flags.has("keep-schedules"),
+                       .seed = flags.seed(),
+                       .threads = flags.threads(),
+                       .callback = [&](const StudyProgress& progress) { status.show(progress); },
+                       .interrupted = catch_interrupts()};
+  if (flags.has("shard")) read_shard(flags.text("shard"), options);
+  const StudyResult result = study(options);
+  status.clear();
+  if (options.interrupted()) {
+    tell(fmt::format("stopped with {} of {} instances saved; the same command resumes", result.done, result.total));
+  } else if (options.shards > 1 && !flags.has("json")) {
+    print(fmt::format("Share {}/{} is done: {} instances. To gather the shares: evenspan report {}\n", options.shard, options.shards, result.done, options.out));
+  }
+  return conclude(flags, result);
+}
+
+int run_report(const Flags& flags) {
+  return conclude(flags, report(flags.operands()[0], {flags.threads(), catch_interrupts()}));
+}
+
+}  // namespace evenspan::cli

@@ -1,0 +1,43 @@
+// Signals, the status line and printing: all that only the program does.
+#pragma once
+
+#include <string>
+
+#include "evenspan/study.hpp"
+#include "model/budget.hpp"
+
+namespace evenspan::cli {
+
+/// From here on, the first SIGINT or SIGTERM asks the run to stop, and one some seconds later ends the process.
+Interrupted catch_interrupts();
+/// 128 + the signal if one was caught, and else `code`.
+int exit_code(int code);
+
+/// Throws if standard output does not take it.
+void print(std::string_view text);
+/// A line on standard error.
+void tell(const std::string& message);
+
+/// One line of standard error, drawn again in place. It shows only on a terminal, so logs stay clean.
+class StatusLine {
+ public:
+  StatusLine();
+  ~StatusLine() { clear(); }
+  StatusLine(const StatusLine&) = delete;
+  StatusLine& operator=(const StatusLine&) = delete;
+
+  void show(const Progress& progress);
+  void show(const StudyProgress& progress);
+  void clear();
+
+ private:
+  void draw(const std::string& text);
+
+  bool enabled_;
+  bool drawn_ = false;
+  Stopwatch watch_;
+  double last_draw_ = -1;
+  std::int64_t first_done_ = -1;
+};
+
+}  // namespace evenspan::cli

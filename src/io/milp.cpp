@@ -1,0 +1,156 @@
+#include "io/milp.hpp"
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <utility>
+
+#include "construct/greedy.hpp"
+#include "split/best_split.hpp"
+
+namespace evenspan {
+namespace {
+
+using Sense = LinearModel::Sense;
+using Terms = std::vector<LinearModel::Term>;
+
+constexpr double kMostLevels = 2000;
+
+class Builder {
+ public:
+  explicit Builder(const Instance& instance)
+      : instance_(instance), most_units_(static_cast<double>(instance.units() - instance.machines() + 1)) {
+    // A greedy schedule caps the makespan, which every big-M below rests on.
+    cap_ = best_whole_split(loads_of(instance, greedy_assignment(instance)), static_cast<double>(instance.units())).makespan * (1 + 1e-9);
+    model_.add_variable("T", 0, cap_, false);
+    Terms all_units;
+    for (int k = 0; k < instance.machines(); ++k) all_units.push_back({model_.add_variable(fmt::format("u_{}", k), 1, most_units_, true), 1});
+    model_.add_row("units", all_units, Sense::at_most, static_cast<double>(instance.units()));
+    for (int i = 0; i < instance.tasks(); ++i) {
+      Terms choices;
+      for (int k = 0; k < instance.machines(); ++k) choices.push_back({model_.add_variable(fmt::format("x_{}_{}", i, k), 0, 1, true), 1});
+      model_.add_row(fmt::format("task_{}", i), choices, Sense::exactly, 1);
+    }
+  }
+
+  double most_units() const { return most_units_; }
+
+  /// A + B / u <= T for a fixed u: exact without b, and a valid row for the most units.
+  void add_plain_load(int k) {
+    Terms load = sum(k, 1, 1 / most_units_);
+    load.push_back({kMakespan, -1});
+    model_.add_row(fmt::format("load_{}", k), load, Sense::at_most, 0);
+  }
+
+  /// B <= u s, where s = T - A and u is written in binary, so that each product is a bit times s.
+  void add_bits(int k) {
+    const int spare = model_.add_variable(fmt::format("s_{}", k), 0, cap_, false);
+    Terms serial = sum(k, 1, 0);
+    serial.insert(serial.end(), {{spare, 1}, {kMakespan, -1}});
+    model_.add_row(fmt::format("serial_{}", k), serial, Sense::at_most, 0);
+    Terms parallel = sum(k, 0, 1);
+    parallel.push_back({spare, -1});
+    Terms count = {{units(k), -1}};
+    for (int place = 0; std::ldexp(1, place) < most_units_; ++place) {
+      const int bit = model_.add_variable(fmt::format("y_{}_{}", k, place), 0, 1, true);
+      const int product = model_.add_variable(fmt::format("z_{}_{}", k, place), 0, cap_, false);
+      model_.add_row(fmt::format("zs_{}_{}", k, place), {{product, 1}, {spare, -1}}, Sense::at_most, 0);
+      model_.add_row(fmt::format("zy_{}_{}", k, place), {{product, 1}, {bit, -cap_}}, Sense::at_most, 0);
+      parallel.push_back({product, -std::ldexp(1, place)});
+      count.push_back({bit, std::ldexp(1, place)});
+    }
+    model_.add_row(fmt::format("parallel_{}", k), parallel, Sense::at_most, 0);
+    model_.add_row(fmt::format("count_{}", k), count, Sense::exactly, -1);
+  }
+
+  /// One binary for each count of units, and the machine's B shared out among them.
+  void add_levels(int k) {
+    double all_b = 0;
+    for (int i = 0; i < instance_.tasks(); ++i) all_b += instance_.b(i, k);
+    Terms load = sum(k, 1, 0);
+    load.push_back({kMakespan, -1});
+    Terms parallel = sum(k, 0, -1);
+    Terms count = {{units(k), -1}};
+    Terms one;
+    for (int u = 1; u <= static_cast<int>(most_units_); ++u) {
+      const double most = std::min(all_b, cap_ * u);
+      const int chosen = model_.add_variable(fmt::format("y_{}_{}", k, u), 0, 1, true);
+      const int part = model_.add_variable(fmt::format("B_{}_{}", k, u), 0, most, false);
+      model_.add_row(fmt::format("By_{}_{}", k, u), {{part, 1}, {chosen, -most}}, Sense::at_most, 0);
+      load.push_back({part, 1.0 / u});
+      parallel.push_back({part, 1});
+      count.push_back({chosen, 1.0 * u});
+      one.push_back({chosen, 1});
+    }
+    model_.add_row(fmt::format("level_load_{}", k), load, Sense::at_most, 0);
+    model_.add_row(fmt::format("parallel_{}", k), parallel, Sense::exactly, 0);
+    model_.add_row(fmt::format("count_{}", k), count, Sense::exactly, 0);
+    model_.add_row(fmt::format("one_{}", k), one, Sense::exactly, 1);
+  }
+
+  /// For a binary x, x / u = x² / u, which is convex. Its secants through u = v and v + 1 are valid rows.
+  void add_cuts(int k) {
+    Terms load = sum(k, 1, 0);
+    load.push_back({kMakespan, -1});
+    const double mean = static_cast<double>(instance_.units()) / instance_.machines();
+    for (int i = 0; i < instance_.tasks(); ++i) {
+      if (instance_.b(i, k) == 0) continue;
+      const int share = model_.add_variable(fmt::format("w_{}_{}", i, k), 0, 1, false);
+      load.push_back({share, instance_.b(i, k)});
+      double last = 0;
+      for (const double factor : {0.6, 0.95, 1.5}) {
+        const double v = std::max(1.0, std::floor(factor * mean));
+        if (v == std::exchange(last, v)) continue;
+        model_.add_row(fmt::format("cut_{}_{}_{}", i, k, v), {{share, v * (v + 1)}, {choice(i, k), -(2 * v + 1)}, {units(k), 1}}, Sense::at_least, 0);
+      }
+    }
+    model_.add_row(fmt::format("cut_load_{}", k), load, Sense::at_most, 0);
+  }
+
+  LinearModel finish(std::string_view formulation) {
+    model_.comments = {fmt::format("evenspan {}: {} tasks, {} machines, {} units; formulation {}", version(), instance_.tasks(), instance_.machines(), instance_.units(), formulation),
+                       "T is the makespan, x_i_k puts task i on machine k, and u_k is machine k's units. Indices start at 0."};
+    return std::move(model_);
+  }
+
+ private:
+  static constexpr int kMakespan = 0;
+  static int units(int k) { return 1 + k; }
+  int choice(int i, int k) const { return 1 + (i + 1) * instance_.machines() + k; }
+
+  Terms sum(int k, double of_a, double of_b) const {
+    Terms terms;
+    for (int i = 0; i < instance_.tasks(); ++i) terms.push_back({choice(i, k), of_a * instance_.a(i, k) + of_b * instance_.b(i, k)});
+    return terms;
+  }
+
+  const Instance& instance_;
+  double most_units_;
+  double cap_ = 0;
+  LinearModel model_;
+};
+
+}  // namespace
+
+LinearModel milp_of(const Instance& instance, std::string formulation) {
+  if (formulation.empty()) formulation = "bits+cuts";
+  const bool cuts = formulation.ends_with("+cuts");
+  const std::string base = formulation.substr(0, formulation.size() - (cuts ? 5 : 0));
+  if (base != "bits" && base != "levels") {
+    throw InputError(fmt::format("unknown formulation \"{}\"; use bits, levels, bits+cuts or levels+cuts", formulation));
+  }
+  Builder builder(instance);
+  const bool linear = builder.most_units() == 1 || std::all_of(instance.b().begin(), instance.b().end(), [](double b) { return b == 0; });
+  if (!linear && base == "levels" && builder.most_units() > kMostLevels) {
+    throw InputError(fmt::format("the formulation levels has a variable for each count of units, and takes at most {}; use bits", kMostLevels));
+  }
+  for (int k = 0; k < instance.machines(); ++k) {
+    builder.add_plain_load(k);
+    if (linear) continue;
+    base == "bits" ? builder.add_bits(k) : builder.add_levels(k);
+    if (cuts) builder.add_cuts(k);
+  }
+  return builder.finish(linear ? "linear" : formulation);
+}
+
+}  // namespace evenspan

@@ -1,0 +1,39 @@
+// Line, point and bar charts as SVG.
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace evenspan {
+
+struct Point {
+  double x;
+  double y;
+  double margin = 0;  ///< Half the height of its error bar.
+};
+
+struct Series {
+  std::string name;
+  std::vector<Point> points{};
+};
+
+struct Chart {
+  enum class Kind {
+    lines,
+    steps,
+    bars,  ///< Lying down: a point's x indexes `categories`, and y_label goes below.
+  };
+
+  std::string id;  ///< The stem of its file.
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  Kind kind = Kind::lines;
+  bool log_x = false;
+  std::vector<Series> series{};
+  std::vector<std::string> categories{};
+};
+
+std::string to_svg(const Chart& chart);
+
+}  // namespace evenspan

@@ -1,0 +1,15 @@
+// A study's report: the page, and each of its plots and tables as files.
+#pragma once
+
+#include "study/manifest.hpp"
+#include "study/summary.hpp"
+
+namespace evenspan {
+
+/// `missing` says what a partial study lacks.
+void write_report(const Manifest& manifest, const Summary& summary, const std::vector<std::string>& missing);
+
+/// The findings and the main tables, for a terminal.
+std::string summary_text(const Plan& plan, const Summary& summary);
+
+}  // namespace evenspan

@@ -1,0 +1,41 @@
+// A table, as text, HTML, CSV and LaTeX. Text from users stays text in each.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace evenspan {
+
+struct Value {
+  std::string text;
+  std::optional<double> number{};  ///< Every digit, for CSV.
+  bool numeric = false;            ///< Aligned to the right.
+};
+
+/// An absent number shows as "-".
+Value count(double number);
+Value fixed(std::optional<double> number, int decimals);
+Value percent(std::optional<double> fraction, int decimals = 2);
+Value significant(std::optional<double> number, int digits = 3);
+
+struct Table {
+  std::string id;  ///< The stem of its files.
+  std::string title;
+  std::string caption;
+  std::vector<std::string> columns;
+  std::vector<std::vector<Value>> rows{};
+};
+
+std::string to_text(const Table& table);
+std::string to_html(const Table& table);
+std::string to_csv(const Table& table);
+/// A tabular for the booktabs package.
+std::string to_latex(const Table& table);
+
+/// Safe in HTML and SVG, as text or in an attribute.
+std::string escape_markup(std::string_view text);
+/// Without control characters, and cut to `most` characters.
+std::string printable(std::string_view text, std::size_t most = 1000);
+
+}  // namespace evenspan

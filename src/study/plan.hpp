@@ -1,0 +1,87 @@
+// A study's options made whole: its cells, its methods, and the order of its instances.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "evenspan/study.hpp"
+#include "model/family.hpp"
+#include "solve/methods.hpp"
+
+namespace evenspan {
+
+/// "100" or "10m".
+struct UnitRule {
+  std::int64_t count = 0;
+  bool per_machine = false;
+
+  std::int64_t units(int machines) const;
+  std::string text() const { return std::to_string(count) + (per_machine ? "m" : ""); }
+};
+
+/// Rules and ranges of them, such as "100,200" or "2m:10m:2m".
+std::vector<UnitRule> parse_unit_rules(std::string_view text);
+
+/// A point of the grid, or one file at one number of units.
+struct GridCell {
+  int family = -1;  ///< An index into the plan's families; -1 for a file.
+  int file = -1;
+  int tasks = 0;
+  int machines = 0;
+  std::optional<UnitRule> units;
+};
+
+/// One row of each instance.
+struct Run {
+  int method;  ///< An index into the plan's method names.
+  int repeat;
+};
+
+struct InstanceId {
+  std::int64_t number;
+  int cell;
+};
+
+struct Plan {
+  /// Fills in the preset and the defaults. Throws InputError.
+  explicit Plan(StudyOptions given);
+
+  std::int64_t total() const { return instances * std::ssize(cells); }
+  std::optional<int> method_index(std::string_view name) const;
+  /// The numbers that ladder.bin keeps for each instance.
+  std::size_t trials() const { return method_index("paper") ? options.betas.size() + 1 : 0; }
+  bool has_bound() const { return options.bound != Bound::none || method_index("exact"); }
+  /// The instances to compute and store together: enough to make a task and a write pay.
+  std::int64_t block_size() const;
+
+  StudyOptions options;
+  std::int64_t instances = 1;  ///< In each cell.
+  std::vector<Family> families;
+  std::vector<GridCell> cells;
+  std::vector<std::string> method_names;
+  std::vector<std::optional<Method>> built_in;  ///< By method; empty for the user's own.
+  std::vector<Run> runs;
+  std::vector<std::string> file_hashes;  ///< Set by hash_files(), or from study.json.
+};
+
+/// Instances are ordered by number and then by cell, so that more of them only append rows.
+/// A share takes those whose number + cell leaves its remainder, which is an even part of every cell.
+class Share {
+ public:
+  Share(const Plan& plan, int index, int count);
+
+  std::int64_t size() const { return size_; }
+  InstanceId operator[](std::int64_t place) const {
+    const InstanceId& first = period_[place % std::ssize(period_)];
+    return {first.number + place / std::ssize(period_) * count_, first.cell};
+  }
+  static int owner(InstanceId id, int count) { return static_cast<int>((id.number + id.cell) % count); }
+
+ private:
+  std::vector<InstanceId> period_;  ///< Its instances among the first `count` numbers.
+  std::int64_t count_;
+  std::int64_t size_ = 0;
+};
+
+}  // namespace evenspan

@@ -1,0 +1,193 @@
+#include "study/runner.hpp"
+
+#include <fmt/core.h>
+
+#include <bit>
+#include <cmath>
+
+#include "io/instance_reader.hpp"
+#include "io/json_writer.hpp"
+#include "model/limits.hpp"
+#include "model/parallel.hpp"
+#include "model/random.hpp"
+#include "solve/solve.hpp"
+#include "study/manifest.hpp"
+
+namespace evenspan {
+
+struct Runner::Findings {
+  std::vector<Outcome> outcomes;
+  std::vector<double> trials;  ///< Each trial's makespan over Lemma 1, less 1.
+  Knowledge known;
+};
+
+namespace {
+
+void record(const Instance& instance, Solution solution, const Loads& loads, Outcome& outcome) {
+  outcome.makespan = solution.makespan;
+  outcome.lemma1 = lemma1_time(loads, static_cast<double>(instance.units()));
+  outcome.schedule = {std::move(solution.assignment), std::move(solution.units)};
+}
+
+void learn(const Bounds& bounds, Knowledge& known) {
+  known.continuous_bound = std::max(known.continuous_bound, bounds.continuous);
+  known.lower_bound = std::max(known.lower_bound, bounds.lower);
+}
+
+}  // namespace
+
+Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
+    : plan_(plan),
+      solving_{.divisible = plan.options.divisible,
+               .bound = plan.options.bound,
+               .effort = plan.options.effort,
+               .time_limit = plan.options.time_limit,
+               .gap = plan.options.gap,
+               .seed = plan.options.seed,
+               .threads = threads_each,
+               .interrupted = [&stop] { return stop.passed(); }},
+      trials_(plan.trials()),
+      separate_bound_(plan.options.bound != Bound::none && (!plan.method_index("exact") || plan.options.gap > 0)) {
+  for (const GridCell& cell : plan.cells) {
+    if (!cell.units || cell.file >= 0) continue;
+    cell_columns_.push_back(fmt::format(",{},{},{},{},{}", plan.options.family[cell.family], cell.tasks, cell.machines, cell.units->units(cell.machines), plan.options.seed));
+  }
+  for (const Run& run : plan.runs) {
+    const std::optional<Method> method = plan.built_in[run.method];
+    if (!method || is_randomised(*method)) searches_.push_back(run_columns_.size());
+    run_columns_.push_back(fmt::format(",{},{},", row_text(plan.method_names[run.method]), run.repeat));
+  }
+}
+
+Instance Runner::load(InstanceId id) const {
+  const GridCell& cell = plan_.cells[id.cell];
+  const auto units = [&](int machines) { return cell.units ? std::optional(cell.units->units(machines)) : std::nullopt; };
+  if (cell.file < 0) {
+    return InstanceAccess::trusted(plan_.families[cell.family].draw(cell.tasks, cell.machines, plan_.options.seed, id.number), units(cell.machines).value_or(0));
+  }
+  const std::string& path = plan_.options.files[cell.file];
+  std::string bytes = read_bytes(path);
+  if (content_hash(bytes) != plan_.file_hashes[cell.file]) {
+    throw std::runtime_error(fmt::format("{}: the file changed while the study ran; put it back to resume", path));
+  }
+  const Text text = decode(path, std::move(bytes), plan_.options.encoding);
+  ParsedInstance parsed = parse_instance(text, plan_.options.decimal);
+  const int machines = parsed.data.machines;
+  return finish_instance(text, std::move(parsed), units(machines));
+}
+
+void Runner::run_constructive(const Instance& instance, Findings& findings) const {
+  std::optional<TaskList> list;
+  double list_seconds = 0;  // The list is made once, and charged to each method that uses it.
+  for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
+    const std::optional<Method> method = plan_.built_in[plan_.runs[j].method];
+    if (!method || is_randomised(*method)) continue;
+    const bool listed = *method != Method::greedy;
+    const Stopwatch watch;
+    const double earlier = listed ? list_seconds : 0;
+    if (listed && !list) {
+      list.emplace(instance);
+      list_seconds = watch.seconds();
+    }
+    Constructed made = construct(*method, instance, list ? &*list : nullptr, plan_.options.divisible, plan_.options.betas);
+    Outcome& outcome = findings.outcomes[j];
+    outcome.seconds = earlier + watch.seconds();
+    outcome.beta = made.trials.beta;
+    record(instance, std::move(made.solution), made.loads, outcome);
+    if (*method != Method::paper) continue;
+    findings.trials = std::move(made.trials.makespans);
+    for (double& trial : findings.trials) trial = gap_between(trial, outcome.lemma1).value_or(NAN);
+  }
+}
+
+Outcome Runner::run_custom(const Instance& instance, InstanceId id, const Run& run) const {
+  const CustomMethod& method = plan_.options.custom_methods[run.method - plan_.options.methods.size()];
+  const std::uint64_t seed = derive_seed(derive_seed(plan_.options.seed, id.number), run.repeat) >> 32U;
+  Outcome outcome;
+  const Stopwatch watch;
+  try {
+    Schedule schedule;
+    isolated([&] { schedule = method.run(instance, seed); });
+    outcome.seconds = watch.seconds();
+    const Solution solution = accept_schedule(instance, plan_.options.divisible, std::move(schedule));
+    record(instance, solution, loads_of(instance, solution.assignment), outcome);
+    return outcome;
+  } catch (const std::exception& error) {
+    outcome.error = error.what();
+  } catch (...) {
+    // Falls through to the general message.
+  }
+  if (trimmed(outcome.error).empty()) outcome.error = "the method threw an exception";
+  outcome.seconds = watch.seconds();
+  return outcome;
+}
+
+void Runner::run_searches(const Instance& instance, InstanceId id, Findings& findings) const {
+  std::vector<Bounds> bounds(searches_.size() + 1);
+  double best = kInfinity;
+  if (separate_bound_) {
+    Session session(instance, solving_);
+    best = run_bound(solving_, session);
+    bounds.back() = session.bounds();
+  }
+  parallel_for(searches_.size(), 1e9, [&](std::size_t task) {
+    const Run& run = plan_.runs[searches_[task]];
+    Outcome& outcome = findings.outcomes[searches_[task]];
+    const std::optional<Method> method = plan_.built_in[run.method];
+    if (!method) {
+      outcome = run_custom(instance, id, run);
+      return;
+    }
+    SolveOptions options = solving_;
+    options.seed += run.repeat;
+    Session session(instance, options);
+    // Without a gap to stop at, a method's row does not depend on the bound that the study asks for.
+    if (options.gap > 0 && *method != Method::exact) session.assume(bounds.back());
+    outcome.stopped_by = run_randomised(*method, instance, options, session);
+    outcome.seconds = session.deadline().elapsed();
+    record(instance, session.best(), loads_of(instance, session.best().assignment), outcome);
+    bounds[task] = session.bounds();
+  });
+  for (const Bounds& own : bounds) learn(own, findings.known);
+  for (const Outcome& outcome : findings.outcomes) {
+    if (outcome.error.empty()) best = std::min(best, outcome.makespan);
+  }
+  if (status_of(best, findings.known.lower_bound) == Status::optimal) findings.known.optimum = best;
+}
+
+void Runner::store(InstanceId id, std::string_view cell, const Findings& findings, Block& block) const {
+  const int file = plan_.cells[id.cell].file;
+  const std::string name = file < 0 ? std::to_string(id.number) : row_text(plan_.options.files[file]);
+  for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
+    const Outcome& outcome = findings.outcomes[j];
+    append_outcome(block.bytes[kRows].append(name).append(cell).append(run_columns_[j]), outcome, findings.known);
+    if (!plan_.options.keep_schedules) continue;
+    JsonWriter json(0);
+    json.open('{').key("instance");
+    file < 0 ? json.value(id.number).member("family", plan_.options.family[plan_.cells[id.cell].family]) : json.value(plan_.options.files[file]);
+    json.member("method", plan_.method_names[plan_.runs[j].method]).member("repeat", plan_.runs[j].repeat).member("divisible", plan_.options.divisible);
+    block.bytes[kSchedules] += json.member("assignment", outcome.schedule.assignment).member("units", outcome.schedule.units).close('}').finish();
+  }
+  for (std::size_t j = 0; j < trials_; ++j) {
+    const auto bytes = std::bit_cast<std::array<char, 4>>(j < findings.trials.size() ? static_cast<float>(findings.trials[j]) : NAN);
+    block.bytes[kTrials].append(bytes.data(), bytes.size());
+  }
+  ++block.instances;
+}
+
+void Runner::run(InstanceId id, Block& block) const {
+  Findings findings{std::vector<Outcome>(plan_.runs.size()), {}, {}};
+  std::optional<Instance> instance;
+  try {
+    instance = load(id);
+  } catch (const InputError& error) {
+    for (Outcome& outcome : findings.outcomes) outcome.error = error.what();
+    return store(id, fmt::format(",file,,,,{}", plan_.options.seed), findings, block);
+  }
+  run_constructive(*instance, findings);
+  if (separate_bound_ || !searches_.empty()) run_searches(*instance, id, findings);
+  if (plan_.cells[id.cell].file < 0) return store(id, cell_columns_[id.cell], findings, block);
+  store(id, fmt::format(",file,{},{},{},{}", instance->tasks(), instance->machines(), instance->units(), plan_.options.seed), findings, block);
+}
+
+}  // namespace evenspan

@@ -1,0 +1,36 @@
+// Every method on one instance, as rows.
+#pragma once
+
+#include "study/plan.hpp"
+#include "study/row.hpp"
+#include "study/store.hpp"
+
+namespace evenspan {
+
+class Runner {
+ public:
+  /// `stop` ends the methods early; the caller must then drop the block.
+  Runner(const Plan& plan, const Deadline& stop, int threads_each);
+
+  /// Appends the instance's rows, trials and schedules. A bad file or a failed method is a row like any other.
+  void run(InstanceId id, Block& block) const;
+
+ private:
+  struct Findings;
+
+  Instance load(InstanceId id) const;
+  void run_constructive(const Instance& instance, Findings& findings) const;
+  void run_searches(const Instance& instance, InstanceId id, Findings& findings) const;
+  Outcome run_custom(const Instance& instance, InstanceId id, const Run& run) const;
+  void store(InstanceId id, std::string_view cell, const Findings& findings, Block& block) const;
+
+  const Plan& plan_;
+  SolveOptions solving_;
+  std::vector<std::string> cell_columns_;  ///< From family to seed, for generated cells.
+  std::vector<std::string> run_columns_;   ///< Method and repeat.
+  std::vector<std::size_t> searches_;      ///< The runs that are not constructive.
+  std::size_t trials_;
+  bool separate_bound_;  ///< Whether the bound needs a run of its own.
+};
+
+}  // namespace evenspan

@@ -1,0 +1,60 @@
+// One share's results on disk: plain files that only grow, and a journal that vouches for them.
+//
+// A journal record gives where a block of instances ends in each file, and a checksum. Blocks may be written
+// in any order and a write may be torn anywhere, so only the records up to the first bad one count.
+#pragma once
+
+#include <array>
+#include <filesystem>
+#include <optional>
+
+#include "study/file.hpp"
+
+namespace evenspan {
+
+/// results.csv, ladder.bin and schedules.jsonl.
+enum Stream : std::size_t { kRows, kTrials, kSchedules, kStreams };
+
+struct Block {
+  std::int64_t instances = 0;
+  std::array<std::string, kStreams> bytes;
+};
+
+/// A place between two blocks.
+struct Position {
+  std::uint64_t blocks = 0;
+  std::int64_t instances = 0;
+  std::array<std::uint64_t, kStreams> offsets{};
+};
+
+class Store {
+ public:
+  /// For writing, it creates the files of the streams in use.
+  Store(const std::filesystem::path& folder, File::Mode mode, std::array<bool, kStreams> in_use = {true, true, true});
+
+  /// False if another run holds the store.
+  bool lock() const { return journal_.lock(false); }
+
+  static Position start();
+  /// Where the block at `at` ends, as the journal has it; empty past the journal's end.
+  std::optional<Position> skip(const Position& at) const;
+  /// Appends the block at `at` to `block` and moves past it. False if it is missing or damaged.
+  bool read(Position& at, Block& block) const;
+
+  /// Cuts off whatever follows `at`, and makes sure of the header.
+  void cut(const Position& at) const;
+  static Position after(Position at, const Block& block);
+  /// May run on several threads, for different blocks.
+  void write(const Position& at, const Block& block) const;
+
+  static const char* file_name(std::size_t stream);
+
+ private:
+  struct Record;
+  std::optional<Record> record(const Position& at) const;
+
+  File journal_;
+  std::array<std::optional<File>, kStreams> files_;
+};
+
+}  // namespace evenspan
