@@ -95,7 +95,7 @@ def add_nonlinear_model(job: Job, solver: Any) -> None:
 
 
 def run_scip(job: Job) -> Found:
-    from pyscipopt import Model
+    from pyscipopt import SCIP_PARAMSETTING, Model
 
     found = Found()
     solver: Any = Model()
@@ -105,7 +105,9 @@ def run_scip(job: Job) -> Found:
     else:
         solver.readProblem(job.mps)
     solver.setParam("limits/time", job.seconds)
-    solver.setParam("lp/threads", job.threads)
+    # With its default separation, SCIP spends the whole limit at the root of even the small instances.
+    solver.setSeparating(SCIP_PARAMSETTING.FAST)
+    solver.setParam("separating/maxroundsroot", 5)
     start = time.perf_counter()
     solver.optimize()
     found.seconds = time.perf_counter() - start

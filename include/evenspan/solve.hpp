@@ -52,6 +52,8 @@ struct SolveOptions {
   std::optional<double> time_limit{};  ///< Seconds of wall time.
   double gap = 0;                      ///< Stop at this proved gap, a fraction.
   std::optional<Schedule> start{};     ///< The result is never worse than this.
+  bool certify =
+      false;  ///< Whether to spend a little more work on raising the certificate towards the bound.
   std::uint64_t seed = 1;
   int threads = 0;  ///< 0 means the cores that this process may use.
   /// Called after each improvement, one call at a time. Returning false stops the run.

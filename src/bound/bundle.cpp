@@ -1,7 +1,5 @@
 #include "bound/bundle.hpp"
 
-#include "model/tune.hpp"
-
 namespace evenspan {
 namespace {
 
@@ -52,10 +50,11 @@ void Bundle::normalise() {
 void Bundle::age() {
   for (std::size_t j = columns_.size(); j-- > 0;) {
     idle_[j] = columns_[j].weight > 0 ? 0 : idle_[j] + 1;
-    if (idle_[j] > TUNE("IDLE", 6)) remove(j);
+    if (idle_[j] > 6) remove(j);
   }
   if (std::ssize(columns_) < capacity_) return;
-  const auto lightest = std::min_element(columns_.begin(), columns_.end(), [](const auto& x, const auto& y) { return x.weight < y.weight; });
+  const auto lightest = std::min_element(columns_.begin(), columns_.end(),
+                                         [](const auto& x, const auto& y) { return x.weight < y.weight; });
   remove(lightest - columns_.begin());
   normalise();
 }
@@ -85,7 +84,7 @@ double Bundle::balance(Prices& prices, const Steps& steps) {
   }
   regret += *std::max_element(earnings_.begin(), earnings_.end());
   double first_spread = 0;
-  for (int shift = 0; shift < TUNE("SMO", 4); ++shift) {
+  for (int shift = 0; shift < 4; ++shift) {
     std::size_t to = 0;
     std::size_t from = 0;
     double most = -kInfinity;
@@ -111,7 +110,8 @@ double Bundle::balance(Prices& prices, const Steps& steps) {
     const double unit_rise = steps.unit * amount * more_units;
     prices.unit += unit_rise;
     for (std::size_t j = 0; j < count; ++j) {
-      earnings_[j] -= steps.task * amount * (overlaps_[to][j] - overlaps_[from][j]) + unit_rise * columns_[j].column.units;
+      earnings_[j] -= steps.task * amount * (overlaps_[to][j] - overlaps_[from][j]) +
+                      unit_rise * columns_[j].column.units;
     }
   }
   for (std::size_t j = 0; j < count; ++j) {

@@ -4,7 +4,6 @@
 
 #include "bound/dual.hpp"
 #include "model/parallel.hpp"
-#include "model/tune.hpp"
 
 namespace evenspan {
 namespace {
@@ -16,7 +15,6 @@ double highest_refuted(const Problem& problem, Dual& dual, double target, Budget
   for (int step = 0; step < 40 && (step == 0 || !budget.deadline().passed()); ++step) {
     const Evaluation at = step == 0 && problem.uses_units() ? dual.at_best() : dual.evaluate(target, budget);
     const double move = at.slope > 0 ? at.surplus / at.slope : (at.surplus > 0 ? target : -target);
-    LOG(" newton %.9g surplus %g est %g move %g at %.1f\n", target, at.surplus, at.estimate, move, budget.deadline().elapsed()*1e3);
     if (at.surplus > 0) {
       proved = std::max(proved, target);
       if (move < (problem.uses_units() ? 2e-4 : 1e-9) * target) break;
@@ -35,7 +33,7 @@ double highest_refuted(const Problem& problem, Dual& dual, double target, Budget
 
 Relaxation root_relaxation(const Problem& problem, Budget& budget) {
   // Without units the relaxation is the bound itself, so it is solved to the last useful digit.
-  const double precision = problem.uses_units() ? TUNE("PREC", 0.02) : problem.pairs() > 1e6 ? 1e-3 : 1e-7;
+  const double precision = problem.uses_units() ? 0.02 : problem.pairs() > 1e6 ? 1e-3 : 1e-7;
   return relax(problem, precision, budget);
 }
 
@@ -48,8 +46,8 @@ Proof continuous_proof(const Problem& problem, const Relaxation& relaxation, Bud
   Dual dual(problem, nullptr, Packs::fractional, {prices_of(problem, relaxation), 0, {}});
   // The relaxation held the units still, so its prices may let a machine gain by changing them.
   // A target just short of its value ends the rounds as soon as little of that gain is left.
-  const double target = relaxation.value * (problem.uses_units() ? 1 - TUNE("CSHORT", 3e-4) : 1);
-  if (problem.uses_units()) dual.refute(target, TUNE("CROUNDS", 6), 100, budget);
+  const double target = relaxation.value * (problem.uses_units() ? 1 - 3e-4 : 1);
+  if (problem.uses_units()) dual.refute(target, 6, 100, budget);
   const double proved = highest_refuted(problem, dual, target, budget);
   return proved > 0 ? Proof{proved, dual.prices()} : Proof{};
 }
@@ -59,7 +57,8 @@ Proof longest_task_proof(const Problem& problem) {
   parallel_for(problem.tasks, 2.0 * problem.machines, [&](std::size_t task) {
     const auto i = static_cast<int>(task);
     for (int k = 0; k < problem.machines; ++k) {
-      shortest[i] = std::min(shortest[i], problem.instance.a(i, k) + problem.instance.b(i, k) / problem.max_units());
+      shortest[i] =
+          std::min(shortest[i], problem.instance.a(i, k) + problem.instance.b(i, k) / problem.max_units());
     }
   });
   const auto longest = std::max_element(shortest.begin(), shortest.end());

@@ -3,13 +3,13 @@
 #include <cmath>
 
 #include "model/parallel.hpp"
-#include "model/tune.hpp"
 
 namespace evenspan {
 namespace {
 
 /// Makes a column of another domain or target fit this one. False if that takes too much change.
-bool refit(const Problem& problem, const Domain* domain, int k, double target, const std::vector<double>& allowed, Column& column) {
+bool refit(const Problem& problem, const Domain* domain, int k, double target,
+           const std::vector<double>& allowed, Column& column) {
   Load load;
   double low = problem.min_units();
   double high = problem.max_units();
@@ -161,10 +161,10 @@ double Dual::propose(Budget& budget) {
   if (step_ == 0) {
     double norm = 1;
     for (const int i : open_) norm += uncovered[i] * uncovered[i];
-    step_ = std::clamp(TUNE("STEP0", 2) * std::abs(at_centre_.estimate) / norm, 1e-7, 1.0);
+    step_ = std::clamp(2 * std::abs(at_centre_.estimate) / norm, 1e-7, 1.0);
   }
   const double mean_units = problem_.units / problem_.machines;
-  const Steps steps{step_, problem_.uses_units() ? TUNE("USTEP", 6) * step_ / (mean_units * mean_units) : 0};
+  const Steps steps{step_, problem_.uses_units() ? 6 * step_ / (mean_units * mean_units) : 0};
   for (const int i : open_) trial_.tasks[i] = centre_.tasks[i] + steps.task * uncovered[i];
   trial_.unit = centre_.unit + steps.unit * overdrawn;
   double unused = 0;  // What spare units add to the unit price, to keep it from going below 0.
@@ -175,7 +175,7 @@ double Dual::propose(Budget& budget) {
   };
   keep_scale();
   double gain = 0;
-  for (int sweep = 1; sweep <= TUNE("SWEEPS", 18); ++sweep) {
+  for (int sweep = 1; sweep <= 18; ++sweep) {
     double regret = 0;
     for (Bundle& bundle : bundles_) {
       clip_unit_price();
@@ -187,7 +187,7 @@ double Dual::propose(Budget& budget) {
     if (sweep % 3 != 0) continue;
     gain = income(trial_) - at_centre_.estimate;
     for (const Bundle& bundle : bundles_) gain -= bundle.best(trial_);
-    if (regret <= TUNE("REGRET", 1) * gain || budget.deadline().passed()) return gain + regret;
+    if (regret <= gain || budget.deadline().passed()) return gain + regret;
     gain += regret;
   }
   return gain;
@@ -198,7 +198,8 @@ Verdict Dual::refute(double target, int rounds, double foresight, Budget& budget
     retarget(target);
     at_centre_ = evaluate(target, budget);
     keep_columns(budget);
-    for (const Bundle& bundle : bundles_) budget.spend(bundle.scan_work() * (2 + 0.5 * static_cast<double>(bundle.columns().size())));
+    for (const Bundle& bundle : bundles_)
+      budget.spend(bundle.scan_work() * (2 + 0.5 * static_cast<double>(bundle.columns().size())));
   }
   for (int round = 0; round < rounds && at_centre_.surplus <= 0 && !budget.exhausted(); ++round) {
     if (!std::isfinite(at_centre_.estimate)) break;
@@ -206,22 +207,22 @@ Verdict Dual::refute(double target, int rounds, double foresight, Budget& budget
     const double gain = std::max(0.0, propose(budget));
     // The model's promise counts, but so does the pace of the last rounds, since the model is solved roughly.
     history_.push_back(at_centre_.estimate);
-    const auto window = static_cast<std::size_t>(TUNE("WINDOW", 0.8) * foresight) + 1;
-    const bool crawling = history_.size() > window && history_.back() < TUNE("CRAWL", 0.8) * history_[history_.size() - 1 - window];
+    const auto window = static_cast<std::size_t>(0.8 * foresight) + 1;
+    const bool crawling =
+        history_.size() > window && history_.back() < 0.8 * history_[history_.size() - 1 - window];
     hopeless_ = at_centre_.estimate + foresight * gain < 0 ? hopeless_ + 1 : 0;
     if (hopeless_ >= 2 || (crawling && history_.back() < 0)) return Verdict::plausible;
     precision_ = (packs_ == Packs::fractional ? 0.1 : 0.02) * std::min(gain, std::abs(at_centre_.estimate));
     const Evaluation at_trial = ask(trial_, target, budget);
     keep_columns(budget);
     const double rise = at_trial.estimate - at_centre_.estimate;
-    if (TUNE("LOG", 0) > 1) LOG("  T %.6f r %d centre %.6f gain %.6f rise %.6f slack %.6f step %.5f cols %zu mu %.4f\n", target, round, at_centre_.estimate, gain, rise, at_trial.estimate - at_trial.surplus, step_, bundles_[0].columns().size(), centre_.unit);
     if (rise > 0 || at_trial.surplus > 0) {
       std::swap(centre_, trial_);
       at_centre_ = at_trial;
-      if (rise > TUNE("GOOD", 0.3) * gain) step_ = std::min(TUNE("MAXSTEP", 1), step_ * TUNE("UP", 1.5));
+      if (rise > 0.3 * gain) step_ = std::min(1.0, step_ * 1.5);
       misses_ = 0;
-    } else if (++misses_ >= TUNE("MISS", 3) && rise < -TUNE("BAD", 1) * gain) {
-      step_ = std::max(1e-9, step_ * TUNE("DOWN", 0.8));
+    } else if (++misses_ >= 3 && rise < -gain) {
+      step_ = std::max(1e-9, step_ * 0.8);
       misses_ = 0;
     }
     // Columns promise a proof that the truncated knapsacks cannot deliver.
@@ -238,7 +239,7 @@ Evaluation Dual::evaluate(double target, Budget& budget) {
   const double size = static_cast<double>(open_.size());
   // Cells that must close in on a real u cost more the finer the tolerance, and gain little.
   const double sharpness = problem_.machines / std::max(size, 1.0 * problem_.machines);
-  precision_ = packs_ == Packs::fractional && problem_.uses_units() ? size * (TUNE("CTOL", 1e-4) + 1e-3 * sharpness) : 0;
+  precision_ = packs_ == Packs::fractional && problem_.uses_units() ? size * (1e-4 + 1e-3 * sharpness) : 0;
   return ask(centre_, target, budget);
 }
 

@@ -56,7 +56,8 @@ double KnapsackSolver::break_ratio(const Knapsack& knapsack, double hint) {
     }
     break;
   }
-  for (Item& item : std::span(items_).first(end)) item = {knapsack.ratio[item.index], knapsack.weight[item.index], item.index};
+  for (Item& item : std::span(items_).first(end))
+    item = {knapsack.ratio[item.index], knapsack.weight[item.index], item.index};
   work_ += 1.0 * knapsack.count + 15 * end;
   double pivot = hint;
   for (int first = 0; first < end; pivot = first < end ? items_[(first + end) / 2].ratio : pivot) {
@@ -79,7 +80,8 @@ double KnapsackSolver::break_ratio(const Knapsack& knapsack, double hint) {
     } else {
       room -= above + equal;
       first = middle;
-      const auto lower_end = std::remove_if(&items_[first], &items_[end], [&](const Item& item) { return item.ratio == pivot; });
+      const auto lower_end =
+          std::remove_if(&items_[first], &items_[end], [&](const Item& item) { return item.ratio == pivot; });
       end = static_cast<int>(lower_end - items_.data());
     }
   }
@@ -95,7 +97,8 @@ void KnapsackSolver::branch(const Knapsack& knapsack, const Item& item, double s
   merged_.clear();
   double highest = -kInfinity;
   for (std::size_t kept = 0, changed = 0; kept < count || changed < count;) {
-    const State copy{states_[changed].weight + weight, states_[changed].profit + profit, states_[changed].trail};
+    const State copy{states_[changed].weight + weight, states_[changed].profit + profit,
+                     states_[changed].trail};
     const bool change = copy.weight < states_[kept].weight ||
                         (copy.weight == states_[kept].weight && copy.profit > states_[kept].profit);
     State state = change ? copy : states_[kept];
@@ -126,7 +129,9 @@ double KnapsackSolver::search(const Knapsack& knapsack, double most_states, doub
   const auto count = static_cast<int>(items_.size());
   int added = split;
   int removed = split - 1;
-  const auto loss = [&](int j) { return std::abs(knapsack.profit[items_[j].index] - ratio * items_[j].weight); };
+  const auto loss = [&](int j) {
+    return std::abs(knapsack.profit[items_[j].index] - ratio * items_[j].weight);
+  };
   std::size_t seen = 0;
   for (bool add = true; !states_.empty() && (added < count || removed >= 0); add = !add) {
     if (static_cast<double>(seen) > most_states) {
@@ -157,7 +162,8 @@ Packing KnapsackSolver::pack(const Knapsack& knapsack, const PackingGoal& goal, 
   work_ += 60 + 4 * knapsack.count;
   const bool good = greedy.profit > goal.floor && greedy.weight <= knapsack.capacity;
   Frontier frontier{knapsack.capacity, goal.tolerance, good ? greedy.profit : goal.floor, -1, good};
-  const double slack = greedy.profit + ratio * (knapsack.capacity - greedy.weight) - frontier.best - goal.tolerance;
+  const double slack =
+      greedy.profit + ratio * (knapsack.capacity - greedy.weight) - frontier.best - goal.tolerance;
   if (slack <= 0 && !good) return {goal.floor, goal.floor + goal.tolerance};
 
   // Changing an item costs its distance from the break ratio, so only near ones can change.
@@ -189,10 +195,12 @@ Packing KnapsackSolver::pack(const Knapsack& knapsack, const PackingGoal& goal, 
   states_.assign(1, greedy);
   steps_.clear();
   // With equal profits, the lightest items are the best, and the greedy packing has them.
-  const bool uniform = ratio > 0 && greedy.weight <= knapsack.capacity && std::all_of(items_.begin(), items_.end(), [&](const Item& item) {
-    return knapsack.profit[item.index] == knapsack.profit[items_[0].index];
-  });
-  const double cells = goal.quantum > 0 ? (room / goal.quantum + 1) * static_cast<double>(items_.size()) : kInfinity;
+  const bool uniform = ratio > 0 && greedy.weight <= knapsack.capacity &&
+                       std::all_of(items_.begin(), items_.end(), [&](const Item& item) {
+                         return knapsack.profit[item.index] == knapsack.profit[items_[0].index];
+                       });
+  const double cells =
+      goal.quantum > 0 ? (room / goal.quantum + 1) * static_cast<double>(items_.size()) : kInfinity;
   const bool table_fits = cells <= std::min(kMostCells, kCellsPerState * goal.most_states) && room >= 0;
   const double most_states = table_fits ? 30 + cells / kCellsPerState : goal.most_states;
   const double unexplored = uniform ? -kInfinity : search(knapsack, most_states, ratio, split, frontier);
@@ -216,13 +224,15 @@ void KnapsackSolver::narrow(const Knapsack& knapsack, double ratio, State& greed
   }
   work_ += 25.0 * static_cast<double>(items_.size());
   const auto first = items_.begin() + static_cast<std::ptrdiff_t>(split - std::min(split, kMostItems / 8));
-  const auto end = items_.begin() + static_cast<std::ptrdiff_t>(std::min(items_.size(), split + kMostItems / 8));
+  const auto end =
+      items_.begin() + static_cast<std::ptrdiff_t>(std::min(items_.size(), split + kMostItems / 8));
   std::nth_element(items_.begin(), first, items_.end());
   std::nth_element(first, end, items_.end());
   for (const Item& item : std::span(items_.begin(), first)) {
     settled_.push_back(item.index);
     room -= item.weight;
-    if (item.ratio == ratio) greedy = {greedy.weight + item.weight, greedy.profit + knapsack.profit[item.index], -1};
+    if (item.ratio == ratio)
+      greedy = {greedy.weight + item.weight, greedy.profit + knapsack.profit[item.index], -1};
   }
   items_.erase(end, items_.end());
   items_.erase(items_.begin(), first);
@@ -242,14 +252,18 @@ void KnapsackSolver::trace(int split, int trail, std::vector<int>& chosen) {
 }
 
 // Exact over the unsettled items, which have `room` to share.
-Packing KnapsackSolver::pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room, std::vector<int>& chosen) {
+Packing KnapsackSolver::pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room,
+                                      std::vector<int>& chosen) {
   const auto width = static_cast<int>(room / goal.quantum) + 1;
-  const auto steps = [&](const Item& item) { return static_cast<int>(std::min(item.weight / goal.quantum, 1.0 * width)); };
+  const auto steps = [&](const Item& item) {
+    return static_cast<int>(std::min(item.weight / goal.quantum, 1.0 * width));
+  };
   row_.assign(width, 0);
   next_row_.resize(width);
   taken_.resize(std::max(taken_.size(), items_.size() * width));
   for (std::size_t j = 0; j < items_.size(); ++j) {
-    kernels().add_item(row_.data(), width, steps(items_[j]), knapsack.profit[items_[j].index], next_row_.data(), &taken_[j * width]);
+    kernels().add_item(row_.data(), width, steps(items_[j]), knapsack.profit[items_[j].index],
+                       next_row_.data(), &taken_[j * width]);
     row_.swap(next_row_);
   }
   work_ += static_cast<double>(items_.size()) * (30 + 0.25 * width);

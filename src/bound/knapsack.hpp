@@ -18,11 +18,11 @@ struct Knapsack {
 
 /// What a 0/1 knapsack is asked for.
 struct PackingGoal {
-  double floor = 0;       ///< Packings worth no more than this are of no interest.
-  double tolerance = 0;   ///< Nor are those within this of the best one found.
-  double hint = 0;        ///< A guess at the break ratio.
-  double quantum = 0;     ///< If above 0, it divides every weight exactly.
-  int most_states = 0;    ///< Past this many states the search stops, and only its bound stays valid.
+  double floor = 0;      ///< Packings worth no more than this are of no interest.
+  double tolerance = 0;  ///< Nor are those within this of the best one found.
+  double hint = 0;       ///< A guess at the break ratio.
+  double quantum = 0;    ///< If above 0, it divides every weight exactly.
+  int most_states = 0;   ///< Past this many states the search stops, and only its bound stays valid.
 };
 
 struct Packing {
@@ -49,7 +49,9 @@ class KnapsackSolver {
     double weight;
     int index;
 
-    bool operator<(const Item& other) const { return ratio != other.ratio ? ratio > other.ratio : index < other.index; }
+    bool operator<(const Item& other) const {
+      return ratio != other.ratio ? ratio > other.ratio : index < other.index;
+    }
   };
   struct State {
     double weight;
@@ -66,7 +68,8 @@ class KnapsackSolver {
   void branch(const Knapsack& knapsack, const Item& item, double sign, Frontier& frontier);
   double search(const Knapsack& knapsack, double most_states, double ratio, int split, Frontier& frontier);
 
-  Packing pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room, std::vector<int>& chosen);
+  Packing pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room,
+                        std::vector<int>& chosen);
   void narrow(const Knapsack& knapsack, double ratio, State& greedy, double& room);
   void trace(int split, int trail, std::vector<int>& chosen);
 

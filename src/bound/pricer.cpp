@@ -70,9 +70,11 @@ void Pricer::bound(Cell& cell) {
   }
   const bool chord = has_chord(low, high);
   const std::array<double, 2> inverse = {1 / high, chord ? 1 / low : 1 / high};
-  const std::array<double, 2> rates = {cell.multiplier * taper(high), cell.multiplier * taper(chord ? low : high)};
+  const std::array<double, 2> rates = {cell.multiplier * taper(high),
+                                       cell.multiplier * taper(chord ? low : high)};
   std::array<double, 2> gains{};
-  kernels().gains(items_, rates.data(), inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity, gains.data());
+  kernels().gains(items_, rates.data(), inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity,
+                  gains.data());
   work_ += 50 + 0.7 * items_.count;
   const double at_high = gains[0] + rates[0] * room(high);
   const double at_low = chord ? gains[1] + rates[1] * room(low) : at_high;
@@ -80,9 +82,11 @@ void Pricer::bound(Cell& cell) {
   if (at_high > at_low) {
     const double steepness = (at_high - at_low) * (low + shape_) * (high + shape_) / (high - low);
     const double peak = std::clamp(std::sqrt(steepness / unit_price_) - shape_, low, high);
-    best = at_high - (at_high - at_low) * (high - peak) / (high - low) * (low + shape_) / (peak + shape_) - unit_price_ * peak;
+    best = at_high - (at_high - at_low) * (high - peak) / (high - low) * (low + shape_) / (peak + shape_) -
+           unit_price_ * peak;
   }
-  cell.upper = cell.relaxed = best + problem_->rounding() * (std::abs(at_high) + std::abs(at_low) + unit_price_ * high);
+  cell.upper = cell.relaxed =
+      best + problem_->rounding() * (std::abs(at_high) + std::abs(at_low) + unit_price_ * high);
 }
 
 bool Pricer::has_chord(double low, double high) const {
@@ -91,11 +95,13 @@ bool Pricer::has_chord(double low, double high) const {
 
 // The bound is valid for any shape, and tight over wide cells when it is b / a for the tasks that are packed.
 void Pricer::fit_shape(Scratch& space) {
-  const double units = std::max({least_units_, std::min(high_, problem_->units / problem_->machines), 1e-100});
+  const double units =
+      std::max({least_units_, std::min(high_, problem_->units / problem_->machines), 1e-100});
   const double multiplier = fit_multiplier(units, 0, space);
   Load packed;
   for (int j = 0; j < items_.count; ++j) {
-    if (space.ratios[j] >= multiplier && space.ratios[j] > 0) packed = {packed.a + items_.a[j], packed.b + items_.b[j]};
+    if (space.ratios[j] >= multiplier && space.ratios[j] > 0)
+      packed = {packed.a + items_.a[j], packed.b + items_.b[j]};
   }
   shape_ = packed.b > 0 ? std::min(packed.b / std::max(packed.a, 1e-200), 100 * units) : 0;
   cells_.assign(1, {low_, high_, multiplier / taper(units)});
@@ -103,9 +109,11 @@ void Pricer::fit_shape(Scratch& space) {
 
 double Pricer::fit_multiplier(double units, double hint, Scratch& space) {
   const double capacity = std::max(0.0, room(units));
-  kernels().ratios(items_, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(), space.ratios.data());
+  kernels().ratios(items_, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(),
+                   space.ratios.data());
   work_ += 40 + 1.2 * items_.count;
-  return space.solver.break_ratio({items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity}, hint);
+  return space.solver.break_ratio(
+      {items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity}, hint);
 }
 
 void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) {
@@ -171,8 +179,11 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
     if (exact) capacity = std::floor(capacity / quantum) * quantum;
     kernels().ratios(items_, scale, 1, capacity, space.weights.data(), space.ratios.data());
     work_ += 100 + 1.2 * items_.count;
-    const PackingGoal goal{answer.earned + unit_price_ * low, question.tolerance, cell.multiplier * taper(units) / scale, exact ? quantum : 0, question.most_states};
-    const Packing packing = space.solver.pack({items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity}, goal, space.chosen);
+    const PackingGoal goal{answer.earned + unit_price_ * low, question.tolerance,
+                           cell.multiplier * taper(units) / scale, exact ? quantum : 0, question.most_states};
+    const Packing packing =
+        space.solver.pack({items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity},
+                          goal, space.chosen);
     if (packing.profit > goal.floor) adopt(space.chosen, packing.profit, units, answer);
     double next = -1;
     if (packing.profit > goal.floor && unit_price_ > 0 && step < kMostKnapsacksInCell) {
@@ -181,7 +192,8 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
     }
     if (next <= 0) next = -1;
     const double least_covered = std::max(low, real_units_ ? next : next + 1);
-    upper = std::max(upper, packing.upper - unit_price_ * least_covered + problem_->rounding() * std::abs(packing.upper));
+    upper = std::max(
+        upper, packing.upper - unit_price_ * least_covered + problem_->rounding() * std::abs(packing.upper));
     units = next;
   }
   cell.upper = std::min(cell.upper, upper);
@@ -223,7 +235,8 @@ Answer Pricer::answer(const Question& question) {
     bound(cell);
   }
   const auto highest = [&] {
-    return std::max_element(cells_.begin(), cells_.end(), [](const Cell& x, const Cell& y) { return x.upper < y.upper; });
+    return std::max_element(cells_.begin(), cells_.end(),
+                            [](const Cell& x, const Cell& y) { return x.upper < y.upper; });
   };
   for (int step = 0; step < kMostRefinements; ++step) {
     Cell& cell = *highest();
@@ -242,16 +255,19 @@ Answer Pricer::answer(const Question& question) {
       break;
     }
   }
-  if (packs_ == Packs::fractional && answer.improved) fractional_column(answer.multiplier, answer.column, space);
+  if (packs_ == Packs::fractional && answer.improved)
+    fractional_column(answer.multiplier, answer.column, space);
   answer.upper = highest()->upper;
-  answer.multiplier = highest()->multiplier * taper(std::max(0.5 * (highest()->low + highest()->high), 1e-100));
+  answer.multiplier =
+      highest()->multiplier * taper(std::max(0.5 * (highest()->low + highest()->high), 1e-100));
   answer.work = 150 + std::exchange(work_, 0) + space.solver.take_work();
   return answer;
 }
 
 Losses Pricer::losses(const Prices& prices, double upper, double allowance) {
   pose(prices, scratch());
-  Losses losses{std::vector<double>(items_.count, kInfinity), std::vector<double>(items_.count, kInfinity), kInfinity, 0};
+  Losses losses{std::vector<double>(items_.count, kInfinity), std::vector<double>(items_.count, kInfinity),
+                kInfinity, 0};
   for (const Cell& cell : cells_) {
     if (upper - cell.upper > allowance) continue;
     const double low = std::max(cell.low, least_units_);
@@ -268,8 +284,10 @@ Losses Pricer::losses(const Prices& prices, double upper, double allowance) {
       const double shortest = task.time(high);
       const auto [cheapest, dearest] = std::minmax({shortest * taper(high), task.time(other) * taper(other)});
       const bool fits = shortest <= capacity;
-      const double taking = relaxed + std::max(0.0, cell.multiplier * cheapest * (1 - 1e-12) - items_.price[j]);
-      const double gain = shortest * (1 + 1e-15) <= capacity ? items_.price[j] - cell.multiplier * dearest * (1 + 1e-12) : 0;
+      const double taking =
+          relaxed + std::max(0.0, cell.multiplier * cheapest * (1 - 1e-12) - items_.price[j]);
+      const double gain =
+          shortest * (1 + 1e-15) <= capacity ? items_.price[j] - cell.multiplier * dearest * (1 + 1e-12) : 0;
       if (fits) losses.taking[j] = std::min(losses.taking[j], std::max(least, taking));
       losses.leaving[j] = std::min(losses.leaving[j], std::max(least, relaxed + std::max(0.0, gain)));
     }

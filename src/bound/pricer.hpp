@@ -74,10 +74,10 @@ class Pricer {
   struct Cell {
     double low;
     double high;
-    double multiplier;  ///< On the capacity, before taper().
-    double relaxed = 0;  ///< The fractional bound under `multiplier`.
-    double upper = 0;    ///< The best bound known.
-    bool fresh = false;  ///< Whether the multiplier was chosen for the current prices.
+    double multiplier;     ///< On the capacity, before taper().
+    double relaxed = 0;    ///< The fractional bound under `multiplier`.
+    double upper = 0;      ///< The best bound known.
+    bool fresh = false;    ///< Whether the multiplier was chosen for the current prices.
     bool settled = false;  ///< Whether its 0/1 knapsacks were solved for them.
   };
   struct Scratch;

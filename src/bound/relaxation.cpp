@@ -7,7 +7,6 @@
 
 #include "bound/soft_assignment.hpp"
 #include "model/random.hpp"
-#include "model/tune.hpp"
 
 namespace evenspan {
 namespace {
@@ -62,7 +61,7 @@ class Newton {
       double free_roots = 0;
       double free_units = problem_.units;
       for (const double root : roots) {
-        root > floor * level ? free_roots += root : free_units -= floor;
+        root > floor* level ? free_roots += root : free_units -= floor;
       }
       if (free_roots > 0 && free_units > 0) level = free_roots / free_units;
     }
@@ -108,7 +107,8 @@ class Newton {
     }
     Eigen::MatrixXd solved = sides;
     if (m <= kDenseCurvatureLimit) {
-      Eigen::MatrixXd hessian = Eigen::Map<const Eigen::MatrixXd>(soft_.curvature.data(), m, m).transpose() / temperature;
+      Eigen::MatrixXd hessian =
+          Eigen::Map<const Eigen::MatrixXd>(soft_.curvature.data(), m, m).transpose() / temperature;
       hessian.diagonal().array() += temperature;
       // LDLT and vector solves run unblocked, so their bits do not depend on the CPU's cache sizes.
       const Eigen::LDLT<Eigen::Ref<Eigen::MatrixXd>> factors(hessian);
@@ -192,9 +192,9 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget) {
       newton.converge(0.3);
       newton.update_units();
     }
-    LOG(" level %g value %.9g u %.2f %.2f %.2f %.2f work %.0f\n", relaxation.temperature / task_cost(), relaxation.value + relaxation.excess, relaxation.units[0], relaxation.units[problem.machines/3], relaxation.units[problem.machines/2], relaxation.units.back(), budget.spent()/1e6);
     // Where many machines cost nearly the same, sharing blurs the prices even at a low temperature.
-    const bool sharp = relaxation.excess <= relaxation.value * (1e-3 + 0.1 * problem.machines / problem.tasks);
+    const bool sharp =
+        relaxation.excess <= relaxation.value * (1e-3 + 0.1 * problem.machines / problem.tasks);
     const double coldest = precision * task_cost() / (sharp ? 1 : 16);
     const bool last = relaxation.temperature <= 1.5 * coldest;
     newton.converge(last ? 0.003 : 0.1);
@@ -209,7 +209,8 @@ void reprice(const Problem& problem, double temperature, Relaxation& relaxation,
   Newton(problem, relaxation, budget).converge(0.01);
 }
 
-void reprice(const Problem& problem, const std::vector<double>& units, double temperature, Relaxation& relaxation, Budget& budget) {
+void reprice(const Problem& problem, const std::vector<double>& units, double temperature,
+             Relaxation& relaxation, Budget& budget) {
   change_units(units, relaxation);
   reprice(problem, temperature, relaxation, budget);
 }

@@ -24,7 +24,8 @@ struct Relaxation {
   std::vector<double> least_costs;
 
   double cost(const Problem& problem, int task, int machine) const {
-    return prices[machine] * (problem.instance.a(task, machine) + problem.instance.b(task, machine) / units[machine]);
+    return prices[machine] *
+           (problem.instance.a(task, machine) + problem.instance.b(task, machine) / units[machine]);
   }
 };
 
@@ -35,6 +36,7 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget);
 void reprice(const Problem& problem, double temperature, Relaxation& relaxation, Budget& budget);
 
 /// The same for other units.
-void reprice(const Problem& problem, const std::vector<double>& units, double temperature, Relaxation& relaxation, Budget& budget);
+void reprice(const Problem& problem, const std::vector<double>& units, double temperature,
+             Relaxation& relaxation, Budget& budget);
 
 }  // namespace evenspan

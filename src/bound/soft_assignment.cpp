@@ -28,7 +28,8 @@ void add_task_curvature(std::span<const Share> shares, int machines, double scal
     const double weight = scale * own.share * own.cost;
     double* row = &sum.curvature[dense ? static_cast<std::size_t>(own.machine) * machines : 0];
     row[own.machine] += weight * own.cost * (total - own.share);
-    for (std::size_t l = 0; dense && l < j; ++l) row[shares[l].machine] -= weight * shares[l].share * shares[l].cost;
+    for (std::size_t l = 0; dense && l < j; ++l)
+      row[shares[l].machine] -= weight * shares[l].share * shares[l].cost;
   }
   const auto count = static_cast<double>(shares.size());
   sum.curvature_terms += scale * count * (dense ? count / 2 : 1);
@@ -48,9 +49,10 @@ class Evaluator {
     shares.resize(static_cast<std::size_t>(count) * m);
     std::array<double, kBlock> total;  // NOLINT(*-member-init): the kernel fills it
     double* least = &relaxation_.least_costs[first];
-    const TaskBlock block{problem_.a(0) + first, problem_.b(0) + first, static_cast<std::size_t>(problem_.tasks), count, m};
-    kernels().soft_assign(block, relaxation_.prices.data(), of_b_.data(), relaxation_.temperature, shares.data(),
-                          least, total.data(), sum.sum_a.data(), sum.sum_b.data());
+    const TaskBlock block{problem_.a(0) + first, problem_.b(0) + first,
+                          static_cast<std::size_t>(problem_.tasks), count, m};
+    kernels().soft_assign(block, relaxation_.prices.data(), of_b_.data(), relaxation_.temperature,
+                          shares.data(), least, total.data(), sum.sum_a.data(), sum.sum_b.data());
     double product = 1;
     for (int i = 0; i < count; ++i) {
       sum.least += least[i];
@@ -93,7 +95,8 @@ SoftAssignment soft_assignment(const Problem& problem, Relaxation& relaxation, d
   const int m = problem.machines;
   const int blocks = (problem.tasks + kBlock - 1) / kBlock;
   const int most_stride = std::max(1, problem.tasks / (20 * m));
-  const int stride = static_cast<int>(std::clamp(std::max(expected_terms / problem.pairs(), problem.tasks / (100.0 * m)), 1.0, 1.0 * most_stride));
+  const int stride = static_cast<int>(std::clamp(
+      std::max(expected_terms / problem.pairs(), problem.tasks / (100.0 * m)), 1.0, 1.0 * most_stride));
   const Evaluator evaluator(problem, relaxation, stride);
   std::vector<SoftAssignment> chunks(std::clamp(problem.tasks / std::max(2 * m, kBlock), 1, kMostChunks));
   const auto count = static_cast<int>(chunks.size());

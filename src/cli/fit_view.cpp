@@ -29,19 +29,31 @@ std::optional<double> median_error(const Fit& fit) {
 
 std::string to_text(const Fit& fit) {
   const Instance& instance = fit.instance;
-  std::string out = fmt::format("Fitted {} tasks on {} machines to {} measurements. The instance has {} units.\n"
-                                "The model explains {}% of the variation within pairs, and the median pair's error is {}%.\n"
-                                "In {} of {} pairs a free fit would be negative, so a or b is held at 0.\n\n",
-                                instance.tasks(), instance.machines(), fit.measurements, instance.units(), percent(fit.explained).text, percent(median_error(fit)).text,
-                                std::ranges::count(fit.pairs, true, &PairFit::constrained), fit.pairs.size());
-  Table table{"worst", "The worst pairs", "The error is the root mean square of the residuals, over the mean time.", {"task", "machine", "a", "b", "error, %"}};
+  std::string out = fmt::format(
+      "Fitted {} tasks on {} machines to {} measurements. The instance has {} units.\n"
+      "The model explains {}% of the variation within pairs, and the median pair's error is {}%.\n"
+      "In {} of {} pairs a free fit would be negative, so a or b is held at 0.\n\n",
+      instance.tasks(), instance.machines(), fit.measurements, instance.units(), percent(fit.explained).text,
+      percent(median_error(fit)).text, std::ranges::count(fit.pairs, true, &PairFit::constrained),
+      fit.pairs.size());
+  Table table{"worst",
+              "The worst pairs",
+              "The error is the root mean square of the residuals, over the mean time.",
+              {"task", "machine", "a", "b", "error, %"}};
   for (const PairFit& pair : worst_pairs(fit)) {
-    table.rows.push_back({{instance.task_names()[pair.task]}, {instance.machine_names()[pair.machine]}, significant(instance.a(pair.task, pair.machine), 6),
-                          significant(instance.b(pair.task, pair.machine), 6), percent(pair.error)});
+    table.rows.push_back({{instance.task_names()[pair.task]},
+                          {instance.machine_names()[pair.machine]},
+                          significant(instance.a(pair.task, pair.machine), 6),
+                          significant(instance.b(pair.task, pair.machine), 6),
+                          percent(pair.error)});
   }
-  Table single{"single", "Measured at only one unit count", "Their times are taken as all serial (b = 0). Measure a second count to tell a from b.", {"task", "machine"}};
+  Table single{"single",
+               "Measured at only one unit count",
+               "Their times are taken as all serial (b = 0). Measure a second count to tell a from b.",
+               {"task", "machine"}};
   for (const PairFit& pair : fit.pairs) {
-    if (pair.single_count) single.rows.push_back({{instance.task_names()[pair.task]}, {instance.machine_names()[pair.machine]}});
+    if (pair.single_count)
+      single.rows.push_back({{instance.task_names()[pair.task]}, {instance.machine_names()[pair.machine]}});
   }
   return out + evenspan::to_text(table) + (single.rows.empty() ? "" : "\n" + evenspan::to_text(single));
 }
@@ -50,12 +62,24 @@ std::string to_json(const Fit& fit) {
   const Instance& instance = fit.instance;
   JsonWriter json(2);
   const auto add = [&](const PairFit& pair) {
-    json.open('{').member("task", instance.task_names()[pair.task]).member("machine", instance.machine_names()[pair.machine]);
-    json.member("a", instance.a(pair.task, pair.machine)).member("b", instance.b(pair.task, pair.machine)).member("error", pair.error).close('}');
+    json.open('{')
+        .member("task", instance.task_names()[pair.task])
+        .member("machine", instance.machine_names()[pair.machine]);
+    json.member("a", instance.a(pair.task, pair.machine))
+        .member("b", instance.b(pair.task, pair.machine))
+        .member("error", pair.error)
+        .close('}');
   };
-  json.open('{').member("tasks", instance.tasks()).member("machines", instance.machines()).member("units", instance.units());
-  json.member("measurements", fit.measurements).member("explained", fit.explained).member("median_error", median_error(fit));
-  json.member("constrained_pairs", std::ranges::count(fit.pairs, true, &PairFit::constrained)).key("worst_pairs").open('[');
+  json.open('{')
+      .member("tasks", instance.tasks())
+      .member("machines", instance.machines())
+      .member("units", instance.units());
+  json.member("measurements", fit.measurements)
+      .member("explained", fit.explained)
+      .member("median_error", median_error(fit));
+  json.member("constrained_pairs", std::ranges::count(fit.pairs, true, &PairFit::constrained))
+      .key("worst_pairs")
+      .open('[');
   std::ranges::for_each(worst_pairs(fit), add);
   json.close(']').key("single_count_pairs").open('[');
   for (const PairFit& pair : fit.pairs) {

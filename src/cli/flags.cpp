@@ -23,7 +23,8 @@ struct Flag {
 
 constexpr Flag kFlags[] = {
     {"method", "M", "paper, lpt, greedy, paper+split, paper+search, search or exact (the default)"},
-    {"methods", "M,...", "any of paper, lpt, greedy, paper+split, paper+search, search and exact; by default paper,lpt,search"},
+    {"methods", "M,...",
+     "any of paper, lpt, greedy, paper+split, paper+search, search and exact; by default paper,lpt,search"},
     {"units", "N", "the units to split, in place of the file's; 10m means ten for each machine"},
     {"units/new", "N", "the units to split; 10m, the default, means ten for each machine"},
     {"units/list", "N,...", "the units to split; 10m, the default for a grid, means ten for each machine"},
@@ -31,7 +32,8 @@ constexpr Flag kFlags[] = {
     {"divisible", nullptr, "let the units be real numbers"},
     {"bound", "B", "the strongest bound to compute: none, continuous or full (the default)"},
     {"bound/study", "B", "the strongest bound to compute: none, continuous (the default) or full"},
-    {"bound/check", "B", "the solver's bound to show: none, continuous or full; by default full, or none with a certificate"},
+    {"bound/check", "B",
+     "the solver's bound to show: none, continuous or full; by default full, or none with a certificate"},
     {"betas", "B,...", "the ladder's trials, each above 1; by default 3:24:3"},
     {"effort", "X", "scale the work budget (default 1); results then depend on input, flags and seed alone"},
     {"time-limit", "S", "seconds for one method on one instance; without --effort, it lifts the work budget"},
@@ -52,7 +54,8 @@ constexpr Flag kFlags[] = {
     {"tasks/list", "N,...", "numbers of tasks; ranges as FROM:TO:STEP"},
     {"machines/list", "M,...", "numbers of machines"},
     {"family", "F", "paper (the default), uniform, identical, task-correlated or machine-correlated"},
-    {"family/list", "F,...", "any of paper (the default), uniform, identical, task-correlated and machine-correlated"},
+    {"family/list", "F,...",
+     "any of paper (the default), uniform, identical, task-correlated and machine-correlated"},
     {"a-range", "R", "draw a from FROM:TO or FROM:TO:STEP, in place of the family's range"},
     {"b-range", "R", "the same for b"},
     {"instances", "C", "instances in each cell (default 30); raise it to extend a study"},
@@ -77,28 +80,36 @@ constexpr Flag kFlags[] = {
 /// A config file gives switches values too.
 po::options_description describe(const Command& command, bool for_config) {
   po::options_description description("Flags", 110, 80);
-  const std::string keys = fmt::format("{}{}json threads seed help", command.flags, *command.flags != 0 ? " " : "");
+  const std::string keys =
+      fmt::format("{}{}json threads seed help", command.flags, *command.flags != 0 ? " " : "");
   for (const std::string_view key : split_at(keys, ' ')) {
-    const Flag& flag = *std::find_if(std::begin(kFlags), std::end(kFlags), [&](const Flag& one) { return one.key == key; });
+    const Flag& flag =
+        *std::find_if(std::begin(kFlags), std::end(kFlags), [&](const Flag& one) { return one.key == key; });
     const std::string name(key.substr(0, key.find('/')));
     if (flag.value == nullptr && !for_config) {
       description.add_options()(name == "help" ? "help,h" : name.c_str(), flag.meaning);
     } else if (!for_config || (name != "config" && name != "help")) {
-      description.add_options()(name.c_str(), po::value<std::string>()->value_name(for_config ? "" : flag.value), flag.meaning);
+      description.add_options()(
+          name.c_str(), po::value<std::string>()->value_name(for_config ? "" : flag.value), flag.meaning);
     }
   }
   return description;
 }
 
-std::string unknown_flag(const Command& command, const po::options_description& description, const std::string& given) {
+std::string unknown_flag(const Command& command, const po::options_description& description,
+                         const std::string& given) {
   std::vector<std::string_view> names;
   for (const auto& option : description.options()) names.emplace_back(option->long_name());
-  const std::string_view bare = std::string_view(given).substr(std::min(given.size(), given.find_first_not_of('-')));
+  const std::string_view bare =
+      std::string_view(given).substr(std::min(given.size(), given.find_first_not_of('-')));
   const std::string_view meant = likely_meant(bare.substr(0, bare.find('=')), names);
-  return fmt::format("{} has no flag {}; {}", command.name, given, meant.empty() ? fmt::format("see evenspan {} --help", command.name) : fmt::format("did you mean --{}?", meant));
+  return fmt::format("{} has no flag {}; {}", command.name, given,
+                     meant.empty() ? fmt::format("see evenspan {} --help", command.name)
+                                   : fmt::format("did you mean --{}?", meant));
 }
 
-void read_config(const Command& command, const std::string& path, std::map<std::string, std::string>& values) {
+void read_config(const Command& command, const std::string& path,
+                 std::map<std::string, std::string>& values) {
   const Text text = load_text(path);
   const po::options_description description = describe(command, true);
   const po::options_description switches = describe(command, false);
@@ -106,17 +117,21 @@ void read_config(const Command& command, const std::string& path, std::map<std::
   std::map<std::string, std::string> own;
   int number = 0;
   for (std::string line; std::getline(lines, line);) {
-    const auto fail = [&](const std::string& cause) { throw InputError(fmt::format("{}:{}: {}", text.name, number, cause)); };
+    const auto fail = [&](const std::string& cause) {
+      throw InputError(fmt::format("{}:{}: {}", text.name, number, cause));
+    };
     ++number;
     std::istringstream one(line);
     try {
       for (const po::option& option : po::parse_config_file(one, description).options) {
         if (option.value.empty() || option.value[0].empty()) fail(option.string_key + " has no value");
-        if (!own.emplace(option.string_key, option.value[0]).second) fail(option.string_key + " is given twice");
+        if (!own.emplace(option.string_key, option.value[0]).second)
+          fail(option.string_key + " is given twice");
         const bool is_switch = switches.find(option.string_key, false).semantic()->max_tokens() == 0;
         const std::string truth = lower_case(option.value[0]);
         const bool off = truth == "false" || truth == "no" || truth == "0";
-        if (is_switch && !off && truth != "true" && truth != "yes" && truth != "1") fail(option.string_key + " must be true or false");
+        if (is_switch && !off && truth != "true" && truth != "yes" && truth != "1")
+          fail(option.string_key + " must be true or false");
         if (!is_switch || !off) values.emplace(option.string_key, option.value[0]);
       }
     } catch (const po::unknown_option& error) {
@@ -128,7 +143,8 @@ void read_config(const Command& command, const std::string& path, std::map<std::
 }
 
 int as_count(std::int64_t value, const std::string& name) {
-  if (value < 1 || value > 2'000'000'000) throw InputError(fmt::format("--{}: {} must lie between 1 and 2000000000", name, value));
+  if (value < 1 || value > 2'000'000'000)
+    throw InputError(fmt::format("--{}: {} must lie between 1 and 2000000000", name, value));
   return static_cast<int>(value);
 }
 
@@ -139,7 +155,8 @@ Flags::Flags(const Command& command, const std::vector<std::string>& arguments) 
   // An abbreviation that works today would break when a later flag shares its start.
   const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
   try {
-    for (const po::option& option : po::command_line_parser(arguments).options(description).style(style).run().options) {
+    for (const po::option& option :
+         po::command_line_parser(arguments).options(description).style(style).run().options) {
       if (option.string_key.empty()) {
         operands_.push_back(option.value.at(0));
       } else if (!option.value.empty() && (option.value[0].empty() || option.value[0].starts_with("--"))) {
@@ -155,7 +172,8 @@ Flags::Flags(const Command& command, const std::vector<std::string>& arguments) 
   }
   if (has("help")) return;
   if (operands_.size() < command.least_operands || operands_.size() > command.most_operands) {
-    throw InputError(fmt::format("{} was given {} names beside its flags; the usage is: evenspan {} {}", command.name, operands_.size(), command.name, command.operands));
+    throw InputError(fmt::format("{} was given {} names beside its flags; the usage is: evenspan {} {}",
+                                 command.name, operands_.size(), command.name, command.operands));
   }
   if (has("config")) read_config(command, text("config"), values_);
   // Every command takes these, so every command checks them.
@@ -185,7 +203,8 @@ std::optional<int> Flags::count(const std::string& name) const {
 std::vector<int> Flags::counts(const std::string& name) const {
   std::vector<int> values;
   if (!has(name)) return values;
-  for (const std::int64_t value : parse_whole_list(text(name), "--" + name)) values.push_back(as_count(value, name));
+  for (const std::int64_t value : parse_whole_list(text(name), "--" + name))
+    values.push_back(as_count(value, name));
   return values;
 }
 
@@ -210,7 +229,8 @@ std::optional<Bound> Flags::bound() const {
 std::string help_text(const Command& command) {
   std::ostringstream flags;
   flags << describe(command, false);
-  return fmt::format("Usage: evenspan {} {}\n\n{}.\n\n{}\nExample:\n  evenspan {} {}\n", command.name, command.operands, command.job, flags.str(), command.name, command.example);
+  return fmt::format("Usage: evenspan {} {}\n\n{}.\n\n{}\nExample:\n  evenspan {} {}\n", command.name,
+                     command.operands, command.job, flags.str(), command.name, command.example);
 }
 
 }  // namespace evenspan::cli

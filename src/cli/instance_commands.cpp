@@ -35,7 +35,8 @@ std::optional<std::int64_t> units_flag(const Flags& flags, int machines) {
 std::string format_flag(const Flags& flags, const std::string& usual, const std::string& other) {
   if (!flags.has("format")) return lower_case(flags.text("out")).ends_with("." + other) ? other : usual;
   std::string format = lower_case(flags.text("format"));
-  if (format != usual && format != other) throw InputError(fmt::format("--format: {} is neither {} nor {}", shown(format), usual, other));
+  if (format != usual && format != other)
+    throw InputError(fmt::format("--format: {} is neither {} nor {}", shown(format), usual, other));
   return format;
 }
 
@@ -50,33 +51,40 @@ int run_generate(const Flags& flags) {
   const std::optional<int> tasks = flags.count("tasks");
   const std::optional<int> machines = flags.count("machines");
   if (!tasks || !machines) throw InputError("generate needs --tasks and --machines");
-  write_instance(flags, generate({*tasks, *machines, units_flag(flags, *machines), flags.has("family") ? flags.text("family") : GenerateOptions().family,
-                                  flags.whole("number").value_or(0), flags.seed(), flags.text("a-range"), flags.text("b-range")}));
+  write_instance(flags, generate({*tasks, *machines, units_flag(flags, *machines),
+                                  flags.has("family") ? flags.text("family") : GenerateOptions().family,
+                                  flags.whole("number").value_or(0), flags.seed(), flags.text("a-range"),
+                                  flags.text("b-range")}));
   return 0;
 }
 
 int run_fit(const Flags& flags) {
   Fit fit = fit_timings(load_text(flags.operands()[0], flags.text("encoding")),
-                        {flags.text("task-column"), flags.text("machine-column"), flags.text("units-column"), flags.text("time-column"), flags.text("decimal")});
-  if (const auto units = units_flag(flags, fit.instance.machines())) fit.instance = fit.instance.with_units(*units);
+                        {flags.text("task-column"), flags.text("machine-column"), flags.text("units-column"),
+                         flags.text("time-column"), flags.text("decimal")});
+  if (const auto units = units_flag(flags, fit.instance.machines()))
+    fit.instance = fit.instance.with_units(*units);
   write_instance(flags, fit.instance);
   if (out_path(flags) == "-") {
     std::fputs(to_text(fit).c_str(), stderr);
   } else {
     print(flags.has("json") ? to_json(fit) : to_text(fit));
   }
-  if (format_flag(flags, "json", "csv") == "csv") tell("warning: CSV keeps neither the units nor the measured ranges; JSON keeps both");
+  if (format_flag(flags, "json", "csv") == "csv")
+    tell("warning: CSV keeps neither the units nor the measured ranges; JSON keeps both");
   return 0;
 }
 
 int run_export(const Flags& flags) {
-  if (flags.has("json") && out_path(flags) == "-") throw InputError("export --json needs --out, since the model itself is not JSON");
+  if (flags.has("json") && out_path(flags) == "-")
+    throw InputError("export --json needs --out, since the model itself is not JSON");
   const bool mps = format_flag(flags, "lp", "mps") == "mps";
   const LinearModel model = milp_of(read_instance(flags), flags.text("formulation"));
   OutputFile out(out_path(flags));
   mps ? write_mps(model, out) : write_lp(model, out);
   out.commit();
-  if (flags.has("json")) print(fmt::format("{{\"variables\": {}, \"rows\": {}}}\n", model.variables.size(), model.rows.size()));
+  if (flags.has("json"))
+    print(fmt::format("{{\"variables\": {}, \"rows\": {}}}\n", model.variables.size(), model.rows.size()));
   return 0;
 }
 

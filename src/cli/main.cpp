@@ -12,27 +12,45 @@ namespace {
 
 constexpr std::array<Command, 8> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
-     "method units divisible bound betas effort time-limit gap start certificate out/schedule html encoding decimal", "examples/workshop.json --time-limit 5 --html schedule.html", run_solve},
-    {"ladder", "FILE [flags]", 1, 1, "Show the equal split and each β beside Lemma 1 and the best whole split", "units betas html encoding decimal", "examples/workshop.json --betas 2:10:0.5", run_ladder},
-    {"study", "[FILE...] --out DIR [flags]", 0, SIZE_MAX, "Run many methods on many instances, generated or read from files",
-     "out/study preset config tasks/list machines/list units/list family/list a-range b-range instances methods divisible bound/study betas effort time-limit gap repeats keep-schedules shard encoding decimal",
+     "method units divisible bound betas effort time-limit gap start certificate out/schedule html encoding "
+     "decimal",
+     "examples/workshop.json --time-limit 5 --html schedule.html", run_solve},
+    {"ladder", "FILE [flags]", 1, 1,
+     "Show the equal split and each β beside Lemma 1 and the best whole split",
+     "units betas html encoding decimal", "examples/workshop.json --betas 2:10:0.5", run_ladder},
+    {"study", "[FILE...] --out DIR [flags]", 0, SIZE_MAX,
+     "Run many methods on many instances, generated or read from files",
+     "out/study preset config tasks/list machines/list units/list family/list a-range b-range instances "
+     "methods divisible bound/study betas effort time-limit gap repeats keep-schedules shard encoding "
+     "decimal",
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
-    {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "", "runs/grid", run_report},
+    {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "",
+     "runs/grid", run_report},
     {"generate", "--tasks N --machines M [flags]", 0, 0, "Write the instance that a study's row came from",
-     "tasks machines units/new family a-range b-range number out/instance format/instance", "--tasks 60 --machines 4 --number 7 --out instance.json", run_generate},
-    {"check", "FILE SCHEDULE [flags]", 2, 2, "Check a schedule from any source, and give its gaps", "certificate/check units divisible bound/check effort time-limit encoding decimal",
+     "tasks machines units/new family a-range b-range number out/instance format/instance",
+     "--tasks 60 --machines 4 --number 7 --out instance.json", run_generate},
+    {"check", "FILE SCHEDULE [flags]", 2, 2, "Check a schedule from any source, and give its gaps",
+     "certificate/check units divisible bound/check effort time-limit encoding decimal",
      "examples/workshop.json examples/workshop-schedule.csv", run_check},
     {"fit", "TIMINGS [flags]", 1, 1, "Make an instance from measured run times",
-     "task-column machine-column units-column time-column units/fit out/instance format/instance encoding decimal", "examples/timings.csv --units-column cores --out instance.json", run_fit},
-    {"export", "FILE [flags]", 1, 1, "Write the problem as a MILP for other solvers", "units out/model format/model formulation encoding decimal", "examples/workshop.json --out model.mps", run_export},
+     "task-column machine-column units-column time-column units/fit out/instance format/instance encoding "
+     "decimal",
+     "examples/timings.csv --units-column cores --out instance.json", run_fit},
+    {"export", "FILE [flags]", 1, 1, "Write the problem as a MILP for other solvers",
+     "units out/model format/model formulation encoding decimal", "examples/workshop.json --out model.mps",
+     run_export},
 }};
 
 std::string overview() {
-  std::string text = "evenspan assigns tasks to machines and splits a resource among them, so that all work ends early.\n\nUsage: evenspan COMMAND [flags]\n\n";
+  std::string text =
+      "evenspan assigns tasks to machines and splits a resource among them, so that all work ends "
+      "early.\n\nUsage: evenspan COMMAND [flags]\n\n";
   for (const Command& command : kCommands) text += fmt::format("  {:<10}{}\n", command.name, command.job);
-  return text + "\nevenspan COMMAND --help lists a command's flags, and evenspan --version gives the version.\n"
-                "Exit codes: 0 done, 1 a check or the run failed, 2 bad input or usage, 128 + the signal after an interrupt.\n\n"
-                "Example:\n  evenspan study --preset paper --out runs/paper\n";
+  return text +
+         "\nevenspan COMMAND --help lists a command's flags, and evenspan --version gives the version.\n"
+         "Exit codes: 0 done, 1 a check or the run failed, 2 bad input or usage, 128 + the signal after an "
+         "interrupt.\n\n"
+         "Example:\n  evenspan study --preset paper --out runs/paper\n";
 }
 
 int run(const std::vector<std::string>& arguments) {

@@ -16,20 +16,26 @@ namespace {
 /// too, so srun is known by SLURM_STEP_NUM_TASKS; and mpirun comes first, since it may itself run under srun.
 std::string launcher_shard() {
   constexpr std::array<std::array<const char*, 2>, 3> kLaunchers = {
-      {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"}, {"PMI_RANK", "PMI_SIZE"}, {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
+      {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+       {"PMI_RANK", "PMI_SIZE"},
+       {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
   for (const auto& [rank_name, size_name] : kLaunchers) {
     const char* rank = std::getenv(rank_name);
     const char* size = std::getenv(size_name);
     if (rank != nullptr && size != nullptr) return fmt::format("{}/{}", rank, size);
   }
-  throw InputError("--shard auto found neither srun nor mpirun; start evenspan with one of them, or give --shard I/K, as a job array must");
+  throw InputError(
+      "--shard auto found neither srun nor mpirun; start evenspan with one of them, or give --shard I/K, as "
+      "a job array must");
 }
 
 void read_shard(const std::string& flag, StudyOptions& options) {
   const std::string text = flag == "auto" ? launcher_shard() : flag;
   const std::vector<std::string_view> parts = split_at(text, '/');
   if (parts.size() != 2) throw InputError(fmt::format("--shard: \"{}\" is neither I/K nor auto", text));
-  const auto part = [&](std::size_t j) { return static_cast<int>(std::clamp<std::int64_t>(parse_whole(parts[j], "--shard"), INT32_MIN, INT32_MAX)); };
+  const auto part = [&](std::size_t j) {
+    return static_cast<int>(std::clamp<std::int64_t>(parse_whole(parts[j], "--shard"), INT32_MIN, INT32_MAX));
+  };
   options.shard = part(0);
   options.shards = part(1);
 }
@@ -80,9 +86,11 @@ int run_study(const Flags& flags) {
   const StudyResult result = study(options);
   status.clear();
   if (options.interrupted()) {
-    tell(fmt::format("stopped with {} of {} instances saved; the same command resumes", result.done, result.total));
+    tell(fmt::format("stopped with {} of {} instances saved; the same command resumes", result.done,
+                     result.total));
   } else if (options.shards > 1 && !flags.has("json")) {
-    print(fmt::format("Share {}/{} is done: {} instances. To gather the shares: evenspan report {}\n", options.shard, options.shards, result.done, options.out));
+    print(fmt::format("Share {}/{} is done: {} instances. To gather the shares: evenspan report {}\n",
+                      options.shard, options.shards, result.done, options.out));
   }
   return conclude(flags, result);
 }

@@ -70,8 +70,9 @@ void StatusLine::clear() {
 void StatusLine::show(const Progress& progress) {
   if (!enabled_) return;
   const std::optional<double> gap = gap_between(progress.makespan, progress.lower_bound);
-  draw(fmt::format("{:.2f} s  makespan {:.10g}{}", progress.seconds, progress.makespan,
-                   gap ? fmt::format("  bound {:.10g}  gap {:.4f}%", progress.lower_bound.value_or(0), 100 * *gap) : ""));
+  draw(fmt::format(
+      "{:.2f} s  makespan {:.10g}{}", progress.seconds, progress.makespan,
+      gap ? fmt::format("  bound {:.10g}  gap {:.4f}%", progress.lower_bound.value_or(0), 100 * *gap) : ""));
 }
 
 void StatusLine::show(const StudyProgress& progress) {
@@ -81,8 +82,12 @@ void StatusLine::show(const StudyProgress& progress) {
   if (!enabled_ || now - last_draw_ < 0.1 || progress.total == 0) return;
   last_draw_ = now;
   const double rate = static_cast<double>(progress.done - first_done_) / now;
-  const std::string pace = rate > 0 ? fmt::format("  {:.{}f}/s  {} left", rate, rate < 100 ? 2 : 0, duration(static_cast<double>(progress.total - progress.done) / rate)) : "";
-  draw(fmt::format("[{:<{}}] {}/{} instances{}", std::string(kBar * progress.done / progress.total, '#'), kBar, progress.done, progress.total, pace));
+  const std::string pace =
+      rate > 0 ? fmt::format("  {:.{}f}/s  {} left", rate, rate < 100 ? 2 : 0,
+                             duration(static_cast<double>(progress.total - progress.done) / rate))
+               : "";
+  draw(fmt::format("[{:<{}}] {}/{} instances{}", std::string(kBar * progress.done / progress.total, '#'),
+                   kBar, progress.done, progress.total, pace));
 }
 
 }  // namespace evenspan::cli

@@ -8,7 +8,8 @@
 
 namespace evenspan::cli {
 
-/// From here on, the first SIGINT or SIGTERM asks the run to stop, and one some seconds later ends the process.
+/// From here on, the first SIGINT or SIGTERM asks the run to stop, and one some seconds later ends the
+/// process.
 Interrupted catch_interrupts();
 /// 128 + the signal if one was caught, and else `code`.
 int exit_code(int code);

@@ -1,17 +1,19 @@
 #include "exact/ascent.hpp"
 
-#include "model/tune.hpp"
-
 namespace evenspan {
 
 Ascent::Ascent(const Problem& problem, Proof start, Prices prices)
-    : problem_(problem), dual_(problem, nullptr, Packs::whole, {std::move(prices), 0, {}}), proof_(std::move(start)), first_(proof_.target) {}
+    : problem_(problem),
+      dual_(problem, nullptr, Packs::whole, {std::move(prices), 0, {}}),
+      proof_(std::move(start)),
+      first_(proof_.target) {}
 
 bool Ascent::stalled(double goal) const {
   const double proved = problem_.lift(proof_.target);
   if (proved >= goal) return true;
   if (ceiling_ > goal) return false;
-  return problem_.lift(proved * (1 + 1e-9)) >= ceiling_ || (ceiling_ - proved) * patience_ <= TUNE("STALL", 0.4) * (ceiling_ - first_);
+  return problem_.lift(proved * (1 + 1e-9)) >= ceiling_ ||
+         (ceiling_ - proved) * patience_ <= 0.4 * (ceiling_ - first_);
 }
 
 void Ascent::retry() {
@@ -21,7 +23,7 @@ void Ascent::retry() {
 }
 
 double Ascent::next_target(double goal) const {
-  if (ceiling_ > goal && (streak_ >= TUNE("STREAK", 2) || goal < proof_.target * (1 + 2e-4))) return goal;
+  if (ceiling_ > goal && (streak_ >= 2 || goal < proof_.target * (1 + 2e-4))) return goal;
   const double top = std::min(goal, ceiling_);
   const double lowest = problem_.lift(problem_.lift(proof_.target) * (1 + 1e-9));
   double target = problem_.lift(proof_.target + 0.5 * (top - proof_.target));
@@ -36,10 +38,9 @@ void Ascent::advance(double goal, Budget& budget) {
       rounds_ = 0;
     }
     const int before = dual_.rounds();
-    const Verdict verdict = dual_.refute(target_, kRounds * patience_ - rounds_, TUNE("FORESIGHT", 8) * patience_, budget);
+    const Verdict verdict = dual_.refute(target_, kRounds * patience_ - rounds_, 8 * patience_, budget);
     rounds_ += std::max(1, dual_.rounds() - before);
     if (verdict == Verdict::undecided && rounds_ < kRounds * patience_) continue;
-    LOG(" ascent T %.8g verdict %d rounds %d at %.2f ms\n", target_, (int)verdict, rounds_, budget.deadline().elapsed() * 1e3);
     if (verdict == Verdict::refuted) {
       proof_ = {target_, dual_.prices()};
       ++streak_;
@@ -54,7 +55,8 @@ void Ascent::advance(double goal, Budget& budget) {
 Proof counting_proof(const Problem& problem, Proof known, double goal, Budget& budget) {
   Dual dual(problem, nullptr, Packs::whole, {{std::vector<double>(problem.tasks, 1), 0}, 0, {}});
   double target = problem.lift(problem.lift(known.target) * (1 + 1e-9));
-  for (int step = 0; step < 50 && known.target < target && target <= goal && !budget.deadline().passed(); ++step) {
+  for (int step = 0; step < 50 && known.target < target && target <= goal && !budget.deadline().passed();
+       ++step) {
     if (dual.evaluate(target, budget).surplus > 0) {
       known = {target, dual.prices()};
     } else if (step == 0 || problem.lift(problem.lift(known.target) * (1 + 1e-9)) >= target) {

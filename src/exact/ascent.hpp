@@ -35,7 +35,7 @@ class Ascent {
   Proof proof_;
   double first_;
   double ceiling_ = kInfinity;
-  double target_ = kInfinity;   ///< Of the try under way.
+  double target_ = kInfinity;  ///< Of the try under way.
   int patience_ = 1;
   int rounds_ = 0;
   int streak_ = 0;  ///< Tries in a row that succeeded.

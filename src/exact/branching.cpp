@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "model/tune.hpp"
-
 namespace evenspan {
 namespace {
 
@@ -47,8 +45,9 @@ Candidate best_cut(const Problem& problem, const Domain& domain, const Dual& dua
   for (int k = 0; k < problem.machines; ++k) {
     const MachineDomain& machine = domain.machines[k];
     double spread = 0;
-    for (const auto& [column, weight] : dual.bundles()[k].columns()) spread += weight * std::abs(column.units - means[k]);
-    const double score = TUNE("UBRANCH", 3) * dual.prices().unit * spread;
+    for (const auto& [column, weight] : dual.bundles()[k].columns())
+      spread += weight * std::abs(column.units - means[k]);
+    const double score = 3 * dual.prices().unit * spread;
     const double margin = problem.divisible ? 0.05 * (machine.high - machine.low) : 0;
     const bool inside = means[k] > machine.low + margin && means[k] < machine.high - margin;
     if (inside && score > 0.05 && score > best.score) best = {score, k, -1, means[k]};
@@ -73,7 +72,8 @@ std::vector<int> identical_machines(const Problem& problem) {
 Blend::Blend(const Problem& problem, const Dual& dual)
     : tasks_(problem.tasks), shares_(static_cast<std::size_t>(problem.tasks) * problem.machines) {
   for (std::size_t k = 0; k < dual.bundles().size(); ++k) {
-    for (const auto& [column, weight] : dual.bundles()[k].columns()) column.add_to(&shares_[k * tasks_], weight);
+    for (const auto& [column, weight] : dual.bundles()[k].columns())
+      column.add_to(&shares_[k * tasks_], weight);
   }
 }
 
@@ -81,7 +81,8 @@ std::vector<int> Blend::round(const Domain& domain) const {
   std::vector<int> assignment = domain.owner;
   for (int k = 0; k < std::ssize(domain.machines); ++k) {
     for (const int task : domain.machines[k].tasks) {
-      if (assignment[task] == Domain::kOpen || share(task, k) > share(task, assignment[task])) assignment[task] = k;
+      if (assignment[task] == Domain::kOpen || share(task, k) > share(task, assignment[task]))
+        assignment[task] = k;
     }
   }
   return assignment;
@@ -96,8 +97,8 @@ std::vector<double> mean_units(const Dual& dual) {
   return means;
 }
 
-std::array<Domain, 2> branch(const Problem& problem, const Domain& domain, const Dual& dual, const Blend& blend,
-                             const std::vector<int>& twins) {
+std::array<Domain, 2> branch(const Problem& problem, const Domain& domain, const Dual& dual,
+                             const Blend& blend, const std::vector<int>& twins) {
   const Candidate task = best_task(domain, dual, blend);
   const Candidate cut = problem.uses_units() ? best_cut(problem, domain, dual) : Candidate{};
   // Either one machine of an orbit does a thing, and then any one may; or none of them does.

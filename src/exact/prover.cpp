@@ -1,7 +1,6 @@
 #include "exact/prover.hpp"
 
 #include "exact/branching.hpp"
-#include "model/tune.hpp"
 
 namespace evenspan {
 namespace {
@@ -16,11 +15,11 @@ Prover::Prover(const Problem& problem, Proof start, Prices prices, std::size_t t
 // A low target gives a small tree whose relaxations point at the best schedules, so targets rise in strides.
 void Prover::plant(double goal) {
   const double proved = problem_.lift(ruled_out());
-  stride_ = stride_ > 0 ? stride_ * 1.5 : TUNE("STRIDE", 0.4) * (goal - proved);
-  const double target = problem_.lift(std::max({proved + stride_, proved * (1 + 1e-9), std::min(goal, ascent_.ceiling())}));
+  stride_ = stride_ > 0 ? stride_ * 1.5 : 0.4 * (goal - proved);
+  const double target =
+      problem_.lift(std::max({proved + stride_, proved * (1 + 1e-9), std::min(goal, ascent_.ceiling())}));
   const bool nearly = goal - target < 0.5 * stride_ || goal < proved * (1 + 1e-5);
   tree_.emplace(problem_, nearly ? goal : target, ascent_.dual().warm_start(), tree_memory_);
-  LOG(" plant %.8g proved %.8g goal %.8g\n", tree_->target(), proved, goal);
   tree_work_ = 0;
 }
 
@@ -34,9 +33,9 @@ std::vector<Work> Prover::plan(double goal, int width, Work slice) {
   const bool second_wind = !hopeful || tree_work_ > 2e8;
   if (second_wind && ascent_.stalled(goal)) ascent_.retry();
   ascending_ = second_wind && branched_ == 0 && !ascent_.stalled(goal);
-  if (ascending_) quotas.push_back((tree_ ? 0.15 : all_work_ < 1e8 ? TUNE("ASHARE", 0.7) : 0.4) * width * slice);
+  if (ascending_) quotas.push_back((tree_ ? 0.15 : all_work_ < 1e8 ? 0.7 : 0.4) * width * slice);
   if (!tree_) return quotas;
-  const double share = hopeful ? TUNE("TREESHARE", 0.8) : TUNE("TREELOW", 0.15);
+  const double share = hopeful ? 0.8 : 0.15;
   const int dives = tree_->plan(goal, std::max(1, static_cast<int>(share * width)));
   const Work each = std::min(share * width / std::max(dives, 1), std::max(1.0, 0.25 * width)) * slice;
   quotas.resize(quotas.size() + dives, each);
@@ -53,9 +52,15 @@ double Prover::work(int index, Budget& budget) {
 void Prover::collect(Solution& best) {
   if (!tree_) return;
   tree_->collect(best);
-  LOG(" tree %.8g progress %g\n", tree_->target(), tree_->progress());
   if (tree_->closed()) branched_ = std::max(branched_, tree_->target());
   if (ruled_out() >= tree_->target()) tree_.reset();
+}
+
+void Prover::certify(Budget& budget) {
+  for (int pass = 0; pass < 3 && ascent_.proof().target < branched_; ++pass) {
+    ascent_.retry();
+    ascent_.advance(branched_, budget);
+  }
 }
 
 std::vector<double> Prover::promising_units() const {

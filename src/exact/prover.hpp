@@ -20,6 +20,9 @@ class Prover {
   double work(int index, Budget& budget);
   void collect(Solution& best);
 
+  /// Brings the proof by prices as near as it can to what branching has shown.
+  void certify(Budget& budget);
+
   /// No schedule ends by this.
   double ruled_out() const { return std::max(ascent_.proof().target, branched_); }
   const Proof& proof() const { return ascent_.proof(); }

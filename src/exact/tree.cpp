@@ -1,7 +1,6 @@
 #include "exact/tree.hpp"
 
 #include "exact/branching.hpp"
-#include "model/tune.hpp"
 
 namespace evenspan {
 namespace {
@@ -47,24 +46,24 @@ void Tree::offer(std::vector<int> assignment, Dive& dive) const {
 }
 
 void Tree::expand(Node node, Dive& dive, Budget& budget) const {
-  budget.spend(3000 + 30.0 * static_cast<double>(node.domain.arcs()) + 40.0 * problem_.tasks + 2 * problem_.pairs());
+  budget.spend(3000 + 30.0 * static_cast<double>(node.domain.arcs()) + 40.0 * problem_.tasks +
+               2 * problem_.pairs());
   if (!node.domain.propagate(problem_, dive.target)) return;
   if (node.domain.arcs() == 0) return offer(node.domain.owner, dive);
   Dual dual(problem_, &node.domain, Packs::whole, *node.start);
   // A node is finished whatever the quota, so that results do not hang on where a slice ends.
   Budget own(budget.deadline(), kInfinity);
-  const Verdict verdict = dual.refute(dive.target, TUNE("NODEROUNDS", 20), TUNE("NODESIGHT", 5), own);
+  const Verdict verdict = dual.refute(dive.target, 20, 5, own);
   Domain reduced = node.domain;
   const bool alive = verdict != Verdict::refuted && dual.reduce(dive.target, reduced, own);
   budget.spend(own.spent());
-  if (TUNE("LOG", 0) > 1) LOG("  node size %g arcs %zu -> %zu verdict %d rounds %d work %.0f us\n", node.size, node.domain.arcs(), reduced.arcs(), (int)verdict, dual.rounds(), own.spent() / 1e3);
   if (!alive) return;
   const Blend blend(problem_, dual);
   offer(blend.round(reduced), dive);
   if (reduced.arcs() == 0) return;
   const auto start = std::make_shared<const WarmStart>(dual.warm_start());
   const std::size_t bytes = footprint(reduced, *start);
-  if (static_cast<double>(reduced.arcs()) < TUNE("SHRINK", 0.7) * static_cast<double>(node.domain.arcs())) {
+  if (static_cast<double>(reduced.arcs()) < 0.7 * static_cast<double>(node.domain.arcs())) {
     dive.stack.push_back({std::move(reduced), start, node.size, bytes});
     return;
   }

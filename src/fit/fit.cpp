@@ -34,20 +34,25 @@ struct Timings {
 /// The columns of task, machine, units and time. Leaves `csv` at the header.
 std::array<std::size_t, 4> find_columns(const Text& text, CsvReader& csv, const FitOptions& options) {
   const std::array<std::string, 4> roles = {"task", "machine", "units", "time"};
-  std::array<std::string, 4> headings = {options.task_column, options.machine_column, options.units_column, options.time_column};
+  std::array<std::string, 4> headings = {options.task_column, options.machine_column, options.units_column,
+                                         options.time_column};
   for (std::size_t j = 0; j < roles.size(); ++j) headings[j] = headings[j].empty() ? roles[j] : headings[j];
   if (!csv.find_header({headings[0], headings[1]})) csv.find_table();
   if (options.time_column.empty() && !csv.column("time") && csv.column("seconds")) headings[3] = "seconds";
   std::vector<std::string> present;
   for (const Cell& cell : csv.row()) present.push_back(shown(cell.value));
-  if (present.empty()) text.fail("there is no header; timings are CSV with the columns task, machine, units and time");
+  if (present.empty())
+    text.fail("there is no header; timings are CSV with the columns task, machine, units and time");
   present.resize(std::min<std::size_t>(present.size(), 20));
   std::array<std::size_t, 4> columns{};
   for (std::size_t j = 0; j < roles.size(); ++j) {
     const std::optional<std::size_t> column = csv.column(headings[j]);
     if (!column) {
-      text.fail_at(csv.cell(0).place, fmt::format("there is no column {}; name the one that holds the {} with --{}-column. The columns are {}",
-                                                  shown(headings[j]), roles[j], roles[j], fmt::join(present, ", ")));
+      text.fail_at(
+          csv.cell(0).place,
+          fmt::format(
+              "there is no column {}; name the one that holds the {} with --{}-column. The columns are {}",
+              shown(headings[j]), roles[j], roles[j], fmt::join(present, ", ")));
     }
     columns[j] = *column;
   }
@@ -63,10 +68,12 @@ Timings read_timings(const Text& text, const FitOptions& options) {
   while (csv.next()) {
     csv.check_width(width);
     const Cell count = csv.cell(units);
-    const Measurement row{timings.tasks.add(csv.name(task, "task")), timings.machines.add(csv.name(machine, "machine")),
-                          numbers.number(count.value, count.place), numbers.time(csv.cell(time).value, csv.cell(time).place)};
+    const Measurement row{
+        timings.tasks.add(csv.name(task, "task")), timings.machines.add(csv.name(machine, "machine")),
+        numbers.number(count.value, count.place), numbers.time(csv.cell(time).value, csv.cell(time).place)};
     if (!(row.units >= 1e-12 && row.units <= kMaxUnits)) {
-      text.fail_at(count.place, fmt::format("{} is no count of units; it must be above 0 and at most {}", shown(count.value), kMaxUnits));
+      text.fail_at(count.place, fmt::format("{} is no count of units; it must be above 0 and at most {}",
+                                            shown(count.value), kMaxUnits));
     }
     timings.rows.push_back(row);
   }
@@ -117,29 +124,43 @@ Load fit_pair(std::span<const Measurement> rows, PairFit& pair, Squares& squares
 Fit fit_timings(const Text& text, const FitOptions& options) {
   const Timings timings = read_timings(text, options);
   const int m = timings.machines.size();
-  InstanceData data{timings.tasks.size(), m, {}, {}, timings.tasks.names(), timings.machines.names(), std::vector<UnitRange>(m, {kInfinity, 0})};
+  InstanceData data{timings.tasks.size(),
+                    m,
+                    {},
+                    {},
+                    timings.tasks.names(),
+                    timings.machines.names(),
+                    std::vector<UnitRange>(m, {kInfinity, 0})};
   std::vector<PairFit> pairs;
   Squares squares;
   auto next = timings.rows.begin();
   for (int i = 0; i < data.tasks; ++i) {
     for (int k = 0; k < m; ++k) {
-      const auto end = std::find_if(next, timings.rows.end(), [&](const Measurement& row) { return row.task != i || row.machine != k; });
+      const auto end = std::find_if(next, timings.rows.end(), [&](const Measurement& row) {
+        return row.task != i || row.machine != k;
+      });
       if (end == next) {
-        text.fail(fmt::format("task {} was never measured on machine {}; add a row for each pair, or correct a misspelt name",
-                              shown(data.task_names[i]), shown(data.machine_names[k])));
+        text.fail(fmt::format(
+            "task {} was never measured on machine {}; add a row for each pair, or correct a misspelt name",
+            shown(data.task_names[i]), shown(data.machine_names[k])));
       }
       const std::span<const Measurement> rows(std::exchange(next, end), end);
       const Load load = fit_pair(rows, pairs.emplace_back(PairFit{i, k}), squares);
       data.a.push_back(load.a);
       data.b.push_back(load.b);
-      data.measured_units[k] = {std::min(data.measured_units[k].low, rows.front().units), std::max(data.measured_units[k].high, rows.back().units)};
+      data.measured_units[k] = {std::min(data.measured_units[k].low, rows.front().units),
+                                std::max(data.measured_units[k].high, rows.back().units)};
     }
   }
   double units = 0;
   for (const UnitRange& range : data.measured_units) units += std::ceil(range.high);
-  std::stable_sort(pairs.begin(), pairs.end(), [](const PairFit& x, const PairFit& y) { return x.error > y.error; });
-  return {finish_instance(text, {std::move(data), static_cast<std::int64_t>(std::min<double>(units, kMaxUnits))}, std::nullopt), std::move(pairs),
-          timings.rows.size(), squares.variation > 0 ? std::optional(1 - squares.residual / squares.variation) : std::nullopt};
+  std::stable_sort(pairs.begin(), pairs.end(),
+                   [](const PairFit& x, const PairFit& y) { return x.error > y.error; });
+  return {
+      finish_instance(text, {std::move(data), static_cast<std::int64_t>(std::min<double>(units, kMaxUnits))},
+                      std::nullopt),
+      std::move(pairs), timings.rows.size(),
+      squares.variation > 0 ? std::optional(1 - squares.residual / squares.variation) : std::nullopt};
 }
 
 }  // namespace evenspan

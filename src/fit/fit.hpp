@@ -25,7 +25,7 @@ struct PairFit {
 };
 
 struct Fit {
-  Instance instance;  ///< Its units are the sum of each machine's most measured units.
+  Instance instance;           ///< Its units are the sum of each machine's most measured units.
   std::vector<PairFit> pairs;  ///< By falling error.
   std::size_t measurements;
   /// The share of the times' variation within pairs that the model explains; empty if there is none.

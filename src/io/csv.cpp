@@ -14,7 +14,8 @@ constexpr std::size_t kMaxColumns = 10'000'000;
 
 bool could_be_formula(std::string_view name) {
   const std::size_t first = name.find_first_not_of("' ");
-  return first != std::string_view::npos && std::string_view("=+-@\t\r").find(name[first]) != std::string_view::npos;
+  return first != std::string_view::npos &&
+         std::string_view("=+-@\t\r").find(name[first]) != std::string_view::npos;
 }
 
 }  // namespace
@@ -46,7 +47,8 @@ std::size_t CsvReader::usual_width() const {
   } catch (const InputError&) {
     // Quotes that make no sense under this delimiter end the sample. Reading proper reports real faults.
   }
-  const auto most = std::max_element(counts.begin(), counts.end(), [](const auto& x, const auto& y) { return x.second < y.second; });
+  const auto most = std::max_element(counts.begin(), counts.end(),
+                                     [](const auto& x, const auto& y) { return x.second < y.second; });
   return most == counts.end() ? 0 : most->first;
 }
 
@@ -85,7 +87,8 @@ bool CsvReader::next() {
         row_.push_back({clean ? value : trimmed(value), start});
         at_ = end;
       }
-      if (row_.size() > kMaxColumns) text_->fail_at(start, fmt::format("the row passes the limit of {} cells", kMaxColumns));
+      if (row_.size() > kMaxColumns)
+        text_->fail_at(start, fmt::format("the row passes the limit of {} cells", kMaxColumns));
       row_end_ = at_;
       more = *at_ == delimiter_;
       if (*at_ != 0) ++at_;
@@ -100,7 +103,8 @@ bool CsvReader::find_header(const std::vector<std::string>& headings) {
   for (int row = 0; row < kSampleRows && next(); ++row) {
     const auto present = [&](const std::string& heading) {
       const std::string wanted = lower_case(trimmed(heading));
-      return std::any_of(row_.begin(), row_.end(), [&](const Cell& cell) { return lower_case(cell.value) == wanted; });
+      return std::any_of(row_.begin(), row_.end(),
+                         [&](const Cell& cell) { return lower_case(cell.value) == wanted; });
     };
     if (std::all_of(headings.begin(), headings.end(), present)) return true;
   }
@@ -110,7 +114,8 @@ bool CsvReader::find_header(const std::vector<std::string>& headings) {
 }
 
 bool CsvReader::has_numbers() const {
-  return std::any_of(row_.begin() + 1, row_.end(), [](const Cell& cell) { return looks_numeric(cell.value); });
+  return std::any_of(row_.begin() + 1, row_.end(),
+                     [](const Cell& cell) { return looks_numeric(cell.value); });
 }
 
 void CsvReader::find_table() {
@@ -134,7 +139,9 @@ std::optional<std::size_t> CsvReader::column(std::string_view heading) const {
   std::optional<std::size_t> found;
   for (std::size_t j = 0; j < row_.size(); ++j) {
     if (lower_case(row_[j].value) != wanted) continue;
-    if (found) text_->fail_at(row_[j].place, fmt::format("there are two columns named {}; remove or rename one", shown(heading)));
+    if (found)
+      text_->fail_at(row_[j].place,
+                     fmt::format("there are two columns named {}; remove or rename one", shown(heading)));
     found = j;
   }
   return found;
@@ -142,13 +149,15 @@ std::optional<std::size_t> CsvReader::column(std::string_view heading) const {
 
 void CsvReader::check_width(std::size_t width) const {
   if (row_.size() <= width) return;
-  text_->fail_at(row_[width].place, fmt::format("the row has {} cells, but the header has {}; name every column, and put a cell that holds the delimiter in quotes",
+  text_->fail_at(row_[width].place, fmt::format("the row has {} cells, but the header has {}; name every "
+                                                "column, and put a cell that holds the delimiter in quotes",
                                                 row_.size(), width));
 }
 
 NumberReader CsvReader::numbers(const std::string& decimal, std::vector<std::size_t> columns) const {
   std::sort(columns.begin(), columns.end());
-  auto scan = [text = text_, from = at_, delimiter = delimiter_, columns = std::move(columns)](const auto& found) {
+  auto scan = [text = text_, from = at_, delimiter = delimiter_,
+               columns = std::move(columns)](const auto& found) {
     for (CsvReader rows(*text, from, delimiter); rows.next();) {
       for (const std::size_t column : columns) {
         if (column >= rows.row_.size()) break;
@@ -161,7 +170,8 @@ NumberReader CsvReader::numbers(const std::string& decimal, std::vector<std::siz
 
 std::string_view CsvReader::name(std::size_t column, const char* kind) const {
   const Cell own = cell(column);
-  if (own.value.empty()) text_->fail_at(own.place, fmt::format("this cell is empty; fill in the {}'s name", kind));
+  if (own.value.empty())
+    text_->fail_at(own.place, fmt::format("this cell is empty; fill in the {}'s name", kind));
   return own.value.substr(own.value.front() == '\'' && could_be_formula(own.value) ? 1 : 0);
 }
 

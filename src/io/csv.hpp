@@ -46,7 +46,8 @@ class CsvReader {
   std::string_view name(std::size_t column, const char* kind) const;
 
  private:
-  CsvReader(const Text& text, const char* from, char delimiter) : text_(&text), at_(from), delimiter_(delimiter) {}
+  CsvReader(const Text& text, const char* from, char delimiter)
+      : text_(&text), at_(from), delimiter_(delimiter) {}
   Cell quoted_cell(const char* quote);
   std::size_t usual_width() const;
 

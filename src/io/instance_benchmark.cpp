@@ -63,14 +63,16 @@ void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, Instanc
       }
       const double k = numbers.number(machine, machine.data());
       if (!(k >= 0 && k < data.machines) || k != std::floor(k)) {
-        text.fail_at(machine.data(), fmt::format("{} is no machine; they run from 0 to {}", shown(machine), m - 1));
+        text.fail_at(machine.data(),
+                     fmt::format("{} is no machine; they run from 0 to {}", shown(machine), m - 1));
       }
       double& slot = data.a[i * m + static_cast<std::size_t>(k)];
       if (slot >= 0) text.fail_at(machine.data(), fmt::format("task {} lists machine {} twice", i, k));
       const std::string_view time = tokens.next();
       slot = numbers.time(time, time.data());
     }
-    if (!tokens.at_line_end()) text.fail_at(tokens.place(), fmt::format("task {} has more than {} pairs of machine and time", i, m));
+    if (!tokens.at_line_end())
+      text.fail_at(tokens.place(), fmt::format("task {} has more than {} pairs of machine and time", i, m));
   }
 }
 
@@ -78,10 +80,13 @@ void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, Instanc
 
 bool is_benchmark_format(const Text& text) {
   const std::vector<std::string_view> header = Tokens(text).line(4);
-  const auto is_count = [](std::string_view token) { return token.find_first_not_of("-0123456789") == std::string_view::npos && parse_plain(token); };
+  const auto is_count = [](std::string_view token) {
+    return token.find_first_not_of("-0123456789") == std::string_view::npos && parse_plain(token);
+  };
   // A table whose corner is empty may have numbers for its machines' names.
   const bool empty_corner = header[0].data() > text.content.data() && header[0].data()[-1] == '\t';
-  return !empty_corner && (header.size() == 2 || header.size() == 3) && is_count(header[0]) && is_count(header[1]);
+  return !empty_corner && (header.size() == 2 || header.size() == 3) && is_count(header[0]) &&
+         is_count(header[1]);
 }
 
 ParsedInstance parse_benchmark_instance(const Text& text, const std::string& decimal) {
@@ -91,12 +96,17 @@ ParsedInstance parse_benchmark_instance(const Text& text, const std::string& dec
   const double m = parse_plain(header[1]).value_or(0);
   const bool pairs = has_pairs(tokens, header);
   if (n < 1 || m < 1 || n * m > kMaxPairs) {
-    text.fail_at(header[0].data(), fmt::format("the header claims {} tasks on {} machines; an instance has from 1 to {} pairs", n, m, kMaxPairs));
+    text.fail_at(header[0].data(),
+                 fmt::format("the header claims {} tasks on {} machines; an instance has from 1 to {} pairs",
+                             n, m, kMaxPairs));
   }
   if (n * m * (pairs ? 4 : 2) > static_cast<double>(text.content.size())) {
-    text.fail_at(header[0].data(), fmt::format("the header claims {} tasks on {} machines, more than the file's {} bytes can hold; times are missing", n, m, text.content.size()));
+    text.fail_at(header[0].data(), fmt::format("the header claims {} tasks on {} machines, more than the "
+                                               "file's {} bytes can hold; times are missing",
+                                               n, m, text.content.size()));
   }
-  ParsedInstance parsed{{.tasks = static_cast<int>(n), .machines = static_cast<int>(m)}, static_cast<std::int64_t>(m)};
+  ParsedInstance parsed{{.tasks = static_cast<int>(n), .machines = static_cast<int>(m)},
+                        static_cast<std::int64_t>(m)};
   NumberReader numbers(text, decimal, true, [tokens](const auto& found) {
     Tokens rest = tokens;
     for (std::string_view token = rest.next(); !token.empty() && !found(token);) token = rest.next();
@@ -106,11 +116,14 @@ ParsedInstance parse_benchmark_instance(const Text& text, const std::string& dec
   parsed.data.a.reserve(count);
   while (parsed.data.a.size() < count) {
     const std::string_view token = tokens.next();
-    if (token.empty()) text.fail_at(token.data(), fmt::format("the file ends after {} of the {} times that its header claims", parsed.data.a.size(), count));
+    if (token.empty())
+      text.fail_at(token.data(), fmt::format("the file ends after {} of the {} times that its header claims",
+                                             parsed.data.a.size(), count));
     parsed.data.a.push_back(numbers.time(token, token.data()));
   }
   if (const std::string_view extra = tokens.next(); !extra.empty()) {
-    text.fail_at(extra.data(), fmt::format("{} follows the last of the {} times that the header claims", shown(extra), count));
+    text.fail_at(extra.data(), fmt::format("{} follows the last of the {} times that the header claims",
+                                           shown(extra), count));
   }
   return parsed;
 }

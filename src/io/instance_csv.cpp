@@ -40,7 +40,8 @@ class PairRows {
       const int machine = machines_.add(csv.name(machine_, "machine"));
       const double a = numbers.time(csv.cell(a_).value, csv.cell(a_).place);
       pairs_.push_back({task, machine, a, b_ ? numbers.time(csv.cell(*b_).value, csv.cell(*b_).place) : 0});
-      if (std::ssize(pairs_) > kMaxPairs) text_.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
+      if (std::ssize(pairs_) > kMaxPairs)
+        text_.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
     }
     if (pairs_.empty()) text_.fail("there are no rows below the header");
     return assemble();
@@ -49,7 +50,9 @@ class PairRows {
  private:
   std::size_t require(std::string_view heading) const {
     if (const auto column = start_.column(heading)) return *column;
-    text_.fail_at(start_.cell(0).place, fmt::format("the header has no column \"{}\"; an instance has task, machine, a and b. For measured times, use evenspan fit", heading));
+    text_.fail_at(start_.cell(0).place, fmt::format("the header has no column \"{}\"; an instance has task, "
+                                                    "machine, a and b. For measured times, use evenspan fit",
+                                                    heading));
   }
 
   const char* place_of(std::size_t index) const {
@@ -59,13 +62,17 @@ class PairRows {
   }
 
   std::string describe(int task, int machine) const {
-    return fmt::format("task {} on machine {}", shown(tasks_.names()[task]), shown(machines_.names()[machine]));
+    return fmt::format("task {} on machine {}", shown(tasks_.names()[task]),
+                       shown(machines_.names()[machine]));
   }
 
   [[noreturn]] void fail_repeated(std::size_t index) const {
     const Pair& pair = pairs_[index];
-    const auto first = std::find_if(pairs_.begin(), pairs_.end(), [&](const Pair& other) { return other.task == pair.task && other.machine == pair.machine; });
-    text_.fail_at(place_of(index), fmt::format("{} is already on line {}; keep one row for each pair", describe(pair.task, pair.machine),
+    const auto first = std::find_if(pairs_.begin(), pairs_.end(), [&](const Pair& other) {
+      return other.task == pair.task && other.machine == pair.machine;
+    });
+    text_.fail_at(place_of(index), fmt::format("{} is already on line {}; keep one row for each pair",
+                                               describe(pair.task, pair.machine),
                                                text_.line_of(place_of(first - pairs_.begin()))));
   }
 
@@ -80,14 +87,19 @@ class PairRows {
       seen[pairs_[last = index].machine] = true;
     }
     const auto machine = static_cast<int>(std::find(seen.begin(), seen.end(), false) - seen.begin());
-    text_.fail_at(place_of(last), fmt::format("there is no row for {}; add one, or correct a misspelt name", describe(task, machine)));
+    text_.fail_at(place_of(last), fmt::format("there is no row for {}; add one, or correct a misspelt name",
+                                              describe(task, machine)));
   }
 
   ParsedInstance assemble() const {
     const auto m = static_cast<std::size_t>(machines_.size());
     if (m * tasks_.size() > pairs_.size()) fail_missing();
-    InstanceData data{tasks_.size(), machines_.size(), std::vector<double>(m * tasks_.size(), -1), std::vector<double>(m * tasks_.size()),
-                      tasks_.names(), machines_.names()};
+    InstanceData data{tasks_.size(),
+                      machines_.size(),
+                      std::vector<double>(m * tasks_.size(), -1),
+                      std::vector<double>(m * tasks_.size()),
+                      tasks_.names(),
+                      machines_.names()};
     bool any_b = false;
     for (std::size_t index = 0; index < pairs_.size(); ++index) {
       const Pair& pair = pairs_[index];
@@ -115,14 +127,19 @@ class PairRows {
 ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& decimal) {
   csv.find_table();
   const std::size_t width = csv.row().size();
-  if (width < 2) text.fail("this is none of the formats that we read: JSON, CSV or TSV with a header, ETC, or Fanjul-Ruiz");
+  if (width < 2)
+    text.fail(
+        "this is none of the formats that we read: JSON, CSV or TSV with a header, ETC, or Fanjul-Ruiz");
   if (csv.has_numbers() && !csv.names_rows()) {
-    text.fail_at(csv.cell(0).place, "this row holds numbers where a header should be; start the table with a row of \"task\" and the machines' names");
+    text.fail_at(csv.cell(0).place,
+                 "this row holds numbers where a header should be; start the table with a row of \"task\" "
+                 "and the machines' names");
   }
   NameIndex machines;
   for (std::size_t column = 1; column < width; ++column) {
     if (machines.add(csv.name(column, "machine")) + 1 == static_cast<int>(column)) continue;
-    text.fail_at(csv.cell(column).place, fmt::format("there are two columns for machine {}; rename one", shown(csv.cell(column).value)));
+    text.fail_at(csv.cell(column).place, fmt::format("there are two columns for machine {}; rename one",
+                                                     shown(csv.cell(column).value)));
   }
   std::vector<std::size_t> columns(width - 1);
   std::iota(columns.begin(), columns.end(), 1);
@@ -134,10 +151,14 @@ ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& d
   for (; csv.next(); ++data.tasks) {
     csv.check_width(width);
     if (tasks.add(csv.name(0, "task")) != data.tasks) {
-      text.fail_at(csv.cell(0).place, fmt::format("task {} has a row already; give each task one row and its own name", shown(csv.cell(0).value)));
+      text.fail_at(csv.cell(0).place,
+                   fmt::format("task {} has a row already; give each task one row and its own name",
+                               shown(csv.cell(0).value)));
     }
-    for (const std::size_t column : columns) data.a.push_back(numbers.time(csv.cell(column).value, csv.cell(column).place));
-    if (std::ssize(data.a) > kMaxPairs) text.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
+    for (const std::size_t column : columns)
+      data.a.push_back(numbers.time(csv.cell(column).value, csv.cell(column).place));
+    if (std::ssize(data.a) > kMaxPairs)
+      text.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
   }
   if (data.tasks == 0) text.fail("there are no rows of numbers below the header");
   data.task_names = tasks.names();

@@ -26,7 +26,8 @@ Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) 
   const std::string_view rest(matrix.place, text.content.data() + text.content.size() - matrix.place);
   const std::string_view own = rest.substr(0, rest.find('"'));
   const std::int64_t commas = std::count(own.begin(), own.end(), ',');
-  if (commas > kMaxPairs) text.fail_at(matrix.place, fmt::format("{} passes the limit of {} pairs", name, kMaxPairs));
+  if (commas > kMaxPairs)
+    text.fail_at(matrix.place, fmt::format("{} passes the limit of {} pairs", name, kMaxPairs));
   matrix.values.reserve(commas + 1);
   json.array([&] {
     const char* row_place = json.place();
@@ -35,19 +36,26 @@ Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) 
       const char* place = json.place();
       const double time = json.number();
       if (!valid_time(time)) {
-        text.fail_at(place, fmt::format("{}[{}][{}] = {} {}", name, matrix.rows, matrix.values.size() - before,
-                                        shown({place, static_cast<std::size_t>(json.place() - place)}), time_fault(time)));
+        text.fail_at(
+            place,
+            fmt::format("{}[{}][{}] = {} {}", name, matrix.rows, matrix.values.size() - before,
+                        shown({place, static_cast<std::size_t>(json.place() - place)}), time_fault(time)));
       }
       matrix.values.push_back(time);
     });
     const std::size_t count = matrix.values.size() - before;
     if (matrix.rows == 0) matrix.columns = count;
     if (count != matrix.columns) {
-      text.fail_at(row_place, fmt::format("{}[{}] has {} values, but {}[0] has {}; each row needs one for every machine", name, matrix.rows, count, name, matrix.columns));
+      text.fail_at(row_place,
+                   fmt::format("{}[{}] has {} values, but {}[0] has {}; each row needs one for every machine",
+                               name, matrix.rows, count, name, matrix.columns));
     }
     ++matrix.rows;
   });
-  if (matrix.values.empty()) text.fail_at(matrix.place, fmt::format("{} is empty; it needs a row for each task and a column for each machine", name));
+  if (matrix.values.empty())
+    text.fail_at(
+        matrix.place,
+        fmt::format("{} is empty; it needs a row for each task and a column for each machine", name));
   return matrix;
 }
 
@@ -85,7 +93,8 @@ ParsedInstance parse_json_instance(const Text& text) {
   json.end();
   if (a.place == nullptr) text.fail("the key \"a\" is missing; it holds a row of times for each task");
   if (b.place != nullptr && (b.rows != a.rows || b.columns != a.columns)) {
-    text.fail_at(b.place, fmt::format("b has {} rows of {}, but a has {} rows of {}", b.rows, b.columns, a.rows, a.columns));
+    text.fail_at(b.place, fmt::format("b has {} rows of {}, but a has {} rows of {}", b.rows, b.columns,
+                                      a.rows, a.columns));
   }
   parsed.data.tasks = static_cast<int>(a.rows);
   parsed.data.machines = static_cast<int>(a.columns);

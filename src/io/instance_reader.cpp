@@ -4,11 +4,13 @@ namespace evenspan {
 
 ParsedInstance parse_instance(const Text& text, const std::string& decimal) {
   const std::string_view content = trimmed(text.content);
-  if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']'))) return parse_json_instance(text);
+  if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']')))
+    return parse_json_instance(text);
   if (content.starts_with("<?xml") || lower_case(content.substr(0, 5)) == "<html") {
     text.fail("this is an XML or HTML document; save the sheet as CSV and give that file");
   }
-  return is_benchmark_format(text) ? parse_benchmark_instance(text, decimal) : parse_csv_instance(text, decimal);
+  return is_benchmark_format(text) ? parse_benchmark_instance(text, decimal)
+                                   : parse_csv_instance(text, decimal);
 }
 
 Instance finish_instance(const Text& text, ParsedInstance parsed, std::optional<std::int64_t> units) {

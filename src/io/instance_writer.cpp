@@ -29,7 +29,8 @@ void write_instance_json(const Instance& instance, OutputFile& out) {
 
 void write_instance_csv(const Instance& instance, OutputFile& out) {
   std::vector<std::string> machines(instance.machines());
-  for (int k = 0; k < instance.machines(); ++k) machines[k] = "," + csv_text(name_or_number(instance.machine_names(), k)) + ",";
+  for (int k = 0; k < instance.machines(); ++k)
+    machines[k] = "," + csv_text(name_or_number(instance.machine_names(), k)) + ",";
   out.write("task,machine,a,b\n");
   for (int i = 0; i < instance.tasks(); ++i) {
     const std::string task = csv_text(name_or_number(instance.task_names(), i));

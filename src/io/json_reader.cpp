@@ -49,20 +49,25 @@ std::string_view likely_meant(std::string_view word, std::span<const std::string
   return nearest;
 }
 
-void JsonReader::unknown_key(const std::string& key, const char* place, std::span<const std::string_view> known) const {
+void JsonReader::unknown_key(const std::string& key, const char* place,
+                             std::span<const std::string_view> known) const {
   const std::string_view meant = likely_meant(key, known);
-  text_.fail_at(place, meant.empty() ? fmt::format("unknown key {}; the keys are {}", shown(key), fmt::join(known, ", "))
-                                     : fmt::format("unknown key {}; did you mean \"{}\"?", shown(key), meant));
+  text_.fail_at(place,
+                meant.empty()
+                    ? fmt::format("unknown key {}; the keys are {}", shown(key), fmt::join(known, ", "))
+                    : fmt::format("unknown key {}; did you mean \"{}\"?", shown(key), meant));
 }
 
 void JsonReader::expected(std::string_view what) {
   const std::string_view rest(place(), std::max<std::size_t>(1, std::strcspn(at_, ",]}\n")));
-  text_.fail_at(at_, fmt::format("expected {}, but found {}", what, *at_ == 0 ? "the end of the file" : shown(rest)));
+  text_.fail_at(
+      at_, fmt::format("expected {}, but found {}", what, *at_ == 0 ? "the end of the file" : shown(rest)));
 }
 
 void JsonReader::open(char bracket, const char* what) {
   if (peek() != bracket) expected(what);
-  if (++depth_ > kMaxDepth) text_.fail_at(at_, fmt::format("the nesting passes the limit of {} levels", kMaxDepth));
+  if (++depth_ > kMaxDepth)
+    text_.fail_at(at_, fmt::format("the nesting passes the limit of {} levels", kMaxDepth));
   ++at_;
 }
 
@@ -78,7 +83,8 @@ void JsonReader::object(const std::function<void(const std::string&, const char*
     const char* key_place = place();
     if (*key_place != '"') expected("a key in double quotes");
     const std::string key = string();
-    if (!seen.insert(key).second) text_.fail_at(key_place, fmt::format("the key {} appears twice; remove one", shown(key)));
+    if (!seen.insert(key).second)
+      text_.fail_at(key_place, fmt::format("the key {} appears twice; remove one", shown(key)));
     if (!take(":")) expected("a colon");
     member(key, key_place);
   }
@@ -99,7 +105,9 @@ double JsonReader::number() {
     at_ = end;
     return static_cast<double>(whole);
   }
-  while ((*end >= '0' && *end <= '9') || *end == '.' || *end == 'e' || *end == 'E' || *end == '-' || *end == '+') ++end;
+  while ((*end >= '0' && *end <= '9') || *end == '.' || *end == 'e' || *end == 'E' || *end == '-' ||
+         *end == '+')
+    ++end;
   const std::optional<double> value = parse_plain({at_, static_cast<std::size_t>(end - at_)});
   if (!value) expected("a finite number");
   at_ = end;
@@ -118,7 +126,8 @@ std::int64_t JsonReader::whole_number() {
 
 unsigned JsonReader::code_unit() {
   unsigned code = 0;
-  if (strnlen(at_, 4) < 4 || std::from_chars(at_, at_ + 4, code, 16).ptr != at_ + 4) expected("four hexadecimal digits");
+  if (strnlen(at_, 4) < 4 || std::from_chars(at_, at_ + 4, code, 16).ptr != at_ + 4)
+    expected("four hexadecimal digits");
   at_ += 4;
   return code;
 }

@@ -51,7 +51,8 @@ class JsonReader {
   std::vector<std::string> strings();
 
   /// Throws for a key that is not among `known`, with the nearest of them as a hint.
-  [[noreturn]] void unknown_key(const std::string& key, const char* place, std::span<const std::string_view> known) const;
+  [[noreturn]] void unknown_key(const std::string& key, const char* place,
+                                std::span<const std::string_view> known) const;
 
  private:
   [[noreturn]] void expected(std::string_view what);

@@ -25,12 +25,15 @@ void write_lp(const LinearModel& model, OutputFile& out) {
     int written = 0;
     for (const auto& [variable, factor] : row.terms) {
       // Some readers stop at 255 characters in a line.
-      out.write(fmt::format("{} {} {} {}", ++written % 5 == 0 ? "\n  " : "", factor < 0 ? '-' : '+', std::abs(factor), model.variables[variable].name));
+      out.write(fmt::format("{} {} {} {}", ++written % 5 == 0 ? "\n  " : "", factor < 0 ? '-' : '+',
+                            std::abs(factor), model.variables[variable].name));
     }
-    out.write(fmt::format(" {} {}\n", std::array{"<=", "=", ">="}.at(static_cast<int>(row.sense)), row.value));
+    out.write(
+        fmt::format(" {} {}\n", std::array{"<=", "=", ">="}.at(static_cast<int>(row.sense)), row.value));
   }
   out.write("Bounds\n");
-  for (const auto& variable : model.variables) out.write(fmt::format(" {} <= {} <= {}\n", variable.low, variable.name, variable.high));
+  for (const auto& variable : model.variables)
+    out.write(fmt::format(" {} <= {} <= {}\n", variable.low, variable.name, variable.high));
   out.write("General\n");
   for (const auto& variable : model.variables) {
     if (variable.whole) out.write(fmt::format(" {}\n", variable.name));
@@ -49,14 +52,17 @@ void write_mps(const LinearModel& model, OutputFile& out) {
   out.write("COLUMNS\n");
   bool whole = false;
   const auto mark = [&](bool wanted) {
-    if (wanted != whole) out.write(fmt::format("    MARKER    'MARKER'  '{}'\n", wanted ? "INTORG" : "INTEND"));
+    if (wanted != whole)
+      out.write(fmt::format("    MARKER    'MARKER'  '{}'\n", wanted ? "INTORG" : "INTEND"));
     whole = wanted;
   };
   for (std::size_t j = 0; j < columns.size(); ++j) {
     const std::string& name = model.variables[j].name;
     mark(model.variables[j].whole);
-    if (j == 0 || columns[j].empty()) out.write(fmt::format("    {:<9} objective {}\n", name, j == 0 ? 1 : 0));
-    for (const auto& [row, factor] : columns[j]) out.write(fmt::format("    {:<9} {:<9} {}\n", name, *row, factor));
+    if (j == 0 || columns[j].empty())
+      out.write(fmt::format("    {:<9} objective {}\n", name, j == 0 ? 1 : 0));
+    for (const auto& [row, factor] : columns[j])
+      out.write(fmt::format("    {:<9} {:<9} {}\n", name, *row, factor));
   }
   mark(false);
   out.write("RHS\n");
@@ -65,7 +71,8 @@ void write_mps(const LinearModel& model, OutputFile& out) {
   }
   out.write("BOUNDS\n");
   for (const auto& variable : model.variables) {
-    out.write(fmt::format(" LO BOUND     {0:<9} {1}\n UP BOUND     {0:<9} {2}\n", variable.name, variable.low, variable.high));
+    out.write(fmt::format(" LO BOUND     {0:<9} {1}\n UP BOUND     {0:<9} {2}\n", variable.name, variable.low,
+                          variable.high));
   }
   out.write("ENDATA\n");
 }

@@ -21,14 +21,19 @@ class Builder {
   explicit Builder(const Instance& instance)
       : instance_(instance), most_units_(static_cast<double>(instance.units() - instance.machines() + 1)) {
     // A greedy schedule caps the makespan, which every big-M below rests on.
-    cap_ = best_whole_split(loads_of(instance, greedy_assignment(instance)), static_cast<double>(instance.units())).makespan * (1 + 1e-9);
+    cap_ = best_whole_split(loads_of(instance, greedy_assignment(instance)),
+                            static_cast<double>(instance.units()))
+               .makespan *
+           (1 + 1e-9);
     model_.add_variable("T", 0, cap_, false);
     Terms all_units;
-    for (int k = 0; k < instance.machines(); ++k) all_units.push_back({model_.add_variable(fmt::format("u_{}", k), 1, most_units_, true), 1});
+    for (int k = 0; k < instance.machines(); ++k)
+      all_units.push_back({model_.add_variable(fmt::format("u_{}", k), 1, most_units_, true), 1});
     model_.add_row("units", all_units, Sense::at_most, static_cast<double>(instance.units()));
     for (int i = 0; i < instance.tasks(); ++i) {
       Terms choices;
-      for (int k = 0; k < instance.machines(); ++k) choices.push_back({model_.add_variable(fmt::format("x_{}_{}", i, k), 0, 1, true), 1});
+      for (int k = 0; k < instance.machines(); ++k)
+        choices.push_back({model_.add_variable(fmt::format("x_{}_{}", i, k), 0, 1, true), 1});
       model_.add_row(fmt::format("task_{}", i), choices, Sense::exactly, 1);
     }
   }
@@ -101,15 +106,19 @@ class Builder {
       for (const double factor : {0.6, 0.95, 1.5}) {
         const double v = std::max(1.0, std::floor(factor * mean));
         if (v == std::exchange(last, v)) continue;
-        model_.add_row(fmt::format("cut_{}_{}_{}", i, k, v), {{share, v * (v + 1)}, {choice(i, k), -(2 * v + 1)}, {units(k), 1}}, Sense::at_least, 0);
+        model_.add_row(fmt::format("cut_{}_{}_{}", i, k, v),
+                       {{share, v * (v + 1)}, {choice(i, k), -(2 * v + 1)}, {units(k), 1}}, Sense::at_least,
+                       0);
       }
     }
     model_.add_row(fmt::format("cut_load_{}", k), load, Sense::at_most, 0);
   }
 
   LinearModel finish(std::string_view formulation) {
-    model_.comments = {fmt::format("evenspan {}: {} tasks, {} machines, {} units; formulation {}", version(), instance_.tasks(), instance_.machines(), instance_.units(), formulation),
-                       "T is the makespan, x_i_k puts task i on machine k, and u_k is machine k's units. Indices start at 0."};
+    model_.comments = {fmt::format("evenspan {}: {} tasks, {} machines, {} units; formulation {}", version(),
+                                   instance_.tasks(), instance_.machines(), instance_.units(), formulation),
+                       "T is the makespan, x_i_k puts task i on machine k, and u_k is machine k's units. "
+                       "Indices start at 0."};
     return std::move(model_);
   }
 
@@ -120,7 +129,8 @@ class Builder {
 
   Terms sum(int k, double of_a, double of_b) const {
     Terms terms;
-    for (int i = 0; i < instance_.tasks(); ++i) terms.push_back({choice(i, k), of_a * instance_.a(i, k) + of_b * instance_.b(i, k)});
+    for (int i = 0; i < instance_.tasks(); ++i)
+      terms.push_back({choice(i, k), of_a * instance_.a(i, k) + of_b * instance_.b(i, k)});
     return terms;
   }
 
@@ -137,12 +147,16 @@ LinearModel milp_of(const Instance& instance, std::string formulation) {
   const bool cuts = formulation.ends_with("+cuts");
   const std::string base = formulation.substr(0, formulation.size() - (cuts ? 5 : 0));
   if (base != "bits" && base != "levels") {
-    throw InputError(fmt::format("unknown formulation \"{}\"; use bits, levels, bits+cuts or levels+cuts", formulation));
+    throw InputError(
+        fmt::format("unknown formulation \"{}\"; use bits, levels, bits+cuts or levels+cuts", formulation));
   }
   Builder builder(instance);
-  const bool linear = builder.most_units() == 1 || std::all_of(instance.b().begin(), instance.b().end(), [](double b) { return b == 0; });
+  const bool linear = builder.most_units() == 1 ||
+                      std::all_of(instance.b().begin(), instance.b().end(), [](double b) { return b == 0; });
   if (!linear && base == "levels" && builder.most_units() > kMostLevels) {
-    throw InputError(fmt::format("the formulation levels has a variable for each count of units, and takes at most {}; use bits", kMostLevels));
+    throw InputError(fmt::format(
+        "the formulation levels has a variable for each count of units, and takes at most {}; use bits",
+        kMostLevels));
   }
   for (int k = 0; k < instance.machines(); ++k) {
     builder.add_plain_load(k);

@@ -100,13 +100,17 @@ double NumberReader::other_number(std::string_view token, const char* place) {
     scan_([&](std::string_view other) { return (decimal_ = shown_mark(other)) != 0; });
     if (decimal_ == 0 && point_is_usual_ && parse_plain(token)) decimal_ = '.';
     if (decimal_ == 0) {
-      text_.fail_at(place, fmt::format("{} is ambiguous, and no other number shows the decimal mark: it is {} with --decimal point and {} with --decimal comma",
-                                       shown(token), parse_local(token, '.').value_or(0), parse_local(token, ',').value_or(0)));
+      text_.fail_at(place, fmt::format("{} is ambiguous, and no other number shows the decimal mark: it is "
+                                       "{} with --decimal point and {} with --decimal comma",
+                                       shown(token), parse_local(token, '.').value_or(0),
+                                       parse_local(token, ',').value_or(0)));
     }
   }
   if (const auto value = parse_local(token, decimal_ == 0 ? '.' : decimal_)) return *value;
-  if (!looks_numeric(token)) text_.fail_at(place, fmt::format("{} is not a number; write digits alone, without a unit", shown(token)));
-  text_.fail_at(place, fmt::format("{} does not go with the decimal {} of the file's other numbers or of --decimal; use one mark throughout",
+  if (!looks_numeric(token))
+    text_.fail_at(place, fmt::format("{} is not a number; write digits alone, without a unit", shown(token)));
+  text_.fail_at(place, fmt::format("{} does not go with the decimal {} of the file's other numbers or of "
+                                   "--decimal; use one mark throughout",
                                    shown(token), decimal_ == '.' ? "point" : "comma"));
 }
 

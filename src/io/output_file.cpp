@@ -14,7 +14,8 @@
 namespace evenspan {
 
 std::runtime_error file_error(std::string_view doing, const std::string& path) {
-  return std::runtime_error(fmt::format("{}: cannot {}: {}", path == "-" ? "standard output" : path, doing, std::strerror(errno)));
+  return std::runtime_error(
+      fmt::format("{}: cannot {}: {}", path == "-" ? "standard output" : path, doing, std::strerror(errno)));
 }
 
 OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
@@ -28,7 +29,8 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
     if (exists) path_ = std::filesystem::canonical(path_);  // A link's target is replaced, not the link.
     // A process number is not unique among the hosts of a shared file system.
     temporary_ = fmt::format("{}.{:08x}.tmp", path_, std::random_device()());
-    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? status.st_mode & 0777U : 0666U);
+    descriptor_ = open(temporary_.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                       exists ? status.st_mode & 0777U : 0666U);
   }
   if (descriptor_ < 0) throw file_error("write it", path_);
 }
@@ -56,7 +58,8 @@ void OutputFile::commit(bool wait_for_disk) {
   flush();
   if (wait_for_disk && !temporary_.empty() && fsync(descriptor_) != 0) throw file_error("write it", path_);
   if (close(std::exchange(descriptor_, -1)) != 0) throw file_error("write it", path_);
-  if (!temporary_.empty() && rename(temporary_.c_str(), path_.c_str()) != 0) throw file_error("replace it", path_);
+  if (!temporary_.empty() && rename(temporary_.c_str(), path_.c_str()) != 0)
+    throw file_error("replace it", path_);
   temporary_.clear();
 }
 

@@ -10,7 +10,8 @@ namespace evenspan {
 /// An error that names the file and errno's cause.
 std::runtime_error file_error(std::string_view doing, const std::string& path);
 
-/// Writes beside `path` and renames on commit(). "-" is standard output; a device or pipe is written directly.
+/// Writes beside `path` and renames on commit(). "-" is standard output; a device or pipe is written
+/// directly.
 class OutputFile {
  public:
   explicit OutputFile(std::string path);

@@ -15,7 +15,9 @@ template <class Figures>
 void add_figures(const Figures& result, JsonWriter& json) {
   json.member("makespan", result.makespan).member("lemma1", result.lemma1);
   json.member("continuous_bound", result.continuous_bound).member("lower_bound", result.lower_bound);
-  json.member("gap_to_lemma1", result.gap_to_lemma1).member("gap_to_continuous", result.gap_to_continuous).member("gap", result.gap);
+  json.member("gap_to_lemma1", result.gap_to_lemma1)
+      .member("gap_to_continuous", result.gap_to_continuous)
+      .member("gap", result.gap);
 }
 
 void add_trial(const LadderTrial& trial, double lemma1, JsonWriter& json) {
@@ -30,11 +32,15 @@ void add_trial(const LadderTrial& trial, double lemma1, JsonWriter& json) {
 
 std::string to_json(const Instance& instance, const Result& result) {
   JsonWriter json;
-  json.open('{').member("method", result.method).member("seed", result.seed).member("version", result.version);
+  json.open('{')
+      .member("method", result.method)
+      .member("seed", result.seed)
+      .member("version", result.version);
   json.member("seconds", result.seconds).member("divisible", result.divisible);
   json.member("assignment", result.assignment).member("units", result.units).member("beta", result.beta);
   add_figures(result, json);
-  json.member("certified_bound", result.certificate ? std::optional(result.certificate->target) : std::nullopt);
+  json.member("certified_bound",
+              result.certificate ? std::optional(result.certificate->target) : std::nullopt);
   json.member("status", to_string(result.status)).member("stopped_by", to_string(result.stopped_by));
   add_names(instance, json.member("warnings", result.warnings));
   return json.close('}').finish();
@@ -47,15 +53,27 @@ std::string to_json(const Instance& instance, const Ladder& ladder) {
   add_trial(ladder.equal, lemma1, json.key("equal"));
   json.key("trials").open('[');
   for (const LadderTrial& trial : ladder.trials) add_trial(trial, lemma1, json);
-  json.close(']').key("lemma1").open('{').member("shares", ladder.lemma1.units).member("makespan", lemma1).close('}');
-  json.key("best_whole").open('{').member("units", ladder.best_whole.units).member("makespan", ladder.best_whole.makespan);
-  add_names(instance, json.member("gap_to_lemma1", gap_between(ladder.best_whole.makespan, lemma1)).close('}'));
+  json.close(']')
+      .key("lemma1")
+      .open('{')
+      .member("shares", ladder.lemma1.units)
+      .member("makespan", lemma1)
+      .close('}');
+  json.key("best_whole")
+      .open('{')
+      .member("units", ladder.best_whole.units)
+      .member("makespan", ladder.best_whole.makespan);
+  add_names(instance,
+            json.member("gap_to_lemma1", gap_between(ladder.best_whole.makespan, lemma1)).close('}'));
   return json.close('}').finish();
 }
 
 std::string to_json(const CheckResult& result) {
   JsonWriter json;
-  json.open('{').member("feasible", result.feasible).member("violations", result.violations).member("units", result.units);
+  json.open('{')
+      .member("feasible", result.feasible)
+      .member("violations", result.violations)
+      .member("units", result.units);
   add_figures(result, json);
   json.member("best_split_makespan", result.best_split_makespan);
   json.member("status", result.feasible ? to_string(result.status) : "infeasible");
@@ -65,8 +83,16 @@ std::string to_json(const CheckResult& result) {
 
 std::string to_json(const StudyResult& result) {
   JsonWriter json;
-  json.open('{').member("results", result.results).member("report", result.report).member("done", result.done).member("total", result.total);
-  return json.member("failures", result.failures).member("notes", result.notes).member("summary", result.summary).close('}').finish();
+  json.open('{')
+      .member("results", result.results)
+      .member("report", result.report)
+      .member("done", result.done)
+      .member("total", result.total);
+  return json.member("failures", result.failures)
+      .member("notes", result.notes)
+      .member("summary", result.summary)
+      .close('}')
+      .finish();
 }
 
 }  // namespace evenspan

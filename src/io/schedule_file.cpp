@@ -33,10 +33,12 @@ struct Entry {
 /// is no name.
 class Resolver {
  public:
-  Resolver(const std::vector<std::string>& names, int count, const std::vector<const Label*>& labels) : count_(count) {
+  Resolver(const std::vector<std::string>& names, int count, const std::vector<const Label*>& labels)
+      : count_(count) {
     for (const std::string& name : names) numbers_.emplace(name, numbers_.size());
     const auto all = [&](const auto& holds) {
-      return std::all_of(labels.begin(), labels.end(), [&](const Label* label) { return label->is_index || holds(label->text); });
+      return std::all_of(labels.begin(), labels.end(),
+                         [&](const Label* label) { return label->is_index || holds(label->text); });
     };
     by_name_ = !names.empty() && (all([&](const std::string& text) { return numbers_.contains(text); }) ||
                                   !all([&](const std::string& text) { return index(text).has_value(); }));
@@ -48,12 +50,15 @@ class Resolver {
     return found == numbers_.end() ? std::nullopt : std::optional(found->second);
   }
 
-  std::string hint(const Label& label) const { return label.is_index || !by_name_ ? fmt::format("; they run from 0 to {}", count_ - 1) : ""; }
+  std::string hint(const Label& label) const {
+    return label.is_index || !by_name_ ? fmt::format("; they run from 0 to {}", count_ - 1) : "";
+  }
 
  private:
   std::optional<int> index(const std::string& text) const {
     const double value = parse_plain(text).value_or(-1);
-    return value >= 0 && value < count_ && value == std::floor(value) ? std::optional(static_cast<int>(value)) : std::nullopt;
+    return value >= 0 && value < count_ && value == std::floor(value) ? std::optional(static_cast<int>(value))
+                                                                      : std::nullopt;
   }
 
   int count_;
@@ -73,27 +78,36 @@ void resolve(const std::vector<Entry>& entries, const Instance& instance, Schedu
   std::vector<bool> listed(instance.tasks());
   std::vector<std::optional<double>> units(instance.machines());
   for (const Entry& entry : entries) {
-    const auto violation = [&](const std::string& text) { file.violations.push_back(entry.line > 0 ? fmt::format("line {}: {}", entry.line, text) : text); };
+    const auto violation = [&](const std::string& text) {
+      file.violations.push_back(entry.line > 0 ? fmt::format("line {}: {}", entry.line, text) : text);
+    };
     const std::optional<int> k = machine_of(entry.machine);
     const std::optional<int> i = entry.task ? task_of(*entry.task) : std::nullopt;
     if (!k) {
-      const std::string whose = i ? fmt::format(" for task {}", name_or_number(instance.task_names(), *i)) : "";
-      violation(fmt::format("there is no machine {}{}{}", shown(entry.machine.text), whose, machine_of.hint(entry.machine)));
+      const std::string whose =
+          i ? fmt::format(" for task {}", name_or_number(instance.task_names(), *i)) : "";
+      violation(fmt::format("there is no machine {}{}{}", shown(entry.machine.text), whose,
+                            machine_of.hint(entry.machine)));
     }
-    if (entry.task && !i) violation(fmt::format("there is no task {}{}", shown(entry.task->text), task_of.hint(*entry.task)));
-    if (i && listed[*i]) violation(fmt::format("task {} is listed twice", name_or_number(instance.task_names(), *i)));
+    if (entry.task && !i)
+      violation(fmt::format("there is no task {}{}", shown(entry.task->text), task_of.hint(*entry.task)));
+    if (i && listed[*i])
+      violation(fmt::format("task {} is listed twice", name_or_number(instance.task_names(), *i)));
     if (i) {
       listed[*i] = true;
       file.schedule.assignment[*i] = k.value_or(0);
     }
     if (!k || !entry.units) continue;
     if (units[*k] && units[*k] != entry.units) {
-      violation(fmt::format("machine {} has {} units here and {} before", shown(entry.machine.text), *entry.units, units[*k].value_or(0)));
+      violation(fmt::format("machine {} has {} units here and {} before", shown(entry.machine.text),
+                            *entry.units, units[*k].value_or(0)));
     }
     units[*k] = entry.units;
   }
   for (int i = 0; i < instance.tasks(); ++i) {
-    if (!listed[i]) file.violations.push_back(fmt::format("task {} is on no machine", name_or_number(instance.task_names(), i)));
+    if (!listed[i])
+      file.violations.push_back(
+          fmt::format("task {} is on no machine", name_or_number(instance.task_names(), i)));
   }
   if (std::none_of(units.begin(), units.end(), [](const auto& own) { return own.has_value(); })) return;
   for (const auto& own : units) file.schedule.units.push_back(own.value_or(file.divisible ? 0 : 1));
@@ -133,9 +147,12 @@ std::vector<Entry> read_json(const Text& text, const Instance& instance, Schedul
     } else if (json.null()) {
       return;
     } else if (key == "units") {
-      const std::size_t count = read_labelled(json, [&](Label machine) { entries.push_back({{}, std::move(machine), json.number()}); });
+      const std::size_t count = read_labelled(json, [&](Label machine) {
+        entries.push_back({{}, std::move(machine), json.number()});
+      });
       if (count > 0 && count < static_cast<std::size_t>(instance.machines())) {
-        file.violations.push_back(fmt::format("there are units for {} machines, but the instance has {}", count, instance.machines()));
+        file.violations.push_back(fmt::format("there are units for {} machines, but the instance has {}",
+                                              count, instance.machines()));
       }
     } else if (key == "divisible") {
       file.divisible |= json.boolean();
@@ -154,7 +171,8 @@ std::vector<Entry> read_json(const Text& text, const Instance& instance, Schedul
 std::vector<Entry> read_csv(const Text& text, const std::string& decimal) {
   static constexpr std::array<std::string_view, 1> kUnits = {"units"};
   CsvReader csv(text);
-  if (!csv.find_header({"task", "machine"})) text.fail("there is no header with the columns task and machine; a schedule is such a CSV file, or JSON");
+  if (!csv.find_header({"task", "machine"}))
+    text.fail("there is no header with the columns task and machine; a schedule is such a CSV file, or JSON");
   const std::size_t width = csv.row().size();
   const std::size_t task = csv.column("task").value_or(0);
   const std::size_t machine = csv.column("machine").value_or(0);
@@ -162,7 +180,9 @@ std::vector<Entry> read_csv(const Text& text, const std::string& decimal) {
   std::vector<std::size_t> numeric;
   for (std::size_t column = 0; column < width; ++column) {
     const Cell heading = csv.cell(column);
-    if (!units && !likely_meant(heading.value, kUnits).empty()) text.fail_at(heading.place, fmt::format("unknown column {}; did you mean \"units\"?", shown(heading.value)));
+    if (!units && !likely_meant(heading.value, kUnits).empty())
+      text.fail_at(heading.place,
+                   fmt::format("unknown column {}; did you mean \"units\"?", shown(heading.value)));
     if (column != task && column != machine) numeric.push_back(column);
   }
   NumberReader numbers = csv.numbers(decimal, numeric);
@@ -173,22 +193,26 @@ std::vector<Entry> read_csv(const Text& text, const std::string& decimal) {
     line += std::count(counted, csv.cell(0).place, '\n');
     Entry& entry = entries.emplace_back(Entry{{}, {std::string(csv.name(machine, "machine"))}, {}, line});
     if (!units || !csv.cell(task).value.empty()) entry.task = Label{std::string(csv.name(task, "task"))};
-    if (units && !csv.cell(*units).value.empty()) entry.units = numbers.number(csv.cell(*units).value, csv.cell(*units).place);
+    if (units && !csv.cell(*units).value.empty())
+      entry.units = numbers.number(csv.cell(*units).value, csv.cell(*units).place);
   }
   return entries;
 }
 
 }  // namespace
 
-ScheduleFile parse_schedule(const Text& text, const Instance& instance, bool divisible, const std::string& decimal) {
+ScheduleFile parse_schedule(const Text& text, const Instance& instance, bool divisible,
+                            const std::string& decimal) {
   ScheduleFile file;
   file.divisible = divisible;
   const char first = JsonReader(text).peek();
-  resolve(first == '{' || first == '[' ? read_json(text, instance, file) : read_csv(text, decimal), instance, file);
+  resolve(first == '{' || first == '[' ? read_json(text, instance, file) : read_csv(text, decimal), instance,
+          file);
   return file;
 }
 
-std::vector<Slot> timetable(const Instance& instance, const std::vector<int>& assignment, const std::vector<double>& units) {
+std::vector<Slot> timetable(const Instance& instance, const std::vector<int>& assignment,
+                            const std::vector<double>& units) {
   std::vector<Slot> slots;
   std::vector<Load> loads(instance.machines());
   for (int i = 0; i < instance.tasks(); ++i) {
@@ -200,11 +224,15 @@ std::vector<Slot> timetable(const Instance& instance, const std::vector<int>& as
   return slots;
 }
 
-std::string schedule_csv(const Instance& instance, const std::vector<int>& assignment, const std::vector<double>& units) {
+std::string schedule_csv(const Instance& instance, const std::vector<int>& assignment,
+                         const std::vector<double>& units) {
   std::string out = "task,machine,units,start,end\n";
   const std::vector<Slot> slots = timetable(instance, assignment, units);
   std::vector<bool> busy(instance.machines());
-  const auto add_machine = [&](int k) { append_number(out.append(",").append(csv_text(name_or_number(instance.machine_names(), k))).append(","), units[k]); };
+  const auto add_machine = [&](int k) {
+    append_number(out.append(",").append(csv_text(name_or_number(instance.machine_names(), k))).append(","),
+                  units[k]);
+  };
   for (int i = 0; i < instance.tasks(); ++i) {
     busy[assignment[i]] = true;
     out += csv_text(name_or_number(instance.task_names(), i));

@@ -25,7 +25,8 @@ struct Conversion {
 Conversion convert(std::string& bytes, const std::string& encoding) {
   iconv_t handle = iconv_open("UTF-8", encoding.c_str());
   if (handle == reinterpret_cast<iconv_t>(-1)) {  // NOLINT(performance-no-int-to-ptr)
-    throw InputError(fmt::format("unknown encoding {}; try utf-8, utf-16, windows-1252 or windows-1250", shown(encoding)));
+    throw InputError(
+        fmt::format("unknown encoding {}; try utf-8, utf-16, windows-1252 or windows-1250", shown(encoding)));
   }
   const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
   Conversion result;
@@ -61,7 +62,8 @@ void refuse_binary(const Text& text) {
   if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
     text.fail("this is a workbook or an archive, not text; save the sheet as CSV and give that file");
   }
-  if (bytes.starts_with("\x1F\x8B")) text.fail("this file is compressed; unpack it, or pipe it in: zcat FILE | evenspan solve -");
+  if (bytes.starts_with("\x1F\x8B"))
+    text.fail("this file is compressed; unpack it, or pipe it in: zcat FILE | evenspan solve -");
 }
 
 void unify_line_ends(std::string& content) {
@@ -80,14 +82,20 @@ std::string decode_legacy(Text& text) {
   Conversion central = convert(text.content, "WINDOWS-1250");
   if (western.complete != central.complete) return std::move(western.complete ? western.text : central.text);
   if (western.complete && western.text == central.text) return std::move(western.text);
-  if (!western.complete) text.fail("this is neither UTF-8 nor a Windows code page that we know; name its encoding with --encoding");
-  const auto differ = static_cast<std::size_t>(std::ranges::mismatch(western.text, central.text).in1 - western.text.begin());
+  if (!western.complete)
+    text.fail(
+        "this is neither UTF-8 nor a Windows code page that we know; name its encoding with --encoding");
+  const auto differ =
+      static_cast<std::size_t>(std::ranges::mismatch(western.text, central.text).in1 - western.text.begin());
   const std::size_t word = western.text.find_last_of(",;\t\r\n\"", differ) + 1;
-  const auto reading = [&](const std::string& all) { return shown(all.substr(word, all.find_first_of(",;\t\r\n\"", differ) - word)); };
+  const auto reading = [&](const std::string& all) {
+    return shown(all.substr(word, all.find_first_of(",;\t\r\n\"", differ) - word));
+  };
   Text before{text.name, western.text.substr(0, word)};
   unify_line_ends(before.content);
   before.fail_at(before.content.data() + before.content.size(),
-                 fmt::format("the encoding is ambiguous: this reads {} with --encoding windows-1252 and {} with --encoding windows-1250; give one, or save the file as UTF-8",
+                 fmt::format("the encoding is ambiguous: this reads {} with --encoding windows-1252 and {} "
+                             "with --encoding windows-1250; give one, or save the file as UTF-8",
                              reading(western.text), reading(central.text)));
 }
 
@@ -108,9 +116,14 @@ void Text::fail_at(const char* place, std::string_view cause) const {
 }
 
 std::string read_bytes(const std::string& path) {
-  const auto fail = [&] { throw InputError(fmt::format("{}: cannot read it: {}", path, std::strerror(errno))); };
-  const auto too_large = [&] { throw InputError(fmt::format("{}: the file passes the limit of {} GiB", path, kMaxFileBytes >> 30U)); };
-  const std::unique_ptr<FILE, int (*)(FILE*)> owned(path == "-" ? nullptr : std::fopen(path.c_str(), "rb"), std::fclose);
+  const auto fail = [&] {
+    throw InputError(fmt::format("{}: cannot read it: {}", path, std::strerror(errno)));
+  };
+  const auto too_large = [&] {
+    throw InputError(fmt::format("{}: the file passes the limit of {} GiB", path, kMaxFileBytes >> 30U));
+  };
+  const std::unique_ptr<FILE, int (*)(FILE*)> owned(path == "-" ? nullptr : std::fopen(path.c_str(), "rb"),
+                                                    std::fclose);
   FILE* file = path == "-" ? stdin : owned.get();
   struct stat status {};
   if (file == nullptr || fstat(fileno(file), &status) != 0) fail();
@@ -138,10 +151,12 @@ Text decode(std::string name, std::string bytes, const std::string& encoding) {
     Conversion converted = convert(text.content, chosen);
     text.content = std::move(converted.text);
     if (!converted.complete) {
-      text.fail_at(text.content.data() + text.content.size(), fmt::format("this is not valid {}; name the right encoding with --encoding", chosen));
+      text.fail_at(text.content.data() + text.content.size(),
+                   fmt::format("this is not valid {}; name the right encoding with --encoding", chosen));
     }
   }
-  if (text.content.find('\0') != std::string::npos) text.fail("this holds zero bytes, so it is not text; save it as CSV or JSON");
+  if (text.content.find('\0') != std::string::npos)
+    text.fail("this holds zero bytes, so it is not text; save it as CSV or JSON");
   if (chosen.empty() && utf8_prefix(text.content) < text.content.size()) text.content = decode_legacy(text);
   if (text.content.starts_with("\xEF\xBB\xBF")) text.content.erase(0, 3);
   if (text.content.ends_with('\x1A')) text.content.pop_back();
@@ -155,7 +170,9 @@ Text load_text(const std::string& path, const std::string& encoding) {
 }
 
 std::size_t utf8_prefix(std::string_view bytes) {
-  const auto byte = [&](std::size_t at) { return at < bytes.size() ? static_cast<unsigned char>(bytes[at]) : 0U; };
+  const auto byte = [&](std::size_t at) {
+    return at < bytes.size() ? static_cast<unsigned char>(bytes[at]) : 0U;
+  };
   std::size_t at = 0;
   while (at < bytes.size()) {
     std::uint64_t word = ~std::uint64_t{0};
@@ -179,8 +196,10 @@ std::size_t utf8_prefix(std::string_view bytes) {
 
 std::string_view trimmed(std::string_view text) {
   const auto blank = [](char c) { return c == ' ' || c == '\t' || c == '\n'; };
-  while (!text.empty() && (blank(text.front()) || text.starts_with("\xC2\xA0"))) text.remove_prefix(blank(text.front()) ? 1 : 2);
-  while (!text.empty() && (blank(text.back()) || text.ends_with("\xC2\xA0"))) text.remove_suffix(blank(text.back()) ? 1 : 2);
+  while (!text.empty() && (blank(text.front()) || text.starts_with("\xC2\xA0")))
+    text.remove_prefix(blank(text.front()) ? 1 : 2);
+  while (!text.empty() && (blank(text.back()) || text.ends_with("\xC2\xA0")))
+    text.remove_suffix(blank(text.back()) ? 1 : 2);
   return text;
 }
 
@@ -192,7 +211,8 @@ std::string lower_case(std::string_view text) {
 
 std::string shown(std::string_view value) {
   std::string start(value.substr(0, utf8_prefix(value.substr(0, 60))));
-  std::replace_if(start.begin(), start.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  std::replace_if(
+      start.begin(), start.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
   return fmt::format("\"{}{}\"", start, start.size() < value.size() ? "..." : "");
 }
 

@@ -25,13 +25,17 @@ Distribution parse_range(const std::string& text, const char* what, Distribution
   if (text.empty()) return usual;
   const std::vector<std::string_view> parts = split_at(text, ':');
   const auto fail = [&] {
-    throw InputError(fmt::format("{}: \"{}\" is no range of times; write FROM:TO or FROM:TO:STEP with 0 <= FROM <= TO <= 1e90, STEP > 0 and at most 1e9 steps", what, text));
+    throw InputError(
+        fmt::format("{}: \"{}\" is no range of times; write FROM:TO or FROM:TO:STEP with 0 <= FROM <= TO <= "
+                    "1e90, STEP > 0 and at most 1e9 steps",
+                    what, text));
   };
   const double from = parse_number(parts[0], what) + 0.0;
   const double to = parts.size() > 1 ? parse_number(parts[1], what) : from;
   const double step = parts.size() > 2 ? parse_number(parts[2], what) : 1;
   const auto in_range = [](double time) { return time == 0 || (time >= 1e-90 && time <= 1e90); };
-  if (parts.size() > 3 || !in_range(from) || !in_range(to) || to < from || step == 0 || !in_range(step)) fail();
+  if (parts.size() > 3 || !in_range(from) || !in_range(to) || to < from || step == 0 || !in_range(step))
+    fail();
   if (usual.count == 0 && parts.size() < 3) return {from, to - from, 0};
   const double steps = std::floor((to - from) / step + 1e-9);
   if (steps > 1e9) fail();
@@ -57,10 +61,13 @@ const Family::Kind& Family::find(const std::string& name) {
 }
 
 Family::Family(const std::string& name, const std::string& a_range, const std::string& b_range)
-    : kind_(&find(name)), of_a_(parse_range(a_range, "a-range", kind_->main)), of_b_(parse_range(b_range, "b-range", kind_->main)) {}
+    : kind_(&find(name)),
+      of_a_(parse_range(a_range, "a-range", kind_->main)),
+      of_b_(parse_range(b_range, "b-range", kind_->main)) {}
 
 InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int64_t number) const {
-  for (const std::int64_t label : {static_cast<std::int64_t>(kind_->stream), std::int64_t{tasks}, std::int64_t{machines}, number}) {
+  for (const std::int64_t label :
+       {static_cast<std::int64_t>(kind_->stream), std::int64_t{tasks}, std::int64_t{machines}, number}) {
     seed = derive_seed(seed, label);
   }
   const std::size_t pairs = static_cast<std::size_t>(tasks) * machines;
@@ -75,7 +82,9 @@ InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int6
   kernels().draw(seed, of_a_, of_b_, base_a.size(), base_a.data(), base_b.data());
   if (kind_->noisy) {
     // A range of 0:0 means no such time at all.
-    const auto noise = [](const Distribution& main) { return main.from == 0 && main.count == 1 ? main : Distribution{1, 1, 20}; };
+    const auto noise = [](const Distribution& main) {
+      return main.from == 0 && main.count == 1 ? main : Distribution{1, 1, 20};
+    };
     kernels().draw(derive_seed(seed, 0), noise(of_a_), noise(of_b_), pairs, data.a.data(), data.b.data());
   }
   for (std::size_t i = 0, at = 0; at < pairs; ++i) {
@@ -91,7 +100,8 @@ Instance generate(const GenerateOptions& options) {
   check_size(options.tasks, options.machines);
   const std::int64_t units = options.units.value_or(std::int64_t{10} * options.machines);
   check_units(units, options.machines);
-  if (options.number < 0) throw InputError(fmt::format("number = {} is negative; instances count from 0", options.number));
+  if (options.number < 0)
+    throw InputError(fmt::format("number = {} is negative; instances count from 0", options.number));
   const Family family(options.family, options.a_range, options.b_range);
   return {family.draw(options.tasks, options.machines, options.seed, options.number), units};
 }

@@ -46,8 +46,8 @@ void check_ranges(const InstanceData& data) {
   }
   for (const UnitRange& range : data.measured_units) {
     if (!(range.low > 0 && range.low <= range.high && std::isfinite(range.high))) {
-      throw InputError(
-          fmt::format("measured_units has the range {} to {}; it needs 0 < low <= high", range.low, range.high));
+      throw InputError(fmt::format("measured_units has the range {} to {}; it needs 0 < low <= high",
+                                   range.low, range.high));
     }
   }
 }
@@ -63,8 +63,8 @@ std::string time_fault(double time) {
 
 void check_size(std::int64_t tasks, std::int64_t machines) {
   if (tasks < 1 || machines < 1) {
-    throw InputError(fmt::format("an instance needs at least one task and one machine, not {} and {}", tasks,
-                                 machines));
+    throw InputError(
+        fmt::format("an instance needs at least one task and one machine, not {} and {}", tasks, machines));
   }
   if (tasks > kMaxPairs / machines) {
     throw InputError(
@@ -87,8 +87,8 @@ void check_assignment(const Instance& instance, const std::vector<int>& assignme
   }
   for (int i = 0; i < instance.tasks(); ++i) {
     if (assignment[i] < 0 || assignment[i] >= instance.machines()) {
-      throw InputError(fmt::format("task {} is on machine {}, but machines run from 0 to {}", i, assignment[i],
-                                   instance.machines() - 1));
+      throw InputError(fmt::format("task {} is on machine {}, but machines run from 0 to {}", i,
+                                   assignment[i], instance.machines() - 1));
     }
   }
 }

@@ -53,7 +53,8 @@ struct Kernels {
                double* a, double* b);
 
   /// sums[i] = the sum over k, in order, of x * a[i][k] + y * b[i][k], for task-major matrices.
-  void (*row_sums)(const double* a, const double* b, int tasks, int machines, double x, double y, double* sums);
+  void (*row_sums)(const double* a, const double* b, int tasks, int machines, double x, double y,
+                   double* sums);
 
   /// The indices by falling key, ties to the lower index, in quadratic time.
   void (*order_falling)(const double* keys, int count, int* order);
@@ -66,7 +67,8 @@ struct Kernels {
 
   /// gains[j] = the sum of max(0, price - multiplier[j] * (a + b * inverse[j])) for j = 0, 1, over the items
   /// with a + b * inverse[0] <= room.
-  void (*gains)(const Items& items, const double* multiplier, const double* inverse, double room, double* gains);
+  void (*gains)(const Items& items, const double* multiplier, const double* inverse, double room,
+                double* gains);
 
   /// weight = x * a + y * b and ratio = price / weight; the ratio is 0 where weight > room.
   void (*ratios)(const Items& items, double x, double y, double room, double* weight, double* ratio);

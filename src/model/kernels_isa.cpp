@@ -29,8 +29,10 @@ template <class Body>
   const double shifted = clipped * 1.4426950408889634 + kRound;
   const double r = clipped - (shifted - kRound) * 0.6931471805599453;
   const double series =
-      1 + r * (1 + r * (1. / 2 + r * (1. / 6 + r * (1. / 24 + r * (1. / 120 + r * (1. / 720 + r * (1. / 5040)))))));
-  const double value = series * __builtin_bit_cast(double, (__builtin_bit_cast(std::uint64_t, shifted) + 1023) << 52U);
+      1 + r * (1 + r * (1. / 2 +
+                        r * (1. / 6 + r * (1. / 24 + r * (1. / 120 + r * (1. / 720 + r * (1. / 5040)))))));
+  const double value =
+      series * __builtin_bit_cast(double, (__builtin_bit_cast(std::uint64_t, shifted) + 1023) << 52U);
   return x < -40 ? 0 : value;
 }
 
@@ -39,8 +41,8 @@ template <class Body>
   return __builtin_bit_cast(double, x | 0x4330000000000000ULL) - 0x1p52;
 }
 
-void draw(std::uint64_t seed, const Distribution& of_a, const Distribution& of_b, std::size_t count, double* a,
-          double* b) {
+void draw(std::uint64_t seed, const Distribution& of_a, const Distribution& of_b, std::size_t count,
+          double* a, double* b) {
   constexpr std::uint64_t kStep = 0x9e3779b97f4a7c15ULL;
   // A real distribution is a grid of 2^32 - 1 steps.
   const std::uint32_t count_a = of_a.count != 0 ? of_a.count : ~0U;
@@ -220,7 +222,8 @@ void logarithms(const float* in, int count, float* out) {
   for (int j = 0; j < count; ++j) {
     const auto bits = __builtin_bit_cast(std::int32_t, in[j]);
     const float fraction = static_cast<float>(bits & 0x7fffff) * 0x1p-23F;
-    out[j] = 0.6931472F * (static_cast<float>((bits >> 23) - 127) + fraction * (1.3466F - 0.3466F * fraction));
+    out[j] =
+        0.6931472F * (static_cast<float>((bits >> 23) - 127) + fraction * (1.3466F - 0.3466F * fraction));
   }
 }
 
@@ -242,6 +245,7 @@ void look_up(const Curve& curve, const float* x, float shift, int count, float* 
 
 extern const Kernels EVENSPAN_KERNEL_TABLE;
 const Kernels EVENSPAN_KERNEL_TABLE = {
-    EVENSPAN_KERNEL_NAME, draw, row_sums, order_falling, soft_assign, gains, ratios, band, add_item, add_scaled, logarithms, look_up};
+    EVENSPAN_KERNEL_NAME, draw,       row_sums, order_falling, soft_assign, gains, ratios, band, add_item,
+    add_scaled,           logarithms, look_up};
 
 }  // namespace evenspan

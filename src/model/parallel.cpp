@@ -66,7 +66,8 @@ std::optional<double> cgroup_quota(const std::string& membership, const std::str
     if (!controllers.empty() && ("," + controllers + ",").find(",cpu,") == std::string::npos) continue;
     const std::string root = controllers.empty() ? mount : fmt::format("{}/{}", mount, controllers);
     for (std::string path = line.substr(second + 1);; path.erase(path.rfind('/'))) {
-      if (const auto quota = folder_quota(root + path)) tightest = std::min(*quota, tightest.value_or(*quota));
+      if (const auto quota = folder_quota(root + path))
+        tightest = std::min(*quota, tightest.value_or(*quota));
       if (path.find('/') == std::string::npos) break;
     }
   }

@@ -55,7 +55,8 @@ std::vector<double> parse_list(std::string_view text, std::string_view what) {
     const double to = parts.size() > 1 ? parse_number(parts[1], what) : from;
     const double step = parts.size() > 2 ? parse_number(parts[2], what) : 1;
     if (parts.size() > 3 || to < from || step <= 0) {
-      throw InputError(fmt::format("{}: \"{}\" is no range; write FROM:TO:STEP with FROM <= TO and STEP > 0", what, entry));
+      throw InputError(fmt::format("{}: \"{}\" is no range; write FROM:TO:STEP with FROM <= TO and STEP > 0",
+                                   what, entry));
     }
     const double steps = std::floor((to - from) / step * (1 + 1e-12) + 1e-9);
     if (static_cast<double>(values.size()) + steps >= kLongestList) {
@@ -64,7 +65,8 @@ std::vector<double> parse_list(std::string_view text, std::string_view what) {
     for (int j = 0; j <= static_cast<int>(steps); ++j) {
       // Rounded to 15 digits, so that 1.1:2:0.1 gives 1.2 and not 1.2000000000000002.
       const double value = from + j * step;
-      values.push_back(j == 0 || value == std::floor(value) ? value : parse_number(fmt::format("{:.15g}", value), what));
+      values.push_back(
+          j == 0 || value == std::floor(value) ? value : parse_number(fmt::format("{:.15g}", value), what));
     }
   }
   return values;

@@ -54,16 +54,22 @@ void draw_legend(const Chart& chart, Canvas& canvas) {
   }
 }
 
-void draw_series(const Chart& chart, std::size_t index, const Axis& x, const Axis& y, double dodge, Canvas& canvas) {
+void draw_series(const Chart& chart, std::size_t index, const Axis& x, const Axis& y, double dodge,
+                 Canvas& canvas) {
   const std::vector<Point>& points = chart.series[index].points;
   std::string steps;
   double last_x = -HUGE_VAL;
   for (const Point& point : points) {
     const double at = x(point.x) + dodge;
     if (points.size() > 2000 && at - last_x < 0.5) continue;
-    steps += fmt::format(fmt::runtime(steps.empty() ? "M{:.1f} {:.1f}" : chart.kind == Chart::Kind::steps ? "H{:.1f}V{:.1f}" : "L{:.1f} {:.1f}"), last_x = at, y(point.y));
-    if (point.margin > 0) canvas.line(at, y(point.y - point.margin), at, y(point.y + point.margin), colour(index));
-    if (chart.kind == Chart::Kind::lines && points.size() <= kMostMarkers) canvas.marker(at, y(point.y), index);
+    steps += fmt::format(fmt::runtime(steps.empty()                      ? "M{:.1f} {:.1f}"
+                                      : chart.kind == Chart::Kind::steps ? "H{:.1f}V{:.1f}"
+                                                                         : "L{:.1f} {:.1f}"),
+                         last_x = at, y(point.y));
+    if (point.margin > 0)
+      canvas.line(at, y(point.y - point.margin), at, y(point.y + point.margin), colour(index));
+    if (chart.kind == Chart::Kind::lines && points.size() <= kMostMarkers)
+      canvas.marker(at, y(point.y), index);
   }
   if (chart.kind == Chart::Kind::steps && !steps.empty()) steps += fmt::format("H{}", kRight);
   canvas.path(steps, index);
@@ -93,7 +99,8 @@ std::string plot_svg(const Chart& chart) {
   canvas.text(-(kTop + bottom) / 2, 20, chart.y_label, "middle", "transform=\"rotate(-90)\"");
   // Series that share their x values stand slightly apart, so that their error bars show.
   const double spread = spaced && series > 2 ? std::min(4.0, 28 / series) : 0;
-  for (std::size_t j = 0; j < chart.series.size(); ++j) draw_series(chart, j, x, y, spread * (static_cast<double>(j) - (series - 1) / 2), canvas);
+  for (std::size_t j = 0; j < chart.series.size(); ++j)
+    draw_series(chart, j, x, y, spread * (static_cast<double>(j) - (series - 1) / 2), canvas);
   draw_legend(chart, canvas);
   return canvas.finish();
 }
@@ -108,14 +115,16 @@ std::string bars_svg(const Chart& chart) {
   Canvas canvas(kWidth, bottom + kBelow, chart.title);
   canvas.x_axis(axis, axis.ticks(), kTop, bottom, (kLeft + kRight - 30) / 2, chart.y_label);
   for (std::size_t j = 0; j < chart.categories.size(); ++j) {
-    canvas.text(kLeft - 10, kTop + row * (static_cast<double>(j) + 0.5) + 4, printable(chart.categories[j], 22), "end");
+    canvas.text(kLeft - 10, kTop + row * (static_cast<double>(j) + 0.5) + 4,
+                printable(chart.categories[j], 22), "end");
   }
   for (std::size_t j = 0; j < chart.series.size(); ++j) {
     for (const Point& point : chart.series[j].points) {
       const double top = kTop + row * point.x + 5 + kBar * static_cast<double>(j);
       const auto [left, right] = std::minmax({axis(0), axis(point.y)});
       canvas.rectangle(left, top, right - left, kBar - 2, colour(j));
-      canvas.text(right + 5, top + 11, fixed(point.y, std::abs(point.y) < 10 ? 2 : 1).text, "start", "font-size=\"12\"");
+      canvas.text(right + 5, top + 11, fixed(point.y, std::abs(point.y) < 10 ? 2 : 1).text, "start",
+                  "font-size=\"12\"");
     }
   }
   canvas.line(axis(0), kTop, axis(0), bottom, "#777");

@@ -13,16 +13,21 @@ namespace {
 namespace fs = std::filesystem;
 
 StudyResult result_of(const Plan& plan, const fs::path& folder, const Summary& summary, std::int64_t total) {
-  return {folder / "results.csv", "", summary_text(plan, summary), summary.instances, total, summary.failures(), summary.failure_notes};
+  return {folder / "results.csv", "",    summary_text(plan, summary),
+          summary.instances,      total, summary.failures(),
+          summary.failure_notes};
 }
 
-StudyResult write_study_report(const Manifest& manifest, std::vector<std::string> missing, const Deadline& stop) {
+StudyResult write_study_report(const Manifest& manifest, std::vector<std::string> missing,
+                               const Deadline& stop) {
   const Plan& plan = manifest.plan;
   const fs::path folder = plan.options.out;
   const Summary summary = summarise(plan, Store(folder, File::Mode::read), stop);
   StudyResult result = result_of(plan, folder, summary, plan.total());
   if (stop.passed()) return result;
-  if (result.done < result.total) missing.insert(missing.begin(), fmt::format("only {} of {} instances are done", result.done, result.total));
+  if (result.done < result.total)
+    missing.insert(missing.begin(),
+                   fmt::format("only {} of {} instances are done", result.done, result.total));
   write_report(manifest, summary, missing);
   result.report = folder / "report.html";
   result.notes.insert(result.notes.begin(), missing.begin(), missing.end());
@@ -37,7 +42,10 @@ StudyResult run_study(Plan& plan) {
   fs::create_directories(folder);
   const Store store(folder, File::Mode::write, streams_of(plan));
   if (!store.lock()) {
-    throw InputError(fmt::format("{}: another process is running share {}/{} of this study. Nothing was changed; wait for it, or end it", options.out, options.shard, options.shards));
+    throw InputError(
+        fmt::format("{}: another process is running share {}/{} of this study. Nothing was changed; wait for "
+                    "it, or end it",
+                    options.out, options.shard, options.shards));
   }
   if (extended) extend_study(plan);
   const Deadline stop(std::nullopt, options.interrupted);
@@ -55,7 +63,8 @@ StudyResult run_study(Plan& plan) {
 StudyResult study(const StudyOptions& options) {
   if (options.out.empty()) throw InputError("a study needs a folder for its results; give --out DIR");
   for (const CustomMethod& method : options.custom_methods) {
-    if (!method.run) throw InputError(fmt::format("the custom method \"{}\" has nothing to call", method.name));
+    if (!method.run)
+      throw InputError(fmt::format("the custom method \"{}\" has nothing to call", method.name));
   }
   Plan plan(options);
   StudyResult result;
@@ -73,7 +82,8 @@ StudyResult report(const std::string& folder, const ReportOptions& options) {
       return;
     }
     const File guard(fs::path(folder) / ".gathering", File::Mode::write);
-    if (!guard.lock(false)) throw InputError(fmt::format("{}: another process is gathering this study; wait for it", folder));
+    if (!guard.lock(false))
+      throw InputError(fmt::format("{}: another process is gathering this study; wait for it", folder));
     result = write_study_report(manifest, gather_shares(manifest.plan, stop), stop);
   });
   return result;

@@ -20,10 +20,20 @@ struct Section {
 std::vector<Section> sections_of(const Plan& plan, const Summary& summary) {
   return {
       {"Where the gaps come from",
-       "The step from a makespan to Lemma 1 is what the split costs. The step from Lemma 1 to the bound is what the assignment costs; it can be negative, since Lemma 1 divides units that the bound may keep whole.",
-       source_charts(plan, summary), {methods_table(plan, summary)}},
-      {"Size", "Each point pools all instances of that size, whatever their other sizes and their family.", size_charts(plan, summary), {cells_table(plan, summary)}},
-      {"Spread and time", "In the stepped curves, higher and further left is better. They are exact at eight points in each doubling of the gap.", spread_charts(plan, summary), {}},
+       "The step from a makespan to Lemma 1 is what the split costs. The step from Lemma 1 to the bound is "
+       "what the assignment costs; it can be negative, since Lemma 1 divides units that the bound may keep "
+       "whole.",
+       source_charts(plan, summary),
+       {methods_table(plan, summary)}},
+      {"Size",
+       "Each point pools all instances of that size, whatever their other sizes and their family.",
+       size_charts(plan, summary),
+       {cells_table(plan, summary)}},
+      {"Spread and time",
+       "In the stepped curves, higher and further left is better. They are exact at eight points in each "
+       "doubling of the gap.",
+       spread_charts(plan, summary),
+       {}},
       {"The β ladder", "", ladder_charts(plan, summary), {trials_table(plan, summary)}},
       {"Comparisons", "", {}, {pairs_table(plan, summary), paper_table(plan, summary)}},
       {"Instances to look at", "", {}, {worst_table(plan, summary)}},
@@ -31,7 +41,9 @@ std::vector<Section> sections_of(const Plan& plan, const Summary& summary) {
 }
 
 std::string alerts(const char* lead, const std::vector<std::string>& notes) {
-  return notes.empty() ? "" : fmt::format("<p class=\"alert\"><strong>{}</strong> {}.</p>\n", lead, escape_markup(fmt::format("{}", fmt::join(notes, "; "))));
+  return notes.empty() ? ""
+                       : fmt::format("<p class=\"alert\"><strong>{}</strong> {}.</p>\n", lead,
+                                     escape_markup(fmt::format("{}", fmt::join(notes, "; "))));
 }
 
 }  // namespace
@@ -42,7 +54,8 @@ void write_report(const Manifest& manifest, const Summary& summary, const std::v
   std::filesystem::create_directories(folder / "plots");
   std::filesystem::create_directories(folder / "tables");
   std::string body = alerts("This report is partial:", missing);
-  body += fmt::format("<p>{}</p>\n", escape_markup(fmt::format("{}", fmt::join(findings(plan, summary), " "))));
+  body +=
+      fmt::format("<p>{}</p>\n", escape_markup(fmt::format("{}", fmt::join(findings(plan, summary), " "))));
   body += alerts("Failures:", summary.failure_notes);
   for (const Section& section : sections_of(plan, summary)) {
     std::string content;
@@ -57,12 +70,17 @@ void write_report(const Manifest& manifest, const Summary& summary, const std::v
       write_file(folder / "tables" / (table.id + ".tex"), to_latex(table), false);
       content += to_html(table);
     }
-    if (!content.empty()) body += fmt::format("<h2>{}</h2>\n<p>{}</p>\n{}", section.title, section.introduction, content);
+    if (!content.empty())
+      body += fmt::format("<h2>{}</h2>\n<p>{}</p>\n{}", section.title, section.introduction, content);
   }
-  body += fmt::format("<h2>How it was run</h2>\n<p>By evenspan {} (commit {}) with seed {} and {} units, on {} threads of {}. The plan is in study.json and every row in results.csv. "
-                      "The folder plots holds each chart as SVG, and the folder tables each table as CSV and LaTeX.</p>\n",
-                      escape_markup(manifest.version), escape_markup(manifest.commit), plan.options.seed, plan.options.divisible ? "divisible" : "whole", manifest.threads, escape_markup(manifest.cpu));
-  write_file(folder / "report.html", html_page(missing.empty() ? "Study report" : "Study report (partial)", body), false);
+  body += fmt::format(
+      "<h2>How it was run</h2>\n<p>By evenspan {} (commit {}) with seed {} and {} units, on {} threads of "
+      "{}. The plan is in study.json and every row in results.csv. "
+      "The folder plots holds each chart as SVG, and the folder tables each table as CSV and LaTeX.</p>\n",
+      escape_markup(manifest.version), escape_markup(manifest.commit), plan.options.seed,
+      plan.options.divisible ? "divisible" : "whole", manifest.threads, escape_markup(manifest.cpu));
+  write_file(folder / "report.html",
+             html_page(missing.empty() ? "Study report" : "Study report (partial)", body), false);
 }
 
 std::string summary_text(const Plan& plan, const Summary& summary) {

@@ -17,7 +17,9 @@ Value p_value(std::optional<double> p) {
 }
 
 std::string shell_word(const std::string& text) {
-  if (text.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:") == std::string::npos) return text;
+  if (text.find_first_not_of("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+./:") ==
+      std::string::npos)
+    return text;
   std::string word = "'";
   for (const char c : text) c == '\'' ? word += "'\\''" : word += c;
   return word + "'";
@@ -25,8 +27,11 @@ std::string shell_word(const std::string& text) {
 
 std::string command_for(const Plan& plan, const CellFigures& cell, const std::string& instance) {
   const StudyOptions& options = plan.options;
-  if (!options.files.empty()) return fmt::format("evenspan solve {} --units {:.0f}", shell_word(instance), cell.units);
-  std::string command = fmt::format("evenspan generate --family {} --tasks {:.0f} --machines {:.0f} --units {:.0f} --seed {} --number {}", cell.family, cell.tasks, cell.machines, cell.units, options.seed, instance);
+  if (!options.files.empty())
+    return fmt::format("evenspan solve {} --units {:.0f}", shell_word(instance), cell.units);
+  std::string command = fmt::format(
+      "evenspan generate --family {} --tasks {:.0f} --machines {:.0f} --units {:.0f} --seed {} --number {}",
+      cell.family, cell.tasks, cell.machines, cell.units, options.seed, instance);
   if (!options.a_range.empty()) command.append(" --a-range ").append(shell_word(options.a_range));
   if (!options.b_range.empty()) command.append(" --b-range ").append(shell_word(options.b_range));
   return command;
@@ -39,102 +44,162 @@ void add_ranking(const Plan& plan, const Summary& summary, std::vector<std::stri
   }
   if (ranked.empty()) return;
   std::sort(ranked.begin(), ranked.end());
-  const auto entry = [&](const auto& one) { return fmt::format("{} ({}%)", plan.method_names[one.second], fixed(one.first, 2).text); };
-  sentences.push_back(ranked.size() == 1 ? fmt::format("The mean {} is that of {}.", gap_name(plan), entry(ranked[0]))
-                                         : fmt::format("The mean {} is least for {} and greatest for {}.", gap_name(plan), entry(ranked.front()), entry(ranked.back())));
+  const auto entry = [&](const auto& one) {
+    return fmt::format("{} ({}%)", plan.method_names[one.second], fixed(one.first, 2).text);
+  };
+  sentences.push_back(ranked.size() == 1
+                          ? fmt::format("The mean {} is that of {}.", gap_name(plan), entry(ranked[0]))
+                          : fmt::format("The mean {} is least for {} and greatest for {}.", gap_name(plan),
+                                        entry(ranked.front()), entry(ranked.back())));
 }
 
 }  // namespace
 
 std::string gap_name(const Plan& plan) {
-  return std::array{"gap to the lower bound", "gap to the best method", "gap to Lemma 1"}.at(static_cast<std::size_t>(yardstick_of(plan)));
+  return std::array{"gap to the lower bound", "gap to the best method", "gap to Lemma 1"}.at(
+      static_cast<std::size_t>(yardstick_of(plan)));
 }
 
 std::vector<std::string> findings(const Plan& plan, const Summary& summary) {
-  const auto counted = [](std::int64_t number, const char* noun) { return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s"); };
-  std::vector<std::string> sentences = {fmt::format("The study ran {} on {} in {}.", counted(std::ssize(plan.method_names), "method"),
-                                                    counted(summary.instances, "instance"), counted(std::ssize(summary.cells), "cell"))};
-  if (plan.has_bound()) sentences.push_back(fmt::format("It proved the optimum of {} of them.", summary.optima));
+  const auto counted = [](std::int64_t number, const char* noun) {
+    return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s");
+  };
+  std::vector<std::string> sentences = {
+      fmt::format("The study ran {} on {} in {}.", counted(std::ssize(plan.method_names), "method"),
+                  counted(summary.instances, "instance"), counted(std::ssize(summary.cells), "cell"))};
+  if (plan.has_bound())
+    sentences.push_back(fmt::format("It proved the optimum of {} of them.", summary.optima));
   add_ranking(plan, summary, sentences);
   const std::optional<int> paper = plan.method_index("paper");
   const MethodFigures figures = paper ? summary.overall(*paper) : MethodFigures{};
   if (figures.split.count() > 0) {
     const auto ladders = static_cast<double>(figures.seconds.count() - summary.trials[0].wins);
-    sentences.push_back(fmt::format("Buchalski's heuristic ends {}% above Lemma 1 for its own assignment{}.", percent(figures.split.mean()).text,
-                                    figures.assignment.count() > 0 ? fmt::format(", and that value lies {}% above the bound", percent(figures.assignment.mean()).text) : ""));
-    sentences.push_back(fmt::format("A β ladder beat the equal split on {:.1f}% of instances.", 100 * ladders / static_cast<double>(figures.seconds.count())));
+    sentences.push_back(fmt::format("Buchalski's heuristic ends {}% above Lemma 1 for its own assignment{}.",
+                                    percent(figures.split.mean()).text,
+                                    figures.assignment.count() > 0
+                                        ? fmt::format(", and that value lies {}% above the bound",
+                                                      percent(figures.assignment.mean()).text)
+                                        : ""));
+    sentences.push_back(fmt::format("A β ladder beat the equal split on {:.1f}% of instances.",
+                                    100 * ladders / static_cast<double>(figures.seconds.count())));
   }
-  if (summary.failures() > 0) sentences.push_back(fmt::format("{} failed, and the means leave them out.", counted(summary.failures(), "run")));
+  if (summary.failures() > 0)
+    sentences.push_back(
+        fmt::format("{} failed, and the means leave them out.", counted(summary.failures(), "run")));
   return sentences;
 }
 
 Table methods_table(const Plan& plan, const Summary& summary) {
-  Table table{"methods", "How far each method is from the best possible",
-              "Means over instances. Lemma 1 is the best divisible split of a method's own assignment, so the gap to it judges the split alone. ",
+  Table table{"methods",
+              "How far each method is from the best possible",
+              "Means over instances. Lemma 1 is the best divisible split of a method's own assignment, so "
+              "the gap to it judges the split alone. ",
               {"method", "gap to own Lemma 1, %", gap_name(plan) + ", %", "± 95%"}};
   if (plan.has_bound()) {
-    table.caption += fmt::format("The bounds are proved for every schedule, so the gaps to them judge the whole method. The gap to the optimum covers the {} of {} instances whose optimum is proved.", summary.optima, summary.instances);
-    table.columns.insert(table.columns.end(), {"gap to the continuous bound, %", "gap to the optimum, %", "proved optimal, %"});
+    table.caption += fmt::format(
+        "The bounds are proved for every schedule, so the gaps to them judge the whole method. The gap to "
+        "the optimum covers the {} of {} instances whose optimum is proved.",
+        summary.optima, summary.instances);
+    table.columns.insert(table.columns.end(),
+                         {"gap to the continuous bound, %", "gap to the optimum, %", "proved optimal, %"});
   } else {
     table.caption += "No bound on the whole problem was computed.";
   }
   table.columns.insert(table.columns.end(), {"seconds", "failed"});
   for (int method = 0; method < std::ssize(plan.method_names); ++method) {
     const MethodFigures figures = summary.overall(method);
-    auto& row = table.rows.emplace_back(std::vector<Value>{{plan.method_names[method]}, percent(figures.split.mean()), percent(figures.gap.mean()), percent(figures.gap.margin())});
-    if (plan.has_bound()) row.insert(row.end(), {percent(figures.to_continuous.mean()), percent(figures.to_optimum.mean()), percent(figures.optimal.mean(), 1)});
+    auto& row = table.rows.emplace_back(std::vector<Value>{{plan.method_names[method]},
+                                                           percent(figures.split.mean()),
+                                                           percent(figures.gap.mean()),
+                                                           percent(figures.gap.margin())});
+    if (plan.has_bound())
+      row.insert(row.end(), {percent(figures.to_continuous.mean()), percent(figures.to_optimum.mean()),
+                             percent(figures.optimal.mean(), 1)});
     row.insert(row.end(), {significant(figures.seconds.mean(), 2), whole(summary.spreads[method].failures)});
   }
   return table;
 }
 
 Table cells_table(const Plan& plan, const Summary& summary) {
-  Table table{"cells", "Every cell", "Means over each cell's instances, with half the width of Student's 95% interval.",
-              {"family", "tasks", "machines", "units", "instances", "method", gap_name(plan) + ", %", "± 95%", "gap to own Lemma 1, %", "proved optimal, %", "seconds"}};
+  Table table{"cells",
+              "Every cell",
+              "Means over each cell's instances, with half the width of Student's 95% interval.",
+              {"family", "tasks", "machines", "units", "instances", "method", gap_name(plan) + ", %", "± 95%",
+               "gap to own Lemma 1, %", "proved optimal, %", "seconds"}};
   for (const CellFigures& cell : summary.cells) {
     for (std::size_t method = 0; method < cell.methods.size(); ++method) {
       const MethodFigures& figures = cell.methods[method];
-      table.rows.push_back({{cell.family}, count(cell.tasks), count(cell.machines), count(cell.units), whole(figures.seconds.count()), {plan.method_names[method]},
-                            percent(figures.gap.mean()), percent(figures.gap.margin()), percent(figures.split.mean()),
-                            percent(plan.has_bound() ? figures.optimal.mean() : std::nullopt, 1), significant(figures.seconds.mean(), 2)});
+      table.rows.push_back({{cell.family},
+                            count(cell.tasks),
+                            count(cell.machines),
+                            count(cell.units),
+                            whole(figures.seconds.count()),
+                            {plan.method_names[method]},
+                            percent(figures.gap.mean()),
+                            percent(figures.gap.margin()),
+                            percent(figures.split.mean()),
+                            percent(plan.has_bound() ? figures.optimal.mean() : std::nullopt, 1),
+                            significant(figures.seconds.mean(), 2)});
     }
   }
   return table;
 }
 
 Table pairs_table(const Plan& plan, const Summary& summary) {
-  Table table{"pairs", "Methods in pairs",
-              fmt::format("A win is an instance on which the first ends earlier. The difference is the second's {} less the first's, in percentage points. "
-                          "The p-values are two-sided, and not corrected for the number of pairs.", gap_name(plan)),
-              {"first", "second", "wins", "ties", "losses", "mean difference", "± 95%", "p, sign test", "p, paired t-test"}};
+  Table table{"pairs",
+              "Methods in pairs",
+              fmt::format("A win is an instance on which the first ends earlier. The difference is the "
+                          "second's {} less the first's, in percentage points. "
+                          "The p-values are two-sided, and not corrected for the number of pairs.",
+                          gap_name(plan)),
+              {"first", "second", "wins", "ties", "losses", "mean difference", "± 95%", "p, sign test",
+               "p, paired t-test"}};
   auto pair = summary.pairs.begin();
   for (std::size_t first = 0; first < plan.method_names.size(); ++first) {
     for (std::size_t second = first + 1; second < plan.method_names.size(); ++second, ++pair) {
-      table.rows.push_back({{plan.method_names[first]}, {plan.method_names[second]}, whole(pair->wins), whole(pair->ties), whole(pair->losses), percent(pair->difference.mean(), 3),
-                            percent(pair->difference.margin(), 3), p_value(sign_test(pair->wins, pair->losses)), p_value(pair->difference.t_test())});
+      table.rows.push_back({{plan.method_names[first]},
+                            {plan.method_names[second]},
+                            whole(pair->wins),
+                            whole(pair->ties),
+                            whole(pair->losses),
+                            percent(pair->difference.mean(), 3),
+                            percent(pair->difference.margin(), 3),
+                            p_value(sign_test(pair->wins, pair->losses)),
+                            p_value(pair->difference.t_test())});
     }
   }
   return table;
 }
 
 Table trials_table(const Plan& plan, const Summary& summary) {
-  Table table{"ladder", "Each trial of the ladder", "Makespans under real shares, on the paper's assignment. The earliest of the shortest trials wins.",
-              {"split", "makespan above Lemma 1, %", "± 95%", "wins", "wins, %"}};
+  Table table{
+      "ladder",
+      "Each trial of the ladder",
+      "Makespans under real shares, on the paper's assignment. The earliest of the shortest trials wins.",
+      {"split", "makespan above Lemma 1, %", "± 95%", "wins", "wins, %"}};
   double total = 0;
   for (const TrialFigures& trial : summary.trials) total += static_cast<double>(trial.wins);
   for (std::size_t j = 0; j < summary.trials.size() && total > 0; ++j) {
     const TrialFigures& trial = summary.trials[j];
-    table.rows.push_back({{j == 0 ? "equal" : fmt::format("β = {}", plan.options.betas[j - 1])}, percent(trial.to_lemma1.mean()), percent(trial.to_lemma1.margin()),
-                          whole(trial.wins), percent(static_cast<double>(trial.wins) / total, 1)});
+    table.rows.push_back({{j == 0 ? "equal" : fmt::format("β = {}", plan.options.betas[j - 1])},
+                          percent(trial.to_lemma1.mean()),
+                          percent(trial.to_lemma1.margin()),
+                          whole(trial.wins),
+                          percent(static_cast<double>(trial.wins) / total, 1)});
   }
   return table;
 }
 
 Table worst_table(const Plan& plan, const Summary& summary) {
-  Table table{"worst", "The worst instances", "For each method, with the command that gives the instance again.", {"method", gap_name(plan) + ", %", "command"}};
+  Table table{"worst",
+              "The worst instances",
+              "For each method, with the command that gives the instance again.",
+              {"method", gap_name(plan) + ", %", "command"}};
   for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
     for (const Example& example : summary.spreads[method].worst) {
-      table.rows.push_back({{plan.method_names[method]}, percent(example.gap), {command_for(plan, summary.cells[example.cell], example.instance)}});
+      table.rows.push_back({{plan.method_names[method]},
+                            percent(example.gap),
+                            {command_for(plan, summary.cells[example.cell], example.instance)}});
     }
   }
   return table;

@@ -12,12 +12,17 @@
 namespace evenspan {
 
 const char* colour(std::size_t index) {
-  static constexpr std::array kColours = {"#0072B2", "#E69F00", "#009E73", "#D55E00", "#56B4E9", "#CC79A7", "#000000"};
+  static constexpr std::array kColours = {"#0072B2", "#E69F00", "#009E73", "#D55E00",
+                                          "#56B4E9", "#CC79A7", "#000000"};
   return kColours[index % kColours.size()];
 }
 
 Axis::Axis(double low, double high, bool logarithmic, double from, double to)
-    : low_(logarithmic ? std::log10(low) : low), high_(logarithmic ? std::log10(high) : high), logarithmic_(logarithmic), from_(from), to_(to) {
+    : low_(logarithmic ? std::log10(low) : low),
+      high_(logarithmic ? std::log10(high) : high),
+      logarithmic_(logarithmic),
+      from_(from),
+      to_(to) {
   if (!std::isfinite(low_) || !std::isfinite(high_)) low_ = high_ = 0;
   if (high_ - low_ <= 1e-9 * std::abs(high_)) {
     const double room = logarithmic || high_ == 0 ? 1 : 0.1 * std::abs(high_);
@@ -26,7 +31,11 @@ Axis::Axis(double low, double high, bool logarithmic, double from, double to)
   }
   const double rough = (high_ - low_) / 7;
   const double power = std::pow(10, std::floor(std::log10(rough)));
-  step_ = logarithmic ? std::ceil(rough) : power * (rough > 5 * power ? 10 : rough > 2 * power ? 5 : rough > power ? 2 : 1);
+  step_ = logarithmic ? std::ceil(rough)
+                      : power * (rough > 5 * power   ? 10
+                                 : rough > 2 * power ? 5
+                                 : rough > power     ? 2
+                                                     : 1);
   low_ = std::floor(low_ / step_ + 1e-9) * step_;
   high_ = std::ceil(high_ / step_ - 1e-9) * step_;
 }
@@ -47,37 +56,52 @@ std::vector<Tick> Axis::ticks() const {
 }
 
 Canvas::Canvas(double width, double height, const std::string& title)
-    : out_(fmt::format(R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" height="{1}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13">)"
-                       "\n<title>{2}</title>\n", width, height, escape_markup(title))) {
+    : out_(fmt::format(
+          R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" height="{1}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13">)"
+          "\n<title>{2}</title>\n",
+          width, height, escape_markup(title))) {
   rectangle(0, 0, width, height, "#fff");
   text(12, 22, printable(title, 95), "start", R"(font-size="15" font-weight="bold")");
 }
 
 void Canvas::line(double x1, double y1, double x2, double y2, const char* stroke, const std::string& style) {
-  out_ += fmt::format("<path d=\"M{:.1f} {:.1f}L{:.1f} {:.1f}\" stroke=\"{}\" {}/>\n", x1, y1, x2, y2, stroke, style);
+  out_ += fmt::format("<path d=\"M{:.1f} {:.1f}L{:.1f} {:.1f}\" stroke=\"{}\" {}/>\n", x1, y1, x2, y2, stroke,
+                      style);
 }
 
-void Canvas::rectangle(double x, double y, double width, double height, const char* fill, const std::string& tooltip) {
-  out_ += fmt::format(R"(<rect x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}" fill="{}")", x, y, width, height, fill);
+void Canvas::rectangle(double x, double y, double width, double height, const char* fill,
+                       const std::string& tooltip) {
+  out_ += fmt::format(R"(<rect x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}" fill="{}")", x, y, width,
+                      height, fill);
   out_ += tooltip.empty() ? "/>\n" : fmt::format("><title>{}</title></rect>\n", escape_markup(tooltip));
 }
 
-void Canvas::text(double x, double y, const std::string& content, const char* anchor, const std::string& style) {
-  out_ += fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\" {}>{}</text>\n", x, y, anchor, style, escape_markup(content));
+void Canvas::text(double x, double y, const std::string& content, const char* anchor,
+                  const std::string& style) {
+  out_ += fmt::format("<text x=\"{:.1f}\" y=\"{:.1f}\" text-anchor=\"{}\" {}>{}</text>\n", x, y, anchor,
+                      style, escape_markup(content));
 }
 
 void Canvas::marker(double x, double y, std::size_t series) {
-  static constexpr std::array kShapes = {"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", "m-4-4h8v8h-8z", "m0-5l5 9h-10z", "m0-5l5 5l-5 5l-5-5z",
-                                         "m0 5l5-9h-10z", "m-1.5-5h3v3.5h3.5v3h-3.5v3.5h-3v-3.5h-3.5v-3h3.5z"};
-  out_ += fmt::format("<path d=\"M{:.1f} {:.1f}{}\" fill=\"{}\"/>\n", x, y, kShapes[series % kShapes.size()], colour(series));
+  static constexpr std::array kShapes = {"m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+                                         "m-4-4h8v8h-8z",
+                                         "m0-5l5 9h-10z",
+                                         "m0-5l5 5l-5 5l-5-5z",
+                                         "m0 5l5-9h-10z",
+                                         "m-1.5-5h3v3.5h3.5v3h-3.5v3.5h-3v-3.5h-3.5v-3h3.5z"};
+  out_ += fmt::format("<path d=\"M{:.1f} {:.1f}{}\" fill=\"{}\"/>\n", x, y, kShapes[series % kShapes.size()],
+                      colour(series));
 }
 
 void Canvas::path(const std::string& steps, std::size_t series) {
   static constexpr std::array kDashes = {"none", "7 3", "2 3", "9 3 2 3"};
-  out_ += fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"2\" stroke-dasharray=\"{}\"/>\n", steps, colour(series), kDashes[series % kDashes.size()]);
+  out_ +=
+      fmt::format("<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"2\" stroke-dasharray=\"{}\"/>\n",
+                  steps, colour(series), kDashes[series % kDashes.size()]);
 }
 
-void Canvas::x_axis(const Axis& axis, const std::vector<Tick>& ticks, double top, double bottom, double middle, const std::string& title) {
+void Canvas::x_axis(const Axis& axis, const std::vector<Tick>& ticks, double top, double bottom,
+                    double middle, const std::string& title) {
   for (const Tick& tick : ticks) {
     line(axis(tick.value), top, axis(tick.value), bottom + 4, "#ddd");
     text(axis(tick.value), bottom + 19, tick.label, "middle");
@@ -86,17 +110,21 @@ void Canvas::x_axis(const Axis& axis, const std::vector<Tick>& ticks, double top
 }
 
 std::string html_page(const std::string& title, const std::string& body) {
-  constexpr const char* kStyle = R"(body{font:16px/1.5 Helvetica,Arial,sans-serif;color:#1a1a1a;background:#fff;max-width:62rem;margin:2rem auto;padding:0 1rem}
+  constexpr const char* kStyle =
+      R"(body{font:16px/1.5 Helvetica,Arial,sans-serif;color:#1a1a1a;background:#fff;max-width:62rem;margin:2rem auto;padding:0 1rem}
 h2{margin-top:2.5rem;border-bottom:1px solid #bbb}h3{margin-bottom:0}p{margin:.4rem 0}
 svg{max-width:100%;height:auto;display:block;margin-top:1.2rem}.scroll{overflow:auto;max-height:44rem}
 table{border-collapse:collapse;font-size:14px}th,td{padding:.15rem .6rem;text-align:left}
 th{position:sticky;top:0;background:#eee;vertical-align:bottom}tr:nth-child(even){background:#f7f7f7}
 .n{text-align:right;font-variant-numeric:tabular-nums}.alert{border-left:5px solid #D55E00;background:#fff3e8;padding:.4rem .8rem}
 footer{margin-top:3rem;color:#555;font-size:14px})";
-  return fmt::format("<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n"
-                     "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n{2}"
-                     "<footer>Made by evenspan {3}. The model and the β-ladder heuristic are Zbigniew Buchalski's.</footer>\n</body>\n</html>\n",
-                     escape_markup(title), kStyle, body, version());
+  return fmt::format(
+      "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "
+      "content=\"width=device-width\">\n"
+      "<title>{0}</title>\n<style>{1}</style>\n</head>\n<body>\n<h1>{0}</h1>\n{2}"
+      "<footer>Made by evenspan {3}. The model and the β-ladder heuristic are Zbigniew "
+      "Buchalski's.</footer>\n</body>\n</html>\n",
+      escape_markup(title), kStyle, body, version());
 }
 
 }  // namespace evenspan

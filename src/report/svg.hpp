@@ -38,14 +38,17 @@ class Canvas {
 
   /// `style` holds further attributes.
   void line(double x1, double y1, double x2, double y2, const char* stroke, const std::string& style = {});
-  void rectangle(double x, double y, double width, double height, const char* fill, const std::string& tooltip = {});
+  void rectangle(double x, double y, double width, double height, const char* fill,
+                 const std::string& tooltip = {});
   /// `anchor` is start, middle or end.
-  void text(double x, double y, const std::string& content, const char* anchor, const std::string& style = {});
+  void text(double x, double y, const std::string& content, const char* anchor,
+            const std::string& style = {});
   /// A series' own shape and colour.
   void marker(double x, double y, std::size_t series);
   void path(const std::string& steps, std::size_t series);
   /// Grid lines from `top` to `bottom`, with their labels and the axis's title below.
-  void x_axis(const Axis& axis, const std::vector<Tick>& ticks, double top, double bottom, double middle, const std::string& title);
+  void x_axis(const Axis& axis, const std::vector<Tick>& ticks, double top, double bottom, double middle,
+              const std::string& title);
 
   std::string finish() { return std::move(out_ += "</svg>\n"); }
 

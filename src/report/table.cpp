@@ -23,7 +23,8 @@ std::size_t width_of(std::string_view text) {
 }
 
 bool is_numeric(const Table& table, std::size_t column) {
-  return std::any_of(table.rows.begin(), table.rows.end(), [&](const auto& row) { return row[column].numeric; });
+  return std::any_of(table.rows.begin(), table.rows.end(),
+                     [&](const auto& row) { return row[column].numeric; });
 }
 
 std::vector<std::string> wrap(std::string_view text, std::size_t width) {
@@ -39,17 +40,30 @@ std::vector<std::string> wrap(std::string_view text, std::size_t width) {
 
 std::string escape_latex(std::string_view text) {
   static constexpr std::array<std::pair<std::string_view, std::string_view>, 13> kCommands = {{
-      {"\\", "\\textbackslash{}"}, {"~", "\\textasciitilde{}"}, {"^", "\\textasciicircum{}"}, {"<", "\\textless{}"}, {">", "\\textgreater{}"},
-      {"|", "\\textbar{}"}, {"[", "{[}"}, {"]", "{]}"}, {"*", "{*}"}, {"--", "-{}-"}, {"β", "$\\beta$"}, {"Δ", "$\\Delta$"}, {"±", "$\\pm$"},
+      {"\\", "\\textbackslash{}"},
+      {"~", "\\textasciitilde{}"},
+      {"^", "\\textasciicircum{}"},
+      {"<", "\\textless{}"},
+      {">", "\\textgreater{}"},
+      {"|", "\\textbar{}"},
+      {"[", "{[}"},
+      {"]", "{]}"},
+      {"*", "{*}"},
+      {"--", "-{}-"},
+      {"β", "$\\beta$"},
+      {"Δ", "$\\Delta$"},
+      {"±", "$\\pm$"},
   }};
   const std::string plain = printable(text);
   std::string out;
   for (std::string_view rest = plain; !rest.empty();) {
-    const auto* const command = std::find_if(kCommands.begin(), kCommands.end(), [&](const auto& entry) { return rest.starts_with(entry.first); });
+    const auto* const command = std::find_if(
+        kCommands.begin(), kCommands.end(), [&](const auto& entry) { return rest.starts_with(entry.first); });
     if (command != kCommands.end()) {
       out += command->second;
     } else {
-      out.append(std::string_view("&%$#_{}").find(rest.front()) != std::string_view::npos ? "\\" : "") += rest.front();
+      out.append(std::string_view("&%$#_{}").find(rest.front()) != std::string_view::npos ? "\\" : "") +=
+          rest.front();
     }
     rest.remove_prefix(command != kCommands.end() ? command->first.size() : 1);
   }
@@ -58,10 +72,12 @@ std::string escape_latex(std::string_view text) {
 
 /// Each row's cells through `cell`, with `between` them and `end` after them.
 template <class Format>
-std::string join_rows(const std::vector<std::vector<Value>>& rows, const char* between, const char* end, Format cell) {
+std::string join_rows(const std::vector<std::vector<Value>>& rows, const char* between, const char* end,
+                      Format cell) {
   std::string out;
   for (const auto& row : rows) {
-    for (std::size_t column = 0; column < row.size(); ++column) out.append(column > 0 ? between : "").append(cell(row[column]));
+    for (std::size_t column = 0; column < row.size(); ++column)
+      out.append(column > 0 ? between : "").append(cell(row[column]));
     out += end;
   }
   return out;
@@ -106,7 +122,9 @@ std::string printable(std::string_view text, std::size_t most) {
 std::string escape_markup(std::string_view text) {
   std::string out;
   for (const char c : printable(text, text.size())) {
-    std::string_view("&<>\"'").find(c) != std::string_view::npos ? out += fmt::format("&#{};", static_cast<int>(c)) : out += c;
+    std::string_view("&<>\"'").find(c) != std::string_view::npos
+        ? out += fmt::format("&#{};", static_cast<int>(c))
+        : out += c;
   }
   return out;
 }
@@ -118,9 +136,11 @@ std::string to_text(const Table& table) {
   std::vector<bool> right(columns);
   std::size_t depth = 0;
   for (std::size_t column = 0; column < columns; ++column) {
-    for (const auto& row : table.rows) widths[column] = std::max(widths[column], width_of(printable(row[column].text)));
+    for (const auto& row : table.rows)
+      widths[column] = std::max(widths[column], width_of(printable(row[column].text)));
     headings[column] = wrap(table.columns[column], std::max<std::size_t>(widths[column], 11));
-    for (const std::string& line : headings[column]) widths[column] = std::max(widths[column], width_of(line));
+    for (const std::string& line : headings[column])
+      widths[column] = std::max(widths[column], width_of(line));
     depth = std::max(depth, headings[column].size());
     right[column] = is_numeric(table, column);
   }
@@ -131,31 +151,40 @@ std::string to_text(const Table& table) {
     for (std::size_t column = 0; column < columns; ++column) {
       const std::string text = text_of(column);
       const std::size_t padding = widths[column] - width_of(text);
-      out.append(2 + (right[column] ? padding : 0), ' ').append(text).append(right[column] ? 0 : padding, ' ');
+      out.append(2 + (right[column] ? padding : 0), ' ')
+          .append(text)
+          .append(right[column] ? 0 : padding, ' ');
     }
     out.erase(out.find_last_not_of(' ') + 1) += '\n';
   };
   for (std::size_t above = depth; above > 0; --above) {
-    add_line([&](std::size_t column) { return above <= headings[column].size() ? headings[column][headings[column].size() - above] : ""; });
+    add_line([&](std::size_t column) {
+      return above <= headings[column].size() ? headings[column][headings[column].size() - above] : "";
+    });
   }
   add_line([&](std::size_t column) { return std::string(widths[column], '-'); });
-  for (const auto& row : table.rows) add_line([&](std::size_t column) { return printable(row[column].text); });
+  for (const auto& row : table.rows)
+    add_line([&](std::size_t column) { return printable(row[column].text); });
   return out;
 }
 
 std::string to_html(const Table& table) {
-  std::string out = fmt::format("<h3>{}</h3>\n<p>{}</p>\n<div class=\"scroll\"><table>\n<thead><tr>", escape_markup(table.title), escape_markup(table.caption));
+  std::string out = fmt::format("<h3>{}</h3>\n<p>{}</p>\n<div class=\"scroll\"><table>\n<thead><tr>",
+                                escape_markup(table.title), escape_markup(table.caption));
   for (std::size_t column = 0; column < table.columns.size(); ++column) {
-    out += fmt::format("<th{}>{}</th>", is_numeric(table, column) ? " class=\"n\"" : "", escape_markup(table.columns[column]));
+    out += fmt::format("<th{}>{}</th>", is_numeric(table, column) ? " class=\"n\"" : "",
+                       escape_markup(table.columns[column]));
   }
   out += "</tr></thead>\n";
   for (std::size_t row = 0; row < std::min(table.rows.size(), kMostHtmlRows); ++row) {
     out += "<tr>";
-    for (const Value& value : table.rows[row]) out += fmt::format("<td{}>{}</td>", value.numeric ? " class=\"n\"" : "", escape_markup(value.text));
+    for (const Value& value : table.rows[row])
+      out += fmt::format("<td{}>{}</td>", value.numeric ? " class=\"n\"" : "", escape_markup(value.text));
     out += "</tr>\n";
   }
   out += "</table></div>\n";
-  if (table.rows.size() > kMostHtmlRows) out += fmt::format("<p>These are the first {} of {} rows.</p>\n", kMostHtmlRows, table.rows.size());
+  if (table.rows.size() > kMostHtmlRows)
+    out += fmt::format("<p>These are the first {} of {} rows.</p>\n", kMostHtmlRows, table.rows.size());
   return out;
 }
 
@@ -170,10 +199,18 @@ std::string to_csv(const Table& table) {
 
 std::string to_latex(const Table& table) {
   std::string alignment;
-  for (std::size_t column = 0; column < table.columns.size(); ++column) alignment += is_numeric(table, column) ? 'r' : 'l';
-  const auto cell = [](const Value& value) { return value.number && value.text.starts_with('-') ? "$-$" + value.text.substr(1) : escape_latex(value.text); };
-  return fmt::format("% {}. {}\n% Needs \\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\\end{{tabular}}\n",
-                     printable(table.title), printable(table.caption), alignment, join_rows(header_of(table), " & ", " \\\\\n", cell), join_rows(table.rows, " & ", " \\\\\n", cell));
+  for (std::size_t column = 0; column < table.columns.size(); ++column)
+    alignment += is_numeric(table, column) ? 'r' : 'l';
+  const auto cell = [](const Value& value) {
+    return value.number && value.text.starts_with('-') ? "$-$" + value.text.substr(1)
+                                                       : escape_latex(value.text);
+  };
+  return fmt::format(
+      "% {}. {}\n% Needs "
+      "\\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\\end{{"
+      "tabular}}\n",
+      printable(table.title), printable(table.caption), alignment,
+      join_rows(header_of(table), " & ", " \\\\\n", cell), join_rows(table.rows, " & ", " \\\\\n", cell));
 }
 
 }  // namespace evenspan

@@ -18,11 +18,15 @@ Value time_value(std::optional<double> time) {
   return significant(time, 10);
 }
 
-Table figures_table(std::optional<double> makespan, std::initializer_list<std::tuple<const char*, std::optional<double>, const char*>> references) {
+Table figures_table(
+    std::optional<double> makespan,
+    std::initializer_list<std::tuple<const char*, std::optional<double>, const char*>> references) {
   Table table{"figures", "", "", {"figure", "time", "makespan above it, %", "meaning"}};
   table.rows.push_back({{"makespan"}, time_value(makespan), {""}, {"when this schedule ends"}});
   for (const auto& [name, time, meaning] : references) {
-    if (time) table.rows.push_back({{name}, time_value(time), percent(gap_between(makespan.value_or(0), time), 4), {meaning}});
+    if (time)
+      table.rows.push_back(
+          {{name}, time_value(time), percent(gap_between(makespan.value_or(0), time), 4), {meaning}});
   }
   return table;
 }
@@ -32,10 +36,13 @@ constexpr const char* kLower = "proved: no schedule ends earlier";
 constexpr const char* kContinuous = "proved, with tasks and units divisible";
 
 Table figures_table(const Result& result) {
-  const bool branched = result.certificate && result.certificate->target * (1 + kOptimalGap) < result.lower_bound;
+  const bool branched =
+      result.certificate && result.certificate->target * (1 + kOptimalGap) < result.lower_bound;
   return figures_table(result.makespan, {{"Lemma 1", result.lemma1, kLemma1},
                                          {"lower bound", result.lower_bound, kLower},
-                                         {"certified bound", branched ? std::optional(result.certificate->target) : std::nullopt, "the part of that which prices prove without branching"},
+                                         {"certified bound",
+                                          branched ? std::optional(result.certificate->target) : std::nullopt,
+                                          "the part of that which prices prove without branching"},
                                          {"continuous bound", result.continuous_bound, kContinuous}});
 }
 
@@ -48,32 +55,53 @@ Table machine_table(const Instance& instance, const Result& result) {
   for (int i = 0; i < instance.tasks(); ++i) {
     std::string& list = lists[result.assignment[i]];
     counts[result.assignment[i]] += 1;
-    if (list.size() <= 4 * kListed) list.append(list.empty() ? "" : ", ").append(name_or_number(instance.task_names(), i));
+    if (list.size() <= 4 * kListed)
+      list.append(list.empty() ? "" : ", ").append(name_or_number(instance.task_names(), i));
   }
   for (int k = 0; k < instance.machines(); ++k) {
-    table.rows.push_back({{name_or_number(instance.machine_names(), k)}, significant(result.units[k], result.divisible ? 6 : 15),
-                          time_value(loads[k].time(result.units[k])), count(counts[k]), {printable(lists[k], kListed)}});
+    table.rows.push_back({{name_or_number(instance.machine_names(), k)},
+                          significant(result.units[k], result.divisible ? 6 : 15),
+                          time_value(loads[k].time(result.units[k])),
+                          count(counts[k]),
+                          {printable(lists[k], kListed)}});
   }
   return table;
 }
 
 std::string headline(const Instance& instance, const Result& result) {
-  static constexpr std::array kReasons = {"finished", "stopped on proof", "stopped at the gap asked for", "used its effort", "reached the time limit", "was interrupted"};
-  return fmt::format("{} tasks, {} machines, {} {} units. Method {}{} {} after {:.3g} s. The schedule is {}.", instance.tasks(), instance.machines(), instance.units(),
-                     result.divisible ? "divisible" : "whole", result.method, result.beta ? fmt::format(" (β = {})", *result.beta) : "",
-                     kReasons.at(static_cast<std::size_t>(result.stopped_by)), result.seconds, result.status == Status::optimal ? "proved optimal" : "feasible, not proved optimal");
+  static constexpr std::array kReasons = {
+      "finished",        "stopped on proof",       "stopped at the gap asked for",
+      "used its effort", "reached the time limit", "was interrupted"};
+  return fmt::format("{} tasks, {} machines, {} {} units. Method {}{} {} after {:.3g} s. The schedule is {}.",
+                     instance.tasks(), instance.machines(), instance.units(),
+                     result.divisible ? "divisible" : "whole", result.method,
+                     result.beta ? fmt::format(" (β = {})", *result.beta) : "",
+                     kReasons.at(static_cast<std::size_t>(result.stopped_by)), result.seconds,
+                     result.status == Status::optimal ? "proved optimal" : "feasible, not proved optimal");
 }
 
 Table ladder_table(const Ladder& ladder) {
-  Table table{"ladder", "Splits of the paper's assignment",
-              "Lemma 1 is the best divisible split of this one assignment, so it is no bound on other schedules. Whole units come from the paper's step 12, and * marks its choice.",
-              {"split", "makespan, real shares", "above Lemma 1, %", "makespan, whole units", "above Lemma 1, %", "whole units"}};
-  const auto add = [&](std::string name, std::optional<double> real, std::optional<double> whole, const std::vector<double>& units) {
-    const auto gap = [&](std::optional<double> time) { return percent(time ? gap_between(*time, ladder.lemma1.makespan) : std::nullopt); };
-    table.rows.push_back({{std::move(name)}, significant(real, 8), gap(real), significant(whole, 8), gap(whole), {printable(fmt::format("{:.0f}", fmt::join(units, " ")), 50)}});
+  Table table{"ladder",
+              "Splits of the paper's assignment",
+              "Lemma 1 is the best divisible split of this one assignment, so it is no bound on other "
+              "schedules. Whole units come from the paper's step 12, and * marks its choice.",
+              {"split", "makespan, real shares", "above Lemma 1, %", "makespan, whole units",
+               "above Lemma 1, %", "whole units"}};
+  const auto add = [&](std::string name, std::optional<double> real, std::optional<double> whole,
+                       const std::vector<double>& units) {
+    const auto gap = [&](std::optional<double> time) {
+      return percent(time ? gap_between(*time, ladder.lemma1.makespan) : std::nullopt);
+    };
+    table.rows.push_back({{std::move(name)},
+                          significant(real, 8),
+                          gap(real),
+                          significant(whole, 8),
+                          gap(whole),
+                          {printable(fmt::format("{:.0f}", fmt::join(units, " ")), 50)}});
   };
   const auto add_trial = [&](const LadderTrial& trial) {
-    add((trial.beta ? fmt::format("β = {}", *trial.beta) : "equal") + (trial.beta == ladder.beta ? " *" : ""), trial.makespan, trial.rounded_makespan, trial.units);
+    add((trial.beta ? fmt::format("β = {}", *trial.beta) : "equal") + (trial.beta == ladder.beta ? " *" : ""),
+        trial.makespan, trial.rounded_makespan, trial.units);
   };
   add("Lemma 1", ladder.lemma1.makespan, std::nullopt, {});
   add("best whole", std::nullopt, ladder.best_whole.makespan, ladder.best_whole.units);
@@ -85,7 +113,8 @@ Table ladder_table(const Ladder& ladder) {
 }  // namespace
 
 std::string to_text(const Instance& instance, const Result& result) {
-  return fmt::format("{}\n\n{}\n{}", headline(instance, result), to_text(figures_table(result)), to_text(machine_table(instance, result)));
+  return fmt::format("{}\n\n{}\n{}", headline(instance, result), to_text(figures_table(result)),
+                     to_text(machine_table(instance, result)));
 }
 
 std::string to_text(const Ladder& ladder) {
@@ -93,32 +122,47 @@ std::string to_text(const Ladder& ladder) {
 }
 
 std::string to_text(const CheckResult& result) {
-  std::string out = result.feasible ? "Verified: each task is on one machine, and the units are allowed.\n" : "The schedule is infeasible:\n";
+  std::string out = result.feasible ? "Verified: each task is on one machine, and the units are allowed.\n"
+                                    : "The schedule is infeasible:\n";
   for (const std::string& violation : result.violations) out += fmt::format("  {}\n", printable(violation));
-  if (result.certificate != Verification::absent) out += fmt::format("The certificate is {}: {}.\n", to_string(result.certificate), result.certificate_note);
+  if (result.certificate != Verification::absent)
+    out +=
+        fmt::format("The certificate is {}: {}.\n", to_string(result.certificate), result.certificate_note);
   if (!result.feasible) return out;
-  const bool certified = result.certified_bound && result.makespan <= *result.certified_bound * (1 + kOptimalGap);
-  if (result.status == Status::optimal) out += certified ? "Verified: the schedule is optimal.\n" : "The schedule is optimal by the solver's bound, which was not verified here.\n";
-  return out + "\n" + to_text(figures_table(result.makespan, {{"best split", result.best_split_makespan, "this assignment with its best units"},
-                                                              {"Lemma 1", result.lemma1, kLemma1},
-                                                              {"lower bound", result.continuous_bound ? result.lower_bound : std::nullopt, "proved by the solver"},
-                                                              {"certified bound", result.certified_bound, "verified here, apart from the solver"},
-                                                              {"continuous bound", result.continuous_bound, kContinuous}}));
+  const bool certified =
+      result.certified_bound && result.makespan <= *result.certified_bound * (1 + kOptimalGap);
+  if (result.status == Status::optimal)
+    out += certified ? "Verified: the schedule is optimal.\n"
+                     : "The schedule is optimal by the solver's bound, which was not verified here.\n";
+  return out + "\n" +
+         to_text(figures_table(
+             result.makespan,
+             {{"best split", result.best_split_makespan, "this assignment with its best units"},
+              {"Lemma 1", result.lemma1, kLemma1},
+              {"lower bound", result.continuous_bound ? result.lower_bound : std::nullopt,
+               "proved by the solver"},
+              {"certified bound", result.certified_bound, "verified here, apart from the solver"},
+              {"continuous bound", result.continuous_bound, kContinuous}}));
 }
 
 std::string to_html(const Instance& instance, const Result& result) {
   std::string body = fmt::format("<p>{}</p>\n", escape_markup(headline(instance, result)));
-  for (const std::string& warning : result.warnings) body += fmt::format("<p class=\"alert\">{}</p>\n", escape_markup(warning));
-  return html_page("Schedule", body + gantt_svg(instance, result) + to_html(figures_table(result)) + to_html(machine_table(instance, result)));
+  for (const std::string& warning : result.warnings)
+    body += fmt::format("<p class=\"alert\">{}</p>\n", escape_markup(warning));
+  return html_page("Schedule", body + gantt_svg(instance, result) + to_html(figures_table(result)) +
+                                   to_html(machine_table(instance, result)));
 }
 
 std::string to_html(const Ladder& ladder) {
   Chart chart{"ladder", "The β ladder against Lemma 1", "β", "makespan above Lemma 1, %"};
-  chart.series = {{"ladder, real shares"}, {"ladder, whole units"}, {"equal split"}, {"best whole split"}, {"Lemma 1"}};
+  chart.series = {
+      {"ladder, real shares"}, {"ladder, whole units"}, {"equal split"}, {"best whole split"}, {"Lemma 1"}};
   const auto above = [&](double time) { return 100 * gap_between(time, ladder.lemma1.makespan).value_or(0); };
   for (const LadderTrial& trial : ladder.trials) {
-    const std::array times = {trial.makespan, trial.rounded_makespan, ladder.equal.makespan, ladder.best_whole.makespan, ladder.lemma1.makespan};
-    for (std::size_t j = 0; j < times.size(); ++j) chart.series[j].points.push_back({trial.beta.value_or(0), above(times[j])});
+    const std::array times = {trial.makespan, trial.rounded_makespan, ladder.equal.makespan,
+                              ladder.best_whole.makespan, ladder.lemma1.makespan};
+    for (std::size_t j = 0; j < times.size(); ++j)
+      chart.series[j].points.push_back({trial.beta.value_or(0), above(times[j])});
   }
   for (Series& series : chart.series) std::ranges::sort(series.points, {}, &Point::x);
   return html_page("The β ladder", to_svg(chart) + to_html(ladder_table(ladder)));

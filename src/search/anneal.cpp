@@ -3,7 +3,6 @@
 #include <array>
 #include <numeric>
 
-#include "model/tune.hpp"
 #include "search/core.hpp"
 #include "search/walk.hpp"
 
@@ -31,7 +30,9 @@ std::size_t pick(std::uint64_t bits, unsigned width, std::size_t count) {
 class SwapLists {
  public:
   SwapLists(const Core& core, int machines)
-      : machines_(machines), mask_(std::bit_ceil(std::min<std::size_t>(machines_ * machines_, 1U << 18U)) - 1), starts_(mask_ + 3) {
+      : machines_(machines),
+        mask_(std::bit_ceil(std::min<std::size_t>(machines_ * machines_, 1U << 18U)) - 1),
+        starts_(mask_ + 3) {
     const auto each_pair = [&](const auto& visit) {
       for (const int task : core.movable()) {
         const std::span<const Choice> choices = core.choices(task);
@@ -53,7 +54,9 @@ class SwapLists {
   Work work() const { return 8.0 * static_cast<double>(tasks_.size()) + static_cast<double>(mask_); }
 
  private:
-  std::size_t slot(int one, int other) const { return (std::min(one, other) * machines_ + std::max(one, other)) & mask_; }
+  std::size_t slot(int one, int other) const {
+    return (std::min(one, other) * machines_ + std::max(one, other)) & mask_;
+  }
 
   std::size_t machines_;
   std::size_t mask_;
@@ -62,7 +65,8 @@ class SwapLists {
 };
 
 /// A random shift, made a swap if one of a few random partners sits on the other machine.
-Move propose(const Walk& walk, const Core& core, const SwapLists& lists, std::uint64_t bits, std::uint64_t more) {
+Move propose(const Walk& walk, const Core& core, const SwapLists& lists, std::uint64_t bits,
+             std::uint64_t more) {
   const int task = core.movable()[pick(bits, 32, core.movable().size())];
   const int from = walk.machine_of(task);
   const std::span<const Choice> choices = core.choices(task);
@@ -78,7 +82,8 @@ Move propose(const Walk& walk, const Core& core, const SwapLists& lists, std::ui
 }
 
 template <bool kMovesUnits>
-void run_batch(Walk& walk, const Core& core, const SwapLists& lists, int machines, double temperature, Random& random) {
+void run_batch(Walk& walk, const Core& core, const SwapLists& lists, int machines, double temperature,
+               Random& random) {
   const auto& allowed = allowances();
   for (int step = 0; step < kBatch; ++step) {
     const std::uint64_t bits = random.next();
@@ -118,15 +123,18 @@ Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution&
   quota = std::max(quota, 100.0 * kBatch);  // Getting here may have used up the whole budget.
   Random random(seed);
   Walk walk(problem, guide, start, aim.record);
-  const bool moves_units = problem.uses_units() && problem.max_units() > problem.min_units() && problem.machines > 1;
+  const bool moves_units =
+      problem.uses_units() && problem.max_units() > problem.min_units() && problem.machines > 1;
   // The core narrows as the chain cools, as often as rebuilding it costs little.
-  const int stages = static_cast<int>(std::clamp(quota / (100 * problem.pairs() + 3000 * problem.tasks), 1.0, 6.0));
+  const int stages =
+      static_cast<int>(std::clamp(quota / (100 * problem.pairs() + 3000 * problem.tasks), 1.0, 6.0));
   const Work move_work = (moves_units ? 65 : 45) + (problem.pairs() > 3e5 ? 100 : 0);  // Past the cache.
   const Work begin = budget.spent();
   const auto progress = [&] { return (budget.spent() - begin) / quota; };
   const auto finished = [&] { return just_below(walk.record()) < aim.floor || budget.deadline().passed(); };
   for (int stage = 0; stage < stages && !finished(); ++stage) {
-    const double reach = std::max(cooling.least_reach, TUNE("REACH", 6) * between(cooling.hot, cooling.cold, (stage + 0.3) / stages));
+    const double reach =
+        std::max(cooling.least_reach, 6 * between(cooling.hot, cooling.cold, (stage + 0.3) / stages));
     const Core core(problem, guide, reach, kMostChoices, random.next(), budget, walk.assignment());
     const SwapLists lists(core, problem.machines);
     budget.spend(lists.work());
@@ -135,7 +143,8 @@ Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution&
       aim.record = walk.record();
       walk.aim(aim.target(problem), between(cooling.soft, cooling.stiff, progress()));
       const double temperature = between(cooling.hot, cooling.cold, progress());
-      (moves_units ? run_batch<true> : run_batch<false>)(walk, core, lists, problem.machines, temperature, random);
+      (moves_units ? run_batch<true> : run_batch<false>)(walk, core, lists, problem.machines, temperature,
+                                                         random);
       budget.spend(kBatch * move_work + 2 * problem.machines + walk.take_work());
     }
   }

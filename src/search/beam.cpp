@@ -4,7 +4,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/tune.hpp"
 #include "search/core.hpp"
 #include "search/outlook.hpp"
 
@@ -43,24 +42,26 @@ std::vector<int> closing_ranks(const Core& core, int machines, Random& random) {
     const auto next = std::max_element(link.begin(), link.end()) - link.begin();
     rank[next] = place;
     for (const int task : tasks_of[next]) {
-      for (const Choice& choice : core.choices(task)) link[choice.machine] += (1.01 - choice.excess) * random.uniform();
+      for (const Choice& choice : core.choices(task))
+        link[choice.machine] += (1.01 - choice.excess) * random.uniform();
     }
     link[next] = -kInfinity;
   }
   return rank;
 }
 
-std::vector<int> placing_order(const Problem& problem, const Relaxation& guide, const Core& core, double closing, Random& random) {
+std::vector<int> placing_order(const Problem& problem, const Relaxation& guide, const Core& core,
+                               double closing, Random& random) {
   const std::vector<int> rank = closing_ranks(core, problem.machines, random);
   std::vector<std::pair<double, int>> keyed;
   for (const int task : core.movable()) {
     const std::span<const Choice> choices = core.choices(task);
     int first = problem.machines;
     for (const Choice& choice : choices) {
-      if (choice.excess <= choices[1].excess + TUNE("NEAR", 0.2)) first = std::min(first, rank[choice.machine]);
+      if (choice.excess <= choices[1].excess + 0.2) first = std::min(first, rank[choice.machine]);
     }
     const double size = portable_log(guide.least_costs[task] + guide.temperature);
-    keyed.emplace_back(closing * first / problem.machines - size + TUNE("DOUBT", 0) * -choices[1].excess + 0.1 * random.uniform(), task);
+    keyed.emplace_back(closing * first / problem.machines - size + 0.1 * random.uniform(), task);
   }
   std::sort(keyed.begin(), keyed.end());
   std::vector<int> order;
@@ -73,8 +74,15 @@ std::vector<int> placing_order(const Problem& problem, const Relaxation& guide, 
 class Beam {
  public:
   Beam(int width, const std::vector<double>& room, bool merges)
-      : width_(width), machines_(static_cast<int>(room.size())), merges_(merges), room_(room.size() * width), scores_(width),
-        hashes_(width), leave_(width), spare_(width), children_(static_cast<std::size_t>(kMostChoices) * width) {
+      : width_(width),
+        machines_(static_cast<int>(room.size())),
+        merges_(merges),
+        room_(room.size() * width),
+        scores_(width),
+        hashes_(width),
+        leave_(width),
+        spare_(width),
+        children_(static_cast<std::size_t>(kMostChoices) * width) {
     for (int k = 0; k < machines_; ++k) room_of(k)[0] = static_cast<float>(room[k]);
   }
 
@@ -221,7 +229,8 @@ class Beam {
 
 /// Builds the steps from last to first, folding each into its machines' outlooks.
 std::vector<Step> plan(const Problem& problem, const Core& core, const std::vector<int>& order,
-                       const std::vector<double>& lattice, std::vector<Outlook>& outlooks, const Budget& budget) {
+                       const std::vector<double>& lattice, std::vector<Outlook>& outlooks,
+                       const Budget& budget) {
   std::vector<Step> steps(order.size());
   std::vector<int> later(problem.machines);
   for (std::size_t j = order.size(); j-- > 0 && (j % 16 != 0 || !budget.deadline().passed());) {
@@ -247,8 +256,9 @@ Work step_work(const Step& step, int machines) {
 
 }  // namespace
 
-std::vector<int> beam_search(const Problem& problem, const Relaxation& guide, const std::vector<double>& steps,
-                             const BeamShape& shape, std::uint64_t seed, Budget& budget) {
+std::vector<int> beam_search(const Problem& problem, const Relaxation& guide,
+                             const std::vector<double>& steps, const BeamShape& shape, std::uint64_t seed,
+                             Budget& budget) {
   Random random(seed);
   const Core core(problem, guide, kReach * guide.temperature, kMostChoices, random.next(), budget);
   std::vector<int> assignment(problem.tasks);
@@ -259,8 +269,10 @@ std::vector<int> beam_search(const Problem& problem, const Relaxation& guide, co
   }
   std::vector<Outlook> outlooks;
   outlooks.reserve(problem.machines);
-  for (int k = 0; k < problem.machines; ++k) outlooks.emplace_back(std::min(1.0, guide.temperature / guide.prices[k]), steps[k]);
-  const std::vector<Step> planned = plan(problem, core, placing_order(problem, guide, core, shape.closing, random), steps, outlooks, budget);
+  for (int k = 0; k < problem.machines; ++k)
+    outlooks.emplace_back(std::min(1.0, guide.temperature / guide.prices[k]), steps[k]);
+  const std::vector<Step> planned = plan(
+      problem, core, placing_order(problem, guide, core, shape.closing, random), steps, outlooks, budget);
   for (const Outlook& outlook : outlooks) budget.spend(outlook.work());
 
   Work each = 1;
@@ -279,7 +291,6 @@ std::vector<int> beam_search(const Problem& problem, const Relaxation& guide, co
     budget.spend(1500 + beam.size() * step_work(step, problem.machines));
   }
   beam.read_best(planned, assignment);
-  if (TUNE("LOG", 0) > 1) LOG("  beam m %d steps %zu width %d each %.0f\n", problem.machines, planned.size(), width, each);
   return assignment;
 }
 

@@ -33,18 +33,20 @@ void choose(const Problem& problem, const Relaxation& guide, int task, double re
     return costs[x.machine] != costs[y.machine] ? costs[x.machine] < costs[y.machine] : x.machine < y.machine;
   });
   kept.erase(end, kept.end());
-  if (own >= 0 && std::none_of(kept.begin() + first, kept.end(), [&](const Choice& x) { return x.machine == own; })) {
+  if (own >= 0 &&
+      std::none_of(kept.begin() + first, kept.end(), [&](const Choice& x) { return x.machine == own; })) {
     kept.push_back({own, excess(own)});
   }
 }
 
 }  // namespace
 
-Core::Core(const Problem& problem, const Relaxation& guide, double reach, int most, std::uint64_t seed, Budget& budget,
-           std::span<const int> assignment)
+Core::Core(const Problem& problem, const Relaxation& guide, double reach, int most, std::uint64_t seed,
+           Budget& budget, std::span<const int> assignment)
     : starts_(problem.tasks + 1) {
   std::vector<std::vector<Choice>> chunks((problem.tasks + kChunk - 1) / kChunk);
-  const double sampled = assignment.empty() ? 1 : std::min(1.0, 1.0 * kFreeTasksPerMachine * problem.machines / problem.tasks);
+  const double sampled =
+      assignment.empty() ? 1 : std::min(1.0, 1.0 * kFreeTasksPerMachine * problem.machines / problem.tasks);
   parallel_for(chunks.size(), 4.0 * sampled * kChunk * problem.machines, [&](std::size_t chunk) {
     Random random(derive_seed(seed, chunk));
     const int first = static_cast<int>(chunk) * kChunk;

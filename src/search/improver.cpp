@@ -3,7 +3,6 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/tune.hpp"
 #include "search/core.hpp"
 #include "search/regroup.hpp"
 #include "search/repack.hpp"
@@ -21,7 +20,8 @@ Relaxation Improver::guide_for(std::vector<double> units, Budget& budget) const 
   Relaxation guide = guide_;
   // Many tasks to a machine leave a gap far above the cost of a single move.
   const double hottest = std::min(0.1, 5.0 * problem_.machines / problem_.tasks);
-  reprice(problem_, units, std::max(1e-3, std::min(temperature / task_cost, hottest)) * task_cost, guide, budget);
+  reprice(problem_, units, std::max(1e-3, std::min(temperature / task_cost, hottest)) * task_cost, guide,
+          budget);
   return guide;
 }
 
@@ -42,23 +42,25 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
     auto tactic = std::max_element(turn_.begin(), turn_.end()) - turn_.begin();
     turn_[tactic] -= 1;
     // Tactics that start afresh on all tasks cannot pay where the relaxation's rounding is all but exact.
-    const bool afresh = static_cast<Tactic>(tactic) == Tactic::restart || static_cast<Tactic>(tactic) == Tactic::repack;
-    if (afresh && problem_.tasks > 2 * kFreeTasksPerMachine * problem_.machines) tactic = static_cast<int>(Tactic::reheat);
-    if (TUNE("TACTIC", -1) >= 0 && best.makespan < TUNE("TACGAP", 1.03) * likely_floor_) tactic = (int)TUNE("TACTIC", -1);
+    const bool afresh =
+        static_cast<Tactic>(tactic) == Tactic::restart || static_cast<Tactic>(tactic) == Tactic::repack;
+    if (afresh && problem_.tasks > 2 * kFreeTasksPerMachine * problem_.machines)
+      tactic = static_cast<int>(Tactic::reheat);
     attempts_.push_back({static_cast<Tactic>(tactic), random_.next(), {}});
   }
 }
 
 Aim Improver::aim(Random& random) const {
-  return {floor_, likely_floor_, best_.makespan, TUNE("GREED", 1) * random.log_uniform(0.03, 0.4)};
+  return {floor_, likely_floor_, best_.makespan, random.log_uniform(0.03, 0.4)};
 }
 
-Annealed Improver::cool(const Relaxation& guide, const Solution& start, double heat, Work quota, Random& random, Budget& budget) const {
+Annealed Improver::cool(const Relaxation& guide, const Solution& start, double heat, Work quota,
+                        Random& random, Budget& budget) const {
   const double task_cost = best_.makespan / problem_.tasks;
-  const double hot = std::min(heat * guide_.temperature, TUNE("HOTMAX", 0.3) * task_cost);
-  const double cold = std::min(hot, guide_.temperature) * TUNE("COLD", 0.3) * random.log_uniform(0.5, 2);
-  const double soft = std::min(1.0, TUNE("SOFT", 2) * hot / task_cost * random.log_uniform(0.5, 2));
-  const Cooling cooling{hot, cold, soft, std::max(soft, TUNE("STIFF", 0.7) * random.log_uniform(0.7, 1.4))};
+  const double hot = std::min(heat * guide_.temperature, 0.3 * task_cost);
+  const double cold = std::min(hot, guide_.temperature) * 0.3 * random.log_uniform(0.5, 2);
+  const double soft = std::min(1.0, 2 * hot / task_cost * random.log_uniform(0.5, 2));
+  const Cooling cooling{hot, cold, soft, std::max(soft, 0.7 * random.log_uniform(0.7, 1.4))};
   const Aim own = aim(random);
   return anneal(problem_, guide, start, own, cooling, random.next(), quota, budget);
 }
@@ -66,13 +68,13 @@ Annealed Improver::cool(const Relaxation& guide, const Solution& start, double h
 Solution Improver::restart(Random& random, Budget& budget) const {
   const Relaxation& guide = problem_.uses_units() && random.below(2) == 0 ? root_ : guide_;
   Solution start = with_best_split(problem_, round_relaxation(problem_, guide, random.next(), budget));
-  const double heat = TUNE("HOT", 3) * random.log_uniform(0.5, 2);
+  const double heat = 3 * random.log_uniform(0.5, 2);
   keep_better(start, cool(guide, start, heat, budget.left(), random, budget).best);
   return start;
 }
 
 Solution Improver::reheat(Random& random, Budget& budget) const {
-  const double heat = TUNE("REHOT", 0.7) * random.log_uniform(0.3, 2);
+  const double heat = 0.7 * random.log_uniform(0.3, 2);
   return cool(guide_, best_, heat, budget.left(), random, budget).best;
 }
 
@@ -80,35 +82,41 @@ Solution Improver::reheat(Random& random, Budget& budget) const {
 // whose slack the relaxation cannot use, as when tasks are few and of like size.
 Solution Improver::quench(Random& random, Budget& budget) const {
   const double task_cost = best_.makespan / problem_.tasks;
-  const double grain = !problem_.uses_units() && problem_.quantum() > 0 ? problem_.quantum() / problem_.machines : 0.1 * guide_.temperature;
-  const double hot = TUNE("QHOT", 0.7) * grain * random.log_uniform(0.5, 2);
+  const double grain = !problem_.uses_units() && problem_.quantum() > 0
+                           ? problem_.quantum() / problem_.machines
+                           : 0.1 * guide_.temperature;
+  const double hot = 0.7 * grain * random.log_uniform(0.5, 2);
   const double stiffness = 1 - random.log_uniform(0.02, 0.5);
-  const Cooling cooling{hot, TUNE("QCOLD", 0.3) * hot, stiffness, stiffness, 0.2 * task_cost};
+  const Cooling cooling{hot, 0.3 * hot, stiffness, stiffness, 0.2 * task_cost};
   const Aim own = aim(random);
   return anneal(problem_, guide_, best_, own, cooling, random.next(), budget.left(), budget).best;
 }
 
 std::vector<double> Improver::other_units(Random& random) const {
-  std::vector<double> units = !suggested_.empty() && random.below(3) != 0 ? suggested_ : random.below(3) == 0 ? root_.units : best_.units;
+  std::vector<double> units = !suggested_.empty() && random.below(3) != 0 ? suggested_
+                              : random.below(3) == 0                      ? root_.units
+                                                                          : best_.units;
   return problem_.divisible ? units : round_units(problem_, std::move(units), 1, random);
 }
 
 Solution Improver::repack_all(Random& random, Budget& budget) const {
   const std::vector<double> units = problem_.uses_units() ? other_units(random) : best_.units;
   const Relaxation guide = units == best_.units ? guide_ : guide_for(units, budget);
-  Repacking job{std::vector<int>(problem_.machines), aim(random).target(problem_), TUNE("WARM", 1) * random.log_uniform(0.7, 1.4),
-                {TUNE("CLOSE", 0) > 0 ? TUNE("CLOSE", 0) : random.log_uniform(0.5, 10), TUNE("BEAMQ", 0.7) * budget.left()}};
+  Repacking job{std::vector<int>(problem_.machines),
+                aim(random).target(problem_),
+                random.log_uniform(0.7, 1.4),
+                {random.log_uniform(0.5, 10), 0.7 * budget.left()}};
   std::iota(job.machines.begin(), job.machines.end(), 0);
   std::vector<int> assignment = repack(problem_, guide, best_.assignment, guide.units, job, random, budget);
   if (assignment.empty()) return reheat(random, budget);
   Solution packed = with_best_split(problem_, std::move(assignment));
-  LOG("   packed %.8g target %.8g close %.2f warm %.2f\n", packed.makespan, job.target, job.shape.closing, job.warmth);
   return regroup_from(std::move(packed), guide, random, budget);
 }
 
-Solution Improver::regroup_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const {
-  const int size = TUNE("GROUP", 0) > 0 ? (int)TUNE("GROUP", 0) : static_cast<int>(random.log_uniform(3, 14));
-  const Regrouping shape{size, std::min(budget.left() / 4, TUNE("GROUPQ", 3e5) * size)};
+Solution Improver::regroup_from(Solution start, const Relaxation& guide, Random& random,
+                                Budget& budget) const {
+  const int size = static_cast<int>(random.log_uniform(3, 14));
+  const Regrouping shape{size, std::min(budget.left() / 4, 3e5 * size)};
   Aim own = aim(random);
   own.record = std::min(own.record, start.makespan);
   return regroup(problem_, guide, std::move(start), own, shape, random, budget);
@@ -118,7 +126,6 @@ double Improver::attempt(int index, Budget& budget) {
   Attempt& attempt = attempts_[index];
   if (budget.deadline().passed()) return kInfinity;
   Random random(attempt.seed);
-  const Stopwatch watch;
   switch (attempt.tactic) {
     case Tactic::restart:
       attempt.result = restart(random, budget);
@@ -136,7 +143,6 @@ double Improver::attempt(int index, Budget& budget) {
       attempt.result = regroup_from(best_, guide_, random, budget);
       break;
   }
-  LOG("  tactic %d -> %.9g %s work %.2f ms %.2f\n", (int)attempt.tactic, attempt.result.makespan, attempt.result.makespan < best_.makespan ? "WIN" : "", budget.spent() / 1e6, watch.seconds() * 1e3);
   return attempt.result.makespan;
 }
 

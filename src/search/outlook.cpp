@@ -4,7 +4,6 @@
 #include <cmath>
 
 #include "model/random.hpp"
-#include "model/tune.hpp"
 
 namespace evenspan {
 namespace {
@@ -15,7 +14,7 @@ constexpr float kNegligible = 1e-8F;  // Relative to the peak, which is kept at 
 
 Outlook::Outlook(double scale, double step) : cell_(std::max(step, scale / 3)) {
   const double decay = std::min(cell_ / scale, 6.0);
-  const double wall = std::min(TUNE("WALL", 4) * decay, 9.0);
+  const double wall = std::min(4 * decay, 9.0);
   const int overruns = static_cast<int>(18 / wall) + 1;
   // Off a lattice, the sample nearest to a tiny overrun must not be the one for no slack.
   origin_ = (cell_ == step ? -overruns : 0.5 - overruns) * cell_;
@@ -34,7 +33,7 @@ void Outlook::coarsen() {
 }
 
 void Outlook::fold(double time, double chance) {
-  const double most = TUNE("CELLS", 1024);
+  const double most = 1024.0;
   while (static_cast<double>(odds_.size()) + time / cell_ > 2 * most) coarsen();
   // The likelier outcome keeps its exact place, and the other falls between two samples.
   const bool likely = chance > 0.5;

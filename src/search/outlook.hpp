@@ -22,7 +22,9 @@ class Outlook {
     const Level& level = levels_[remaining];
     return {&logs_[level.start], level.count, level.origin, level.density};
   }
-  Work work() const { return 5000 + 600.0 * static_cast<double>(levels_.size()) + 4.0 * static_cast<double>(logs_.size()); }
+  Work work() const {
+    return 5000 + 600.0 * static_cast<double>(levels_.size()) + 4.0 * static_cast<double>(logs_.size());
+  }
 
  private:
   struct Level {

@@ -1,13 +1,13 @@
 #include "search/regroup.hpp"
 
-#include "model/tune.hpp"
 #include "search/core.hpp"
 #include "search/repack.hpp"
 
 namespace evenspan {
 namespace {
 
-std::vector<double> finishing_times(const Problem& problem, const std::vector<int>& assignment, const std::vector<double>& units) {
+std::vector<double> finishing_times(const Problem& problem, const std::vector<int>& assignment,
+                                    const std::vector<double>& units) {
   const Loads loads = loads_of(problem.instance, assignment);
   std::vector<double> times(problem.machines);
   for (int k = 0; k < problem.machines; ++k) times[k] = loads[k].time(units[k]);
@@ -21,12 +21,13 @@ double overrun(const std::vector<double>& times, double target) {
 }
 
 /// Grows a group from a late machine, along tasks that can move cheaply, favouring machines with slack.
-std::vector<int> grow_group(const Core& core, const std::vector<int>& assignment, const std::vector<double>& times,
-                            double target, int size, Random& random) {
+std::vector<int> grow_group(const Core& core, const std::vector<int>& assignment,
+                            const std::vector<double>& times, double target, int size, Random& random) {
   const auto m = static_cast<int>(times.size());
   std::vector<double> appeal(m);
   for (int k = 0; k < m; ++k) appeal[k] = (times[k] - target) * random.uniform();
-  std::vector<int> group(1, static_cast<int>(std::max_element(appeal.begin(), appeal.end()) - appeal.begin()));
+  std::vector<int> group(1,
+                         static_cast<int>(std::max_element(appeal.begin(), appeal.end()) - appeal.begin()));
   double mean_slack = 1e-300;
   for (const double time : times) mean_slack += std::abs(target - time) / m;
   std::vector<double> link(m, 0.01);
@@ -41,7 +42,8 @@ std::vector<int> grow_group(const Core& core, const std::vector<int>& assignment
       }
     }
     for (int k = 0; k < m; ++k) {
-      appeal[k] = link[k] * (1 + TUNE("SLACKW", 0.5) * std::max(0.0, target - times[k]) / mean_slack) * (0.1 + random.uniform());
+      appeal[k] =
+          link[k] * (1 + 0.5 * std::max(0.0, target - times[k]) / mean_slack) * (0.1 + random.uniform());
     }
     group.push_back(static_cast<int>(std::max_element(appeal.begin(), appeal.end()) - appeal.begin()));
   }
@@ -50,25 +52,24 @@ std::vector<int> grow_group(const Core& core, const std::vector<int>& assignment
 
 }  // namespace
 
-Solution regroup(const Problem& problem, const Relaxation& guide, Solution start, Aim aim, const Regrouping& shape,
-                 Random& random, Budget& budget) {
+Solution regroup(const Problem& problem, const Relaxation& guide, Solution start, Aim aim,
+                 const Regrouping& shape, Random& random, Budget& budget) {
   const Core core(problem, guide, 6 * guide.temperature, 8, random.next(), budget, start.assignment);
   Solution best = start;
   Solution current = std::move(start);
   std::vector<double> times = finishing_times(problem, current.assignment, current.units);
   double target = aim.target(problem);
-  int tries = 0, wins = 0;
   while (!budget.exhausted() && just_below(aim.record) >= aim.floor) {
     const int size = std::min(shape.machines, problem.machines);
-    const Repacking job{grow_group(core, current.assignment, times, target, size, random), target,
-                        TUNE("WARM", 1) * random.log_uniform(0.7, 1.4), {TUNE("CLOSE", 0) > 0 ? TUNE("CLOSE", 0) : random.log_uniform(0.5, 10), shape.quota}};
+    const Repacking job{grow_group(core, current.assignment, times, target, size, random),
+                        target,
+                        random.log_uniform(0.7, 1.4),
+                        {random.log_uniform(0.5, 10), shape.quota}};
     budget.spend(4.0 * size * static_cast<double>(core.movable().size()) + 10.0 * problem.tasks);
     std::vector<int> next = repack(problem, guide, current.assignment, current.units, job, random, budget);
-    ++tries;
     if (next.empty()) continue;
     std::vector<double> next_times = finishing_times(problem, next, current.units);
     if (overrun(next_times, target) > overrun(times, target) * (1 + 1e-12)) continue;
-    ++wins;
     current.assignment = std::move(next);
     times = std::move(next_times);
     Solution split = with_best_split(problem, current.assignment);
@@ -80,7 +81,6 @@ Solution regroup(const Problem& problem, const Relaxation& guide, Solution start
     aim.record = std::min(aim.record, best.makespan);
     target = aim.target(problem);
   }
-  LOG("   regroup size %d tries %d wins %d over %g\n", shape.machines, tries, wins, overrun(times, target));
   return best;
 }
 

@@ -12,7 +12,7 @@ struct Regrouping {
 };
 
 /// Runs until the budget is spent, and returns the schedule that it ended on, no worse than `start`.
-Solution regroup(const Problem& problem, const Relaxation& guide, Solution start, Aim aim, const Regrouping& shape,
-                 Random& random, Budget& budget);
+Solution regroup(const Problem& problem, const Relaxation& guide, Solution start, Aim aim,
+                 const Regrouping& shape, Random& random, Budget& budget);
 
 }  // namespace evenspan

@@ -3,7 +3,6 @@
 #include <cmath>
 
 #include "model/limits.hpp"
-#include "model/tune.hpp"
 
 namespace evenspan {
 namespace {
@@ -20,7 +19,8 @@ double mean_slack_cost(const Relaxation& guide, const std::vector<double>& steps
 
 }  // namespace
 
-void match_temperature(const Problem& problem, double target, const std::vector<double>& steps, Relaxation& guide, Budget& budget) {
+void match_temperature(const Problem& problem, double target, const std::vector<double>& steps,
+                       Relaxation& guide, Budget& budget) {
   double temperature = guide.temperature;
   for (int pass = 0; pass < 8; ++pass) {
     reprice(problem, temperature, guide, budget);
@@ -33,7 +33,8 @@ void match_temperature(const Problem& problem, double target, const std::vector<
 }
 
 std::vector<int> repack(const Problem& problem, const Relaxation& guide, const std::vector<int>& assignment,
-                        const std::vector<double>& units, const Repacking& job, Random& random, Budget& budget) {
+                        const std::vector<double>& units, const Repacking& job, Random& random,
+                        Budget& budget) {
   const auto m = static_cast<int>(job.machines.size());
   std::vector<bool> in_group(problem.machines);
   std::vector<double> capacities(m, job.target);
@@ -43,7 +44,9 @@ std::vector<int> repack(const Problem& problem, const Relaxation& guide, const s
   for (int j = 0; j < m; ++j) {
     const int k = job.machines[j];
     in_group[k] = true;
-    const double step = !problem.uses_units() ? problem.quantum() : problem.divisible ? 0 : problem.quantum() / units[k];
+    const double step = !problem.uses_units() ? problem.quantum()
+                        : problem.divisible   ? 0
+                                              : problem.quantum() / units[k];
     if (step > 0 && job.target >= step) capacities[j] = std::floor(job.target / step * (1 + 1e-13)) * step;
     steps[j] = step / capacities[j];
     scale += local.prices.emplace_back(guide.prices[k] * capacities[j]);
@@ -59,7 +62,8 @@ std::vector<int> repack(const Problem& problem, const Relaxation& guide, const s
     tasks.push_back(i);
     for (int j = 0; j < m; ++j) {
       const int k = job.machines[j];
-      const double time = Load{problem.instance.a(i, k), problem.instance.b(i, k)}.time(units[k]) / capacities[j];
+      const double time =
+          Load{problem.instance.a(i, k), problem.instance.b(i, k)}.time(units[k]) / capacities[j];
       data.a.push_back(time <= 1 + 1e-9 ? time : 8);  // What cannot fit must not look cheap either.
     }
   }

@@ -10,7 +10,8 @@ namespace evenspan {
 
 /// The temperature at which the relaxation's shared tasks and the machines' slack use up exactly the
 /// distance from its value to `target`. Leaves `guide` solved near that temperature.
-void match_temperature(const Problem& problem, double target, const std::vector<double>& steps, Relaxation& guide, Budget& budget);
+void match_temperature(const Problem& problem, double target, const std::vector<double>& steps,
+                       Relaxation& guide, Budget& budget);
 
 struct Repacking {
   std::vector<int> machines;
@@ -22,6 +23,7 @@ struct Repacking {
 /// Reassigns the group's tasks among its machines, aiming at the target under `units`.
 /// Returns the whole new assignment, which may be worse, or none if the target is out of reach.
 std::vector<int> repack(const Problem& problem, const Relaxation& guide, const std::vector<int>& assignment,
-                        const std::vector<double>& units, const Repacking& job, Random& random, Budget& budget);
+                        const std::vector<double>& units, const Repacking& job, Random& random,
+                        Budget& budget);
 
 }  // namespace evenspan

@@ -6,7 +6,8 @@
 
 namespace evenspan {
 
-std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur, Random& random) {
+std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
+                                Random& random) {
   const int m = problem.machines;
   double left = problem.units - m;
   double claimed = 0;
@@ -31,7 +32,8 @@ Relaxation with_allowed_units(const Problem& problem, Relaxation guide, Budget& 
   return guide;
 }
 
-std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed, Budget& budget) {
+std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed,
+                                  Budget& budget) {
   constexpr double kReach = 8;
   const Core core(problem, guide, kReach * guide.temperature, 12, seed, budget);
   const auto time = [&](int i, int k) { return guide.cost(problem, i, k) / guide.prices[k]; };
@@ -41,7 +43,8 @@ std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guid
   const auto add_shares = [&](int i, double sign) {
     shares.clear();
     double total = 0;
-    for (const Choice& choice : core.choices(i)) total += shares.emplace_back(portable_exp(-kReach * choice.excess));
+    for (const Choice& choice : core.choices(i))
+      total += shares.emplace_back(portable_exp(-kReach * choice.excess));
     for (std::size_t j = 0; j < shares.size(); ++j) {
       const int k = core.choices(i)[j].machine;
       ahead[k] += sign * shares[j] / total * time(i, k);

@@ -11,12 +11,14 @@ namespace evenspan {
 
 /// Whole units, at least one each, that sum to N and lie next to `units`. The largest remainders round up,
 /// after each has been shifted at random by up to `blur`.
-std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur, Random& random);
+std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
+                                Random& random);
 
 /// The relaxation solved again for the nearest units that the variant allows.
 Relaxation with_allowed_units(const Problem& problem, Relaxation guide, Budget& budget);
 
 /// Follows the relaxation's shares: each task goes to the one of its machines that is most behind its share.
-std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed, Budget& budget);
+std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed,
+                                  Budget& budget);
 
 }  // namespace evenspan

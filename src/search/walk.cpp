@@ -60,7 +60,8 @@ void Walk::apply(const Move& move) {
 
 void Walk::note_record() {
   Loads loads;
-  for (const Machine& machine : machines_) loads.push_back({std::max(0.0, machine.load.a), std::max(0.0, machine.load.b)});
+  for (const Machine& machine : machines_)
+    loads.push_back({std::max(0.0, machine.load.a), std::max(0.0, machine.load.b)});
   record_ = std::min(just_below(record_), best_split(loads, problem_.units, problem_.divisible).makespan);
   if (changed_.size() >= best_.size()) {
     best_ = assignment_;

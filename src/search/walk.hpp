@@ -37,7 +37,11 @@ class Walk {
   Move exchange(int from, int to, int task, int partner) const {
     const Machine& one = machines_[from];
     const Machine& other = machines_[to];
-    Move move{{from, to}, {task, partner}, {one.load, other.load}, {one.units, other.units}, {one.inverse, other.inverse}};
+    Move move{{from, to},
+              {task, partner},
+              {one.load, other.load},
+              {one.units, other.units},
+              {one.inverse, other.inverse}};
     for (int side = 0; side < 2; ++side) {
       if (move.leaving[side] == Move::kNone) continue;
       const std::size_t row = static_cast<std::size_t>(move.leaving[side]) * machines_.size();
@@ -60,7 +64,8 @@ class Walk {
     const double root = std::sqrt(std::max(0.0, linear * linear + 4 * lead * first * total));
     double share = linear > 0 ? 2 * first * total / (linear + root) : (root - linear) / (2 * lead);
     if (!(share >= 0)) return;
-    if (!problem_.divisible) share = static_cast<double>(static_cast<std::int64_t>(std::min(share, total) + dither));
+    if (!problem_.divisible)
+      share = static_cast<double>(static_cast<std::int64_t>(std::min(share, total) + dither));
     const double least = problem_.divisible ? 1e-9 * total : 1;
     share = std::max(least, std::min(share, total - least));
     move.units = {share, total - share};
@@ -71,7 +76,8 @@ class Walk {
   double price(const Move& move) const {
     const Machine& one = machines_[move.machines[0]];
     const Machine& other = machines_[move.machines[1]];
-    return energy(one, move.loads[0], move.inverses[0]) + energy(other, move.loads[1], move.inverses[1]) - one.energy - other.energy;
+    return energy(one, move.loads[0], move.inverses[0]) + energy(other, move.loads[1], move.inverses[1]) -
+           one.energy - other.energy;
   }
 
   void apply(const Move& move);

@@ -3,15 +3,16 @@
 
 #include <array>
 
-#include "verify/certificate.hpp"
-#include "verify/schedule.hpp"
 #include "model/parallel.hpp"
 #include "solve/solve.hpp"
+#include "verify/certificate.hpp"
+#include "verify/schedule.hpp"
 
 namespace evenspan {
 namespace {
 
-void add_certificate(const Instance& instance, const Certificate& certificate, const CheckOptions& options, CheckResult& result) {
+void add_certificate(const Instance& instance, const Certificate& certificate, const CheckOptions& options,
+                     CheckResult& result) {
   if (options.divisible && !certificate.divisible) {
     result.certificate = Verification::rejected;
     result.certificate_note = "it is for whole units, so it says nothing about a divisible schedule";
@@ -19,8 +20,10 @@ void add_certificate(const Instance& instance, const Certificate& certificate, c
   }
   const Deadline deadline(options.time_limit, options.interrupted);
   const double pairs = static_cast<double>(instance.tasks()) * instance.machines();
-  const double steps = options.time_limit && !options.effort ? kInfinity : options.effort.value_or(1) * (1e9 + 1000 * pairs);
-  auto [verification, note] = verify_certificate(instance, certificate, steps, [&] { return deadline.passed(); });
+  const double steps =
+      options.time_limit && !options.effort ? kInfinity : options.effort.value_or(1) * (1e9 + 1000 * pairs);
+  auto [verification, note] =
+      verify_certificate(instance, certificate, steps, [&] { return deadline.passed(); });
   result.certificate = verification;
   result.certificate_note = std::move(note);
   if (verification == Verification::verified) result.certified_bound = certificate.target;

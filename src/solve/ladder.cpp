@@ -1,16 +1,17 @@
+#include "split/ladder.hpp"
 #include "construct/paper.hpp"
 #include "evenspan/solve.hpp"
 #include "model/limits.hpp"
 #include "model/parallel.hpp"
 #include "split/best_split.hpp"
-#include "split/ladder.hpp"
 
 namespace evenspan {
 namespace {
 
 LadderTrial make_trial(const Loads& loads, double units, std::optional<double> beta, double makespan) {
   const auto machines = static_cast<int>(loads.size());
-  LadderTrial trial{beta, ladder_shares(machines, units, beta), makespan, round_shares(machines, units, beta)};
+  LadderTrial trial{beta, ladder_shares(machines, units, beta), makespan,
+                    round_shares(machines, units, beta)};
   trial.rounded_makespan = makespan_of(loads, trial.units);
   return trial;
 }

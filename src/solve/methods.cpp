@@ -14,7 +14,8 @@ std::optional<Method> find_method(std::string_view name) {
 
 Method parse_method(std::string_view name) {
   if (const auto method = find_method(name)) return *method;
-  throw InputError(fmt::format("unknown method \"{}\"; the methods are {}", name, fmt::join(kMethodNames, ", ")));
+  throw InputError(
+      fmt::format("unknown method \"{}\"; the methods are {}", name, fmt::join(kMethodNames, ", ")));
 }
 
 Bound parse_bound(std::string_view name) {
@@ -33,10 +34,12 @@ std::string to_string(Status status) {
 }
 
 std::string to_string(StoppedBy reason) {
-  return std::array{"done", "proof", "gap", "effort", "time", "interrupt"}.at(static_cast<std::size_t>(reason));
+  return std::array{"done", "proof", "gap", "effort", "time", "interrupt"}.at(
+      static_cast<std::size_t>(reason));
 }
 
-Constructed construct(Method method, const Instance& instance, const TaskList* list, bool divisible, std::span<const double> betas) {
+Constructed construct(Method method, const Instance& instance, const TaskList* list, bool divisible,
+                      std::span<const double> betas) {
   Constructed made;
   Solution& solution = made.solution;
   solution.assignment = method == Method::greedy ? greedy_assignment(instance)

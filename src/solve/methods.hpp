@@ -13,7 +13,8 @@ namespace evenspan {
 
 enum class Method { paper, lpt, greedy, paper_split, paper_search, search, exact };
 
-inline constexpr std::array<std::string_view, 7> kMethodNames = {"paper", "lpt", "greedy", "paper+split", "paper+search", "search", "exact"};
+inline constexpr std::array<std::string_view, 7> kMethodNames = {
+    "paper", "lpt", "greedy", "paper+split", "paper+search", "search", "exact"};
 
 std::optional<Method> find_method(std::string_view name);
 /// These throw InputError for an unknown name.
@@ -31,6 +32,7 @@ struct Constructed {
 };
 
 /// Runs a method that is not randomised. `list` is needed by all but greedy.
-Constructed construct(Method method, const Instance& instance, const TaskList* list, bool divisible, std::span<const double> betas);
+Constructed construct(Method method, const Instance& instance, const TaskList* list, bool divisible,
+                      std::span<const double> betas);
 
 }  // namespace evenspan

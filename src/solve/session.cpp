@@ -5,7 +5,6 @@
 
 #include "construct/greedy.hpp"
 #include "model/parallel.hpp"
-#include "model/tune.hpp"
 #include "search/core.hpp"
 #include "search/improver.hpp"
 #include "search/rounding.hpp"
@@ -15,13 +14,17 @@ namespace {
 
 /// Below this, an attempt would spend most of its work on getting ready.
 Work shortest_task(const Problem& problem) {
-  return 3e4 + 60.0 * std::min(problem.tasks, kFreeTasksPerMachine * problem.machines) * problem.machines + 200.0 * problem.tasks;
+  return 3e4 + 60.0 * std::min(problem.tasks, kFreeTasksPerMachine * problem.machines) * problem.machines +
+         200.0 * problem.tasks;
 }
 
 }  // namespace
 
 Session::Session(const Instance& instance, const SolveOptions& options, std::size_t tree_memory)
-    : instance_(instance), options_(options), tree_memory_(tree_memory), deadline_(options.time_limit, options.interrupted) {}
+    : instance_(instance),
+      options_(options),
+      tree_memory_(tree_memory),
+      deadline_(options.time_limit, options.interrupted) {}
 
 void Session::allow_time(double share) {
   if (options_.time_limit) deadline_.set_limit(share * *options_.time_limit);
@@ -54,7 +57,6 @@ bool Session::prepare() {
     Budget unlimited(deadline_, kInfinity);
     if (!deadline_.passed()) root_ = root_relaxation(*problem_, unlimited);
     if (deadline_.passed()) problem_.reset();
-    LOG("relax %.9g work %.2f at %.2f ms\n", root_.value, unlimited.spent() / 1e6, deadline_.elapsed() * 1e3);
   }
   return problem_.has_value() && !deadline_.passed();
 }
@@ -70,7 +72,6 @@ void Session::bound_continuously() {
   Budget unlimited(deadline_, kInfinity);
   bounds_.proof = continuous_proof(*problem_, root_, unlimited);
   bounds_.continuous = bounds_.lower = bounds_.proof.target;
-  LOG("continuous %.9g work %.2f at %.2f ms\n", bounds_.proof.target, unlimited.spent() / 1e6, deadline_.elapsed() * 1e3);
   report(best_.makespan);
 }
 
@@ -82,9 +83,10 @@ void Session::start_from_relaxation() {
   }
   if (prepare()) {
     Budget unlimited(deadline_, kInfinity);
-    offer(with_best_split(*problem_, round_relaxation(*problem_, with_allowed_units(*problem_, root_, unlimited), options_.seed, unlimited)));
+    offer(with_best_split(
+        *problem_, round_relaxation(*problem_, with_allowed_units(*problem_, root_, unlimited), options_.seed,
+                                    unlimited)));
   }
-  LOG("rounded %.9g at %.1f\n", best_.makespan, deadline_.elapsed()*1e3);
   if (fallback) offer(*std::move(fallback));
 }
 
@@ -106,12 +108,18 @@ StoppedBy Session::search_and_prove() {
   raise_bound(bounds_.proof.target);
   Prices prices = bounds_.proof.target > 0 ? bounds_.proof.prices : prices_of(*problem_, root_);
   Budget unlimited(deadline_, kInfinity);
-  if (Proof longest = longest_task_proof(*problem_); longest.target > bounds_.proof.target) bounds_.proof = std::move(longest);
+  if (Proof longest = longest_task_proof(*problem_); longest.target > bounds_.proof.target)
+    bounds_.proof = std::move(longest);
   raise_bound(bounds_.proof.target);
-  if (!reason_to_stop() && problem_->pairs() <= 1e6) bounds_.proof = counting_proof(*problem_, std::move(bounds_.proof), goal(), unlimited);
+  if (!reason_to_stop() && problem_->pairs() <= 1e6)
+    bounds_.proof = counting_proof(*problem_, std::move(bounds_.proof), goal(), unlimited);
   raise_bound(bounds_.proof.target);
   Prover prover(*problem_, bounds_.proof, std::move(prices), tree_memory_);
-  const StoppedBy reason = run_rounds(&prover, work_limit(TUNE("EXACTWORK", 25)));
+  const StoppedBy reason = run_rounds(&prover, work_limit(25));
+  if (options_.certify) {
+    Budget budget(deadline_, work_limit(5));
+    prover.certify(budget);
+  }
   bounds_.proof = prover.proof();
   if (bounds_.proof.target > 0) bounds_.proof.target = problem_->lift(bounds_.proof.target);
   return reason;
@@ -134,11 +142,12 @@ double Session::goal() const {
 Session::Round Session::shape_round(Work wanted, Work spent, Work limit, double seconds_before) const {
   Work total = std::min(wanted, std::max(limit - spent, 0.1 * wanted));
   const Work shortest = shortest_task(*problem_);
-  double width = std::sqrt(total / TUNE("WIDTH", 1e6));
+  double width = std::sqrt(total / 1e6);
   if (deadline_.limit() && spent > 0) {
     const double now = deadline_.elapsed();
     const double rate = spent / std::max(now - seconds_before, 1e-6);
-    total = std::min(total, rate * std::clamp(0.4 * (*deadline_.limit() - now), 0.02 * *deadline_.limit(), 2.0));
+    total =
+        std::min(total, rate * std::clamp(0.4 * (*deadline_.limit() - now), 0.02 * *deadline_.limit(), 2.0));
     const double threads = options_.threads > 0 ? options_.threads : pool_threads();
     width = std::clamp(width, threads, 4 * threads);
   }
@@ -173,8 +182,9 @@ StoppedBy Session::run_rounds(Prover* prover, Work limit) {
     spent = std::accumulate(used.begin(), used.end(), spent + planning.spent());
 
     // A prover that finished early has news, and a short round lets it act on that soon.
-    const bool early = proving > 0 && std::accumulate(used.begin(), used.begin() + proving, 0.0) < 0.5 * (width * slice - left);
-    wanted = std::clamp(wanted * (early && ++hurried <= 20 ? TUNE("EARLY", 0.8) : TUNE("GROWTH", 1.4)), 1e5, 1e12);
+    const bool early = proving > 0 && std::accumulate(used.begin(), used.begin() + proving, 0.0) <
+                                          0.5 * (width * slice - left);
+    wanted = std::clamp(wanted * (early && ++hurried <= 20 ? 0.8 : 1.4), 1e5, 1e12);
 
     improver.collect(best_);
     if (prover != nullptr) {
@@ -183,7 +193,6 @@ StoppedBy Session::run_rounds(Prover* prover, Work limit) {
       improver.suggest_units(prover->promising_units());
     }
     report(best_.makespan);
-    LOG("round %d x %.2f ms (%d proving): best %.9g bound %.9g spent %.1f at %.1f ms\n", width, slice / 1e6, proving, best_.makespan, bounds_.lower.value_or(0), spent / 1e6, deadline_.elapsed() * 1e3);
   }
   return reason_to_stop().value_or(StoppedBy::done);
 }

@@ -11,15 +11,17 @@
 namespace evenspan {
 namespace {
 
-std::vector<std::string> range_warnings(const Instance& instance, const Loads& loads, const std::vector<double>& units) {
+std::vector<std::string> range_warnings(const Instance& instance, const Loads& loads,
+                                        const std::vector<double>& units) {
   std::vector<std::string> warnings;
   for (std::size_t k = 0; k < instance.measured_units().size(); ++k) {
     const UnitRange& range = instance.measured_units()[k];
     const bool idle = loads[k].a == 0 && loads[k].b == 0;
     if (idle || (units[k] >= range.low && units[k] <= range.high)) continue;
     const std::string name = name_or_number(instance.machine_names(), static_cast<int>(k));
-    warnings.push_back(fmt::format("machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated",
-                                   name, units[k], range.low, range.high));
+    warnings.push_back(fmt::format(
+        "machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated",
+        name, units[k], range.low, range.high));
   }
   return warnings;
 }
@@ -40,7 +42,8 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
   result.status = status_of(best.makespan, result.lower_bound);
   if (bounds.lower) {
     Certificate& certificate = result.certificate.emplace();
-    certificate = {result.divisible, bounds.proof.target, bounds.proof.prices.tasks, bounds.proof.prices.unit};
+    certificate = {result.divisible, bounds.proof.target, bounds.proof.prices.tasks,
+                   bounds.proof.prices.unit};
     certificate.task_prices.resize(instance.tasks());
     for (double& price : certificate.task_prices) price = std::max(0.0, price);
   }
@@ -49,7 +52,8 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
 
 Result solve_in_pool(const Instance& instance, const SolveOptions& options) {
   const Method method = parse_method(options.method);
-  Result result{.method = options.method, .seed = options.seed, .version = version(), .divisible = options.divisible};
+  Result result{
+      .method = options.method, .seed = options.seed, .version = version(), .divisible = options.divisible};
   Session session(instance, options);
   std::optional<Solution> start;
   if (options.start) {
@@ -59,7 +63,8 @@ Result solve_in_pool(const Instance& instance, const SolveOptions& options) {
   std::optional<Constructed> made;
   if (!is_randomised(method)) {
     const auto list = method == Method::greedy ? std::nullopt : std::optional<TaskList>(instance);
-    made = construct(method, instance, list ? &*list : nullptr, options.divisible, betas_or_default(options.betas));
+    made = construct(method, instance, list ? &*list : nullptr, options.divisible,
+                     betas_or_default(options.betas));
     if (!start || made->solution.makespan <= start->makespan) result.beta = made->trials.beta;
   }
   if (method != Method::exact) {
@@ -88,7 +93,8 @@ void check_options(const SolveOptions& options) {
     throw InputError(fmt::format("time limit = {} must be a number of seconds above 0", *options.time_limit));
   }
   if (!(options.gap >= 0 && std::isfinite(options.gap))) {
-    throw InputError(fmt::format("gap = {} must be a fraction of 0 or more, such as 0.001 for 0.1%", options.gap));
+    throw InputError(
+        fmt::format("gap = {} must be a fraction of 0 or more, such as 0.001 for 0.1%", options.gap));
   }
 }
 
@@ -100,7 +106,8 @@ Solution accept_schedule(const Instance& instance, bool divisible, Schedule sche
   return {std::move(schedule.assignment), std::move(schedule.units), makespan};
 }
 
-StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options, Session& session) {
+StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options,
+                         Session& session) {
   if (method == Method::paper_search) {
     const TaskList list(instance);
     session.offer(construct(Method::paper_split, instance, &list, options.divisible, {}).solution);

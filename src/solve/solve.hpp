@@ -9,11 +9,13 @@ namespace evenspan {
 /// Throws InputError for the first option that is out of range.
 void check_options(const SolveOptions& options);
 
-/// Evaluates a schedule from outside, with its best split if it has no units. Throws InputError if infeasible.
+/// Evaluates a schedule from outside, with its best split if it has no units. Throws InputError if
+/// infeasible.
 Solution accept_schedule(const Instance& instance, bool divisible, Schedule schedule);
 
 /// Runs a randomised method in the session.
-StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options, Session& session);
+StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options,
+                         Session& session);
 
 /// Computes the bound that `options.bound` names, leaving the session without a schedule.
 /// Returns the best makespan that it met on the way.

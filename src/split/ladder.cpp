@@ -112,7 +112,8 @@ Trials run_trials(const Loads& loads, double units, std::span<const double> beta
   } else {
     parallel_for(betas.size(), 3.0 * static_cast<double>(loads.size()), run);
   }
-  const auto best = std::min_element(trials.makespans.begin(), trials.makespans.end()) - trials.makespans.begin();
+  const auto best =
+      std::min_element(trials.makespans.begin(), trials.makespans.end()) - trials.makespans.begin();
   if (best > 0) trials.beta = betas[best - 1];
   return trials;
 }

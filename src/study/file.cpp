@@ -18,7 +18,8 @@ std::uint64_t checksum(std::string_view bytes, std::uint64_t seed) {
 }
 
 File::File(std::string path, Mode mode)
-    : path_(std::move(path)), descriptor_(open(path_.c_str(), O_CLOEXEC | (mode == Mode::read ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
+    : path_(std::move(path)),
+      descriptor_(open(path_.c_str(), O_CLOEXEC | (mode == Mode::read ? O_RDONLY : O_RDWR | O_CREAT), 0666)) {
   if (descriptor_ < 0 && (mode == Mode::write || errno != ENOENT)) throw file_error("open it", path_);
 }
 
@@ -36,7 +37,8 @@ std::string File::read(std::uint64_t offset, std::uint64_t count) const {
   std::string bytes(descriptor_ < 0 ? 0 : count, '\0');
   std::size_t done = 0;
   while (done < bytes.size()) {
-    const ssize_t got = pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    const ssize_t got =
+        pread(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
     if (got == 0) break;
     if (got < 0 && errno != EINTR) throw file_error("read it", path_);
     if (got > 0) done += got;
@@ -47,14 +49,16 @@ std::string File::read(std::uint64_t offset, std::uint64_t count) const {
 
 void File::write(std::uint64_t offset, std::string_view bytes) const {
   for (std::size_t done = 0; done < bytes.size();) {
-    const ssize_t put = pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+    const ssize_t put =
+        pwrite(descriptor_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
     if (put < 0 && errno != EINTR) throw file_error("write it", path_);
     if (put > 0) done += put;
   }
 }
 
 void File::truncate(std::uint64_t size) const {
-  if (this->size() != size && ftruncate(descriptor_, static_cast<off_t>(size)) != 0) throw file_error("write it", path_);
+  if (this->size() != size && ftruncate(descriptor_, static_cast<off_t>(size)) != 0)
+    throw file_error("write it", path_);
 }
 
 bool File::lock(bool wait) const {

@@ -16,9 +16,11 @@ class ShareReader {
   bool move_next(Block& out) {
     if (block_.instances == 0 && !refill()) return false;
     const std::size_t lines = plan_.runs.size();
-    const std::array<std::size_t, kStreams> ends = {line_end(kRows, lines), used_[kTrials] + sizeof(float) * plan_.trials(),
-                                                    line_end(kSchedules, plan_.options.keep_schedules ? lines : 0)};
-    for (std::size_t stream = 0; stream < kStreams; ++stream) out.bytes[stream].append(block_.bytes[stream], used_[stream], ends[stream] - used_[stream]);
+    const std::array<std::size_t, kStreams> ends = {
+        line_end(kRows, lines), used_[kTrials] + sizeof(float) * plan_.trials(),
+        line_end(kSchedules, plan_.options.keep_schedules ? lines : 0)};
+    for (std::size_t stream = 0; stream < kStreams; ++stream)
+      out.bytes[stream].append(block_.bytes[stream], used_[stream], ends[stream] - used_[stream]);
     used_ = ends;
     --block_.instances;
     ++out.instances;
@@ -78,7 +80,8 @@ std::vector<std::string> gather_shares(const Plan& plan, const Deadline& stop) {
     store.write(end, block);
     end = Store::after(end, std::exchange(block, {}));
   }
-  for (const fs::path& path : std::vector<fs::path>(fs::directory_iterator(draft), {})) fs::rename(path, folder / path.filename());
+  for (const fs::path& path : std::vector<fs::path>(fs::directory_iterator(draft), {}))
+    fs::rename(path, folder / path.filename());
   fs::remove(draft);
 
   std::vector<std::string> notes;
@@ -86,8 +89,10 @@ std::vector<std::string> gather_shares(const Plan& plan, const Deadline& stop) {
     const std::int64_t size = Share(plan, shard, shards).size();
     const std::int64_t moved = readers[shard].moved();
     if (moved == size) continue;
-    notes.push_back(fs::exists(share_folder(plan, shard)) ? fmt::format("share {}/{} is unfinished: it has {} of {} instances", shard, shards, moved, size)
-                                                          : fmt::format("share {}/{} is missing", shard, shards));
+    notes.push_back(
+        fs::exists(share_folder(plan, shard))
+            ? fmt::format("share {}/{} is unfinished: it has {} of {} instances", shard, shards, moved, size)
+            : fmt::format("share {}/{} is missing", shard, shards));
   }
   return notes;
 }

@@ -28,7 +28,8 @@ struct Extras {
   std::vector<std::string> file_hashes;
 };
 
-/// Calls visit(key, field) for everything that decides a study's rows. Writing, reading and comparing share it.
+/// Calls visit(key, field) for everything that decides a study's rows. Writing, reading and comparing share
+/// it.
 template <class Visit>
 void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
   visit("preset", options.preset);
@@ -104,7 +105,8 @@ Plan load_plan(const Text& text, JsonReader& json, const fs::path& folder) {
     if (!known) text.fail_at(place, fmt::format("unknown key {}", shown(key)));
   });
   for (const std::string& name : extras.custom_methods) {
-    options.custom_methods.push_back({name, {}, std::ranges::count(extras.randomised_custom_methods, name) > 0});
+    options.custom_methods.push_back(
+        {name, {}, std::ranges::count(extras.randomised_custom_methods, name) > 0});
   }
   try {
     options.bound = parse_bound(extras.bound);
@@ -121,15 +123,23 @@ Plan load_plan(const Text& text, JsonReader& json, const fs::path& folder) {
 std::string cpu_name() {
   std::ifstream info("/proc/cpuinfo");
   for (std::string line; std::getline(info, line);) {
-    if (line.starts_with("model name")) return fmt::format("{} ({})", trimmed(std::string_view(line).substr(line.find(':') + 1)), kernels().name);
+    if (line.starts_with("model name"))
+      return fmt::format("{} ({})", trimmed(std::string_view(line).substr(line.find(':') + 1)),
+                         kernels().name);
   }
   return fmt::format("unknown ({})", kernels().name);
 }
 
 void write_manifest(const Plan& plan) {
   JsonWriter json(2);
-  json.open('{').member("format", "evenspan study").member("format_version", kFormatVersion).member("results_revision", kResultsRevision);
-  json.member("version", version()).member("commit", commit()).member("cpu", cpu_name()).member("threads", pool_threads());
+  json.open('{')
+      .member("format", "evenspan study")
+      .member("format_version", kFormatVersion)
+      .member("results_revision", kResultsRevision);
+  json.member("version", version())
+      .member("commit", commit())
+      .member("cpu", cpu_name())
+      .member("threads", pool_threads());
   json.key("plan").open('{');
   each_setting(plan, [&](std::string_view name, const auto& field) { json.member(name, field); });
   write_file(fs::path(plan.options.out) / "study.json", json.close('}').close('}').finish());
@@ -137,26 +147,38 @@ void write_manifest(const Plan& plan) {
 
 std::vector<std::pair<std::string_view, std::string>> settings(const Plan& plan) {
   std::vector<std::pair<std::string_view, std::string>> all;
-  each_setting(plan, [&](std::string_view name, const auto& field) { all.emplace_back(name, JsonWriter(0).value(field).take()); });
+  each_setting(plan, [&](std::string_view name, const auto& field) {
+    all.emplace_back(name, JsonWriter(0).value(field).take());
+  });
   return all;
 }
 
 void compare(const Manifest& stored, const Plan& plan) {
-  const auto refuse = [&](const std::string& reason) { throw InputError(fmt::format("{}: {}. Nothing was changed; give another --out for a new study", plan.options.out, reason)); };
+  const auto refuse = [&](const std::string& reason) {
+    throw InputError(fmt::format("{}: {}. Nothing was changed; give another --out for a new study",
+                                 plan.options.out, reason));
+  };
   if (stored.results_revision != kResultsRevision) {
-    refuse(fmt::format("this study was begun by evenspan {} (commit {}), whose methods give other results than this version's (results revision {}, not {}). Resume it with that version",
-                       stored.version, stored.commit, stored.results_revision, kResultsRevision));
+    refuse(
+        fmt::format("this study was begun by evenspan {} (commit {}), whose methods give other results than "
+                    "this version's (results revision {}, not {}). Resume it with that version",
+                    stored.version, stored.commit, stored.results_revision, kResultsRevision));
   }
   const auto before = settings(stored.plan);
   const auto now = settings(plan);
-  const auto brief = [](const std::string& text) { return text.size() > 200 ? text.substr(0, utf8_prefix(text.substr(0, 200))) + "..." : text; };
+  const auto brief = [](const std::string& text) {
+    return text.size() > 200 ? text.substr(0, utf8_prefix(text.substr(0, 200))) + "..." : text;
+  };
   for (std::size_t j = 0; j < now.size(); ++j) {
-    if (before[j] == now[j] || (now[j].first == "instances" && plan.instances > stored.plan.instances)) continue;
+    if (before[j] == now[j] || (now[j].first == "instances" && plan.instances > stored.plan.instances))
+      continue;
     if (now[j].first == "file_hashes") {
-      const auto file = std::ranges::mismatch(plan.file_hashes, stored.plan.file_hashes).in1 - plan.file_hashes.begin();
+      const auto file =
+          std::ranges::mismatch(plan.file_hashes, stored.plan.file_hashes).in1 - plan.file_hashes.begin();
       refuse(fmt::format("the input file {} has changed since this study began", plan.options.files[file]));
     }
-    refuse(fmt::format("the folder holds a different plan: its {} is {}, not {}", now[j].first, brief(before[j].second), brief(now[j].second)));
+    refuse(fmt::format("the folder holds a different plan: its {} is {}, not {}", now[j].first,
+                       brief(before[j].second), brief(now[j].second)));
   }
 }
 
@@ -178,7 +200,8 @@ void hash_files(Plan& plan) {
 }
 
 Manifest read_manifest(const fs::path& folder) {
-  if (std::error_code ignored; !fs::exists(folder / "study.json", ignored)) throw InputError(fmt::format("{}: there is no study here (no study.json)", folder.string()));
+  if (std::error_code ignored; !fs::exists(folder / "study.json", ignored))
+    throw InputError(fmt::format("{}: there is no study here (no study.json)", folder.string()));
   const Text text = load_text(folder / "study.json");
   JsonReader json(text);
   std::optional<Plan> plan;
@@ -187,7 +210,9 @@ Manifest read_manifest(const fs::path& folder) {
   json.object([&](const std::string& key, const char* place) {
     if (key == "format_version") {
       load(json, counts[0]);
-      if (counts[0] > kFormatVersion) text.fail_at(place, fmt::format("format version {} needs a newer evenspan; this one reads up to {}", counts[0], kFormatVersion));
+      if (counts[0] > kFormatVersion)
+        text.fail_at(place, fmt::format("format version {} needs a newer evenspan; this one reads up to {}",
+                                        counts[0], kFormatVersion));
     } else if (key == "results_revision" || key == "threads") {
       load(json, counts[key == "threads" ? 2 : 1]);
     } else if (key == "version" || key == "commit" || key == "cpu") {
@@ -214,8 +239,12 @@ bool claim_folder(const Plan& plan) {
     compare(stored, plan);
     return plan.instances > stored.plan.instances;
   }
-  for (const char* name : {"results.csv", "report.html", "journal.bin", "ladder.bin", "schedules.jsonl", "shares", "plots", "tables"}) {
-    if (fs::exists(folder / name)) throw InputError(fmt::format("{}: the folder holds {} but no study.json. Nothing was changed; give another --out", plan.options.out, name));
+  for (const char* name : {"results.csv", "report.html", "journal.bin", "ladder.bin", "schedules.jsonl",
+                           "shares", "plots", "tables"}) {
+    if (fs::exists(folder / name))
+      throw InputError(
+          fmt::format("{}: the folder holds {} but no study.json. Nothing was changed; give another --out",
+                      plan.options.out, name));
   }
   write_manifest(plan);
   return false;

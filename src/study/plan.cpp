@@ -41,8 +41,11 @@ void fill_defaults(StudyOptions& options) {
   const std::span<const double> betas = betas_or_default({});
   fill(options.betas, {betas.begin(), betas.end()});
   if (!options.files.empty()) {
-    if (!options.tasks.empty() || !options.machines.empty() || !options.family.empty() || options.instances || !options.a_range.empty() || !options.b_range.empty()) {
-      throw InputError("a study takes files or a grid, not both; with files, leave out tasks, machines, family, instances and the ranges");
+    if (!options.tasks.empty() || !options.machines.empty() || !options.family.empty() || options.instances ||
+        !options.a_range.empty() || !options.b_range.empty()) {
+      throw InputError(
+          "a study takes files or a grid, not both; with files, leave out tasks, machines, family, instances "
+          "and the ranges");
     }
     return;
   }
@@ -57,13 +60,19 @@ void fill_defaults(StudyOptions& options) {
 }
 
 void check_counts(const StudyOptions& options) {
-  check_options({.betas = options.betas, .effort = options.effort, .time_limit = options.time_limit, .gap = options.gap});
-  if (options.instances.value_or(1) < 1) throw InputError(fmt::format("instances = {} must be 1 or more", options.instances.value_or(1)));
+  check_options({.betas = options.betas,
+                 .effort = options.effort,
+                 .time_limit = options.time_limit,
+                 .gap = options.gap});
+  if (options.instances.value_or(1) < 1)
+    throw InputError(fmt::format("instances = {} must be 1 or more", options.instances.value_or(1)));
   if (options.repeats < 1 || options.repeats > kMaxRepeats) {
     throw InputError(fmt::format("repeats = {} must lie between 1 and {}", options.repeats, kMaxRepeats));
   }
-  if (options.shards < 1 || options.shards > kMaxShards || options.shard < 0 || options.shard >= options.shards) {
-    throw InputError(fmt::format("shard {}/{} must be I/K with 0 <= I < K <= {}", options.shard, options.shards, kMaxShards));
+  if (options.shards < 1 || options.shards > kMaxShards || options.shard < 0 ||
+      options.shard >= options.shards) {
+    throw InputError(fmt::format("shard {}/{} must be I/K with 0 <= I < K <= {}", options.shard,
+                                 options.shards, kMaxShards));
   }
   if (std::find(options.files.begin(), options.files.end(), "-") != options.files.end()) {
     throw InputError("a study cannot read standard input, since it must find its files again to resume");
@@ -76,14 +85,18 @@ void check_counts(const StudyOptions& options) {
 
 void add_methods(Plan& plan) {
   const auto add = [&](const std::string& name, std::optional<Method> method, bool randomised) {
-    for (int repeat = 0; repeat < (randomised ? plan.options.repeats : 1); ++repeat) plan.runs.push_back({static_cast<int>(plan.method_names.size()), repeat});
+    for (int repeat = 0; repeat < (randomised ? plan.options.repeats : 1); ++repeat)
+      plan.runs.push_back({static_cast<int>(plan.method_names.size()), repeat});
     plan.method_names.push_back(name);
     plan.built_in.push_back(method);
   };
-  for (const std::string& name : plan.options.methods) add(name, parse_method(name), is_randomised(parse_method(name)));
+  for (const std::string& name : plan.options.methods)
+    add(name, parse_method(name), is_randomised(parse_method(name)));
   for (const CustomMethod& method : plan.options.custom_methods) {
-    if (trimmed(method.name).empty() || find_method(method.name) || utf8_prefix(method.name) < method.name.size()) {
-      throw InputError(fmt::format("the custom method {} needs a name of its own, in UTF-8", shown(method.name)));
+    if (trimmed(method.name).empty() || find_method(method.name) ||
+        utf8_prefix(method.name) < method.name.size()) {
+      throw InputError(
+          fmt::format("the custom method {} needs a name of its own, in UTF-8", shown(method.name)));
     }
     add(method.name, std::nullopt, method.randomised);
   }
@@ -94,14 +107,18 @@ void add_cells(Plan& plan) {
   StudyOptions& options = plan.options;
   std::vector<std::optional<UnitRule>> rules;
   for (const std::string& text : std::exchange(options.units, {})) {
-    for (const UnitRule& rule : parse_unit_rules(text)) options.units.push_back(rules.emplace_back(rule).value_or(rule).text());
+    for (const UnitRule& rule : parse_unit_rules(text))
+      options.units.push_back(rules.emplace_back(rule).value_or(rule).text());
   }
   refuse_repeats(options.units, "units");
   if (rules.empty()) rules.emplace_back();
   const auto size = [](const auto& list) { return static_cast<double>(list.size()); };
-  const double count = size(rules) * (size(options.files) + size(options.family) * size(options.tasks) * size(options.machines));
+  const double count = size(rules) * (size(options.files) +
+                                      size(options.family) * size(options.tasks) * size(options.machines));
   if (count > kMaxCells || count * static_cast<double>(plan.instances) > kMaxInstances) {
-    throw InputError(fmt::format("{} cells of {} instances pass the limit of {:.0f} cells or {:.0f} instances", count, plan.instances, kMaxCells, kMaxInstances));
+    throw InputError(
+        fmt::format("{} cells of {} instances pass the limit of {:.0f} cells or {:.0f} instances", count,
+                    plan.instances, kMaxCells, kMaxInstances));
   }
   for (int file = 0; file < std::ssize(options.files); ++file) {
     for (const auto& rule : rules) plan.cells.push_back({-1, file, 0, 0, rule});
@@ -115,7 +132,8 @@ void add_cells(Plan& plan) {
         for (const auto& rule : rules) {
           const std::int64_t units = rule.value_or(UnitRule{}).units(machines);
           check_units(units, machines);
-          if (seen.insert(units).second) plan.cells.push_back({static_cast<int>(plan.families.size()) - 1, -1, tasks, machines, rule});
+          if (seen.insert(units).second)
+            plan.cells.push_back({static_cast<int>(plan.families.size()) - 1, -1, tasks, machines, rule});
         }
       }
     }
@@ -126,7 +144,9 @@ void add_cells(Plan& plan) {
 
 std::int64_t UnitRule::units(int machines) const {
   if (!per_machine) return count;
-  if (count > kMaxUnits / machines) throw InputError(fmt::format("units = {} on {} machines passes the limit of {}", text(), machines, kMaxUnits));
+  if (count > kMaxUnits / machines)
+    throw InputError(
+        fmt::format("units = {} on {} machines passes the limit of {}", text(), machines, kMaxUnits));
   return count * machines;
 }
 
@@ -138,8 +158,10 @@ std::vector<UnitRule> parse_unit_rules(std::string_view text) {
     std::string plain;
     for (std::size_t j = 0; j < parts.size(); ++j) {
       const bool marked = parts[j].ends_with('m');
-      if (marked != per_machine && (j < 2 || marked)) throw InputError(fmt::format("units: {} mixes counts with and without m", shown(entry)));
-      plain.append(j > 0 ? ":" : "").append(parts[j] == "m" ? "1" : parts[j].substr(0, parts[j].size() - (marked ? 1 : 0)));
+      if (marked != per_machine && (j < 2 || marked))
+        throw InputError(fmt::format("units: {} mixes counts with and without m", shown(entry)));
+      plain.append(j > 0 ? ":" : "")
+          .append(parts[j] == "m" ? "1" : parts[j].substr(0, parts[j].size() - (marked ? 1 : 0)));
     }
     for (const std::int64_t count : parse_whole_list(plain, "units")) {
       if (count < 1) throw InputError(fmt::format("units: {} must be 1 or more", count));
@@ -159,14 +181,17 @@ Plan::Plan(StudyOptions given) : options(std::move(given)) {
 
 std::optional<int> Plan::method_index(std::string_view name) const {
   const auto found = std::find(method_names.begin(), method_names.end(), name);
-  return found == method_names.end() ? std::nullopt : std::optional(static_cast<int>(found - method_names.begin()));
+  return found == method_names.end() ? std::nullopt
+                                     : std::optional(static_cast<int>(found - method_names.begin()));
 }
 
 std::int64_t Plan::block_size() const {
-  const bool quick = std::all_of(built_in.begin(), built_in.end(), [](const auto& method) { return method && !is_randomised(*method); });
+  const bool quick = std::all_of(built_in.begin(), built_in.end(),
+                                 [](const auto& method) { return method && !is_randomised(*method); });
   if (!quick || options.bound != Bound::none || !options.files.empty()) return 1;
   double work = 0;
-  for (const GridCell& cell : cells) work += 2000 + (4.0 * cell.tasks + static_cast<double>(trials())) * cell.machines;
+  for (const GridCell& cell : cells)
+    work += 2000 + (4.0 * cell.tasks + static_cast<double>(trials())) * cell.machines;
   return static_cast<std::int64_t>(std::clamp(3e6 * static_cast<double>(cells.size()) / work, 1.0, 512.0));
 }
 
@@ -175,7 +200,8 @@ Share::Share(const Plan& plan, int index, int count) : count_(count) {
     period_.push_back({((index - cell) % count + count) % count, cell});
     size_ += plan.instances / count + (period_.back().number < plan.instances % count ? 1 : 0);
   }
-  std::stable_sort(period_.begin(), period_.end(), [](const InstanceId& x, const InstanceId& y) { return x.number < y.number; });
+  std::stable_sort(period_.begin(), period_.end(),
+                   [](const InstanceId& x, const InstanceId& y) { return x.number < y.number; });
 }
 
 }  // namespace evenspan

@@ -29,7 +29,8 @@ void append_seconds(std::string& out, double seconds) {
 
 std::string_view take_cell(std::string_view& rows) {
   std::size_t end = 0;
-  for (bool quoted = false; end < rows.size() && (quoted || rows[end] != ','); ++end) quoted ^= rows[end] == '"';
+  for (bool quoted = false; end < rows.size() && (quoted || rows[end] != ','); ++end)
+    quoted ^= rows[end] == '"';
   const std::string_view cell = rows.substr(0, end);
   rows.remove_prefix(std::min(rows.size(), end + 1));
   return cell;
@@ -37,7 +38,9 @@ std::string_view take_cell(std::string_view& rows) {
 
 double take_number(std::string_view& rows) {
   double value = NAN;
-  const char* end = rows.starts_with(',') ? rows.data() : std::from_chars(rows.data(), rows.data() + rows.size(), value).ptr;
+  const char* end = rows.starts_with(',')
+                        ? rows.data()
+                        : std::from_chars(rows.data(), rows.data() + rows.size(), value).ptr;
   rows.remove_prefix(std::min<std::size_t>(rows.size(), end - rows.data() + 1));
   return value;
 }
@@ -46,8 +49,10 @@ double take_number(std::string_view& rows) {
 
 std::string row_text(std::string_view text) {
   std::string line(text);
-  for (std::size_t at = 0; (at += utf8_prefix(std::string_view(line).substr(at))) < line.size();) line[at] = '?';
-  std::replace_if(line.begin(), line.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
+  for (std::size_t at = 0; (at += utf8_prefix(std::string_view(line).substr(at))) < line.size();)
+    line[at] = '?';
+  std::replace_if(
+      line.begin(), line.end(), [](char c) { return static_cast<unsigned char>(c) < ' '; }, ' ');
   return csv_text(line);
 }
 
@@ -65,12 +70,16 @@ void append_outcome(std::string& out, const Outcome& outcome, const Knowledge& k
     return;
   }
   const double makespan = outcome.makespan;
-  const std::array references = {settle_bound(outcome.lemma1, makespan), settle_bound(known.continuous_bound, makespan), settle_bound(known.lower_bound, makespan)};
+  const std::array references = {settle_bound(outcome.lemma1, makespan),
+                                 settle_bound(known.continuous_bound, makespan),
+                                 settle_bound(known.lower_bound, makespan)};
   append_cell(out, makespan);
   for (const auto& reference : references) append_cell(out, reference);
   for (const auto& reference : references) append_cell(out, gap_between(makespan, reference));
   append_cell(out, gap_between(makespan, settle_bound(known.optimum, makespan)));
-  out.append(to_string(status_of(makespan, references[2]))).append(1, ',').append(to_string(outcome.stopped_by)) += ',';
+  out.append(to_string(status_of(makespan, references[2])))
+      .append(1, ',')
+      .append(to_string(outcome.stopped_by)) += ',';
   append_cell(out, outcome.beta);
   append_seconds(out, outcome.seconds);
   out += ",\n";

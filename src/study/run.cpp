@@ -30,7 +30,9 @@ std::int64_t run_share(const Plan& plan, const Store& store, const Deadline& sto
   };
   tell();
 
-  const Runner runner(plan, stop, static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, share.size()))));
+  const Runner runner(
+      plan, stop,
+      static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, share.size()))));
   const std::int64_t size = plan.block_size();
   std::int64_t next = end.instances;
   using Span = std::pair<std::int64_t, std::int64_t>;
@@ -42,7 +44,8 @@ std::int64_t run_share(const Plan& plan, const Store& store, const Deadline& sto
   const auto make = [&](Span span) -> std::optional<Placed> {
     Placed placed;
     placed.block.bytes[kRows].reserve(160 * plan.runs.size() * (span.second - span.first));
-    for (std::int64_t place = span.first; place < span.second && !stop.passed(); ++place) runner.run(share[place], placed.block);
+    for (std::int64_t place = span.first; place < span.second && !stop.passed(); ++place)
+      runner.run(share[place], placed.block);
     return stop.passed() ? std::nullopt : std::optional(std::move(placed));
   };
   // Only the offsets are handed out in turn; checksums and writes run in parallel.
@@ -50,7 +53,8 @@ std::int64_t run_share(const Plan& plan, const Store& store, const Deadline& sto
     placed.at = std::exchange(end, Store::after(end, placed.block));
     tell();
   };
-  run_in_order(size > 1 ? 8 : 32, take, make, order, [&](const Placed& placed) { store.write(placed.at, placed.block); });
+  run_in_order(size > 1 ? 8 : 32, take, make, order,
+               [&](const Placed& placed) { store.write(placed.at, placed.block); });
   return end.instances;
 }
 

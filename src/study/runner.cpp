@@ -47,10 +47,12 @@ Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
                .threads = threads_each,
                .interrupted = [&stop] { return stop.passed(); }},
       trials_(plan.trials()),
-      separate_bound_(plan.options.bound != Bound::none && (!plan.method_index("exact") || plan.options.gap > 0)) {
+      separate_bound_(plan.options.bound != Bound::none &&
+                      (!plan.method_index("exact") || plan.options.gap > 0)) {
   for (const GridCell& cell : plan.cells) {
     if (!cell.units || cell.file >= 0) continue;
-    cell_columns_.push_back(fmt::format(",{},{},{},{},{}", plan.options.family[cell.family], cell.tasks, cell.machines, cell.units->units(cell.machines), plan.options.seed));
+    cell_columns_.push_back(fmt::format(",{},{},{},{},{}", plan.options.family[cell.family], cell.tasks,
+                                        cell.machines, cell.units->units(cell.machines), plan.options.seed));
   }
   for (const Run& run : plan.runs) {
     const std::optional<Method> method = plan.built_in[run.method];
@@ -61,14 +63,19 @@ Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
 
 Instance Runner::load(InstanceId id) const {
   const GridCell& cell = plan_.cells[id.cell];
-  const auto units = [&](int machines) { return cell.units ? std::optional(cell.units->units(machines)) : std::nullopt; };
+  const auto units = [&](int machines) {
+    return cell.units ? std::optional(cell.units->units(machines)) : std::nullopt;
+  };
   if (cell.file < 0) {
-    return InstanceAccess::trusted(plan_.families[cell.family].draw(cell.tasks, cell.machines, plan_.options.seed, id.number), units(cell.machines).value_or(0));
+    return InstanceAccess::trusted(
+        plan_.families[cell.family].draw(cell.tasks, cell.machines, plan_.options.seed, id.number),
+        units(cell.machines).value_or(0));
   }
   const std::string& path = plan_.options.files[cell.file];
   std::string bytes = read_bytes(path);
   if (content_hash(bytes) != plan_.file_hashes[cell.file]) {
-    throw std::runtime_error(fmt::format("{}: the file changed while the study ran; put it back to resume", path));
+    throw std::runtime_error(
+        fmt::format("{}: the file changed while the study ran; put it back to resume", path));
   }
   const Text text = decode(path, std::move(bytes), plan_.options.encoding);
   ParsedInstance parsed = parse_instance(text, plan_.options.decimal);
@@ -89,7 +96,8 @@ void Runner::run_constructive(const Instance& instance, Findings& findings) cons
       list.emplace(instance);
       list_seconds = watch.seconds();
     }
-    Constructed made = construct(*method, instance, list ? &*list : nullptr, plan_.options.divisible, plan_.options.betas);
+    Constructed made =
+        construct(*method, instance, list ? &*list : nullptr, plan_.options.divisible, plan_.options.betas);
     Outcome& outcome = findings.outcomes[j];
     outcome.seconds = earlier + watch.seconds();
     outcome.beta = made.trials.beta;
@@ -160,16 +168,24 @@ void Runner::store(InstanceId id, std::string_view cell, const Findings& finding
   const std::string name = file < 0 ? std::to_string(id.number) : row_text(plan_.options.files[file]);
   for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
     const Outcome& outcome = findings.outcomes[j];
-    append_outcome(block.bytes[kRows].append(name).append(cell).append(run_columns_[j]), outcome, findings.known);
+    append_outcome(block.bytes[kRows].append(name).append(cell).append(run_columns_[j]), outcome,
+                   findings.known);
     if (!plan_.options.keep_schedules) continue;
     JsonWriter json(0);
     json.open('{').key("instance");
-    file < 0 ? json.value(id.number).member("family", plan_.options.family[plan_.cells[id.cell].family]) : json.value(plan_.options.files[file]);
-    json.member("method", plan_.method_names[plan_.runs[j].method]).member("repeat", plan_.runs[j].repeat).member("divisible", plan_.options.divisible);
-    block.bytes[kSchedules] += json.member("assignment", outcome.schedule.assignment).member("units", outcome.schedule.units).close('}').finish();
+    file < 0 ? json.value(id.number).member("family", plan_.options.family[plan_.cells[id.cell].family])
+             : json.value(plan_.options.files[file]);
+    json.member("method", plan_.method_names[plan_.runs[j].method])
+        .member("repeat", plan_.runs[j].repeat)
+        .member("divisible", plan_.options.divisible);
+    block.bytes[kSchedules] += json.member("assignment", outcome.schedule.assignment)
+                                   .member("units", outcome.schedule.units)
+                                   .close('}')
+                                   .finish();
   }
   for (std::size_t j = 0; j < trials_; ++j) {
-    const auto bytes = std::bit_cast<std::array<char, 4>>(j < findings.trials.size() ? static_cast<float>(findings.trials[j]) : NAN);
+    const auto bytes = std::bit_cast<std::array<char, 4>>(
+        j < findings.trials.size() ? static_cast<float>(findings.trials[j]) : NAN);
     block.bytes[kTrials].append(bytes.data(), bytes.size());
   }
   ++block.instances;
@@ -187,7 +203,10 @@ void Runner::run(InstanceId id, Block& block) const {
   run_constructive(*instance, findings);
   if (separate_bound_ || !searches_.empty()) run_searches(*instance, id, findings);
   if (plan_.cells[id.cell].file < 0) return store(id, cell_columns_[id.cell], findings, block);
-  store(id, fmt::format(",file,{},{},{},{}", instance->tasks(), instance->machines(), instance->units(), plan_.options.seed), findings, block);
+  store(id,
+        fmt::format(",file,{},{},{},{}", instance->tasks(), instance->machines(), instance->units(),
+                    plan_.options.seed),
+        findings, block);
 }
 
 }  // namespace evenspan

@@ -12,7 +12,8 @@ class Runner {
   /// `stop` ends the methods early; the caller must then drop the block.
   Runner(const Plan& plan, const Deadline& stop, int threads_each);
 
-  /// Appends the instance's rows, trials and schedules. A bad file or a failed method is a row like any other.
+  /// Appends the instance's rows, trials and schedules. A bad file or a failed method is a row like any
+  /// other.
   void run(InstanceId id, Block& block) const;
 
  private:

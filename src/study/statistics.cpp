@@ -52,7 +52,8 @@ double sign_test(std::int64_t wins, std::int64_t losses) {
 
 void Histogram::add(double gap) {
   if (std::isnan(gap)) return;
-  const std::int64_t bin = gap < 0x1p-20 ? 0 : 1 + ((std::bit_cast<std::int64_t>(gap) - kFirstEdge) >> kBinShift);
+  const std::int64_t bin =
+      gap < 0x1p-20 ? 0 : 1 + ((std::bit_cast<std::int64_t>(gap) - kFirstEdge) >> kBinShift);
   ++counts_[std::min<std::int64_t>(bin, kBins - 1)];
 }
 

@@ -30,7 +30,8 @@ const char* Store::file_name(std::size_t stream) {
   return std::array{"results.csv", "ladder.bin", "schedules.jsonl"}.at(stream);
 }
 
-Store::Store(const std::filesystem::path& folder, File::Mode mode, std::array<bool, kStreams> in_use) : journal_(folder / "journal.bin", mode) {
+Store::Store(const std::filesystem::path& folder, File::Mode mode, std::array<bool, kStreams> in_use)
+    : journal_(folder / "journal.bin", mode) {
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
     if (in_use[stream]) files_[stream].emplace(folder / file_name(stream), mode);
   }
@@ -49,7 +50,8 @@ std::optional<Store::Record> Store::record(const Position& at) const {
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
     if (record.offsets[stream] == at.offsets[stream]) continue;
     const auto& file = files_[stream];
-    if (record.offsets[stream] < at.offsets[stream] || !file || record.offsets[stream] > file->size()) return std::nullopt;
+    if (record.offsets[stream] < at.offsets[stream] || !file || record.offsets[stream] > file->size())
+      return std::nullopt;
   }
   return record;
 }
@@ -64,11 +66,13 @@ bool Store::read(Position& at, Block& block) const {
   if (!next) return false;
   std::array<std::string, kStreams> bytes;
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
-    if (const auto& file = files_[stream]) bytes[stream] = file->read(at.offsets[stream], next->offsets[stream] - at.offsets[stream]);
+    if (const auto& file = files_[stream])
+      bytes[stream] = file->read(at.offsets[stream], next->offsets[stream] - at.offsets[stream]);
   }
   if (block_checksum(next->instances, bytes) != next->checksum) return false;
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
-    block.bytes[stream].empty() ? block.bytes[stream] = std::move(bytes[stream]) : block.bytes[stream] += bytes[stream];
+    block.bytes[stream].empty() ? block.bytes[stream] = std::move(bytes[stream])
+                                : block.bytes[stream] += bytes[stream];
   }
   block.instances += next->instances - at.instances;
   at = {at.blocks + 1, next->instances, next->offsets};
@@ -96,7 +100,8 @@ void Store::write(const Position& at, const Block& block) const {
     if (const auto& file = files_[stream]) file->write(at.offsets[stream], block.bytes[stream]);
   }
   const Position end = after(at, block);
-  const auto bytes = std::bit_cast<std::array<char, sizeof(Record)>>(Record{end.instances, end.offsets, block_checksum(end.instances, block.bytes)});
+  const auto bytes = std::bit_cast<std::array<char, sizeof(Record)>>(
+      Record{end.instances, end.offsets, block_checksum(end.instances, block.bytes)});
   journal_.write(at.blocks * sizeof(Record), {bytes.data(), bytes.size()});
 }
 

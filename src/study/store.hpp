@@ -30,7 +30,8 @@ struct Position {
 class Store {
  public:
   /// For writing, it creates the files of the streams in use.
-  Store(const std::filesystem::path& folder, File::Mode mode, std::array<bool, kStreams> in_use = {true, true, true});
+  Store(const std::filesystem::path& folder, File::Mode mode,
+        std::array<bool, kStreams> in_use = {true, true, true});
 
   /// False if another run holds the store.
   bool lock() const { return journal_.lock(false); }

@@ -33,7 +33,8 @@ double gap_to(double value, double reference) {
 }
 
 void keep_worst(std::vector<Example>& worst, Example example) {
-  const auto place = std::find_if(worst.begin(), worst.end(), [&](const Example& other) { return other.gap < example.gap; });
+  const auto place =
+      std::find_if(worst.begin(), worst.end(), [&](const Example& other) { return other.gap < example.gap; });
   worst.insert(place, std::move(example));
   if (worst.size() > Summary::kWorstKept) worst.pop_back();
 }
@@ -46,8 +47,9 @@ Yardstick yardstick_of(const Plan& plan) {
 }
 
 void MethodFigures::merge(const MethodFigures& other) {
-  for (const auto part : {&MethodFigures::gap, &MethodFigures::split, &MethodFigures::assignment, &MethodFigures::to_continuous,
-                          &MethodFigures::to_optimum, &MethodFigures::optimal, &MethodFigures::seconds}) {
+  for (const auto part :
+       {&MethodFigures::gap, &MethodFigures::split, &MethodFigures::assignment, &MethodFigures::to_continuous,
+        &MethodFigures::to_optimum, &MethodFigures::optimal, &MethodFigures::seconds}) {
     (this->*part).merge(other.*part);
   }
 }
@@ -80,12 +82,19 @@ int Summary::cell_of(std::string_view columns) {
   if (cell < std::ssize(cells)) return cell;
   const std::vector<std::string_view> parts = split_at(columns, ',');
   const auto number = [&](std::size_t j) { return parse_plain(parts.at(j)).value_or(0); };
-  cells.push_back({std::string(parts[0]), number(1), number(2), number(3), 0, std::vector<MethodFigures>(spreads.size()), {}});
+  cells.push_back({std::string(parts[0]),
+                   number(1),
+                   number(2),
+                   number(3),
+                   0,
+                   std::vector<MethodFigures>(spreads.size()),
+                   {}});
   return cell;
 }
 
 void Summary::note_failure(std::string note) {
-  if (failure_notes.size() < kFailuresKept && std::find(failure_notes.begin(), failure_notes.end(), note) == failure_notes.end()) {
+  if (failure_notes.size() < kFailuresKept &&
+      std::find(failure_notes.begin(), failure_notes.end(), note) == failure_notes.end()) {
     failure_notes.push_back(std::move(note));
   }
 }
@@ -103,8 +112,15 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
       continue;
     }
     const Means& sum = means[run.method];
-    means[run.method] = {sum.runs + 1, sum.makespan + row.makespan, sum.lemma1 + row.lemma1, sum.split + gap_to(row.makespan, row.lemma1), row.lower_bound,
-                         row.continuous_bound, sum.to_optimum + row.gap_to_optimum, sum.optimal + (row.optimal ? 1 : 0), sum.seconds + row.seconds};
+    means[run.method] = {sum.runs + 1,
+                         sum.makespan + row.makespan,
+                         sum.lemma1 + row.lemma1,
+                         sum.split + gap_to(row.makespan, row.lemma1),
+                         row.lower_bound,
+                         row.continuous_bound,
+                         sum.to_optimum + row.gap_to_optimum,
+                         sum.optimal + (row.optimal ? 1 : 0),
+                         sum.seconds + row.seconds};
     proved |= row.optimal || !std::isnan(row.gap_to_optimum);
     if (run.method != paper_) continue;
     const std::vector<double>& betas = plan_->options.betas;
@@ -142,10 +158,14 @@ void Summary::add_means(std::string_view instance, int cell, const std::vector<M
     MethodSpread& spread = spreads[method];
     spread.gaps.add(own_gap);
     spread.to_best.add(own.runs > 0 ? gap_to(makespan(method), best) : kInfinity);
-    if (own_gap > (spread.worst.size() < kWorstKept ? kOptimalGap : spread.worst.back().gap)) keep_worst(spread.worst, {own_gap, plain_text(instance), cell});
-    for (std::size_t other = method + 1; other < means.size(); ++other) (pair++)->add(makespan(method), makespan(other), gap(other) - own_gap);
+    if (own_gap > (spread.worst.size() < kWorstKept ? kOptimalGap : spread.worst.back().gap))
+      keep_worst(spread.worst, {own_gap, plain_text(instance), cell});
+    for (std::size_t other = method + 1; other < means.size(); ++other)
+      (pair++)->add(makespan(method), makespan(other), gap(other) - own_gap);
   }
-  if (paper_ && lpt_) figures.paper_against_lpt.add(makespan(*paper_), makespan(*lpt_), gap_to(makespan(*lpt_), makespan(*paper_)));
+  if (paper_ && lpt_)
+    figures.paper_against_lpt.add(makespan(*paper_), makespan(*lpt_),
+                                  gap_to(makespan(*lpt_), makespan(*paper_)));
 }
 
 void Summary::add(const Block& block) {
@@ -169,14 +189,16 @@ void Summary::merge(const Summary& later) {
     CellFigures& into = cells[renumbered.emplace_back(cell_of(later.cell_index_.names()[renumbered.size()]))];
     into.instances += from.instances;
     into.paper_against_lpt.merge(from.paper_against_lpt);
-    for (std::size_t method = 0; method < spreads.size(); ++method) into.methods[method].merge(from.methods[method]);
+    for (std::size_t method = 0; method < spreads.size(); ++method)
+      into.methods[method].merge(from.methods[method]);
   }
   for (std::size_t method = 0; method < spreads.size(); ++method) {
     const MethodSpread& from = later.spreads[method];
     spreads[method].gaps.merge(from.gaps);
     spreads[method].to_best.merge(from.to_best);
     spreads[method].failures += from.failures;
-    for (const Example& example : from.worst) keep_worst(spreads[method].worst, {example.gap, example.instance, renumbered[example.cell]});
+    for (const Example& example : from.worst)
+      keep_worst(spreads[method].worst, {example.gap, example.instance, renumbered[example.cell]});
   }
   for (std::size_t pair = 0; pair < pairs.size(); ++pair) pairs[pair].merge(later.pairs[pair]);
   for (std::size_t trial = 0; trial < trials.size(); ++trial) {
@@ -200,7 +222,8 @@ std::int64_t Summary::failures() const {
 
 Summary summarise(const Plan& plan, const Store& store, const Deadline& stop) {
   constexpr std::uint64_t kChunkBytes = 1U << 20U;
-  using Span = std::pair<Position, std::uint64_t>;  // The first block, and the number of the one after the last.
+  using Span =
+      std::pair<Position, std::uint64_t>;  // The first block, and the number of the one after the last.
   struct Part {
     Summary summary;
     bool intact = true;
@@ -211,8 +234,11 @@ Summary summarise(const Plan& plan, const Store& store, const Deadline& stop) {
   const auto take = [&]() -> std::optional<Span> {
     const Position first = next;
     const auto bytes = [](const Position& at) { return at.offsets[kRows] + at.offsets[kTrials]; };
-    for (std::optional<Position> after; intact && bytes(next) - bytes(first) < kChunkBytes && (after = store.skip(next));) next = *after;
-    return next.blocks > first.blocks && !stop.passed() ? std::optional(Span{first, next.blocks}) : std::nullopt;
+    for (std::optional<Position> after;
+         intact && bytes(next) - bytes(first) < kChunkBytes && (after = store.skip(next));)
+      next = *after;
+    return next.blocks > first.blocks && !stop.passed() ? std::optional(Span{first, next.blocks})
+                                                        : std::nullopt;
   };
   const auto make = [&](Span span) {
     Part part{Summary(plan)};

@@ -27,8 +27,12 @@ struct Range {
 /// Closes in on one machine's max over u of K(u) - μ u, from above and from below.
 class Machine {
  public:
-  Machine(const Instance& instance, const Certificate& certificate, int index, Real total_price, double& steps)
-      : instance_(instance), certificate_(certificate), index_(index), steps_(steps),
+  Machine(const Instance& instance, const Certificate& certificate, int index, Real total_price,
+          double& steps)
+      : instance_(instance),
+        certificate_(certificate),
+        index_(index),
+        steps_(steps),
         // Stretching the target covers the rounding of every sum of times.
         target_(certificate.target * (1 + (instance.tasks() + 16) * 0x1p-61L)),
         mean_price_(total_price / instance.tasks()),
@@ -75,15 +79,18 @@ class Machine {
       Real total = multiplier * target_ * x;
       for (int i = 0; i < instance_.tasks(); ++i) {
         if (instance_.a(i, index_) + instance_.b(i, index_) / range.high > target_) continue;
-        total += std::max<Real>(0, certificate_.task_prices[i] - multiplier * (instance_.a(i, index_) * x + instance_.b(i, index_) * y));
+        total += std::max<Real>(0, certificate_.task_prices[i] - multiplier * (instance_.a(i, index_) * x +
+                                                                               instance_.b(i, index_) * y));
       }
       return total;
     };
     const Real price = certificate_.unit_price;
-    const Real by_units = std::max(relaxed(rate, range.low, 1) - price * range.low, relaxed(rate, range.high, 1) - price * range.high);
+    const Real by_units = std::max(relaxed(rate, range.low, 1) - price * range.low,
+                                   relaxed(rate, range.high, 1) - price * range.high);
     if (range.low == 0) return by_units;
     const Real at_high = relaxed(rate * range.high, 1, 1 / range.high);
-    const Real slope = std::max<Real>(0, at_high - relaxed(rate * range.high, 1, 1 / range.low)) / (1 / range.low - 1 / range.high);
+    const Real slope = std::max<Real>(0, at_high - relaxed(rate * range.high, 1, 1 / range.low)) /
+                       (1 / range.low - 1 / range.high);
     const Real peak = std::clamp(std::sqrt(slope / price), range.low, range.high);
     return std::min(by_units, at_high - slope * (1 / peak - 1 / range.high) - price * peak);
   }
@@ -93,10 +100,13 @@ class Machine {
     const plain::Knapsack top = knapsack(range.high);
     lower_ = std::max(lower_, top.greedy() - price * range.high);
     // K rises with u, so the top of the range bounds it all.
-    const Real before = std::exchange(range.upper, std::min(range.upper, top.fractional() - price * range.low));
-    if (uses_units_ && range.high > range.low * (1 + 1e-6L)) range.upper = std::min(range.upper, convex_bound(range, top.rate()));
+    const Real before =
+        std::exchange(range.upper, std::min(range.upper, top.fractional() - price * range.low));
+    if (uses_units_ && range.high > range.low * (1 + 1e-6L))
+      range.upper = std::min(range.upper, convex_bound(range, top.rate()));
     // The 0/1 knapsack is dear, and only pays on a narrow range that the fractional one no longer improves.
-    const bool narrow = price * (range.high - range.low) <= std::min(mean_price_ / 16, (range.upper - lower_) / 2);
+    const bool narrow =
+        price * (range.high - range.low) <= std::min(mean_price_ / 16, (range.upper - lower_) / 2);
     const bool stuck = before - range.upper < (range.upper - lower_) / 4;
     if (!narrow || !stuck || range.upper <= lower_ + slack) return range;
     const Real floor = lower_ + price * range.low;
@@ -120,7 +130,8 @@ class Machine {
 
 std::string malformation(const Instance& instance, const Certificate& certificate) {
   if (std::ssize(certificate.task_prices) != instance.tasks()) {
-    return fmt::format("it has {} task prices, but the instance has {} tasks", certificate.task_prices.size(), instance.tasks());
+    return fmt::format("it has {} task prices, but the instance has {} tasks", certificate.task_prices.size(),
+                       instance.tasks());
   }
   const auto valid = [](double value) { return value >= 0 && std::isfinite(value); };
   const bool all_valid = valid(certificate.target) && valid(certificate.unit_price) &&
@@ -130,15 +141,19 @@ std::string malformation(const Instance& instance, const Certificate& certificat
 
 }  // namespace
 
-CertificateFinding verify_certificate(const Instance& instance, const Certificate& certificate, double steps, const std::function<bool()>& stop) {
-  if (std::string fault = malformation(instance, certificate); !fault.empty()) return {Verification::rejected, std::move(fault)};
+CertificateFinding verify_certificate(const Instance& instance, const Certificate& certificate, double steps,
+                                      const std::function<bool()>& stop) {
+  if (std::string fault = malformation(instance, certificate); !fault.empty())
+    return {Verification::rejected, std::move(fault)};
   if (certificate.target == 0) return {Verification::verified, "it claims only that no makespan is below 0"};
-  const Real total_price = std::accumulate(certificate.task_prices.begin(), certificate.task_prices.end(), Real{0});
+  const Real total_price =
+      std::accumulate(certificate.task_prices.begin(), certificate.task_prices.end(), Real{0});
   const Real unit_cost = certificate.unit_price * static_cast<Real>(instance.units());
   const Real rounding = (total_price + unit_cost) * (instance.tasks() + 16) * instance.machines() * 0x1p-61L;
   std::vector<Machine> machines;
   machines.reserve(instance.machines());
-  for (int k = 0; k < instance.machines(); ++k) machines.emplace_back(instance, certificate, k, total_price, steps);
+  for (int k = 0; k < instance.machines(); ++k)
+    machines.emplace_back(instance, certificate, k, total_price, steps);
   const char* variant = certificate.divisible ? "divisible" : "whole";
   for (; steps >= 0 && !stop(); steps -= instance.machines()) {
     Real least_surplus = total_price - unit_cost - rounding;
@@ -149,13 +164,18 @@ CertificateFinding verify_certificate(const Instance& instance, const Certificat
       most_surplus -= machine.lower();
       if (machine.upper() - machine.lower() > vaguest->upper() - vaguest->lower()) vaguest = &machine;
     }
-    if (least_surplus > 0) return {Verification::verified, fmt::format("no schedule with {} units ends by {}", variant, certificate.target)};
+    if (least_surplus > 0)
+      return {Verification::verified,
+              fmt::format("no schedule with {} units ends by {}", variant, certificate.target)};
     if (most_surplus <= 0) {
-      return {Verification::rejected, fmt::format("at its prices the machines can pay for every task by {}, so it proves nothing about this instance", certificate.target)};
+      return {Verification::rejected, fmt::format("at its prices the machines can pay for every task by {}, "
+                                                  "so it proves nothing about this instance",
+                                                  certificate.target)};
     }
     vaguest->refine(most_surplus / (2 * instance.machines()));
   }
-  return {Verification::undecided, "its knapsacks could not be decided within the budget; raise --effort or --time-limit"};
+  return {Verification::undecided,
+          "its knapsacks could not be decided within the budget; raise --effort or --time-limit"};
 }
 
 }  // namespace evenspan

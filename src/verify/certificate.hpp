@@ -14,6 +14,7 @@ struct CertificateFinding {
 
 /// Decides whether Σ π - μ N - Σ_k max_u (K_k(u) - μ u) > 0. It gives up after about `steps` steps,
 /// or when `stop` returns true.
-CertificateFinding verify_certificate(const Instance& instance, const Certificate& certificate, double steps, const std::function<bool()>& stop);
+CertificateFinding verify_certificate(const Instance& instance, const Certificate& certificate, double steps,
+                                      const std::function<bool()>& stop);
 
 }  // namespace evenspan

@@ -26,7 +26,8 @@ Knapsack::Knapsack(std::vector<Item> items, Real capacity) : items_(std::move(it
   capacity_ = usable_capacity(items_, capacity);
   std::vector<std::pair<Real, Item>> rated;
   rated.reserve(items_.size());
-  for (const Item& item : items_) rated.emplace_back(item.weight > 0 ? item.profit / item.weight : HUGE_VALL, item);
+  for (const Item& item : items_)
+    rated.emplace_back(item.weight > 0 ? item.profit / item.weight : HUGE_VALL, item);
   std::sort(rated.begin(), rated.end(), [](const auto& x, const auto& y) { return x.first > y.first; });
   Real room = capacity_;
   for (std::size_t j = 0; j < rated.size(); ++j) {
@@ -57,7 +58,8 @@ Real Knapsack::best(Real floor, Real slack, double& steps) const {
     }
   }
   std::vector<Item> before(1, {0, 0});  // The sums of the first j open items.
-  for (const Item& item : open) before.push_back({before.back().profit + item.profit, before.back().weight + item.weight});
+  for (const Item& item : open)
+    before.push_back({before.back().profit + item.profit, before.back().weight + item.weight});
 
   // The undominated packings of the items so far, by rising weight.
   std::vector<Item> states(settled.weight <= capacity_ ? 1 : 0, settled);
@@ -65,9 +67,11 @@ Real Knapsack::best(Real floor, Real slack, double& steps) const {
   for (std::size_t j = 0; j < open.size() && steps >= 0; ++j) {
     merged = states;
     for (const Item& state : states) {
-      if (state.weight + open[j].weight <= capacity_) merged.push_back({state.profit + open[j].profit, state.weight + open[j].weight});
+      if (state.weight + open[j].weight <= capacity_)
+        merged.push_back({state.profit + open[j].profit, state.weight + open[j].weight});
     }
-    std::inplace_merge(merged.begin(), merged.begin() + std::ssize(states), merged.end(), [](const Item& x, const Item& y) { return x.weight < y.weight; });
+    std::inplace_merge(merged.begin(), merged.begin() + std::ssize(states), merged.end(),
+                       [](const Item& x, const Item& y) { return x.weight < y.weight; });
     states.clear();
     Real highest = -1;
     std::size_t end = open.size();
@@ -79,7 +83,8 @@ Real Knapsack::best(Real floor, Real slack, double& steps) const {
       while (end > j + 1 && before[end].weight > room) --end;
       const Real whole = state.profit + before[end].profit - before[j + 1].profit;
       best = std::max(best, whole);
-      const Real part = end < open.size() ? (room - before[end].weight) * open[end].profit / open[end].weight : 0;
+      const Real part =
+          end < open.size() ? (room - before[end].weight) * open[end].profit / open[end].weight : 0;
       if (whole + part > best + slack) states.push_back(state);
     }
     steps = states.size() > kMostStates ? -1 : steps - static_cast<double>(merged.size());

@@ -10,25 +10,30 @@
 namespace evenspan {
 namespace {
 
-void check_units(const Instance& instance, const Schedule& schedule, bool divisible, const std::vector<bool>& parallel,
-                 std::vector<std::string>& violations) {
+void check_units(const Instance& instance, const Schedule& schedule, bool divisible,
+                 const std::vector<bool>& parallel, std::vector<std::string>& violations) {
   if (std::ssize(schedule.units) != instance.machines()) {
-    violations.push_back(fmt::format("there are units for {} machines, but the instance has {}", schedule.units.size(), instance.machines()));
+    violations.push_back(fmt::format("there are units for {} machines, but the instance has {}",
+                                     schedule.units.size(), instance.machines()));
     return;
   }
   long double total = 0;
   for (int k = 0; k < instance.machines(); ++k) {
     const double units = schedule.units[k];
     const char* fault = nullptr;
-    if (!divisible && !(units >= 1 && units == std::floor(units))) fault = "each machine needs a whole number, 1 or more, unless units are divisible";
+    if (!divisible && !(units >= 1 && units == std::floor(units)))
+      fault = "each machine needs a whole number, 1 or more, unless units are divisible";
     if (divisible && !(units >= 0)) fault = "units cannot be negative";
     if (divisible && units == 0 && parallel[k]) fault = "its tasks would never end";
-    if (fault != nullptr) violations.push_back(fmt::format("machine {} has {} units; {}", name_or_number(instance.machine_names(), k), units, fault));
+    if (fault != nullptr)
+      violations.push_back(fmt::format("machine {} has {} units; {}",
+                                       name_or_number(instance.machine_names(), k), units, fault));
     total += units;
   }
   // Real shares that were written in decimal may sum to a hair over.
   if (total > static_cast<long double>(instance.units()) * (divisible ? 1 + 1e-12L : 1)) {
-    violations.push_back(fmt::format("the machines hold {} units, but there are only {}", static_cast<double>(total), instance.units()));
+    violations.push_back(fmt::format("the machines hold {} units, but there are only {}",
+                                     static_cast<double>(total), instance.units()));
   }
 }
 
@@ -37,13 +42,15 @@ void check_units(const Instance& instance, const Schedule& schedule, bool divisi
 std::vector<std::string> find_violations(const Instance& instance, const Schedule& schedule, bool divisible) {
   std::vector<std::string> violations;
   if (std::ssize(schedule.assignment) != instance.tasks()) {
-    violations.push_back(fmt::format("the assignment has {} entries for {} tasks", schedule.assignment.size(), instance.tasks()));
+    violations.push_back(fmt::format("the assignment has {} entries for {} tasks", schedule.assignment.size(),
+                                     instance.tasks()));
   }
   std::vector<bool> parallel(instance.machines());
   for (int i = 0; i < instance.tasks() && i < std::ssize(schedule.assignment); ++i) {
     const int k = schedule.assignment[i];
     if (k < 0 || k >= instance.machines()) {
-      violations.push_back(fmt::format("task {} is on machine {}, but machines run from 0 to {}", name_or_number(instance.task_names(), i), k, instance.machines() - 1));
+      violations.push_back(fmt::format("task {} is on machine {}, but machines run from 0 to {}",
+                                       name_or_number(instance.task_names(), i), k, instance.machines() - 1));
     } else if (instance.b(i, k) > 0) {
       parallel[k] = true;
     }

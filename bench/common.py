@@ -1,0 +1,70 @@
+"""What the benchmark scripts share: running the program, the records, and printing tables."""
+
+import csv
+import json
+import os
+import subprocess
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = Path(os.environ.get("EVENSPAN", ROOT / "build/release/evenspan"))
+TOLERANCE = 1e-9
+
+
+@dataclass
+class Run:
+    output: str
+    seconds: float
+    megabytes: float
+
+    def json(self) -> Any:
+        return json.loads(self.output)
+
+
+def run(*arguments: object, program: Path = PROGRAM) -> Run:
+    """Runs a program to its end, with its wall time and peak memory. A failure raises."""
+    command = [str(program), *map(str, arguments)]
+    start = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        assert process.stdout is not None
+        output = process.stdout.read()
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode != 0:
+        raise subprocess.CalledProcessError(process.returncode, command, output)
+    return Run(output, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+
+
+def checked_makespan(instance: Path, schedule: object, scratch: Path) -> float:
+    """The makespan as `evenspan check` finds it. An infeasible schedule raises."""
+    (scratch / "schedule.json").write_text(json.dumps(schedule))
+    return float(run("check", instance, scratch / "schedule.json", "--bound", "none", "--json").json()["makespan"])
+
+
+def read_csv(path: Path) -> list[dict[str, str]]:
+    with path.open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def on_grid(name: str) -> bool:
+    """Whether a reference instance is one of the twenty on the paper's grid."""
+    family, size, units = name.split("-")
+    tasks, machines = map(int, size.split("x"))
+    return family == "paper" and tasks <= 120 and units == f"N{10 * machines}"
+
+
+def at_most(value: float, limit: float) -> bool:
+    return value <= limit * (1 + TOLERANCE)
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*cells: str) -> None:
+    print()
+    row(*cells)
+    print("|" + "---|" * len(cells))
