@@ -50,7 +50,9 @@ def run_evenspan(instance: Path, options: argparse.Namespace) -> Outcome:
             # A limit may be passed by a little, so the run aims lower, and one that still ends late is dropped.
             result = run("solve", instance, "--time-limit", 0.9 * limit, "--threads", options.threads, "--json").json()
             makespan = checked_makespan(instance, result, Path(folder))
-            trace.append((max(limit, result["seconds"]) if result["status"] != "optimal" else result["seconds"], makespan))
+            trace.append(
+                (max(limit, result["seconds"]) if result["status"] != "optimal" else result["seconds"], makespan)
+            )
             if result["status"] == "optimal" and limit > options.seconds * 1e-3:
                 proof = result["seconds"]
                 break
@@ -63,7 +65,12 @@ def plot(results: dict[str, dict[str, Outcome]], limit: float, path: Path) -> No
 
     plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "evenspan"})
     figure, axes = plt.subplots(figsize=(7.5, 4))
-    styles = {"evenspan": ("#0072B2", "-"), "CP-SAT": ("#E69F00", "--"), "HiGHS": ("#009E73", ":"), "SCIP": ("#D55E00", "-.")}
+    styles = {
+        "evenspan": ("#0072B2", "-"),
+        "CP-SAT": ("#E69F00", "--"),
+        "HiGHS": ("#009E73", ":"),
+        "SCIP": ("#D55E00", "-."),
+    }
     times = [limit * 10 ** (step / 10) for step in range(-40, 1)]
     for name, (colour, dashes) in styles.items():
         means = []
@@ -72,7 +79,9 @@ def plot(results: dict[str, dict[str, Outcome]], limit: float, path: Path) -> No
             for outcomes in results.values():
                 best = min(value for outcome in outcomes.values() for _, value in outcome.trace)
                 greedy = outcomes["CP-SAT"].trace[0][1]
-                gaps.append(100 * (min([greedy] + [value for at, value in outcomes[name].trace if at <= moment]) / best - 1))
+                gaps.append(
+                    100 * (min([greedy] + [value for at, value in outcomes[name].trace if at <= moment]) / best - 1)
+                )
             means.append(statistics.mean(gaps))
         axes.step(times, means, where="post", color=colour, linestyle=dashes, label=name)
     axes.set(xscale="log", xlabel="seconds", ylabel="mean gap to the best schedule of the run, %")
@@ -124,10 +133,16 @@ def main() -> None:
             outcomes.update({peer: future.result() for peer, future in futures.items()})
         ours = outcomes["evenspan"]
         cells = [
-            f"{outcomes[peer].makespan:.6g}" + (f" (proved, {proof:.2f} s)" if (proof := outcomes[peer].proof_seconds) else "")
+            f"{outcomes[peer].makespan:.6g}"
+            + (f" (proved, {proof:.2f} s)" if (proof := outcomes[peer].proof_seconds) else "")
             for peer in options.peers
         ]
-        row(record["instance"], f"{ours.makespan:.6g}", f"{ours.proof_seconds:.3f}" if ours.proof_seconds else "none", *cells)
+        row(
+            record["instance"],
+            f"{ours.makespan:.6g}",
+            f"{ours.proof_seconds:.3f}" if ours.proof_seconds else "none",
+            *cells,
+        )
         everything = {name: {solver: asdict(one) for solver, one in own.items()} for name, own in results.items()}
         (options.out / "results.json").write_text(json.dumps(everything))
     if options.peers == PEERS:

@@ -40,7 +40,7 @@ struct StudyOptions {
   std::string b_range{};
   std::optional<std::int64_t> instances{};  ///< In each cell; by default 30.
 
-  std::vector<std::string> methods{};  ///< Built-in ones; by default paper, lpt and search.
+  std::vector<std::string> methods{};  ///< Built-in ones; with no method at all, paper, lpt and search.
   std::vector<CustomMethod> custom_methods{};
   bool divisible = false;
   Bound bound = Bound::continuous;

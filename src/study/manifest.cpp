@@ -202,7 +202,10 @@ void hash_files(Plan& plan) {
 Manifest read_manifest(const fs::path& folder) {
   if (std::error_code ignored; !fs::exists(folder / "study.json", ignored))
     throw InputError(fmt::format("{}: there is no study here (no study.json)", folder.string()));
-  const Text text = load_text(folder / "study.json");
+  return parse_manifest(load_text(folder / "study.json"), folder);
+}
+
+Manifest parse_manifest(const Text& text, const fs::path& folder) {
   JsonReader json(text);
   std::optional<Plan> plan;
   std::array<std::string, 3> texts;

@@ -3,6 +3,7 @@
 
 #include <filesystem>
 
+#include "io/text.hpp"
 #include "study/plan.hpp"
 
 namespace evenspan {
@@ -22,6 +23,7 @@ struct Manifest {
 };
 
 /// Reads every format version. The custom methods come back with names alone.
+Manifest parse_manifest(const Text& text, const std::filesystem::path& folder);
 Manifest read_manifest(const std::filesystem::path& folder);
 
 /// Starts the study in the folder, or confirms that the folder holds it. Throws InputError, and changes

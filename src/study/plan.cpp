@@ -37,7 +37,7 @@ void fill_defaults(StudyOptions& options) {
   }
   const bool preset = !options.preset.empty();
   if (preset) fill(options.methods, {kMethodNames.begin(), kMethodNames.end()});
-  fill(options.methods, {"paper", "lpt", "search"});
+  if (options.custom_methods.empty()) fill(options.methods, {"paper", "lpt", "search"});
   const std::span<const double> betas = betas_or_default({});
   fill(options.betas, {betas.begin(), betas.end()});
   if (!options.files.empty()) {

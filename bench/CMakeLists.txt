@@ -1,0 +1,6 @@
+evenspan_require(benchmark libbenchmark-dev)
+
+add_executable(evenspan_speed speed.cpp)
+evenspan_configure(evenspan_speed)
+target_include_directories(evenspan_speed PRIVATE ${evenspan_SOURCE_DIR}/tests/unit)
+target_link_libraries(evenspan_speed PRIVATE evenspan benchmark::benchmark_main)

@@ -1,0 +1,138 @@
+// Throughput against plain scalar code, the cost of the splits and the continuous bound, and parallelism.
+#include <benchmark/benchmark.h>
+
+#include <array>
+#include <charconv>
+#include <filesystem>
+#include <fstream>
+#include <random>
+
+#include "evenspan/evenspan.hpp"
+#include "model/parallel.hpp"
+#include "plain_study.hpp"
+#include "split/best_split.hpp"
+#include "split/ladder.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr int kInstances = 100'000;
+
+std::filesystem::path scratch() {
+  return std::filesystem::temp_directory_path() /
+         ("evenspan-speed-" + std::to_string(std::random_device()()));
+}
+
+void per_instance(benchmark::State& state, double instances) {
+  state.counters["each"] = {instances,
+                            benchmark::Counter::kIsIterationInvariantRate | benchmark::Counter::kInvert};
+}
+
+/// Draws, runs both methods and writes their rows. It keeps no journal and makes no report.
+void PlainStudy(benchmark::State& state) {
+  const std::filesystem::path path = scratch();
+  while (state.KeepRunning()) {
+    std::ofstream out(path);
+    for (int number = 0; number < kInstances; ++number) {
+      const plain::Times times = plain::draw(120, 10, 100, 1, number);
+      const plain::Heuristics heuristics(times);
+      for (const bool paper : {true, false}) {
+        const Stopwatch watch;
+        const plain::Outcome outcome = heuristics.run(paper);
+        out << number << (paper ? ",paper,120,10,100,1,paper,0" : ",paper,120,10,100,1,lpt,0");
+        for (const double value : {outcome.makespan, outcome.lemma1, outcome.makespan / outcome.lemma1 - 1,
+                                   1.0 * outcome.beta, watch.seconds()}) {
+          std::array<char, 32> digits{','};
+          out.write(digits.data(), std::to_chars(&digits[1], digits.end(), value).ptr - digits.data());
+        }
+        out << ",,,,,,feasible,done,\n";
+      }
+    }
+  }
+  std::filesystem::remove(path);
+  per_instance(state, kInstances);
+}
+BENCHMARK(PlainStudy)->UseRealTime()->Unit(benchmark::kMillisecond);
+
+/// With a second argument of 0, the clock stops before the report.
+void Study(benchmark::State& state) {
+  while (state.KeepRunning()) {
+    const std::filesystem::path folder = scratch();
+    const Stopwatch watch;
+    double rows_done = 0;
+    study({.out = folder,
+           .tasks = {120},
+           .machines = {10},
+           .instances = kInstances,
+           .methods = {"paper", "lpt"},
+           .bound = Bound::none,
+           .threads = static_cast<int>(state.range(0)),
+           .callback = [&](const StudyProgress&) { rows_done = watch.seconds(); }});
+    state.SetIterationTime(state.range(1) == 0 ? rows_done : watch.seconds());
+    std::filesystem::remove_all(folder);
+  }
+  per_instance(state, kInstances);
+}
+BENCHMARK(Study)
+    ->ArgNames({"threads", "report"})
+    ->ArgsProduct({{1, 2}, {0, 1}})
+    ->UseManualTime()
+    ->Unit(benchmark::kMillisecond);
+
+void ContinuousBound(benchmark::State& state) {
+  std::int64_t number = 0;
+  while (state.KeepRunning()) {
+    benchmark::DoNotOptimize(solve(generate({.tasks = 120, .machines = 10, .number = number++}),
+                                   {.method = "lpt", .bound = Bound::continuous, .threads = 1}));
+  }
+}
+BENCHMARK(ContinuousBound)->Unit(benchmark::kMicrosecond);
+
+Loads some_loads() {
+  const Instance instance = generate({.tasks = 120, .machines = 10});
+  return loads_of(instance, ladder(instance).assignment);
+}
+
+void BestWholeSplit(benchmark::State& state) {
+  const Loads loads = some_loads();
+  while (state.KeepRunning())
+    benchmark::DoNotOptimize(best_whole_split(loads, static_cast<double>(state.range(0))));
+}
+BENCHMARK(BestWholeSplit)->ArgName("units")->Arg(100)->Arg(1'000'000'000);
+
+/// With 0 threads, a plain loop.
+void Trials(benchmark::State& state) {
+  const Loads loads = some_loads();
+  std::vector<double> betas(state.range(0));
+  std::iota(betas.begin(), betas.end(), 2);
+  with_threads(static_cast<int>(state.range(1)), [&] {
+    while (state.KeepRunning()) {
+      if (state.range(1) > 0) {
+        benchmark::DoNotOptimize(run_trials(loads, 100, betas));
+        continue;
+      }
+      std::vector<double> makespans(betas.size() + 1, ladder_makespan(loads, 100, std::nullopt));
+      for (std::size_t j = 0; j < betas.size(); ++j) makespans[j + 1] = ladder_makespan(loads, 100, betas[j]);
+      benchmark::DoNotOptimize(std::min_element(makespans.begin(), makespans.end()));
+    }
+  });
+}
+BENCHMARK(Trials)->ArgNames({"betas", "threads"})->ArgsProduct({{8, 100'000}, {0, 2}})->UseRealTime();
+
+void WorkOverCriticalPath(benchmark::State& state, const GenerateOptions& drawn,
+                          const SolveOptions& options) {
+  const Instance instance = generate(drawn);
+  while (state.KeepRunning()) {
+    const Parallelism measured = measure_parallelism([&] { solve(instance, options); });
+    state.counters["ratio"] = measured.work / measured.critical_path;
+  }
+}
+BENCHMARK_CAPTURE(WorkOverCriticalPath, search, {1000, 50, {}, "uniform"},
+                  {.method = "search", .bound = Bound::none, .effort = 100})
+    ->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(WorkOverCriticalPath, bound, {100'000, 100, 1000},
+                  {.method = "lpt", .bound = Bound::continuous})
+    ->Unit(benchmark::kSecond);
+
+}  // namespace
+}  // namespace evenspan

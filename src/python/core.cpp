@@ -1,0 +1,213 @@
+// evenspan._core. Results cross as the program's own JSON, so the two always have the same fields.
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "evenspan/evenspan.hpp"
+#include "io/certificate_file.hpp"
+#include "io/result_json.hpp"
+#include "model/limits.hpp"
+#include "python/waiting.hpp"
+#include "solve/methods.hpp"
+
+namespace evenspan::python {
+namespace {
+
+namespace nb = nanobind;
+
+using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
+using Names = std::vector<std::string>;
+using Parts = std::pair<std::vector<int>, std::vector<double>>;
+
+/// Keyword arguments, read into the fields of the same names. None leaves a field as it is.
+class Keywords {
+ public:
+  explicit Keywords(nb::kwargs given) : given_(std::move(given)) {}
+
+  template <class T>
+  const Keywords& operator()(const char* name, T& field) const {
+    if (!given_.contains(name) || given_[name].is_none() || nb::try_cast(given_[name], field)) return *this;
+    throw InputError(std::string(name) + " = " + nb::repr(given_[name]).c_str() +
+                     " is out of range, or of the wrong type");
+  }
+
+  template <class Options>
+  const Keywords& budget(Options& options) const {
+    std::string bound;
+    (*this)("bound", bound)("divisible", options.divisible)("effort", options.effort)("time_limit",
+                                                                                      options.time_limit);
+    if (!bound.empty()) options.bound = parse_bound(bound);
+    return (*this)("seed", options.seed)("threads", options.threads);
+  }
+
+ private:
+  nb::kwargs given_;
+};
+
+template <class Work>
+auto waited(Work work) {
+  std::optional<decltype(work())> result;
+  Waiter().run([&] { result.emplace(work()); });
+  return *std::move(result);
+}
+
+Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int64_t units, Names tasks,
+                       Names machines) {
+  check_size(static_cast<std::int64_t>(a.shape(0)), static_cast<std::int64_t>(a.shape(1)));
+  InstanceData data{static_cast<int>(a.shape(0)),
+                    static_cast<int>(a.shape(1)),
+                    {a.data(), a.data() + a.size()},
+                    {},
+                    std::move(tasks),
+                    std::move(machines)};
+  if (b) data.b.assign(b->data(), b->data() + b->size());
+  return {std::move(data), units};
+}
+
+auto view(const Instance& instance, std::span<const double> times) {
+  const auto machines = static_cast<std::size_t>(instance.machines());
+  return nb::ndarray<nb::numpy, const double, nb::ndim<2>>(times.data(), {times.size() / machines, machines});
+}
+
+std::pair<std::string, std::string> run_solve(const Instance& instance, std::optional<Parts> start,
+                                              nb::handle callback, nb::kwargs given) {
+  Waiter waiter;
+  SolveOptions options{.interrupted = waiter.interrupted()};
+  Keywords(std::move(given))
+      .budget(options)("method", options.method)("betas", options.betas)("gap", options.gap)("certify",
+                                                                                             options.certify);
+  if (start) options.start = Schedule{start->first, start->second};
+  options.callback = [&](const Progress& progress) {
+    bool go_on = true;
+    if (!callback.is_none())
+      waiter.call_back([&] {
+        go_on = nb::cast<bool>(callback(progress.seconds, progress.makespan, progress.lower_bound));
+      });
+    return go_on;
+  };
+  Result result;
+  waiter.run([&] { result = solve(instance, options); });
+  return {to_json(instance, result),
+          result.certificate ? certificate_json(instance, *result.certificate) : "null"};
+}
+
+std::string run_check(const Instance& instance, const Parts& schedule, const std::string& certificate,
+                      nb::kwargs given) {
+  Waiter waiter;
+  CheckOptions options{.interrupted = waiter.interrupted()};
+  Keywords(std::move(given)).budget(options);
+  if (!certificate.empty()) options.certificate = parse_certificate({"certificate", certificate});
+  CheckResult result;
+  waiter.run([&] { result = check(instance, {schedule.first, schedule.second}, options); });
+  return to_json(result);
+}
+
+/// `method` returns a schedule's parts, or the message of its failure.
+Schedule run_method(Waiter& waiter, nb::handle method, const Instance& instance, std::uint64_t seed) {
+  Parts parts;
+  waiter.call_back([&] {
+    const nb::object answer = method(Instance(instance), seed);
+    if (nb::isinstance<nb::str>(answer)) throw std::runtime_error(nb::cast<std::string>(answer));
+    parts = nb::cast<Parts>(answer);
+  });
+  return {std::move(parts.first), std::move(parts.second)};
+}
+
+std::string run_study(const std::vector<std::tuple<std::string, nb::object, bool>>& own_methods,
+                      nb::handle callback, nb::kwargs given) {
+  Waiter waiter;
+  StudyOptions options{.interrupted = waiter.interrupted()};
+  const Keywords take(std::move(given));
+  take.budget(options)("out", options.out)("preset", options.preset)("files", options.files)(
+      "encoding", options.encoding)("decimal", options.decimal);
+  take("tasks", options.tasks)("machines", options.machines)("units", options.units)(
+      "family", options.family)("a_range", options.a_range);
+  take("b_range", options.b_range)("instances", options.instances)("methods", options.methods)(
+      "betas", options.betas)("gap", options.gap);
+  take("repeats", options.repeats)("keep_schedules", options.keep_schedules)("shard", options.shard)(
+      "shards", options.shards);
+  for (const auto& [name, method, randomised] : own_methods) {
+    const auto run = [&waiter, method = nb::handle(method)](const Instance& instance, std::uint64_t seed) {
+      return run_method(waiter, method, instance, seed);
+    };
+    options.custom_methods.push_back({name, run, randomised});
+  }
+  options.callback = [&](const StudyProgress& progress) {
+    if (!callback.is_none()) waiter.call_back([&] { callback(progress.done, progress.total); });
+  };
+  StudyResult result;
+  waiter.run([&] { result = study(options); });
+  return to_json(result);
+}
+
+std::string run_report(const std::string& folder, int threads) {
+  Waiter waiter;
+  StudyResult result;
+  waiter.run([&] { result = report(folder, {threads, waiter.interrupted()}); });
+  return to_json(result);
+}
+
+void bind_instance(nb::module_& module) {
+  nb::class_<Instance>(module, "Instance",
+                       "A validated, immutable problem. read(), generate() and instance() make one.")
+      .def_prop_ro("tasks", &Instance::tasks)
+      .def_prop_ro("machines", &Instance::machines)
+      .def_prop_ro("units", &Instance::units)
+      .def_prop_ro(
+          "a", [](const Instance& self) { return view(self, self.a()); },
+          "The serial times, tasks by machines; read-only.")
+      .def_prop_ro(
+          "b", [](const Instance& self) { return view(self, self.b()); },
+          "The parallel times, tasks by machines; read-only.")
+      .def_prop_ro("task_names", &Instance::task_names)
+      .def_prop_ro("machine_names", &Instance::machine_names)
+      .def("with_units", &Instance::with_units, nb::arg("units"),
+           "The same times with another number of units.");
+  module.def("instance", make_instance, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+  module.def("read", [](const std::string& path, nb::kwargs given) {
+    ReadOptions options;
+    Keywords(std::move(given))("units", options.units)("encoding", options.encoding)("decimal",
+                                                                                     options.decimal);
+    return waited([&] { return read(path, options); });
+  });
+  module.def("generate", [](nb::kwargs given) {
+    GenerateOptions options;
+    const Keywords take(std::move(given));
+    take("tasks", options.tasks)("machines", options.machines)("units", options.units)(
+        "family", options.family)("number", options.number);
+    take("seed", options.seed)("a_range", options.a_range)("b_range", options.b_range);
+    return waited([&] { return generate(options); });
+  });
+}
+
+}  // namespace
+
+NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
+  nb::register_exception_translator([](const std::exception_ptr& error, void*) {
+    try {
+      std::rethrow_exception(error);
+    } catch (const InputError& input) {
+      PyErr_Format(PyExc_ValueError, "%s", input.what());
+    }
+  });
+  bind_instance(module);
+  module.def("version", version);
+  module.def("solve", run_solve, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg("keywords"));
+  module.def("check", run_check);
+  module.def("study", run_study, nb::arg(), nb::arg().none(), nb::arg("keywords"));
+  module.def("report", run_report);
+  module.def("ladder", [](const Instance& instance, nb::kwargs given) {
+    LadderOptions options;
+    Keywords(std::move(given))("betas", options.betas)("threads", options.threads);
+    return waited([&] { return to_json(instance, ladder(instance, options)); });
+  });
+  module.def("lemma1", [](const Instance& instance, const std::vector<int>& assignment) {
+    const Split split = lemma1(instance, assignment);
+    return std::pair(split.units, split.makespan);
+  });
+}
+
+}  // namespace evenspan::python

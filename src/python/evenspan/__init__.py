@@ -1,0 +1,35 @@
+"""Assigns tasks to machines and splits a resource among them, with proved bounds.
+
+Task i on machine k takes a[i][k] + b[i][k] / u, where u is that machine's units. Bad input raises ValueError.
+Long calls release the GIL and answer Ctrl-C.
+"""
+
+from . import _core
+from ._core import Instance
+from ._instances import generate, instance, read
+from ._results import CheckResult, Ladder, LadderTrial, Progress, Result, Shares, Split, StudyResult
+from ._solving import check, ladder, lemma1, lower_bound, solve
+from ._studies import report, study
+
+__version__ = _core.version()
+__all__ = [
+    "CheckResult",
+    "Instance",
+    "Ladder",
+    "LadderTrial",
+    "Progress",
+    "Result",
+    "Shares",
+    "Split",
+    "StudyResult",
+    "check",
+    "generate",
+    "instance",
+    "ladder",
+    "lemma1",
+    "lower_bound",
+    "read",
+    "report",
+    "solve",
+    "study",
+]

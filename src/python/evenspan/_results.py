@@ -1,0 +1,124 @@
+"""What the calls return. The fields are the keys of the program's --json output."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of solve() after its schedule or its bound improved."""
+
+    seconds: float
+    makespan: float
+    lower_bound: float | None
+
+
+@dataclass(frozen=True)
+class Result:
+    """A schedule with its bounds. Gaps are fractions, and a bound that was not computed is None."""
+
+    method: str
+    seed: int
+    version: str
+    seconds: float
+    divisible: bool
+    assignment: list[int] = field(repr=False)
+    units: list[float]
+    beta: float | None
+    makespan: float
+    lemma1: float
+    continuous_bound: float | None
+    lower_bound: float | None
+    gap_to_lemma1: float | None
+    gap_to_continuous: float | None
+    gap: float | None
+    certified_bound: float | None
+    status: str
+    stopped_by: str
+    warnings: list[str]
+    certificate: dict[str, Any] | None = field(repr=False)
+    task_names: list[str] = field(default_factory=list, repr=False)
+    machine_names: list[str] = field(default_factory=list, repr=False)
+
+
+@dataclass(frozen=True)
+class Shares:
+    """Lemma 1's real shares of the units, and their makespan."""
+
+    shares: list[float]
+    makespan: float
+
+
+@dataclass(frozen=True)
+class Split:
+    """Whole units, and their makespan."""
+
+    units: list[float]
+    makespan: float
+    gap_to_lemma1: float | None
+
+
+@dataclass(frozen=True)
+class LadderTrial:
+    """One split of the ladder, before and after rounding. The equal split has no beta."""
+
+    shares: list[float]
+    makespan: float
+    units: list[float]
+    rounded_makespan: float
+    gap_to_lemma1: float | None
+    beta: float | None = None
+
+
+@dataclass(frozen=True)
+class Ladder:
+    """Every split of the paper's assignment. beta is the winner, or None for the equal split."""
+
+    assignment: list[int]
+    beta: float | None
+    equal: LadderTrial
+    trials: list[LadderTrial]
+    lemma1: Shares
+    best_whole: Split
+    task_names: list[str] = field(default_factory=list, repr=False)
+    machine_names: list[str] = field(default_factory=list, repr=False)
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    """A schedule's violations, or its figures. certificate is absent, verified, rejected or undecided."""
+
+    feasible: bool
+    violations: list[str]
+    units: list[float]
+    makespan: float | None
+    best_split_makespan: float | None
+    lemma1: float | None
+    continuous_bound: float | None
+    lower_bound: float | None
+    gap_to_lemma1: float | None
+    gap_to_continuous: float | None
+    gap: float | None
+    status: str
+    certificate: str
+    certified_bound: float | None
+    certificate_note: str
+
+
+@dataclass(frozen=True)
+class StudyResult:
+    """Where a study's rows and report are, and how far it got."""
+
+    results: str
+    report: str
+    done: int
+    total: int
+    failures: int
+    notes: list[str]
+    summary: str = field(repr=False)
+
+    def to_pandas(self) -> Any:
+        """Returns the rows as a pandas DataFrame."""
+        import pandas
+
+        return pandas.read_csv(self.results, float_precision="round_trip")

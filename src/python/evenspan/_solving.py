@@ -1,0 +1,137 @@
+"""The calls on one instance. Each takes a, b and units, or an Instance in their place."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._core import Instance
+from ._instances import instance, listed, machine_numbers, schedule_parts
+from ._results import CheckResult, Ladder, LadderTrial, Progress, Result, Shares, Split
+
+Times = ArrayLike | Instance
+
+
+def solve(
+    a: Times,
+    b: ArrayLike | None = None,
+    units: int | None = None,
+    *,
+    method: str = "exact",
+    divisible: bool = False,
+    bound: str = "full",
+    betas: Iterable[float] | None = None,
+    effort: float | None = None,
+    time_limit: float | None = None,
+    gap: float = 0,
+    start: Any = None,
+    certify: bool = False,
+    seed: int = 1,
+    threads: int | None = None,
+    callback: Callable[[Progress], bool | None] | None = None,
+) -> Result:
+    """Finds one schedule, with its bounds and gap. The options are the flags of `evenspan solve`.
+
+    start is a Result, a pair (assignment, units) or an assignment; the result is never worse. certify spends a
+    little more work on the certificate. callback sees each improvement, and returning False stops the run.
+    """
+
+    def go_on(seconds: float, makespan: float, proved: float | None) -> bool:
+        answer = callback(Progress(seconds, makespan, proved)) if callback else None
+        return answer is None or bool(answer)
+
+    result, certificate = _core.solve(
+        instance(a, b, units),
+        None if start is None else schedule_parts(start),
+        go_on if callback else None,
+        method=method,
+        divisible=bool(divisible),
+        bound=bound,
+        betas=listed(betas),
+        effort=effort,
+        time_limit=time_limit,
+        gap=gap,
+        certify=bool(certify),
+        seed=seed,
+        threads=threads,
+    )
+    return Result(**json.loads(result), certificate=json.loads(certificate))
+
+
+def lower_bound(
+    a: Times,
+    b: ArrayLike | None = None,
+    units: int | None = None,
+    *,
+    divisible: bool = False,
+    effort: float | None = None,
+    time_limit: float | None = None,
+    gap: float = 0,
+    seed: int = 1,
+    threads: int | None = None,
+) -> float:
+    """Returns a proved bound on the makespan of every schedule."""
+    result = solve(
+        a, b, units, divisible=divisible, effort=effort, time_limit=time_limit, gap=gap, seed=seed, threads=threads
+    )
+    return float(result.lower_bound or 0)
+
+
+def ladder(
+    a: Times,
+    b: ArrayLike | None = None,
+    units: int | None = None,
+    *,
+    betas: Iterable[float] | None = None,
+    threads: int | None = None,
+) -> Ladder:
+    """Returns the equal split and each beta beside Lemma 1 and the best whole split, on the paper's assignment."""
+    fields = json.loads(_core.ladder(instance(a, b, units), betas=listed(betas), threads=threads))
+    fields.update(
+        equal=LadderTrial(**fields["equal"]),
+        trials=[LadderTrial(**trial) for trial in fields["trials"]],
+        lemma1=Shares(**fields["lemma1"]),
+        best_whole=Split(**fields["best_whole"]),
+    )
+    return Ladder(**fields)
+
+
+def lemma1(a: Times, b: ArrayLike | None = None, units: int | None = None, assignment: ArrayLike = ()) -> Shares:
+    """Returns the best divisible split of one assignment, which is no bound on other assignments."""
+    return Shares(*_core.lemma1(instance(a, b, units), machine_numbers(assignment)))
+
+
+def check(
+    a: Times,
+    b: ArrayLike | None = None,
+    units: int | None = None,
+    schedule: Any = None,
+    *,
+    certificate: Mapping[str, Any] | None = None,
+    divisible: bool | None = None,
+    bound: str | None = None,
+    effort: float | None = None,
+    time_limit: float | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+) -> CheckResult:
+    """Lists a schedule's violations, or gives its makespan and gaps. It verifies a certificate too.
+
+    schedule is a Result, a mapping or a pair with an assignment and units, or an assignment alone.
+    """
+    if divisible is None:
+        divisible = schedule.get("divisible") if isinstance(schedule, Mapping) else getattr(schedule, "divisible", None)
+    fields = _core.check(
+        instance(a, b, units),
+        schedule_parts(schedule),
+        "" if certificate is None else json.dumps(dict(certificate)),
+        divisible=bool(divisible),
+        bound=bound,
+        effort=effort,
+        time_limit=time_limit,
+        seed=seed,
+        threads=threads,
+    )
+    return CheckResult(**json.loads(fields))

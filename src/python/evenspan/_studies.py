@@ -1,0 +1,109 @@
+"""Studies, with Python callables among their methods."""
+
+import inspect
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from . import _core
+from ._core import Instance
+from ._instances import Path, listed, schedule_parts, whole
+from ._results import StudyResult
+
+Method = Callable[..., Any]
+Adapted = tuple[str, Callable[[Instance, int], tuple[list[int], list[float]] | str], bool]
+
+
+def adapt(name: str, method: Method) -> Adapted:
+    """A method with a parameter named seed is randomised, so repeats apply to it."""
+    if not callable(method):
+        raise ValueError(f"the method {name} is neither a built-in one's name nor a callable")
+    randomised = "seed" in inspect.signature(method).parameters
+
+    def run(instance: Instance, seed: int) -> tuple[list[int], list[float]] | str:
+        try:
+            return schedule_parts(method(instance, seed=seed) if randomised else method(instance))
+        except Exception as error:
+            return f"{type(error).__name__}: {error}"
+
+    return name, run, randomised
+
+
+def study(
+    out: Path,
+    *,
+    files: Path | Iterable[Path] | None = None,
+    preset: str | None = None,
+    tasks: int | Iterable[int] | None = None,
+    machines: int | Iterable[int] | None = None,
+    units: int | str | Iterable[int | str] | None = None,
+    family: str | Iterable[str] | None = None,
+    a_range: str | None = None,
+    b_range: str | None = None,
+    instances: int | None = None,
+    methods: str | Iterable[str | Method] | None = None,
+    custom_methods: Mapping[str, Method] | None = None,
+    divisible: bool = False,
+    bound: str = "continuous",
+    betas: Iterable[float] | None = None,
+    effort: float | None = None,
+    time_limit: float | None = None,
+    gap: float = 0,
+    repeats: int = 1,
+    keep_schedules: bool = False,
+    shard: int = 0,
+    shards: int = 1,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    callback: Callable[[int, int], object] | None = None,
+) -> StudyResult:
+    """Runs or resumes a study in the folder out. The options are the flags of `evenspan study`.
+
+    methods holds built-in methods' names, and callables, which go by their __name__; custom_methods gives
+    callables other names. A callable takes an Instance, and a seed if it has a parameter of that name. It returns
+    an assignment, which gets its best split, or a pair (assignment, units). If it raises or returns an infeasible
+    schedule, its row records a failure. callback gets the instances done and their total.
+    """
+    chosen = listed(methods.split(",") if isinstance(methods, str) else methods) or []
+    if isinstance(methods, Mapping):
+        raise ValueError("methods is a list; give a mapping from names to callables as custom_methods")
+    own = [adapt(getattr(method, "__name__", repr(method)), method) for method in chosen if not isinstance(method, str)]
+    own += [adapt(name, method) for name, method in (custom_methods or {}).items()]
+    fields = _core.study(
+        own,
+        callback,
+        out=os.fspath(out),
+        files=[os.fspath(file) for file in listed(files) or []],
+        preset=preset,
+        tasks=listed(tasks),
+        machines=listed(machines),
+        units=[str(rule) for rule in listed(units) or []],
+        family=listed(family),
+        a_range=a_range,
+        b_range=b_range,
+        instances=instances,
+        methods=[method for method in chosen if isinstance(method, str)],
+        divisible=bool(divisible),
+        bound=bound,
+        betas=listed(betas),
+        effort=effort,
+        time_limit=time_limit,
+        gap=gap,
+        repeats=repeats,
+        keep_schedules=bool(keep_schedules),
+        shard=shard,
+        shards=shards,
+        encoding=encoding,
+        decimal=decimal,
+        seed=seed,
+        threads=threads,
+    )
+    return StudyResult(**json.loads(fields))
+
+
+def report(folder: Path, *, threads: int | None = None) -> StudyResult:
+    """Gathers a study's shares and writes its report, marked as partial if work is missing."""
+    return StudyResult(**json.loads(_core.report(os.fspath(folder), whole("threads", threads or 0))))

@@ -1,0 +1,35 @@
+// Long calls from Python: without the GIL, and open to Ctrl-C.
+#pragma once
+
+#include <nanobind/nanobind.h>
+
+#include <atomic>
+#include <functional>
+#include <set>
+
+#include "evenspan/solve.hpp"
+
+namespace evenspan::python {
+
+class Waiter {
+ public:
+  /// For the options of the call that run() makes.
+  Interrupted interrupted() const;
+
+  /// Runs `work` on another thread, while this one watches for signals. On one, it stops the work, waits
+  /// for it, and raises the handler's exception. Call it with the GIL.
+  void run(const std::function<void()>& work);
+
+  /// Runs Python code for the work, from any thread. A signal is raised inside that code too.
+  void call_back(const std::function<void()>& python);
+
+ private:
+  /// The call whose callback this thread is in.
+  static thread_local const Waiter* enclosing_;
+
+  const Waiter* outer_ = enclosing_;
+  std::atomic<bool> stopped_ = false;
+  std::multiset<unsigned long> in_python_;  ///< Guarded by the GIL.
+};
+
+}  // namespace evenspan::python

@@ -1,0 +1,8 @@
+file(GLOB fuzzers CONFIGURE_DEPENDS *.cpp)
+foreach(source IN LISTS fuzzers)
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  evenspan_configure(${name})
+  target_link_libraries(${name} PRIVATE evenspan)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+endforeach()

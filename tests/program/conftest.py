@@ -1,0 +1,41 @@
+import csv
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("EVENSPAN", str(ROOT / "build/release/evenspan"))
+WORKSHOP = ROOT / "examples/workshop.json"
+
+
+def run(*arguments, code=0, env=None, **options):
+    done = subprocess.run(
+        [PROGRAM, *map(str, arguments)], capture_output=True, text=True, env={**os.environ, **(env or {})}, **options
+    )
+    assert done.returncode == code, done.stderr
+    return done
+
+
+def start(*arguments):
+    return subprocess.Popen([PROGRAM, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def run_json(*arguments, **options):
+    return json.loads(run(*arguments, "--json", **options).stdout)
+
+
+def read_rows(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def timeless_rows(folder):
+    return [{**row, "seconds": None} for row in read_rows(Path(folder) / "results.csv")]
+
+
+@pytest.fixture(autouse=True)
+def in_scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

@@ -1,0 +1,132 @@
+import dataclasses
+import json
+import os
+import signal
+import subprocess
+import threading
+from fractions import Fraction
+from pathlib import Path
+
+import evenspan
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("EVENSPAN", str(ROOT / "build/release/evenspan"))
+A = [[3, 6], [9, 3], [6, 6]]
+B = [[12, 3], [6, 30], [9, 9]]
+
+
+def program(*arguments, **options):
+    return subprocess.run([PROGRAM, *map(str, arguments)], capture_output=True, text=True, **options)
+
+
+def test_the_same_seed_gives_the_programs_result():
+    text = program("generate", "--tasks", 50, "--machines", 5, "--seed", 3).stdout
+    expected = json.loads(program("solve", "-", "--method", "search", "--seed", 7, "--json", input=text).stdout)
+    result = dataclasses.asdict(evenspan.solve(evenspan.generate(50, 5, seed=3), method="search", seed=7))
+    assert {key: result[key] for key in expected} == {**expected, "seconds": result["seconds"]}
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        list,
+        np.float32,
+        np.uint8,
+        np.asfortranarray,
+        lambda x: np.repeat(x, 2, axis=1)[:, ::2],
+        lambda x: np.array(x, dtype=">f8"),
+        lambda x: [[Fraction(value) for value in row] for row in x],
+    ],
+)
+def test_any_number_type_and_layout_will_do(form):
+    assert evenspan.solve(form(A), form(B), np.int16(5)).makespan == 16
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        {"a": [[1, 2], [3]]},
+        {"a": [1, 2]},
+        {"a": [[1j]]},
+        {"b": [[1, 2, 3], [4, 5, 6]]},
+        {"units": 1},
+        {"units": 4.5},
+        {"units": None},
+        {"seed": -1},
+        {"method": "best"},
+        {"bound": "some"},
+        {"start": [0, 0, 2]},
+        {"threads": -1},
+        {"b": np.full((3, 2), np.nan)},
+    ],
+)
+def test_bad_input_raises_value_error(arguments):
+    with pytest.raises(ValueError):
+        evenspan.solve(**{"a": A, "b": B, "units": 5, **arguments})
+
+
+def test_errors_are_the_programs(tmp_path):
+    (tmp_path / "bad.csv").write_text("task,x\np,-1\n")
+    with pytest.raises(ValueError) as caught:
+        evenspan.read(tmp_path / "bad.csv")
+    assert program("solve", tmp_path / "bad.csv").stderr == f"evenspan: {caught.value}\n"
+
+
+def test_the_other_calls_agree_with_solve():
+    instance = evenspan.read(ROOT / "examples/workshop.json")
+    result = evenspan.solve(instance, certify=True)
+    assert evenspan.lower_bound(instance.a, instance.b, 12) == result.makespan
+    assert evenspan.lemma1(instance, assignment=result.assignment).makespan == pytest.approx(result.lemma1)
+    assert evenspan.ladder(instance).best_whole.makespan == evenspan.solve(instance, method="paper+split").makespan
+    assert evenspan.check(instance, schedule=result, certificate=result.certificate).certificate == "verified"
+    assert len(evenspan.check(A, B, 5, ([0, 1, 7], [5, 5])).violations) == 2
+    assert evenspan.generate(3, 2).a.min() >= 3 and not instance.a.flags.writeable
+
+
+def test_a_callback_can_stop_or_fail_the_run():
+    instance = evenspan.generate(120, 10, family="identical")
+    assert evenspan.solve(instance, time_limit=600, callback=lambda progress: False).stopped_by == "interrupt"
+    with pytest.raises(ZeroDivisionError):
+        evenspan.solve(instance, callback=lambda progress: 1 / 0)
+
+
+def test_callables_join_a_study(tmp_path):
+    def shuffled(instance, seed):
+        return np.random.default_rng(seed).integers(instance.machines, size=instance.tasks)
+
+    own = {
+        "nested": lambda instance: evenspan.solve(instance, method="greedy", bound="none"),
+        "raises": lambda _: {}["key"],
+        "greedy+": lambda one: ([0] * one.tasks, [99, 99]),
+    }
+    result = evenspan.study(
+        tmp_path,
+        tasks=[6, 9],
+        machines=2,
+        instances=3,
+        repeats=2,
+        methods=["greedy", "exact", shuffled],
+        custom_methods=own,
+    )
+    rows = dict(list(result.to_pandas().groupby("method")))
+    assert list(rows["nested"].makespan) == list(rows["greedy"].makespan)
+    assert len(rows["shuffled"]) == 12 and rows["shuffled"].gap_to_optimum.min() >= 0
+    assert set(rows["raises"].error) == {"KeyError: 'key'"} and rows["greedy+"].error.str.contains("infeasible").all()
+    assert result.failures == 12 == evenspan.report(tmp_path).failures
+    assert "shuffled" in Path(result.report).read_text()
+
+
+def spin(_):
+    while True:
+        pass
+
+
+@pytest.mark.parametrize("call", ["solve", "study"])
+def test_ctrl_c_ends_a_call_that_has_released_the_gil(call, tmp_path):
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        if call == "solve":
+            evenspan.solve(evenspan.generate(300, 30, family="uniform"), time_limit=3600)
+        evenspan.study(tmp_path, tasks=5, machines=2, methods=["lpt", spin])

@@ -1,0 +1,174 @@
+#include <gtest/gtest.h>
+
+#include "bound/knapsack.hpp"
+#include "brute_force.hpp"
+#include "exact/tree.hpp"
+#include "solve/session.hpp"
+#include "verify/knapsack.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr double kUlps = 1 + 4e-15;
+
+class BothVariants : public testing::TestWithParam<bool> {};
+INSTANTIATE_TEST_SUITE_P(Bounds, BothVariants, testing::Bool(),
+                         [](const auto& test) { return test.param ? "Divisible" : "Whole"; });
+
+TEST_P(BothVariants, ExactProvesTheOptimumThatEnumerationFinds) {
+  const bool divisible = GetParam();
+  for (unsigned seed = 0; seed < 2500; ++seed) {
+    const Instance instance = brute::awkward_instance(seed);
+    const double optimum = brute::optimum(instance, divisible);
+    const Result result = solve(instance, {.divisible = divisible, .threads = 1});
+    ASSERT_LE(result.lower_bound.value(), optimum * kUlps) << seed;
+    ASSERT_LE(result.continuous_bound.value(), result.lower_bound.value()) << seed;
+    ASSERT_EQ(result.status, Status::optimal) << seed;
+    ASSERT_NEAR(brute::makespan(instance, result.assignment, result.units), optimum, 1e-9 * optimum) << seed;
+    ASSERT_LE(result.lemma1, result.makespan) << seed;
+    const CheckResult checked = check(instance, {result.assignment, result.units},
+                                      {.divisible = divisible, .certificate = result.certificate});
+    ASSERT_TRUE(checked.feasible) << seed;
+    ASSERT_EQ(checked.certificate, Verification::verified) << seed;
+  }
+}
+
+// With the optimum in hand a wrong proof could go unseen, so here the tree starts without any schedule.
+TEST_P(BothVariants, TheTreeAloneNeverCutsOffTheOptimum) {
+  const Deadline never;
+  for (unsigned seed = 10'000; seed < 11'500; ++seed) {
+    const Instance instance = brute::awkward_instance(seed, 20'000);
+    const double optimum = brute::optimum(instance, GetParam());
+    if (optimum == 0) continue;
+    const Problem problem(instance, GetParam());
+    Budget budget(never, kInfinity);
+    const double target = optimum * (seed % 2 == 0 ? kUlps : 1.05);
+    Tree tree(problem, target, {prices_of(problem, root_relaxation(problem, budget)), 0, {}});
+    Solution best;
+    while (tree.plan(target, 1) > 0) {
+      tree.dive(0, budget);
+      tree.collect(best);
+    }
+    ASSERT_NEAR(best.makespan, optimum, 1e-9 * optimum) << seed;
+  }
+}
+
+TEST_P(BothVariants, NoPricesRuleOutTheOptimumAndTheCheckerAgrees) {
+  const Deadline never;
+  for (unsigned seed = 20'000; seed < 21'000; ++seed) {
+    const Instance instance = brute::awkward_instance(seed);
+    const double optimum = brute::optimum(instance, GetParam()) * kUlps;
+    if (optimum == 0) continue;
+    const Problem problem(instance, GetParam());
+    Budget budget(never, kInfinity);
+    const Relaxation root = root_relaxation(problem, budget);
+    ASSERT_LE(continuous_proof(problem, root, budget).target, brute::optimum(instance, true) * kUlps) << seed;
+    Dual dual(problem, nullptr, Packs::whole, {prices_of(problem, root), 0, {}});
+    ASSERT_NE(dual.refute(optimum, 40, 1000, budget), Verdict::refuted) << seed;
+    Certificate forged{GetParam(), optimum, dual.prices().tasks, dual.prices().unit};
+    for (double& price : forged.task_prices) price = std::max(price, 0.0);
+    const CheckResult checked =
+        check(instance, {std::vector<int>(instance.tasks())}, {.certificate = forged, .effort = 1e-4});
+    ASSERT_NE(checked.certificate, Verification::verified) << seed;
+  }
+}
+
+TEST_P(BothVariants, ScalingAndPermutingChangeNothing) {
+  for (int number = 0; number < 6; ++number) {
+    const Instance instance = generate({.tasks = 14, .machines = 3, .number = number});
+    const Result base = solve(instance, {.divisible = GetParam()});
+    for (const double scale : {1e-9, 1.0, 1e9}) {
+      InstanceData data{14, 3};
+      for (int j = 0; j < 42; ++j) {
+        data.a.push_back(scale * instance.a(j / 3 * 5 % 14, (j + 1) % 3));
+        data.b.push_back(scale * instance.b(j / 3 * 5 % 14, (j + 1) % 3));
+      }
+      const Result other = solve({data, instance.units()}, {.divisible = GetParam()});
+      EXPECT_NEAR(other.lower_bound.value() / scale, base.makespan, 2e-9 * base.makespan);
+      EXPECT_NEAR(other.continuous_bound.value() / scale, base.continuous_bound.value(),
+                  0.01 * base.makespan);
+    }
+  }
+}
+
+TEST(Bounds, TheGridsOptimaAreProvedAndCertified) {
+  for (const auto& [tasks, machines] : {std::pair{30, 10}, {60, 4}, {120, 2}, {90, 8}}) {
+    const Instance instance = generate({.tasks = tasks, .machines = machines});
+    const Result result = solve(instance, {.certify = true});
+    EXPECT_EQ(result.status, Status::optimal);
+    EXPECT_LT(result.gap_to_continuous.value(), tasks < 60 ? 0.15 : 0.025);
+    Certificate certificate = result.certificate.value();
+    EXPECT_GT(certificate.target, 0.99 * result.makespan);
+    EXPECT_EQ(check(instance, {result.assignment}, {.certificate = certificate}).certificate,
+              Verification::verified);
+    EXPECT_EQ(check(instance, {result.assignment}, {.certificate = certificate, .effort = 1e-9}).certificate,
+              Verification::undecided);
+    EXPECT_EQ(check(instance.with_units(1000), {result.assignment}, {.certificate = certificate}).certificate,
+              Verification::rejected);
+    certificate.target = 1.001 * result.makespan;
+    EXPECT_EQ(check(instance, {result.assignment}, {.certificate = certificate}).certificate,
+              Verification::rejected);
+  }
+}
+
+TEST(Bounds, AFullTreeEndsInAValidResult) {
+  const Instance instance = generate({.tasks = 40, .machines = 5, .family = "task-correlated"});
+  const SolveOptions options{.effort = 0.3};
+  Session cramped(instance, options, 100);
+  cramped.search_and_prove();
+  EXPECT_LE(cramped.bounds().lower.value(), solve(instance, options).makespan * kUlps);
+  EXPECT_NEAR(brute::makespan(instance, cramped.best().assignment, cramped.best().units),
+              cramped.best().makespan, 1e-9);
+
+  const Problem problem(instance, false);
+  const Deadline never;
+  Budget budget(never, kInfinity);
+  Tree tree(problem, 2 * cramped.best().makespan, {{std::vector<double>(40, 1), 0}, 0, {}}, 100);
+  tree.plan(kInfinity, 1);
+  tree.dive(0, budget);
+  Solution best;
+  tree.collect(best);
+  EXPECT_TRUE(tree.overflowed());
+  EXPECT_FALSE(tree.closed());
+}
+
+TEST(Knapsacks, BothSolversMatchATable) {
+  std::mt19937_64 bits(3);
+  KnapsackSolver solver;
+  for (int trial = 0; trial < 600; ++trial) {
+    const int count = trial % 100 == 1 ? 3000 : 1 + static_cast<int>(bits() % 60);
+    const int capacity = static_cast<int>(bits() % 700);
+    std::vector<double> profit;
+    std::vector<double> weight;
+    std::vector<double> ratio;
+    std::vector<plain::Item> items;
+    std::vector<double> table(capacity + 1);
+    for (int j = 0; j < count; ++j) {
+      const auto own = static_cast<int>(bits() % 50);
+      profit.push_back(trial % 4 == 0 ? 1
+                       : trial % 4 == 1
+                           ? own
+                           : own + static_cast<double>(bits() % 1000) / (trial % 4 == 2 ? 900 : 20));
+      weight.push_back(own);
+      ratio.push_back(own <= capacity ? profit[j] / std::max(1e-200, weight[j]) : 0);
+      items.push_back({profit[j], weight[j]});
+      for (int c = capacity; c >= own; --c) table[c] = std::max(table[c], table[c - own] + profit[j]);
+    }
+    double steps = 1e9;
+    ASSERT_NEAR(plain::Knapsack(items, capacity).best(0, 0, steps), table.back(), 1e-8) << trial;
+    for (const auto& [quantum, states] : {std::pair{0.0, 1'000'000}, {1.0, 4000}, {0.0, 3}}) {
+      std::vector<int> chosen;
+      const Packing packing = solver.pack({profit.data(), weight.data(), ratio.data(), count, 1.0 * capacity},
+                                          {-1, 0, 1, quantum, states}, chosen);
+      Load packed;
+      for (const int j : chosen) packed = {packed.a + profit[j], packed.b + weight[j]};
+      ASSERT_LE(packed.b, capacity) << trial;
+      ASSERT_NEAR(packed.a, packing.profit, 1e-8) << trial;
+      ASSERT_GE(packing.upper, table.back() - 1e-8) << trial;
+      ASSERT_TRUE(states == 3 || count == 3000 || packing.profit > table.back() - 1e-8) << trial;
+    }
+  }
+}
+
+}  // namespace
+}  // namespace evenspan

@@ -1,0 +1,150 @@
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <fstream>
+
+#include "brute_force.hpp"
+#include "model/parallel.hpp"
+#include "search/walk.hpp"
+#include "solve/methods.hpp"
+
+namespace evenspan {
+namespace {
+
+TEST(Methods, GiveFeasibleSchedulesInTheModelsOrder) {
+  for (unsigned seed = 0; seed < 200; ++seed) {
+    const Instance instance = brute::awkward_instance(seed);
+    const bool divisible = seed % 2 == 1;
+    const double relaxed = brute::optimum(instance, true);
+    std::vector<double> makespans;
+    for (const std::string_view method : kMethodNames) {
+      const Result result = solve(instance, {.method = std::string(method),
+                                             .divisible = divisible,
+                                             .bound = Bound::continuous,
+                                             .effort = 0.1,
+                                             .threads = 1});
+      ASSERT_TRUE(
+          check(instance, {result.assignment, result.units}, {.divisible = divisible, .bound = Bound::none})
+              .feasible)
+          << seed;
+      ASSERT_NEAR(result.makespan, brute::makespan(instance, result.assignment, result.units),
+                  1e-14 * result.makespan)
+          << seed;
+      ASSERT_GE(result.makespan, result.lemma1) << seed;
+      ASSERT_GE(result.lemma1 * (1 + 1e-13), relaxed) << seed;
+      ASSERT_GE(relaxed * (1 + 1e-13), result.continuous_bound.value()) << seed;
+      makespans.push_back(result.makespan);
+    }
+    ASSERT_LE(makespans[3], makespans[0] * (1 + 1e-14)) << seed;
+    ASSERT_LE(makespans[4], makespans[3]) << seed;
+  }
+}
+
+TEST(Search, ComesNearTheBoundOnEveryFamily) {
+  for (const char* family : {"paper", "uniform", "identical", "task-correlated", "machine-correlated"}) {
+    const Instance instance = generate({.tasks = 100, .machines = 5, .family = family});
+    for (const char* method : {"search", "paper+search"}) {
+      EXPECT_LT(solve(instance, {.method = method, .bound = Bound::continuous}).gap.value(), 0.025) << family;
+    }
+  }
+}
+
+TEST(Search, PricesEachMoveAsApplyingItTurnsOut) {
+  const Problem problem(generate({.tasks = 20, .machines = 4}), false);
+  const Deadline never;
+  Budget budget(never, kInfinity);
+  Walk walk(problem, relax(problem, 0.1, budget), with_best_split(problem, std::vector<int>(20)), kInfinity);
+  walk.aim(100, 0.5);
+  std::mt19937 bits(1);
+  for (int step = 0; step < 2000; ++step) {
+    const auto task = static_cast<int>(bits() % 20);
+    const auto other = static_cast<int>(bits() % 20);
+    const int from = walk.machine_of(task);
+    const int to = (from + 1 + step % 3) % 4;
+    Move move = walk.exchange(from, to, task, walk.machine_of(other) == to ? other : Move::kNone);
+    if (step % 2 == 0) walk.rebalance(move, 0.5);
+    const double expected = walk.energy() + walk.price(move);
+    walk.apply(move);
+    ASSERT_NEAR(walk.energy(), expected, 1e-9);
+    ASSERT_EQ(move.loads[1].b, loads_of(problem.instance, walk.assignment())[to].b);
+  }
+  EXPECT_NEAR(walk.record(), brute::best_time(problem.instance, walk.best(), false), 1e-6);
+}
+
+TEST(Search, EndsWhenSettingUpUsesAllOfAnAttemptsWork) {
+  const Instance instance =
+      generate({.tasks = 500, .machines = 10, .family = "task-correlated", .b_range = "0:0"});
+  EXPECT_NE(solve(instance, {.effort = 0.05, .time_limit = 300}).stopped_by, StoppedBy::time);
+}
+
+TEST(Solve, IsTheSameOnAnyNumberOfThreads) {
+  for (const GenerateOptions& drawn :
+       {GenerateOptions{60, 6, {}, "task-correlated"}, GenerateOptions{2500, 8, {}, "uniform"}}) {
+    const Instance instance = generate(drawn);
+    const Result one = solve(instance, {.effort = 0.1, .threads = 1});
+    for (const int threads : {2, 64}) {
+      const Result many = solve(instance, {.effort = 0.1, .threads = threads});
+      EXPECT_EQ(std::tie(one.assignment, one.units, one.lower_bound, one.continuous_bound),
+                std::tie(many.assignment, many.units, many.lower_bound, many.continuous_bound));
+    }
+  }
+}
+
+TEST(Solve, NeverReturnsWorseThanItsStart) {
+  const Instance instance = generate({.tasks = 40, .machines = 6});
+  const Result best = solve(instance);
+  for (const std::string_view method : kMethodNames) {
+    const SolveOptions options{.method = std::string(method),
+                               .bound = Bound::none,
+                               .effort = 1e-6,
+                               .start = Schedule{best.assignment}};
+    EXPECT_EQ(solve(instance, options).makespan, best.makespan) << method;
+  }
+  EXPECT_THROW(solve(instance, {.start = Schedule{{0, 1}}}), InputError);
+}
+
+TEST(Solve, ReportsImprovementsAndStopsWhenAsked) {
+  const Instance instance = generate({.tasks = 120, .machines = 10, .family = "identical"});
+  std::vector<Progress> seen;
+  const auto note = [&](const Progress& progress) { return seen.push_back(progress), seen.size() < 4; };
+  const Result result = solve(instance, {.effort = 1e6, .callback = note});
+  EXPECT_EQ(result.stopped_by, StoppedBy::interrupt);
+  ASSERT_EQ(seen.size(), 4);
+  EXPECT_LE(result.makespan, seen.back().makespan);
+  for (int j = 1; j < 4; ++j)
+    EXPECT_TRUE(seen[j].makespan < seen[j - 1].makespan || seen[j].lower_bound > seen[j - 1].lower_bound);
+  EXPECT_EQ(solve(instance, {.effort = 1e6, .gap = 0.02}).stopped_by, StoppedBy::gap);
+  EXPECT_EQ(solve(instance, {.time_limit = 0.01}).stopped_by, StoppedBy::time);
+}
+
+TEST(Solve, IsValidWheneverItIsInterrupted) {
+  const Instance instance = generate({.tasks = 9, .machines = 3, .number = 4});
+  const double optimum = brute::optimum(instance, false);
+  for (int polls = 0; polls < 300; ++polls) {
+    int left = polls;
+    const Result result =
+        solve(instance, {.method = polls % 3 == 0 ? "search" : "exact", .threads = 1, .interrupted = [&] {
+                           return left-- <= 0;
+                         }});
+    ASSERT_LE(result.lower_bound.value(), optimum * (1 + 1e-14)) << polls;
+    ASSERT_NEAR(result.makespan, brute::makespan(instance, result.assignment, result.units), 1e-10) << polls;
+  }
+}
+
+TEST(Threads, TheTightestCgroupQuotaCounts) {
+  const std::filesystem::path mount =
+      std::filesystem::path(testing::TempDir()) / ("cgroup" + std::to_string(std::random_device()()));
+  std::filesystem::create_directories(mount / "job/step");
+  std::filesystem::create_directories(mount / "cpu,cpuacct/old");
+  std::ofstream(mount / "job/cpu.max") << "250000 100000\n";
+  std::ofstream(mount / "job/step/cpu.max") << "max 100000\n";
+  std::ofstream(mount / "cpu,cpuacct/old/cpu.cfs_quota_us") << "50000\n";
+  std::ofstream(mount / "cpu,cpuacct/old/cpu.cfs_period_us") << "100000\n";
+  EXPECT_EQ(cgroup_quota("0::/job/step\n", mount), 2.5);
+  EXPECT_EQ(cgroup_quota("5:cpuset:/job\n4:cpu,cpuacct:/old\n", mount), 0.5);
+  EXPECT_EQ(cgroup_quota("0::/\n", mount), std::nullopt);
+  std::filesystem::remove_all(mount);
+}
+
+}  // namespace
+}  // namespace evenspan
