@@ -1,14 +1,14 @@
 #include "construct/paper.hpp"
 
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <numeric>
 
 #include "model/kernels.hpp"
 
 namespace evenspan {
 namespace {
-
-constexpr int kQuadraticSortLimit = 400;
 
 /// A partial assignment with each machine's scaled load under the equal split.
 class Builder {
@@ -33,7 +33,13 @@ class Builder {
 
   /// Step 6.
   std::vector<int> finish(std::span<const int> tasks) {
-    for (const int task : tasks) place(task, least_loaded());
+    if (machines_ <= 4) {
+      deal<4>(tasks);
+    } else if (machines_ <= 10) {
+      deal<10>(tasks);
+    } else {
+      for (const int task : tasks) place(task, least_loaded());
+    }
     return std::move(assignment_);
   }
 
@@ -46,6 +52,28 @@ class Builder {
       least = std::min(least, loads_[k]);
     }
     return best;
+  }
+
+  /// A load's bits order as the load does. The last four, which are 0 for a whole number below 2^49 and
+  /// rounding noise otherwise, give way to the machine, so that one minimum finds both.
+  std::uint64_t key(int machine) const {
+    return (std::bit_cast<std::uint64_t>(loads_[machine]) & ~15ULL) | machine;
+  }
+
+  /// Each step waits for the one before, so for few machines it pays to keep their keys sorted in registers.
+  template <int kWidth>
+  void deal(std::span<const int> tasks) {
+    std::array<std::uint64_t, kWidth> keys{};
+    for (int k = 0; k < kWidth; ++k) keys[k] = k < machines_ ? key(k) : ~0ULL;
+    std::sort(keys.begin(), keys.end());
+    for (const int task : tasks) {
+      const auto machine = static_cast<int>(keys[0] & 15U);
+      place(task, machine);
+      const std::uint64_t raised = key(machine);
+      keys[0] = std::min(raised, keys[1]);
+      for (int j = 1; j + 1 < kWidth; ++j) keys[j] = std::min(std::max(raised, keys[j]), keys[j + 1]);
+      keys[kWidth - 1] = std::max(raised, keys[kWidth - 1]);
+    }
   }
 
   const double* a_;
@@ -64,7 +92,7 @@ TaskList::TaskList(const Instance& instance) : order(instance.tasks()) {
   kernels().row_sums(instance.a().data(), instance.b().data(), n, instance.machines(),
                      static_cast<double>(instance.units()), instance.machines(), sums.data());
   total = std::accumulate(sums.begin(), sums.end(), 0.0);
-  if (n <= kQuadraticSortLimit) {
+  if (n <= kMostRanked) {
     kernels().order_falling(sums.data(), n, order.data());
   } else {
     std::iota(order.begin(), order.end(), 0);

@@ -45,6 +45,8 @@ struct Band {
   double above_low;
 };
 
+inline constexpr int kMostRanked = 512;
+
 struct Kernels {
   const char* name;
 
@@ -56,7 +58,8 @@ struct Kernels {
   void (*row_sums)(const double* a, const double* b, int tasks, int machines, double x, double y,
                    double* sums);
 
-  /// The indices by falling key, ties to the lower index, in quadratic time.
+  /// The indices by falling key, ties to the lower index, in quadratic time. The keys are not negative,
+  /// and there are at most kMostRanked of them.
   void (*order_falling)(const double* keys, int count, int* order);
 
   /// Shares each task among the machines in proportion to exp(-cost / temperature), where

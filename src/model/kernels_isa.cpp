@@ -85,21 +85,28 @@ void row_sums(const double* a, const double* b, int tasks, int machines, double 
 }
 
 void order_falling(const double* keys, int count, int* order) {
-  constexpr int kGroup = 4 * kLanes;
-  for (int i = 0; i < count; ++i) order[i] = -1;
+  // Single precision keeps the order but for ties, and compares twice as many keys at once.
+  constexpr int kGroup = 64;
+  float rough[kMostRanked + kGroup];
+  for (int i = 0; i < count; ++i) {
+    rough[i] = static_cast<float>(keys[i] < 1e38 ? keys[i] : 1e38);
+    order[i] = -1;
+  }
+  for (int i = count; i < count + kGroup; ++i) rough[i] = 0;
   for (int first = 0; first < count; first += kGroup) {
-    double own[kGroup];
-    double larger[kGroup] = {};
-    for (int lane = 0; lane < kGroup; ++lane) own[lane] = first + lane < count ? keys[first + lane] : 0;
+    int larger[kGroup] = {};
     for (int j = 0; j < count; ++j) {
-      const double key = keys[j];
+      const float key = rough[j];
 #pragma omp simd
-      for (int lane = 0; lane < kGroup; ++lane) larger[lane] += key > own[lane] ? 1.0 : 0.0;
+      for (int lane = 0; lane < kGroup; ++lane) larger[lane] += key > rough[first + lane] ? 1 : 0;
     }
-    for (int lane = 0; lane < kGroup && first + lane < count; ++lane) {
-      auto place = static_cast<int>(larger[lane]);
-      while (order[place] >= 0) ++place;  // Equal keys queue up behind the first.
-      order[place] = first + lane;
+    for (int i = first; i < first + kGroup && i < count; ++i) {
+      // Keys that look equal queue up behind the first, in their true order.
+      int place = larger[i - first];
+      while (order[place] >= 0) ++place;
+      for (; place > larger[i - first] && keys[order[place - 1]] < keys[i]; --place)
+        order[place] = order[place - 1];
+      order[place] = i;
     }
   }
 }

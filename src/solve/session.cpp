@@ -76,18 +76,18 @@ void Session::bound_continuously() {
 }
 
 void Session::start_from_relaxation() {
-  // Only a deadline can leave the relaxation unfinished, and then something must be there to return.
-  std::optional<Solution> fallback;
-  if (best_.assignment.empty() && (options_.time_limit || !prepare())) {
-    fallback = with_best_split(instance_, options_.divisible, greedy_assignment(instance_, deadline_));
-  }
+  const auto greedy = [&] {
+    return with_best_split(instance_, options_.divisible, greedy_assignment(instance_, deadline_));
+  };
+  // The clock may run out before the relaxation is solved, and then a fair schedule must be at hand.
+  Solution fallback = options_.time_limit && best_.assignment.empty() ? greedy() : Solution{};
   if (prepare()) {
     Budget unlimited(deadline_, kInfinity);
-    offer(with_best_split(
-        *problem_, round_relaxation(*problem_, with_allowed_units(*problem_, root_, unlimited), options_.seed,
-                                    unlimited)));
+    const Relaxation guide = with_allowed_units(*problem_, root_, unlimited);
+    offer(with_best_split(*problem_, round_relaxation(*problem_, guide, options_.seed, unlimited)));
   }
-  if (fallback) offer(*std::move(fallback));
+  offer(std::move(fallback));
+  if (best_.assignment.empty()) offer(greedy());
 }
 
 Work Session::work_limit(double effort_unit) const {

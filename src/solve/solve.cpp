@@ -126,7 +126,7 @@ double run_bound(const SolveOptions& options, Session& session) {
 }
 
 std::optional<double> settle_bound(std::optional<double> bound, double makespan) {
-  if (bound && std::abs(*bound - makespan) <= 1e-14 * makespan) return makespan;
+  if (bound && std::abs(*bound - makespan) <= 1e-14 * *bound) return makespan;
   return bound;
 }
 

@@ -94,11 +94,15 @@ std::vector<double> round_shares(int machines, double units, std::optional<doubl
 double ladder_makespan(const Loads& loads, double units, std::optional<double> beta) {
   const auto machines = static_cast<int>(loads.size());
   const double total = beta ? all_rungs(machines, *beta) : machines;
-  double makespan = 0;
-  for (int k = 0; k < machines; ++k) {
-    // One division of exact products: equal times come out equal, and step 11 sees real ties.
-    const double scaled = beta ? units * rung(k, machines, *beta) : units;
-    makespan = std::max(makespan, (loads[k].a * scaled + loads[k].b * total) / scaled);
+  // One division of exact products: equal times come out equal, and step 11 sees real ties.
+  const auto time = [&](int k, double scaled) { return (loads[k].a * scaled + loads[k].b * total) / scaled; };
+  const double slope = beta.value_or(0);
+  const double base = beta ? 0 : 1;
+  double makespan = time(machines - 1, units);
+#pragma omp simd reduction(max : makespan)
+  for (int k = 0; k < machines - 1; ++k) {
+    const double own = time(k, units * (base + (machines - 1 - k) * slope));
+    makespan = own > makespan ? own : makespan;
   }
   return makespan;
 }

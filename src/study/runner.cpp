@@ -160,6 +160,7 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
   for (const Outcome& outcome : findings.outcomes) {
     if (outcome.error.empty()) best = std::min(best, outcome.makespan);
   }
+  findings.known.lower_bound = settle_bound(findings.known.lower_bound, best);
   if (status_of(best, findings.known.lower_bound) == Status::optimal) findings.known.optimum = best;
 }
 

@@ -100,13 +100,12 @@ class Machine {
     const plain::Knapsack top = knapsack(range.high);
     lower_ = std::max(lower_, top.greedy() - price * range.high);
     // K rises with u, so the top of the range bounds it all.
-    const Real before =
-        std::exchange(range.upper, std::min(range.upper, top.fractional() - price * range.low));
+    Real relaxed = top.fractional() - price * range.low;
     if (uses_units_ && range.high > range.low * (1 + 1e-6L))
-      range.upper = std::min(range.upper, convex_bound(range, top.rate()));
+      relaxed = std::min(relaxed, convex_bound(range, top.rate()));
+    const Real before = std::exchange(range.upper, std::min(range.upper, relaxed));
     // The 0/1 knapsack is dear, and only pays on a narrow range that the fractional one no longer improves.
-    const bool narrow =
-        price * (range.high - range.low) <= std::min(mean_price_ / 16, (range.upper - lower_) / 2);
+    const bool narrow = price * (range.high - range.low) <= std::min(mean_price_ / 16, relaxed - lower_);
     const bool stuck = before - range.upper < (range.upper - lower_) / 4;
     if (!narrow || !stuck || range.upper <= lower_ + slack) return range;
     const Real floor = lower_ + price * range.low;

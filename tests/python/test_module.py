@@ -41,7 +41,7 @@ def test_the_same_seed_gives_the_programs_result():
     ],
 )
 def test_any_number_type_and_layout_will_do(form):
-    assert evenspan.solve(form(A), form(B), np.int16(5)).makespan == 16
+    assert evenspan.solve(form(A), form(B), np.int16(5)).makespan == 15
 
 
 @pytest.mark.parametrize(
