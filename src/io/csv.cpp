@@ -122,6 +122,7 @@ void CsvReader::find_table() {
   const std::size_t width = usual_width();
   while (next()) {
     if (row_.size() < 2) continue;
+    if (row_.size() >= width && column("task")) return;
     if (row_.size() >= width && (has_numbers() || (names_rows() && !row_[0].value.empty()))) return;
     // A title may have several cells too, but no row of numbers follows it.
     CsvReader ahead(*text_, at_, delimiter_);

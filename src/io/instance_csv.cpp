@@ -2,7 +2,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <numeric>
 
 #include "io/csv.hpp"
 #include "io/instance_reader.hpp"
@@ -124,25 +123,39 @@ class PairRows {
   std::vector<Pair> pairs_;
 };
 
+/// A spreadsheet's sums would pass for one more task or machine.
+void refuse_total(const Text& text, const Cell& heading, const char* kind) {
+  if (heading.value.size() > 12) return;
+  const std::string name = lower_case(heading.value);
+  if (name != "total" && name != "totals" && name != "total:" && name != "grand total") return;
+  text.fail_at(heading.place,
+               fmt::format("the {} {} looks like a sum of the others; remove it, or rename it if it is not",
+                           kind, shown(heading.value)));
+}
+
 ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& decimal) {
   csv.find_table();
   const std::size_t width = csv.row().size();
   if (width < 2)
     text.fail(
         "this is none of the formats that we read: JSON, CSV or TSV with a header, ETC, or Fanjul-Ruiz");
-  if (csv.has_numbers() && !csv.names_rows()) {
+  if (csv.has_numbers() && !csv.names_rows() && !csv.column("task")) {
     text.fail_at(csv.cell(0).place,
                  "this row holds numbers where a header should be; start the table with a row of \"task\" "
                  "and the machines' names");
   }
+  const std::size_t names = csv.column("task").value_or(0);
   NameIndex machines;
-  for (std::size_t column = 1; column < width; ++column) {
-    if (machines.add(csv.name(column, "machine")) + 1 == static_cast<int>(column)) continue;
-    text.fail_at(csv.cell(column).place, fmt::format("there are two columns for machine {}; rename one",
-                                                     shown(csv.cell(column).value)));
+  std::vector<std::size_t> columns;
+  for (std::size_t column = 0; column < width; ++column) {
+    if (column == names) continue;
+    refuse_total(text, csv.cell(column), "column");
+    if (machines.add(csv.name(column, "machine")) != std::ssize(columns)) {
+      text.fail_at(csv.cell(column).place, fmt::format("there are two columns for machine {}; rename one",
+                                                       shown(csv.cell(column).value)));
+    }
+    columns.push_back(column);
   }
-  std::vector<std::size_t> columns(width - 1);
-  std::iota(columns.begin(), columns.end(), 1);
   NumberReader numbers = csv.numbers(decimal, columns);
   InstanceData data{.machines = machines.size(), .machine_names = machines.names()};
   const std::size_t lines = std::count(text.content.begin(), text.content.end(), '\n');
@@ -150,10 +163,11 @@ ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& d
   NameIndex tasks;
   for (; csv.next(); ++data.tasks) {
     csv.check_width(width);
-    if (tasks.add(csv.name(0, "task")) != data.tasks) {
-      text.fail_at(csv.cell(0).place,
+    refuse_total(text, csv.cell(names), "row");
+    if (tasks.add(csv.name(names, "task")) != data.tasks) {
+      text.fail_at(csv.cell(names).place,
                    fmt::format("task {} has a row already; give each task one row and its own name",
-                               shown(csv.cell(0).value)));
+                               shown(csv.cell(names).value)));
     }
     for (const std::size_t column : columns)
       data.a.push_back(numbers.time(csv.cell(column).value, csv.cell(column).place));
