@@ -29,13 +29,16 @@ std::optional<double> median_error(const Fit& fit) {
 
 std::string to_text(const Fit& fit) {
   const Instance& instance = fit.instance;
+  const auto held_b = std::ranges::count_if(fit.pairs, [&](const PairFit& pair) {
+    return pair.constrained && instance.b(pair.task, pair.machine) == 0;
+  });
   std::string out = fmt::format(
       "Fitted {} tasks on {} machines to {} measurements. The instance has {} units.\n"
       "The model explains {}% of the variation within pairs, and the median pair's error is {}%.\n"
-      "In {} of {} pairs a free fit would be negative, so a or b is held at 0.\n\n",
+      "Of {} pairs, a free fit would make b negative in {} and a in {}; there it is held at 0.\n\n",
       instance.tasks(), instance.machines(), fit.measurements, instance.units(), percent(fit.explained).text,
-      percent(median_error(fit)).text, std::ranges::count(fit.pairs, true, &PairFit::constrained),
-      fit.pairs.size());
+      percent(median_error(fit)).text, fit.pairs.size(), held_b,
+      std::ranges::count(fit.pairs, true, &PairFit::constrained) - held_b);
   Table table{"worst",
               "The worst pairs",
               "The error is the root mean square of the residuals, over the mean time.",

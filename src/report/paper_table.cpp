@@ -50,7 +50,7 @@ Table paper_table(const Plan& plan, const Summary& summary) {
               "Buchalski's Table 1 beside ours: his heuristic against LPT",
               "",
               {"tasks", "machines", "units", "paper: wins", "paper: ties", "paper: losses", "paper: Δ, %",
-               "ours: wins", "ours: ties", "ours: losses", "ours: Δ, %"}};
+               "evenspan: wins", "evenspan: ties", "evenspan: losses", "evenspan: Δ, %"}};
   if (plan.options.preset.empty() || !plan.method_index("paper") || !plan.method_index("lpt")) return table;
   Comparison all_printed;
   Comparison all_ours;

@@ -138,7 +138,7 @@ std::string to_text(const Table& table) {
   for (std::size_t column = 0; column < columns; ++column) {
     for (const auto& row : table.rows)
       widths[column] = std::max(widths[column], width_of(printable(row[column].text)));
-    headings[column] = wrap(table.columns[column], std::max<std::size_t>(widths[column], 11));
+    headings[column] = wrap(table.columns[column], std::max<std::size_t>(widths[column], 10));
     for (const std::string& line : headings[column])
       widths[column] = std::max(widths[column], width_of(line));
     depth = std::max(depth, headings[column].size());
