@@ -146,8 +146,8 @@ Session::Round Session::shape_round(Work wanted, Work spent, Work limit, double 
   if (deadline_.limit() && spent > 0) {
     const double now = deadline_.elapsed();
     const double rate = spent / std::max(now - seconds_before, 1e-6);
-    total =
-        std::min(total, rate * std::clamp(0.4 * (*deadline_.limit() - now), 0.02 * *deadline_.limit(), 2.0));
+    total = std::min(
+        total, rate * std::min(2.0, std::max(0.4 * (*deadline_.limit() - now), 0.02 * *deadline_.limit())));
     const double threads = options_.threads > 0 ? options_.threads : pool_threads();
     width = std::clamp(width, threads, 4 * threads);
   }

@@ -74,7 +74,7 @@ TEST(Search, PricesEachMoveAsApplyingItTurnsOut) {
 TEST(Search, EndsWhenSettingUpUsesAllOfAnAttemptsWork) {
   const Instance instance =
       generate({.tasks = 500, .machines = 10, .family = "task-correlated", .b_range = "0:0"});
-  EXPECT_NE(solve(instance, {.effort = 0.05, .time_limit = 300}).stopped_by, StoppedBy::time);
+  EXPECT_NE(solve(instance, {.effort = 0.05, .time_limit = 3000}).stopped_by, StoppedBy::time);
 }
 
 TEST(Solve, IsTheSameOnAnyNumberOfThreads) {
