@@ -71,28 +71,31 @@ Cell CsvReader::quoted_cell(const char* quote) {
 }
 
 bool CsvReader::next() {
+  const char delimiter = delimiter_;
   row_.clear();
   while (row_.empty() && *at_ != 0) {
     if (!unescaped_.empty()) unescaped_.clear();
-    for (bool more = true; more;) {
-      const char* start = at_;
-      while (*start == ' ' && delimiter_ != ' ') ++start;
+    const char* at = at_;
+    for (std::size_t count = 0;; ++at) {
+      if (++count > kMaxColumns)
+        text_->fail_at(at, fmt::format("the row passes the limit of {} cells", kMaxColumns));
+      while (*at == ' ' && delimiter != ' ') ++at;
+      const char* start = at;
+      Cell& cell = row_.emplace_back();
       if (*start == '"') {
-        row_.push_back(quoted_cell(start));
+        cell = quoted_cell(start);
+        at = at_;
       } else {
-        const char* end = start;
-        while (*end != delimiter_ && *end != '\n' && *end != 0) ++end;
-        const std::string_view value(start, end - start);
-        const bool clean = !value.empty() && value.front() > ' ' && value.back() > ' ';
-        row_.push_back({clean ? value : trimmed(value), start});
-        at_ = end;
+        while (*at != delimiter && *at != '\n' && *at != 0) ++at;
+        cell.place = start;
+        cell.value = std::string_view(start, at - start);
+        if (at > start && (*start <= ' ' || at[-1] <= ' ' || at[-1] == '\xA0' || *start == '\xC2'))
+          cell.value = trimmed(cell.value);
       }
-      if (row_.size() > kMaxColumns)
-        text_->fail_at(start, fmt::format("the row passes the limit of {} cells", kMaxColumns));
-      row_end_ = at_;
-      more = *at_ == delimiter_;
-      if (*at_ != 0) ++at_;
+      if (*at != delimiter) break;
     }
+    row_end_ = at;
+    at_ = *at != 0 ? at + 1 : at;
     while (!row_.empty() && row_.back().value.empty()) row_.pop_back();
   }
   return !row_.empty();

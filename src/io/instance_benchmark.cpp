@@ -7,6 +7,7 @@
 #include "io/instance_reader.hpp"
 #include "io/number.hpp"
 #include "model/limits.hpp"
+#include "model/memory.hpp"
 
 namespace evenspan {
 namespace {
@@ -17,10 +18,12 @@ class Tokens {
 
   /// The next token; empty, but with a place, at the end.
   std::string_view next() {
-    while (blank(*at_)) ++at_;
     const char* start = at_;
-    while (*at_ != 0 && !blank(*at_)) ++at_;
-    return {start, static_cast<std::size_t>(at_ - start)};
+    while (blank(*start)) ++start;
+    const char* end = start;
+    while (*end > ' ' || (*end != 0 && !blank(*end))) ++end;
+    at_ = end;
+    return {start, static_cast<std::size_t>(end - start)};
   }
 
   const char* place() const { return at_; }
@@ -112,8 +115,8 @@ ParsedInstance parse_benchmark_instance(const Text& text, const std::string& dec
     for (std::string_view token = rest.next(); !token.empty() && !found(token);) token = rest.next();
   });
   const auto count = static_cast<std::size_t>(n * m);
+  reserve_large(parsed.data.a, count);
   if (pairs) read_pairs(text, tokens, numbers, parsed.data);
-  parsed.data.a.reserve(count);
   while (parsed.data.a.size() < count) {
     const std::string_view token = tokens.next();
     if (token.empty())

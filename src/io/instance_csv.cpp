@@ -7,6 +7,7 @@
 #include "io/instance_reader.hpp"
 #include "io/names.hpp"
 #include "model/limits.hpp"
+#include "model/memory.hpp"
 
 namespace evenspan {
 namespace {
@@ -32,7 +33,7 @@ class PairRows {
     CsvReader csv = start_;
     NumberReader numbers = csv.numbers(decimal, {a_, b_.value_or(a_)});
     const std::int64_t lines = std::count(text_.content.begin(), text_.content.end(), '\n');
-    pairs_.reserve(std::min({lines, std::ssize(text_.content) / 6, kMaxPairs}) + 1);
+    reserve_large(pairs_, std::min({lines, std::ssize(text_.content) / 6, kMaxPairs}) + 1);
     while (csv.next()) {
       csv.check_width(width_);
       const int task = tasks_.add(csv.name(task_, "task"));
@@ -93,12 +94,11 @@ class PairRows {
   ParsedInstance assemble() const {
     const auto m = static_cast<std::size_t>(machines_.size());
     if (m * tasks_.size() > pairs_.size()) fail_missing();
-    InstanceData data{tasks_.size(),
-                      machines_.size(),
-                      std::vector<double>(m * tasks_.size(), -1),
-                      std::vector<double>(m * tasks_.size()),
-                      tasks_.names(),
-                      machines_.names()};
+    InstanceData data{tasks_.size(), machines_.size(), {}, {}, tasks_.names(), machines_.names()};
+    for (std::vector<double>* matrix : {&data.a, &data.b}) {
+      reserve_large(*matrix, m * tasks_.size());
+      matrix->assign(m * tasks_.size(), -1);
+    }
     bool any_b = false;
     for (std::size_t index = 0; index < pairs_.size(); ++index) {
       const Pair& pair = pairs_[index];
@@ -159,7 +159,7 @@ ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& d
   NumberReader numbers = csv.numbers(decimal, columns);
   InstanceData data{.machines = machines.size(), .machine_names = machines.names()};
   const std::size_t lines = std::count(text.content.begin(), text.content.end(), '\n');
-  data.a.reserve(std::min(lines * columns.size(), text.content.size() / 2));
+  reserve_large(data.a, std::min(lines * columns.size(), text.content.size() / 2));
   NameIndex tasks;
   for (; csv.next(); ++data.tasks) {
     csv.check_width(width);

@@ -6,6 +6,7 @@
 #include "io/instance_reader.hpp"
 #include "io/json_reader.hpp"
 #include "model/limits.hpp"
+#include "model/memory.hpp"
 
 namespace evenspan {
 namespace {
@@ -28,7 +29,7 @@ Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) 
   const std::int64_t commas = std::count(own.begin(), own.end(), ',');
   if (commas > kMaxPairs)
     text.fail_at(matrix.place, fmt::format("{} passes the limit of {} pairs", name, kMaxPairs));
-  matrix.values.reserve(commas + 1);
+  reserve_large(matrix.values, commas + 1);
   json.array([&] {
     const char* row_place = json.place();
     const std::size_t before = matrix.values.size();

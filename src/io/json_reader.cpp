@@ -97,14 +97,8 @@ bool JsonReader::take(std::string_view word) {
   return true;
 }
 
-double JsonReader::number() {
+double JsonReader::other_number() {
   const char* end = place();
-  std::uint64_t whole = 0;
-  for (; *end >= '0' && *end <= '9'; ++end) whole = whole * 10 + static_cast<std::uint64_t>(*end - '0');
-  if (end > at_ && end - at_ <= 15 && (*end == ',' || *end == ']')) {
-    at_ = end;
-    return static_cast<double>(whole);
-  }
   while ((*end >= '0' && *end <= '9') || *end == '.' || *end == 'e' || *end == 'E' || *end == '-' ||
          *end == '+')
     ++end;

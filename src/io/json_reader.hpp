@@ -37,7 +37,14 @@ class JsonReader {
     close();
   }
 
-  double number();
+  double number() {
+    const char* end = place();
+    std::int64_t whole = 0;
+    for (; *end >= '0' && *end <= '9' && end - at_ < 15; ++end) whole = whole * 10 + (*end - '0');
+    if (end == at_ || (*end != ',' && *end != ']')) return other_number();
+    at_ = end;
+    return static_cast<double>(whole);
+  }
   std::int64_t whole_number();
   std::string string();
   bool boolean();
@@ -62,6 +69,7 @@ class JsonReader {
     if (peek() != ',' && *at_ != closing) expected(closing == ']' ? "a comma or ]" : "a comma or }");
     return *at_ == ',' && ++at_ != nullptr;
   }
+  double other_number();
   bool take(std::string_view word);
   void escape(std::string& out);
   unsigned code_unit();

@@ -114,8 +114,8 @@ double NumberReader::other_number(std::string_view token, const char* place) {
                                    shown(token), decimal_ == '.' ? "point" : "comma"));
 }
 
-double NumberReader::time(std::string_view token, const char* place) {
-  const double value = number(token, place);
+double NumberReader::other_time(std::string_view token, const char* place) {
+  const double value = other_number(token, place);
   if (!valid_time(value)) text_.fail_at(place, fmt::format("{} {}", shown(token), time_fault(value)));
   return value;
 }

@@ -30,20 +30,38 @@ class NumberReader {
 
   /// `place` points into the text. Throws InputError unless the token is a number.
   double number(std::string_view token, const char* place) {
-    std::uint64_t whole = 0;
-    bool digits = !token.empty() && token.size() <= 15;
-    for (std::size_t j = 0; digits && j < token.size(); ++j) {
-      digits = token[j] >= '0' && token[j] <= '9';
-      whole = whole * 10 + static_cast<std::uint64_t>(token[j] - '0');
-    }
-    return digits ? static_cast<double>(whole) : other_number(token, place);
+    const double value = short_number(token);
+    return value >= 0 ? value : other_number(token, place);
   }
 
   /// The same, and a valid time too.
-  double time(std::string_view token, const char* place);
+  double time(std::string_view token, const char* place) {
+    const double value = short_number(token);
+    return value >= 0 ? value : other_time(token, place);
+  }
 
  private:
+  /// Plain digits with at most one decimal mark, or else -1. Up to 15 of them and their power of ten are
+  /// exact as doubles, so one division rounds correctly.
+  double short_number(std::string_view token) const {
+    if (token.empty() || token.size() > 15) return -1;
+    std::int64_t digits = 0;
+    std::int64_t scale = 0;
+    for (const char c : token) {
+      if (c >= '0' && c <= '9') {
+        digits = digits * 10 + (c - '0');
+        scale *= 10;
+      } else if (c == decimal_ && scale == 0 && token.size() > 1) {
+        scale = 1;
+      } else {
+        return -1;
+      }
+    }
+    return scale == 0 ? static_cast<double>(digits)
+                      : static_cast<double>(digits) / static_cast<double>(scale);
+  }
   double other_number(std::string_view token, const char* place);
+  double other_time(std::string_view token, const char* place);
 
   const Text& text_;
   char decimal_ = 0;

@@ -12,6 +12,8 @@
 #include <memory>
 #include <optional>
 
+#include "model/memory.hpp"
+
 namespace evenspan {
 namespace {
 
@@ -130,7 +132,7 @@ std::string read_bytes(const std::string& path) {
   const std::size_t expected = S_ISREG(status.st_mode) ? status.st_size : 0;
   if (expected > kMaxFileBytes) too_large();
   std::string bytes;
-  bytes.reserve(expected);
+  reserve_large(bytes, expected);
   std::array<char, 1U << 16U> buffer{};
   while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file)) {
     bytes.append(buffer.data(), count);

@@ -7,6 +7,7 @@
 #include <unordered_set>
 
 #include "model/limits.hpp"
+#include "model/memory.hpp"
 
 namespace evenspan {
 namespace {
@@ -97,6 +98,7 @@ Instance::Instance(InstanceData data, std::int64_t units) : units_(units) {
   check_size(data.tasks, data.machines);
   check_matrix("a", data.a, data);
   if (data.b.empty()) {
+    reserve_large(data.b, data.a.size());
     data.b.resize(data.a.size());
   } else {
     check_matrix("b", data.b, data);

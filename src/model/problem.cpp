@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "model/loads.hpp"
+#include "model/memory.hpp"
 #include "model/parallel.hpp"
 
 namespace evenspan {
@@ -44,6 +45,7 @@ Problem::Problem(const Instance& source, bool is_divisible, const Deadline& dead
       units(static_cast<double>(source.units())),
       a_(std::make_unique_for_overwrite<double[]>(source.a().size())),
       b_(std::make_unique_for_overwrite<double[]>(source.a().size())) {
+  for (double* matrix : {a_.get(), b_.get()}) prefer_huge_pages(matrix, source.a().size_bytes());
   std::vector<Grain> grains((tasks + kBlock - 1) / kBlock);
   parallel_for(grains.size(), 8.0 * kBlock * machines, [&](std::size_t block) {
     if (block > 0 && deadline.passed()) return;

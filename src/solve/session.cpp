@@ -52,13 +52,13 @@ void Session::forget_schedule() {
 }
 
 bool Session::prepare() {
-  if (!problem_ && !deadline_.passed()) {
+  if (!prepared_ && !deadline_.passed()) {
     problem_.emplace(instance_, options_.divisible, deadline_);
     Budget unlimited(deadline_, kInfinity);
     if (!deadline_.passed()) root_ = root_relaxation(*problem_, unlimited);
-    if (deadline_.passed()) problem_.reset();
+    prepared_ = !deadline_.passed();
   }
-  return problem_.has_value() && !deadline_.passed();
+  return prepared_ && !deadline_.passed();
 }
 
 void Session::raise_bound(double ruled_out) {
@@ -84,7 +84,8 @@ void Session::start_from_relaxation() {
   if (prepare()) {
     Budget unlimited(deadline_, kInfinity);
     const Relaxation guide = with_allowed_units(*problem_, root_, unlimited);
-    offer(with_best_split(*problem_, round_relaxation(*problem_, guide, options_.seed, unlimited)));
+    if (!deadline_.passed())
+      offer(with_best_split(*problem_, round_relaxation(*problem_, guide, options_.seed, unlimited)));
   }
   offer(std::move(fallback));
   if (best_.assignment.empty()) offer(greedy());

@@ -65,6 +65,7 @@ class Session {
   Deadline deadline_;
   std::optional<Problem> problem_;
   Relaxation root_;
+  bool prepared_ = false;  ///< Whether both of those are complete.
   Solution best_;
   Bounds bounds_;
   bool reporting_ = true;
