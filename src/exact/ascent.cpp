@@ -1,6 +1,14 @@
 #include "exact/ascent.hpp"
 
 namespace evenspan {
+namespace {
+
+/// The lowest target worth trying once `proved` is ruled out.
+double next_above(const Problem& problem, double proved) {
+  return problem.lift(problem.lift(proved) * (1 + 1e-9));
+}
+
+}  // namespace
 
 Ascent::Ascent(const Problem& problem, Proof start, Prices prices)
     : problem_(problem),
@@ -12,7 +20,7 @@ bool Ascent::stalled(double goal) const {
   const double proved = problem_.lift(proof_.target);
   if (proved >= goal) return true;
   if (ceiling_ > goal) return false;
-  return problem_.lift(proved * (1 + 1e-9)) >= ceiling_ ||
+  return next_above(problem_, proof_.target) >= ceiling_ ||
          (ceiling_ - proved) * patience_ <= 0.4 * (ceiling_ - first_);
 }
 
@@ -25,7 +33,7 @@ void Ascent::retry() {
 double Ascent::next_target(double goal) const {
   if (ceiling_ > goal && (streak_ >= 2 || goal < proof_.target * (1 + 2e-4))) return goal;
   const double top = std::min(goal, ceiling_);
-  const double lowest = problem_.lift(problem_.lift(proof_.target) * (1 + 1e-9));
+  const double lowest = next_above(problem_, proof_.target);
   double target = problem_.lift(proof_.target + 0.5 * (top - proof_.target));
   if (target >= ceiling_) target = lowest;
   return std::min(goal, std::max(target, lowest));
@@ -54,18 +62,18 @@ void Ascent::advance(double goal, Budget& budget) {
 
 Proof counting_proof(const Problem& problem, Proof known, double goal, Budget& budget) {
   Dual dual(problem, nullptr, Packs::whole, {{std::vector<double>(problem.tasks, 1), 0}, 0, {}});
-  double target = problem.lift(problem.lift(known.target) * (1 + 1e-9));
+  double target = next_above(problem, known.target);
   for (int step = 0; step < 50 && known.target < target && target <= goal && !budget.deadline().passed();
        ++step) {
     if (dual.evaluate(target, budget).surplus > 0) {
       known = {target, dual.prices()};
-    } else if (step == 0 || problem.lift(problem.lift(known.target) * (1 + 1e-9)) >= target) {
+    } else if (step == 0 || next_above(problem, known.target) >= target) {
       break;
     } else {
       goal = target;
     }
     target = std::min(goal, problem.lift(0.5 * (known.target + goal)));
-    if (target == goal && step > 0) target = problem.lift(problem.lift(known.target) * (1 + 1e-9));
+    if (target == goal && step > 0) target = next_above(problem, known.target);
   }
   return known;
 }

@@ -118,7 +118,7 @@ double Aim::target(const Problem& problem) const {
   return std::min(target, just_below(record));
 }
 
-Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution& start, Aim aim,
+Solution anneal(const Problem& problem, const Relaxation& guide, const Solution& start, Aim aim,
                 const Cooling& cooling, std::uint64_t seed, Work quota, Budget& budget) {
   quota = std::max(quota, 100.0 * kBatch);  // Getting here may have used up the whole budget.
   Random random(seed);
@@ -148,7 +148,7 @@ Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution&
       budget.spend(kBatch * move_work + 2 * problem.machines + walk.take_work());
     }
   }
-  return {walk.best().empty() ? Solution{} : with_best_split(problem, walk.best()), walk.assignment()};
+  return walk.best().empty() ? Solution{} : with_best_split(problem, walk.best());
 }
 
 }  // namespace evenspan

@@ -24,13 +24,9 @@ struct Aim {
   double target(const Problem& problem) const;
 };
 
-struct Annealed {
-  Solution best;  ///< Empty unless it beats the record.
-  std::vector<int> last;
-};
-
-/// Spends `quota` of the budget, unless it reaches the floor first.
-Annealed anneal(const Problem& problem, const Relaxation& guide, const Solution& start, Aim aim,
+/// Spends `quota` of the budget, unless it reaches the floor first. The result is empty unless it beats
+/// the record.
+Solution anneal(const Problem& problem, const Relaxation& guide, const Solution& start, Aim aim,
                 const Cooling& cooling, std::uint64_t seed, Work quota, Budget& budget);
 
 }  // namespace evenspan

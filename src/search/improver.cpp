@@ -54,7 +54,7 @@ Aim Improver::aim(Random& random) const {
   return {floor_, likely_floor_, best_.makespan, random.log_uniform(0.03, 0.4)};
 }
 
-Annealed Improver::cool(const Relaxation& guide, const Solution& start, double heat, Work quota,
+Solution Improver::cool(const Relaxation& guide, const Solution& start, double heat, Work quota,
                         Random& random, Budget& budget) const {
   const double task_cost = best_.makespan / problem_.tasks;
   const double hot = std::min(heat * guide_.temperature, 0.3 * task_cost);
@@ -69,13 +69,13 @@ Solution Improver::restart(Random& random, Budget& budget) const {
   const Relaxation& guide = problem_.uses_units() && random.below(2) == 0 ? root_ : guide_;
   Solution start = with_best_split(problem_, round_relaxation(problem_, guide, random.next(), budget));
   const double heat = 3 * random.log_uniform(0.5, 2);
-  keep_better(start, cool(guide, start, heat, budget.left(), random, budget).best);
+  keep_better(start, cool(guide, start, heat, budget.left(), random, budget));
   return start;
 }
 
 Solution Improver::reheat(Random& random, Budget& budget) const {
   const double heat = 0.7 * random.log_uniform(0.3, 2);
-  return cool(guide_, best_, heat, budget.left(), random, budget).best;
+  return cool(guide_, best_, heat, budget.left(), random, budget);
 }
 
 // Only the time past the target counts here, so machines with slack take any task. That suits schedules
@@ -89,7 +89,7 @@ Solution Improver::quench(Random& random, Budget& budget) const {
   const double stiffness = 1 - random.log_uniform(0.02, 0.5);
   const Cooling cooling{hot, 0.3 * hot, stiffness, stiffness, 0.2 * task_cost};
   const Aim own = aim(random);
-  return anneal(problem_, guide_, best_, own, cooling, random.next(), budget.left(), budget).best;
+  return anneal(problem_, guide_, best_, own, cooling, random.next(), budget.left(), budget);
 }
 
 std::vector<double> Improver::other_units(Random& random) const {

@@ -40,7 +40,7 @@ class Improver {
   Solution quench(Random& random, Budget& budget) const;
   Solution repack_all(Random& random, Budget& budget) const;
   Solution regroup_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const;
-  Annealed cool(const Relaxation& guide, const Solution& start, double heat, Work quota, Random& random,
+  Solution cool(const Relaxation& guide, const Solution& start, double heat, Work quota, Random& random,
                 Budget& budget) const;
   Relaxation guide_for(std::vector<double> units, Budget& budget) const;
   std::vector<double> other_units(Random& random) const;
