@@ -7,7 +7,6 @@ option(EVENSPAN_BUILD_TESTS "Build the tests" OFF)
 option(EVENSPAN_BUILD_BENCHMARKS "Build the benchmarks" OFF)
 option(EVENSPAN_BUILD_FUZZERS "Build the libFuzzer targets (needs Clang)" OFF)
 option(EVENSPAN_BUILD_PYTHON "Build the Python module" OFF)
-option(EVENSPAN_WERROR "Treat warnings as errors" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

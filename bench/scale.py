@@ -62,7 +62,7 @@ def threads(folder: Path) -> None:
 
 
 def reading(folder: Path) -> None:
-    """The time is the whole program's, with the quickest method."""
+    """The time is the whole program's, less that of its method; the best of three runs."""
     rows = json.loads(generate(folder, 100_000, 100, "paper").read_text())["a"]
     generate(folder, 100_000, 100, "paper", "pairs.csv")
     names = ",".join(f"m{k}" for k in range(100))
@@ -73,13 +73,16 @@ def reading(folder: Path) -> None:
     (folder / "fanjul").write_text(
         "100000 100 1\n100\n" + "".join("".join(f"\t{k}\t{time}" for k, time in enumerate(one)) + "\n" for one in rows)
     )
-    header("100,000 x 100 as", "MB", "MB/s")
-    for name in ("instance.json", "pairs.csv", "table.csv", "etc", "fanjul"):
-        size = (folder / name).stat().st_size / 1e6
-        seconds = min(
-            run("solve", folder / name, "--units", 1000, "--method", "lpt", "--bound", "none").seconds for _ in range(2)
-        )
-        row(name, f"{size:.0f}", f"{size / seconds:.0f}")
+    table = (folder / "table.csv").read_text()
+    (folder / "utf-16.tsv").write_text(table.replace(",", "\t"), encoding="utf-16", newline="\r\n")
+    (folder / "bom-crlf.csv").write_text((folder / "pairs.csv").read_text(), encoding="utf-8-sig", newline="\r\n")
+    generate(folder, 100_000, 100, "uniform", "reals.json")
+    header("100,000 x 100 as", "MB", "MB/s", "MB/s for the whole run")
+    for path in sorted(folder.iterdir()):
+        size = path.stat().st_size / 1e6
+        runs = [run("solve", path, "--units", 1000, "--method", "lpt", "--bound", "none", "--json") for _ in range(3)]
+        seconds = min(one.seconds - one.json()["seconds"] for one in runs)
+        row(path.name, f"{size:.0f}", f"{size / seconds:.0f}", f"{size / min(one.seconds for one in runs):.0f}")
 
 
 def studies(folder: Path) -> None:

@@ -7,8 +7,7 @@ function(evenspan_configure target)
   # The two warnings that are off misfire inside std::string and std::optional in GCC 12.
   target_compile_options(${target} PRIVATE -fopenmp-simd -ffp-contract=off -fno-math-errno
                                            -fno-trapping-math -Wall -Wextra -Wpedantic
-                                           "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict;-Wno-maybe-uninitialized>"
-                                           $<$<BOOL:${EVENSPAN_WERROR}>:-Werror>)
+                                           "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict;-Wno-maybe-uninitialized>")
 endfunction()
 
 # Builds the kernels for one instruction set into the library.

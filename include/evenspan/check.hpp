@@ -39,7 +39,7 @@ struct CheckResult {
   std::optional<double> gap_to_lemma1{};
   std::optional<double> gap_to_continuous{};
   std::optional<double> gap{};
-  Status status = Status::feasible;
+  Status status = Status::infeasible;
   Verification certificate = Verification::absent;
   std::optional<double> certified_bound{};  ///< Verified here, by code that shares nothing with the solver.
   std::string certificate_note{};           ///< What was verified, or why not.

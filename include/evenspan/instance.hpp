@@ -49,9 +49,9 @@ class Instance {
   int machines() const { return data_->machines; }
   std::int64_t units() const { return units_; }
   double a(int task, int machine) const { return data_->a[at(task, machine)]; }
-  double b(int task, int machine) const { return data_->b[at(task, machine)]; }
+  double b(int task, int machine) const { return b_.get()[at(task, machine)]; }
   std::span<const double> a() const { return data_->a; }
-  std::span<const double> b() const { return data_->b; }
+  std::span<const double> b() const { return {b_.get(), data_->a.size()}; }
   const std::vector<std::string>& task_names() const { return data_->task_names; }
   const std::vector<std::string>& machine_names() const { return data_->machine_names; }
   const std::vector<UnitRange>& measured_units() const { return data_->measured_units; }
@@ -62,12 +62,14 @@ class Instance {
  private:
   friend struct InstanceAccess;
   Instance() = default;
+  void hold(InstanceData data);
   std::size_t at(int task, int machine) const {
     return static_cast<std::size_t>(task) * static_cast<std::size_t>(data_->machines) +
            static_cast<std::size_t>(machine);
   }
 
   std::shared_ptr<const InstanceData> data_;
+  std::shared_ptr<const double> b_;
   std::int64_t units_ = 0;
 };
 

@@ -25,7 +25,7 @@ struct Certificate {
 };
 
 enum class Bound { none, continuous, full };
-enum class Status { feasible, optimal };
+enum class Status { infeasible, feasible, optimal };  ///< Only check() gives the first.
 enum class StoppedBy { done, proof, gap, effort, time, interrupt };
 
 std::string to_string(Bound bound);
@@ -52,8 +52,8 @@ struct SolveOptions {
   std::optional<double> time_limit{};  ///< Seconds of wall time.
   double gap = 0;                      ///< Stop at this proved gap, a fraction.
   std::optional<Schedule> start{};     ///< The result is never worse than this.
-  bool certify =
-      false;  ///< Whether to spend a little more work on raising the certificate towards the bound.
+  /// Whether to spend a little more work on raising the certificate towards the bound.
+  bool certify = false;
   std::uint64_t seed = 1;
   int threads = 0;  ///< 0 means the cores that this process may use.
   /// Called after each improvement, one call at a time. Returning false stops the run.
@@ -77,6 +77,7 @@ struct Result {
   std::optional<double> gap_to_lemma1{};  ///< makespan / x - 1; empty where x is unknown or only x is 0.
   std::optional<double> gap_to_continuous{};
   std::optional<double> gap{};
+  std::optional<double> certified_bound{};  ///< The certificate's target.
   Status status = Status::feasible;
   StoppedBy stopped_by = StoppedBy::done;
   /// Proves the bound as far as prices alone do; branching may have raised lower_bound past it.
@@ -86,16 +87,22 @@ struct Result {
 
 Result solve(const Instance& instance, const SolveOptions& options = {});
 
-/// A proved bound on the makespan of every schedule: that of solve() with the method "exact".
+/// A proved bound on the makespan of every schedule: the one that `options.bound` names, under that budget.
 double lower_bound(const Instance& instance, SolveOptions options = {});
 
-struct Split {
-  std::vector<double> units{};
+struct Shares {
+  std::vector<double> shares{};  ///< Real units for each machine.
   double makespan = 0;
 };
 
 /// Lemma 1: the best divisible split of one assignment.
-Split lemma1(const Instance& instance, const std::vector<int>& assignment);
+Shares lemma1(const Instance& instance, const std::vector<int>& assignment);
+
+struct Split {
+  std::vector<double> units{};  ///< Whole units for each machine.
+  double makespan = 0;
+  std::optional<double> gap_to_lemma1{};
+};
 
 struct LadderTrial {
   std::optional<double> beta{};  ///< Empty for the equal split.
@@ -103,6 +110,7 @@ struct LadderTrial {
   double makespan = 0;
   std::vector<double> units{};  ///< The shares after the paper's step 12.
   double rounded_makespan = 0;
+  std::optional<double> gap_to_lemma1{};  ///< Before rounding.
 };
 
 struct Ladder {
@@ -110,7 +118,7 @@ struct Ladder {
   LadderTrial equal{};
   std::vector<LadderTrial> trials{};
   std::optional<double> beta{};  ///< The winner of step 11; empty when the equal split won.
-  Split lemma1{};
+  Shares lemma1{};
   Split best_whole{};
 };
 

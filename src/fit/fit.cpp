@@ -11,9 +11,9 @@
 
 #include "io/csv.hpp"
 #include "io/instance_reader.hpp"
-#include "io/names.hpp"
 #include "model/limits.hpp"
 #include "model/loads.hpp"
+#include "model/names.hpp"
 
 namespace evenspan {
 namespace {

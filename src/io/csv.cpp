@@ -18,12 +18,26 @@ bool could_be_formula(std::string_view name) {
          std::string_view("=+-@\t\r").find(name[first]) != std::string_view::npos;
 }
 
+/// The next delimiter or line end, looking at eight bytes at a time.
+inline const char* cell_end(const char* at, const char* end, char delimiter) {
+  const auto zeros = [](std::uint64_t word) { return (word - kEachByte) & ~word & 0x80 * kEachByte; };
+  for (; end - at >= 8; at += 8) {
+    const std::uint64_t ends = zeros(word_at(at) ^ static_cast<unsigned char>(delimiter) * kEachByte) |
+                               zeros(word_at(at) ^ '\n' * kEachByte);
+    if (ends != 0) return at + std::countr_zero(ends) / 8;
+  }
+  while (*at != delimiter && *at != '\n' && *at != 0) ++at;
+  return at;
+}
+
 }  // namespace
 
 CsvReader::CsvReader(const Text& text) : text_(&text), at_(text.content.data()) {
   std::string_view start = std::string_view(text.content).substr(text.content.find_first_not_of(" \n"));
   if (start.starts_with('"')) start.remove_prefix(1);
   if (start.size() > 4 && lower_case(start.substr(0, 4)) == "sep=" && start[4] != '\n' && start[4] != '"') {
+    if (start[4] >= '0' && start[4] <= '9')
+      text.fail_at(&start[4], "a digit cannot be the delimiter; correct the sep= line");
     delimiter_ = start[4];
     at_ = start.data() + std::min(start.size(), start.find('\n'));
     return;
@@ -70,8 +84,25 @@ Cell CsvReader::quoted_cell(const char* quote) {
   return {trimmed(value), quote};
 }
 
+bool CsvReader::next_plain(const NumberReader& numbers, std::size_t count, std::vector<double>& values) {
+  const char* at = cell_end(at_, text_->end(), delimiter_);
+  const std::string_view name(at_, at);
+  if (*at != delimiter_ || delimiter_ == ' ' || name.empty() || name[0] == '"' || trimmed(name) != name)
+    return false;
+  const std::size_t before = values.size();
+  at = numbers.take_short_times(at + 1, delimiter_, count, values);
+  if (values.size() < before + count || *at != '\n') {
+    values.resize(before);
+    return false;
+  }
+  row_.assign(1, {name, at_});
+  at_ = (row_end_ = at) + 1;
+  return true;
+}
+
 bool CsvReader::next() {
   const char delimiter = delimiter_;
+  const char* end = text_->end();
   row_.clear();
   while (row_.empty() && *at_ != 0) {
     if (!unescaped_.empty()) unescaped_.clear();
@@ -81,16 +112,16 @@ bool CsvReader::next() {
         text_->fail_at(at, fmt::format("the row passes the limit of {} cells", kMaxColumns));
       while (*at == ' ' && delimiter != ' ') ++at;
       const char* start = at;
-      Cell& cell = row_.emplace_back();
       if (*start == '"') {
-        cell = quoted_cell(start);
+        row_.push_back(quoted_cell(start));
         at = at_;
       } else {
-        while (*at != delimiter && *at != '\n' && *at != 0) ++at;
+        at = cell_end(at, end, delimiter);
+        // As signed bytes, those of a no-break space count as blank too.
+        const bool bare = at == start || std::min<signed char>(*start, at[-1]) > ' ';
+        Cell& cell = row_.emplace_back();
+        cell.value = bare ? std::string_view(start, at) : trimmed({start, at});
         cell.place = start;
-        cell.value = std::string_view(start, at - start);
-        if (at > start && (*start <= ' ' || at[-1] <= ' ' || at[-1] == '\xA0' || *start == '\xC2'))
-          cell.value = trimmed(cell.value);
       }
       if (*at != delimiter) break;
     }
@@ -151,8 +182,7 @@ std::optional<std::size_t> CsvReader::column(std::string_view heading) const {
   return found;
 }
 
-void CsvReader::check_width(std::size_t width) const {
-  if (row_.size() <= width) return;
+void CsvReader::fail_width(std::size_t width) const {
   text_->fail_at(row_[width].place, fmt::format("the row has {} cells, but the header has {}; name every "
                                                 "column, and put a cell that holds the delimiter in quotes",
                                                 row_.size(), width));
@@ -172,8 +202,7 @@ NumberReader CsvReader::numbers(const std::string& decimal, std::vector<std::siz
   return {*text_, decimal, delimiter_ == ',', std::move(scan)};
 }
 
-std::string_view CsvReader::name(std::size_t column, const char* kind) const {
-  const Cell own = cell(column);
+std::string_view CsvReader::other_name(const Cell& own, const char* kind) const {
   if (own.value.empty())
     text_->fail_at(own.place, fmt::format("this cell is empty; fill in the {}'s name", kind));
   return own.value.substr(own.value.front() == '\'' && could_be_formula(own.value) ? 1 : 0);

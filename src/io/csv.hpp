@@ -22,6 +22,9 @@ class CsvReader {
 
   /// Moves to the next row that is not empty. Empty cells at its end are dropped.
   bool next();
+  /// A quicker next() for a row of a bare name and `count` short numbers, which it appends to `values`.
+  /// The row then holds the name alone. For any other row it returns false and changes nothing.
+  bool next_plain(const NumberReader& numbers, std::size_t count, std::vector<double>& values);
   const std::vector<Cell>& row() const { return row_; }
   /// A cell of the row; past its end, an empty one.
   Cell cell(std::size_t column) const { return column < row_.size() ? row_[column] : Cell{{}, row_end_}; }
@@ -37,19 +40,26 @@ class CsvReader {
   /// The column of the current row with this heading, in any letter case. Throws if there are two.
   std::optional<std::size_t> column(std::string_view heading) const;
   /// Throws if the row has cells beyond the header's.
-  void check_width(std::size_t width) const;
+  void check_width(std::size_t width) const {
+    if (row_.size() > width) fail_width(width);
+  }
 
   /// A reader for the numbers in these columns of the rows that follow.
   NumberReader numbers(const std::string& decimal, std::vector<std::size_t> columns) const;
 
   /// The cell as a task's or a machine's name. Throws if it is empty.
-  std::string_view name(std::size_t column, const char* kind) const;
+  std::string_view name(std::size_t column, const char* kind) const {
+    const bool usual = column < row_.size() && !row_[column].value.empty() && row_[column].value[0] != '\'';
+    return usual ? row_[column].value : other_name(cell(column), kind);
+  }
 
  private:
   CsvReader(const Text& text, const char* from, char delimiter)
       : text_(&text), at_(from), delimiter_(delimiter) {}
   Cell quoted_cell(const char* quote);
   std::size_t usual_width() const;
+  std::string_view other_name(const Cell& own, const char* kind) const;
+  [[noreturn]] void fail_width(std::size_t width) const;
 
   const Text* text_;
   const char* at_;

@@ -26,6 +26,12 @@ class Tokens {
     return {start, static_cast<std::size_t>(end - start)};
   }
 
+  /// Appends at most `most` short times that follow one another after the same kind of blank.
+  void take_short_times(const NumberReader& numbers, std::size_t most, std::vector<double>& values) {
+    if (!blank(*at_)) return;
+    if (const char* after = numbers.take_short_times(at_ + 1, *at_, most, values)) at_ = after;
+  }
+
   const char* place() const { return at_; }
 
   bool at_line_end() {
@@ -52,11 +58,33 @@ bool has_pairs(Tokens tokens, const std::vector<std::string_view>& header) {
   return second.size() == 1 && second[0] == header[1] && tokens.line(2).size() == 2;
 }
 
+/// Appends the times of a line of short numbers whose machines come in order, as in the public files.
+/// For any other line it returns false and changes nothing.
+bool read_plain_row(Tokens& tokens, const NumberReader& numbers, std::size_t machines,
+                    std::vector<double>& times) {
+  Tokens ahead = tokens;
+  if (ahead.next() != "0" || *ahead.place() == '\n') return false;
+  const std::size_t first = times.size();
+  thread_local std::vector<double> row;
+  row.assign(1, 0);
+  ahead.take_short_times(numbers, 2 * machines - 1, row);
+  if (row.size() < 2 * machines || !ahead.at_line_end()) return false;
+  for (std::size_t k = 0; k < machines && row[2 * k] == static_cast<double>(k); ++k)
+    times.push_back(row[2 * k + 1]);
+  if (times.size() < first + machines) {
+    times.resize(first);
+    return false;
+  }
+  tokens = ahead;
+  return true;
+}
+
 void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, InstanceData& data) {
   const auto m = static_cast<std::size_t>(data.machines);
   tokens.next();
-  data.a.assign(m * data.tasks, -1);
   for (int i = 0; i < data.tasks; ++i) {
+    if (read_plain_row(tokens, numbers, m, data.a)) continue;
+    data.a.resize(data.a.size() + m, -1);
     for (std::size_t pair = 0; pair < m; ++pair) {
       const bool cut = pair > 0 && tokens.at_line_end();
       const char* line_end = tokens.place();
@@ -117,7 +145,11 @@ ParsedInstance parse_benchmark_instance(const Text& text, const std::string& dec
   const auto count = static_cast<std::size_t>(n * m);
   reserve_large(parsed.data.a, count);
   if (pairs) read_pairs(text, tokens, numbers, parsed.data);
-  while (parsed.data.a.size() < count) {
+  for (std::size_t turn = 0; parsed.data.a.size() < count; ++turn) {
+    const std::size_t before = parsed.data.a.size();
+    // Among long numbers, trying for short ones every time would only cost time.
+    if (turn % 8 == 0) tokens.take_short_times(numbers, count - before, parsed.data.a);
+    if (parsed.data.a.size() > before) continue;
     const std::string_view token = tokens.next();
     if (token.empty())
       text.fail_at(token.data(), fmt::format("the file ends after {} of the {} times that its header claims",

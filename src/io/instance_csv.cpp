@@ -2,12 +2,13 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <array>
 
 #include "io/csv.hpp"
 #include "io/instance_reader.hpp"
-#include "io/names.hpp"
 #include "model/limits.hpp"
 #include "model/memory.hpp"
+#include "model/names.hpp"
 
 namespace evenspan {
 namespace {
@@ -15,8 +16,6 @@ namespace {
 struct Pair {
   int task;
   int machine;
-  double a;
-  double b;
 };
 
 class PairRows {
@@ -32,18 +31,20 @@ class PairRows {
   ParsedInstance read(const std::string& decimal) {
     CsvReader csv = start_;
     NumberReader numbers = csv.numbers(decimal, {a_, b_.value_or(a_)});
-    const std::int64_t lines = std::count(text_.content.begin(), text_.content.end(), '\n');
-    reserve_large(pairs_, std::min({lines, std::ssize(text_.content) / 6, kMaxPairs}) + 1);
+    const std::size_t most =
+        std::min<std::size_t>({count_of('\n', text_.content), text_.content.size() / 6, kMaxPairs}) + 1;
+    reserve_large(times_[0], most);
+    if (b_) reserve_large(times_[1], most);
     while (csv.next()) {
       csv.check_width(width_);
       const int task = tasks_.add(csv.name(task_, "task"));
-      const int machine = machines_.add(csv.name(machine_, "machine"));
-      const double a = numbers.time(csv.cell(a_).value, csv.cell(a_).place);
-      pairs_.push_back({task, machine, a, b_ ? numbers.time(csv.cell(*b_).value, csv.cell(*b_).place) : 0});
-      if (std::ssize(pairs_) > kMaxPairs)
+      note({task, machines_.add(csv.name(machine_, "machine"))});
+      times_[0].push_back(numbers.time(csv.cell(a_).value, csv.cell(a_).place));
+      if (b_) times_[1].push_back(numbers.time(csv.cell(*b_).value, csv.cell(*b_).place));
+      if (std::ssize(times_[0]) > kMaxPairs)
         text_.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
     }
-    if (pairs_.empty()) text_.fail("there are no rows below the header");
+    if (times_[0].empty()) text_.fail("there are no rows below the header");
     return assemble();
   }
 
@@ -91,24 +92,53 @@ class PairRows {
                                               describe(task, machine)));
   }
 
-  ParsedInstance assemble() const {
-    const auto m = static_cast<std::size_t>(machines_.size());
-    if (m * tasks_.size() > pairs_.size()) fail_missing();
-    InstanceData data{tasks_.size(), machines_.size(), {}, {}, tasks_.names(), machines_.names()};
-    for (std::vector<double>* matrix : {&data.a, &data.b}) {
-      reserve_large(*matrix, m * tasks_.size());
-      matrix->assign(m * tasks_.size(), -1);
+  std::size_t place_in_matrix(const Pair& pair) const {
+    return static_cast<std::size_t>(pair.task) * machines_.size() + pair.machine;
+  }
+
+  /// While the rows come in the matrix's order, as they mostly do, their pairs need no keeping.
+  void note(Pair pair) {
+    if (pairs_.empty() && place_in_matrix(pair) == times_[0].size()) {
+      ordered_machines_ = machines_.size();
+      return;
     }
-    bool any_b = false;
-    for (std::size_t index = 0; index < pairs_.size(); ++index) {
-      const Pair& pair = pairs_[index];
-      const std::size_t at = pair.task * m + pair.machine;
-      if (data.a[at] >= 0) fail_repeated(index);
-      data.a[at] = pair.a;
-      data.b[at] = pair.b;
-      any_b |= pair.b > 0;
+    if (pairs_.empty()) list_ordered_pairs();
+    pairs_.push_back(pair);
+  }
+
+  void list_ordered_pairs() {
+    reserve_large(pairs_, times_[0].capacity());
+    for (int index = 0; index < std::ssize(times_[0]); ++index)
+      pairs_.push_back({index / ordered_machines_, index % ordered_machines_});
+  }
+
+  /// Puts values that are in the file's order into the matrix's.
+  std::vector<double> arranged(const std::vector<double>& values) const {
+    std::vector<double> matrix;
+    reserve_large(matrix, values.size());
+    matrix.assign(values.size(), -1);
+    for (std::size_t index = 0; index < values.size(); ++index) {
+      __builtin_prefetch(&matrix[place_in_matrix(pairs_[std::min(index + 16, values.size() - 1)])]);
+      double& slot = matrix[place_in_matrix(pairs_[index])];
+      if (slot >= 0) fail_repeated(index);
+      slot = values[index];
     }
-    return {std::move(data), any_b ? std::nullopt : std::optional<std::int64_t>(m)};
+    return matrix;
+  }
+
+  ParsedInstance assemble() {
+    const int m = machines_.size();
+    if (static_cast<std::size_t>(m) * tasks_.size() > times_[0].size()) {
+      if (pairs_.empty()) list_ordered_pairs();
+      fail_missing();
+    }
+    const bool any_b = std::ranges::any_of(times_[1], [](double time) { return time > 0; });
+    if (!any_b) times_[1] = {};
+    for (std::vector<double>& values : times_) {
+      if (!pairs_.empty() && !values.empty()) values = arranged(values);
+    }
+    return {{tasks_.size(), m, std::move(times_[0]), std::move(times_[1]), tasks_.names(), machines_.names()},
+            any_b ? std::nullopt : std::optional<std::int64_t>(m)};
   }
 
   const Text& text_;
@@ -120,7 +150,9 @@ class PairRows {
   std::optional<std::size_t> b_;
   NameIndex tasks_;
   NameIndex machines_;
-  std::vector<Pair> pairs_;
+  int ordered_machines_ = 0;
+  std::vector<Pair> pairs_;                   ///< Each row's, or none.
+  std::array<std::vector<double>, 2> times_;  ///< Each row's a and b.
 };
 
 /// A spreadsheet's sums would pass for one more task or machine.
@@ -158,10 +190,12 @@ ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& d
   }
   NumberReader numbers = csv.numbers(decimal, columns);
   InstanceData data{.machines = machines.size(), .machine_names = machines.names()};
-  const std::size_t lines = std::count(text.content.begin(), text.content.end(), '\n');
+  const std::size_t lines = count_of('\n', text.content);
   reserve_large(data.a, std::min(lines * columns.size(), text.content.size() / 2));
   NameIndex tasks;
-  for (; csv.next(); ++data.tasks) {
+  for (;; ++data.tasks) {
+    const bool plain = names == 0 && csv.next_plain(numbers, columns.size(), data.a);
+    if (!plain && !csv.next()) break;
     csv.check_width(width);
     refuse_total(text, csv.cell(names), "row");
     if (tasks.add(csv.name(names, "task")) != data.tasks) {
@@ -169,7 +203,7 @@ ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& d
                    fmt::format("task {} has a row already; give each task one row and its own name",
                                shown(csv.cell(names).value)));
     }
-    for (const std::size_t column : columns)
+    for (const std::size_t column : std::span(columns).first(plain ? 0 : columns.size()))
       data.a.push_back(numbers.time(csv.cell(column).value, csv.cell(column).place));
     if (std::ssize(data.a) > kMaxPairs)
       text.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));

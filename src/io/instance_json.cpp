@@ -24,16 +24,18 @@ Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) 
   Matrix matrix;
   matrix.place = json.place();
   // The commas up to the next key bound the count, so the values never have to move.
-  const std::string_view rest(matrix.place, text.content.data() + text.content.size() - matrix.place);
-  const std::string_view own = rest.substr(0, rest.find('"'));
-  const std::int64_t commas = std::count(own.begin(), own.end(), ',');
+  const std::string_view rest(matrix.place, text.end());
+  const auto commas = static_cast<std::int64_t>(count_of(',', rest.substr(0, rest.find('"'))));
   if (commas > kMaxPairs)
     text.fail_at(matrix.place, fmt::format("{} passes the limit of {} pairs", name, kMaxPairs));
   reserve_large(matrix.values, commas + 1);
   json.array([&] {
     const char* row_place = json.place();
     const std::size_t before = matrix.values.size();
+    bool all_short = true;  // Among long numbers, trying for short ones would only cost time.
     json.array([&] {
+      if (all_short && json.short_numbers(matrix.values)) return;
+      all_short = false;
       const char* place = json.place();
       const double time = json.number();
       if (!valid_time(time)) {

@@ -4,7 +4,7 @@
 
 #include "io/csv.hpp"
 #include "io/json_writer.hpp"
-#include "io/names.hpp"
+#include "model/names.hpp"
 
 namespace evenspan {
 

@@ -97,7 +97,7 @@ bool JsonReader::take(std::string_view word) {
   return true;
 }
 
-double JsonReader::other_number() {
+double JsonReader::number() {
   const char* end = place();
   while ((*end >= '0' && *end <= '9') || *end == '.' || *end == 'e' || *end == 'E' || *end == '-' ||
          *end == '+')

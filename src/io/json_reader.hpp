@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "io/digits.hpp"
 #include "io/text.hpp"
 
 namespace evenspan {
@@ -37,13 +38,12 @@ class JsonReader {
     close();
   }
 
-  double number() {
-    const char* end = place();
-    std::int64_t whole = 0;
-    for (; *end >= '0' && *end <= '9' && end - at_ < 15; ++end) whole = whole * 10 + (*end - '0');
-    if (end == at_ || (*end != ',' && *end != ']')) return other_number();
-    at_ = end;
-    return static_cast<double>(whole);
+  double number();
+  /// In a list, reads as many values as are short numbers. False if the next is none.
+  bool short_numbers(std::vector<double>& values) {
+    const char* after = take_short_numbers(place(), text_.end(), {',', ']', '.'}, SIZE_MAX, values);
+    if (after != nullptr) at_ = after;
+    return after != nullptr;
   }
   std::int64_t whole_number();
   std::string string();
@@ -69,7 +69,6 @@ class JsonReader {
     if (peek() != ',' && *at_ != closing) expected(closing == ']' ? "a comma or ]" : "a comma or }");
     return *at_ == ',' && ++at_ != nullptr;
   }
-  double other_number();
   bool take(std::string_view word);
   void escape(std::string& out);
   unsigned code_unit();

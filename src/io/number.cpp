@@ -80,7 +80,7 @@ std::optional<double> parse_local(std::string_view token, char decimal) {
 }
 
 NumberReader::NumberReader(const Text& text, const std::string& decimal, bool point_is_usual, Scan scan)
-    : text_(text), point_is_usual_(point_is_usual), scan_(std::move(scan)) {
+    : text_(text), end_(text.end()), point_is_usual_(point_is_usual), scan_(std::move(scan)) {
   if (decimal == "point" || decimal == ".") {
     decimal_ = '.';
   } else if (decimal == "comma" || decimal == ",") {

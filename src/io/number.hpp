@@ -5,6 +5,7 @@
 #include <optional>
 #include <string_view>
 
+#include "io/digits.hpp"
 #include "io/text.hpp"
 
 namespace evenspan {
@@ -30,40 +31,35 @@ class NumberReader {
 
   /// `place` points into the text. Throws InputError unless the token is a number.
   double number(std::string_view token, const char* place) {
-    const double value = short_number(token);
+    const double value = short_number(token, place);
     return value >= 0 ? value : other_number(token, place);
   }
 
   /// The same, and a valid time too.
   double time(std::string_view token, const char* place) {
-    const double value = short_number(token);
+    const double value = short_number(token, place);
     return value >= 0 ? value : other_time(token, place);
   }
 
+  /// take_short_numbers() under the decimal mark that is settled so far. A line's end closes the list.
+  const char* take_short_times(const char* at, char delimiter, std::size_t most,
+                               std::vector<double>& values) const {
+    return take_short_numbers(at, end_, {delimiter, '\n', decimal_ == delimiter ? '\0' : decimal_}, most,
+                              values);
+  }
+
  private:
-  /// Plain digits with at most one decimal mark, or else -1. Up to 15 of them and their power of ten are
-  /// exact as doubles, so one division rounds correctly.
-  double short_number(std::string_view token) const {
-    if (token.empty() || token.size() > 15) return -1;
-    std::int64_t digits = 0;
-    std::int64_t scale = 0;
-    for (const char c : token) {
-      if (c >= '0' && c <= '9') {
-        digits = digits * 10 + (c - '0');
-        scale *= 10;
-      } else if (c == decimal_ && scale == 0 && token.size() > 1) {
-        scale = 1;
-      } else {
-        return -1;
-      }
-    }
-    return scale == 0 ? static_cast<double>(digits)
-                      : static_cast<double>(digits) / static_cast<double>(scale);
+  double short_number(std::string_view token, const char* place) const {
+    if (token.data() != place && token.data() != place + 1) return -1;  // It may not lie in the text.
+    const char* at = token.data();
+    const double value = take_short_number(at, end_, decimal_);
+    return at == token.data() + token.size() ? value : -1;
   }
   double other_number(std::string_view token, const char* place);
   double other_time(std::string_view token, const char* place);
 
   const Text& text_;
+  const char* end_;
   char decimal_ = 0;
   bool point_is_usual_;
   Scan scan_;

@@ -1,7 +1,6 @@
 #include "io/result_json.hpp"
 
 #include "io/json_writer.hpp"
-#include "model/loads.hpp"
 
 namespace evenspan {
 namespace {
@@ -20,12 +19,12 @@ void add_figures(const Figures& result, JsonWriter& json) {
       .member("gap", result.gap);
 }
 
-void add_trial(const LadderTrial& trial, double lemma1, JsonWriter& json) {
+void add_trial(const LadderTrial& trial, JsonWriter& json) {
   json.open('{');
   if (trial.beta) json.member("beta", *trial.beta);
   json.member("shares", trial.shares).member("makespan", trial.makespan);
   json.member("units", trial.units).member("rounded_makespan", trial.rounded_makespan);
-  json.member("gap_to_lemma1", gap_between(trial.makespan, lemma1)).close('}');
+  json.member("gap_to_lemma1", trial.gap_to_lemma1).close('}');
 }
 
 }  // namespace
@@ -39,32 +38,29 @@ std::string to_json(const Instance& instance, const Result& result) {
   json.member("seconds", result.seconds).member("divisible", result.divisible);
   json.member("assignment", result.assignment).member("units", result.units).member("beta", result.beta);
   add_figures(result, json);
-  json.member("certified_bound",
-              result.certificate ? std::optional(result.certificate->target) : std::nullopt);
+  json.member("certified_bound", result.certified_bound);
   json.member("status", to_string(result.status)).member("stopped_by", to_string(result.stopped_by));
   add_names(instance, json.member("warnings", result.warnings));
   return json.close('}').finish();
 }
 
 std::string to_json(const Instance& instance, const Ladder& ladder) {
-  const double lemma1 = ladder.lemma1.makespan;
   JsonWriter json(2);
   json.open('{').member("assignment", ladder.assignment).member("beta", ladder.beta);
-  add_trial(ladder.equal, lemma1, json.key("equal"));
+  add_trial(ladder.equal, json.key("equal"));
   json.key("trials").open('[');
-  for (const LadderTrial& trial : ladder.trials) add_trial(trial, lemma1, json);
+  for (const LadderTrial& trial : ladder.trials) add_trial(trial, json);
   json.close(']')
       .key("lemma1")
       .open('{')
-      .member("shares", ladder.lemma1.units)
-      .member("makespan", lemma1)
+      .member("shares", ladder.lemma1.shares)
+      .member("makespan", ladder.lemma1.makespan)
       .close('}');
   json.key("best_whole")
       .open('{')
       .member("units", ladder.best_whole.units)
       .member("makespan", ladder.best_whole.makespan);
-  add_names(instance,
-            json.member("gap_to_lemma1", gap_between(ladder.best_whole.makespan, lemma1)).close('}'));
+  add_names(instance, json.member("gap_to_lemma1", ladder.best_whole.gap_to_lemma1).close('}'));
   return json.close('}').finish();
 }
 
@@ -76,7 +72,7 @@ std::string to_json(const CheckResult& result) {
       .member("units", result.units);
   add_figures(result, json);
   json.member("best_split_makespan", result.best_split_makespan);
-  json.member("status", result.feasible ? to_string(result.status) : "infeasible");
+  json.member("status", to_string(result.status));
   json.member("certificate", to_string(result.certificate)).member("certified_bound", result.certified_bound);
   return json.member("certificate_note", result.certificate_note).close('}').finish();
 }

@@ -10,8 +10,8 @@
 #include "io/csv.hpp"
 #include "io/json_reader.hpp"
 #include "io/json_writer.hpp"
-#include "io/names.hpp"
 #include "model/loads.hpp"
+#include "model/names.hpp"
 
 namespace evenspan {
 namespace {

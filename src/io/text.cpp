@@ -12,6 +12,7 @@
 #include <memory>
 #include <optional>
 
+#include "io/digits.hpp"
 #include "model/memory.hpp"
 
 namespace evenspan {
@@ -24,6 +25,29 @@ struct Conversion {
   bool complete = false;
 };
 
+/// The bytes of an ASCII character in the encodings that spreadsheets save, which have no state; 0 for
+/// others.
+std::size_t ascii_width(const std::string& encoding) {
+  const std::string name = lower_case(encoding);
+  if (name == "utf-16le") return 2;
+  return name == "windows-1250" || name == "windows-1252" ? 1 : 0;
+}
+
+/// Copies whole blocks of ASCII for as long as they last and fit, which iconv does far more slowly.
+template <std::size_t kWidth>
+void copy_ascii(char*& in, const char* in_end, char*& out, const char* out_end) {
+  constexpr std::ptrdiff_t kBlock = 32;
+  constexpr std::uint64_t kNotAscii = kWidth == 1 ? 0x8080808080808080 : 0xFF80FF80FF80FF80;
+  std::array<char, kBlock * kWidth> block{};
+  for (; in_end - in >= std::ssize(block) && out_end - out >= kBlock; in += block.size(), out += kBlock) {
+    std::memcpy(block.data(), in, block.size());
+    std::uint64_t bits = 0;
+    for (std::size_t at = 0; at < block.size(); at += 8) bits |= word_at(&block[at]);
+    if ((bits & kNotAscii) != 0) return;
+    for (std::ptrdiff_t j = 0; j < kBlock; ++j) out[j] = block[j * kWidth];
+  }
+}
+
 Conversion convert(std::string& bytes, const std::string& encoding) {
   iconv_t handle = iconv_open("UTF-8", encoding.c_str());
   if (handle == reinterpret_cast<iconv_t>(-1)) {  // NOLINT(performance-no-int-to-ptr)
@@ -31,18 +55,23 @@ Conversion convert(std::string& bytes, const std::string& encoding) {
         fmt::format("unknown encoding {}; try utf-8, utf-16, windows-1252 or windows-1250", shown(encoding)));
   }
   const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
+  const std::size_t width = ascii_width(encoding);
   Conversion result;
-  result.text.reserve(bytes.size());
+  reserve_large(result.text, bytes.size());
   char* in = bytes.data();
-  std::size_t in_left = bytes.size();
+  const char* end = in + bytes.size();
   std::array<char, 1U << 14U> buffer{};
-  for (bool full = true; full;) {
+  for (const char* before = nullptr; in != before;) {
+    before = in;
     char* out = buffer.data();
-    std::size_t out_left = buffer.size();
-    full = iconv(handle, &in, &in_left, &out, &out_left) == static_cast<std::size_t>(-1) && errno == E2BIG;
+    if (width > 0) (width == 1 ? copy_ascii<1> : copy_ascii<2>)(in, end, out, out + buffer.size() / 2);
+    // A character that is cut off here is taken whole the next time. A fault stops all progress.
+    std::size_t in_left = std::min<std::size_t>(end - in, width > 0 ? 32 * width : 1024);
+    std::size_t out_left = buffer.data() + buffer.size() - out;
+    iconv(handle, &in, &in_left, &out, &out_left);
     result.text.append(buffer.data(), out);
   }
-  result.complete = in_left == 0;
+  result.complete = in == end;
   return result;
 }
 
@@ -50,7 +79,8 @@ Conversion convert(std::string& bytes, const std::string& encoding) {
 std::string marked_encoding(std::string_view bytes) {
   if (bytes.starts_with("\xEF\xBB\xBF")) return "UTF-8";
   if (bytes.starts_with("\xFF\xFE\0\0"sv) || bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32";
-  if (bytes.starts_with("\xFF\xFE") || bytes.starts_with("\xFE\xFF")) return "UTF-16";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
   std::array<std::size_t, 2> zeros{};
   const std::size_t sample = std::min<std::size_t>(bytes.size(), 512);
   for (std::size_t at = 0; at < sample; ++at) zeros[at % 2] += bytes[at] == 0 ? 1 : 0;
@@ -71,9 +101,12 @@ void refuse_binary(const Text& text) {
 void unify_line_ends(std::string& content) {
   std::size_t out = content.find('\r');
   if (out == std::string::npos) return;
-  for (std::size_t in = out; in < content.size(); ++in) {
-    const bool carriage = content[in] == '\r';
-    if (!carriage || content[in + 1] != '\n') content[out++] = carriage ? '\n' : content[in];
+  char* bytes = content.data();
+  for (std::size_t in = out, size = content.size(); in < size; ++in) {
+    const char byte = bytes[in];
+    const bool doubled = byte == '\r' && bytes[in + 1] == '\n';
+    bytes[out] = byte == '\r' ? '\n' : byte;
+    out += doubled ? 0 : 1;
   }
   content.resize(out);
 }
@@ -95,7 +128,7 @@ std::string decode_legacy(Text& text) {
   };
   Text before{text.name, western.text.substr(0, word)};
   unify_line_ends(before.content);
-  before.fail_at(before.content.data() + before.content.size(),
+  before.fail_at(before.end(),
                  fmt::format("the encoding is ambiguous: this reads {} with --encoding windows-1252 and {} "
                              "with --encoding windows-1250; give one, or save the file as UTF-8",
                              reading(western.text), reading(central.text)));
@@ -104,7 +137,7 @@ std::string decode_legacy(Text& text) {
 }  // namespace
 
 std::size_t Text::line_of(const char* place) const {
-  return 1 + std::count(content.data(), place, '\n');
+  return 1 + count_of('\n', {content.data(), place});
 }
 
 void Text::fail(std::string_view cause) const {
@@ -149,17 +182,19 @@ Text decode(std::string name, std::string bytes, const std::string& encoding) {
   refuse_binary(text);
   std::string chosen = marked_encoding(text.content);
   if (chosen.empty()) chosen = encoding;
-  if (!chosen.empty()) {
+  const bool as_it_is =
+      (chosen.empty() || lower_case(chosen) == "utf-8") && utf8_prefix(text.content) == text.content.size();
+  if (!as_it_is && !chosen.empty()) {
     Conversion converted = convert(text.content, chosen);
     text.content = std::move(converted.text);
     if (!converted.complete) {
-      text.fail_at(text.content.data() + text.content.size(),
+      text.fail_at(text.end(),
                    fmt::format("this is not valid {}; name the right encoding with --encoding", chosen));
     }
   }
   if (text.content.find('\0') != std::string::npos)
     text.fail("this holds zero bytes, so it is not text; save it as CSV or JSON");
-  if (chosen.empty() && utf8_prefix(text.content) < text.content.size()) text.content = decode_legacy(text);
+  if (!as_it_is && chosen.empty()) text.content = decode_legacy(text);
   if (text.content.starts_with("\xEF\xBB\xBF")) text.content.erase(0, 3);
   if (text.content.ends_with('\x1A')) text.content.pop_back();
   unify_line_ends(text.content);
@@ -171,19 +206,29 @@ Text load_text(const std::string& path, const std::string& encoding) {
   return decode(path == "-" ? "standard input" : path, read_bytes(path), encoding);
 }
 
+std::size_t count_of(char byte, std::string_view bytes) {
+  std::size_t count = 0;
+  for (std::size_t at = 0; at < bytes.size(); at += 240) {
+    std::uint8_t few = 0;  // Counting in bytes keeps every lane of a vector busy.
+    for (const char c : bytes.substr(at, 240)) few += c == byte ? 1 : 0;
+    count += few;
+  }
+  return count;
+}
+
 std::size_t utf8_prefix(std::string_view bytes) {
   const auto byte = [&](std::size_t at) {
     return at < bytes.size() ? static_cast<unsigned char>(bytes[at]) : 0U;
   };
   std::size_t at = 0;
   while (at < bytes.size()) {
-    std::uint64_t word = ~std::uint64_t{0};
-    if (at + 8 <= bytes.size()) std::memcpy(&word, &bytes[at], 8);
-    const unsigned lead = byte(at);
-    if (lead < 0x80) {
-      at += (word & 0x8080808080808080ULL) == 0 ? 8 : 1;
-      continue;
+    for (std::array<std::uint64_t, 4> words{}; at + sizeof words <= bytes.size(); at += sizeof words) {
+      std::memcpy(words.data(), &bytes[at], sizeof words);
+      if (((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080ULL) != 0) break;
     }
+    while (at < bytes.size() && byte(at) < 0x80) ++at;
+    if (at == bytes.size()) break;
+    const unsigned lead = byte(at);
     const std::size_t length = lead < 0xE0 ? 2 : lead < 0xF0 ? 3 : 4;
     const unsigned low = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
     const unsigned high = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;

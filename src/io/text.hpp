@@ -14,6 +14,7 @@ struct Text {
   std::string name;  ///< For messages.
   std::string content;
 
+  const char* end() const { return content.data() + content.size(); }
   /// The line, from 1, that holds this byte of `content`.
   std::size_t line_of(const char* place) const;
   /// These throw InputError as "name: cause" and "name:line:column: cause".
@@ -28,6 +29,9 @@ std::string read_bytes(const std::string& path);
 Text decode(std::string name, std::string bytes, const std::string& encoding);
 
 Text load_text(const std::string& path, const std::string& encoding = {});
+
+/// How often the byte occurs.
+std::size_t count_of(char byte, std::string_view bytes);
 
 /// The length of the longest prefix that is valid UTF-8.
 std::size_t utf8_prefix(std::string_view bytes);

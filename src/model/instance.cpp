@@ -2,12 +2,13 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <cmath>
-#include <string_view>
-#include <unordered_set>
+#include <cstdlib>
 
 #include "model/limits.hpp"
 #include "model/memory.hpp"
+#include "model/names.hpp"
 
 namespace evenspan {
 namespace {
@@ -18,23 +19,28 @@ void check_matrix(const char* name, std::vector<double>& times, const InstanceDa
     throw InputError(fmt::format("{} has {} values, but {} tasks on {} machines need {}", name, times.size(),
                                  data.tasks, machines, machines * data.tasks));
   }
+  double faults = 0;
+  double* values = times.data();
+#pragma omp simd reduction(+ : faults)
   for (std::size_t at = 0; at < times.size(); ++at) {
-    if (!valid_time(times[at])) {
-      throw InputError(fmt::format("{}[{}][{}] = {} {}", name, at / machines, at % machines, times[at],
-                                   time_fault(times[at])));
-    }
-    times[at] += 0.0;  // Turns -0 into 0.
+    values[at] += 0.0;  // Turns -0 into 0.
+    faults += valid_time(values[at]) ? 0.0 : 1.0;
   }
+  if (faults == 0) return;
+  const std::size_t at = std::ranges::find_if_not(times, valid_time) - times.begin();
+  throw InputError(fmt::format("{}[{}][{}] = {} {}", name, at / machines, at % machines, times[at],
+                               time_fault(times[at])));
 }
 
 void check_names(const char* kind, const std::vector<std::string>& names, int count) {
   if (!names.empty() && std::ssize(names) != count) {
     throw InputError(fmt::format("there are {} {} names for {} {}s", names.size(), kind, count, kind));
   }
-  std::unordered_set<std::string_view> seen(names.size());
-  for (const std::string& name : names) {
-    if (name.empty()) throw InputError(fmt::format("{} {} has an empty name", kind, seen.size()));
-    if (!seen.insert(name).second) {
+  NameIndex seen;
+  for (int j = 0; j < std::ssize(names); ++j) {
+    const std::string& name = names[j];
+    if (name.empty()) throw InputError(fmt::format("{} {} has an empty name", kind, j));
+    if (seen.add(name) != j) {
       throw InputError(fmt::format("the {} name \"{}\" is used twice; names must differ", kind, name));
     }
   }
@@ -97,17 +103,25 @@ void check_assignment(const Instance& instance, const std::vector<int>& assignme
 Instance::Instance(InstanceData data, std::int64_t units) : units_(units) {
   check_size(data.tasks, data.machines);
   check_matrix("a", data.a, data);
-  if (data.b.empty()) {
-    reserve_large(data.b, data.a.size());
-    data.b.resize(data.a.size());
-  } else {
-    check_matrix("b", data.b, data);
-  }
+  if (!data.b.empty()) check_matrix("b", data.b, data);
   check_names("task", data.task_names, data.tasks);
   check_names("machine", data.machine_names, data.machines);
   check_ranges(data);
   check_units(units, data.machines);
+  hold(std::move(data));
+}
+
+void Instance::hold(InstanceData data) {
   data_ = std::make_shared<const InstanceData>(std::move(data));
+  if (!data_->b.empty()) {
+    b_ = {data_, data_->b.data()};
+    return;
+  }
+  // Pages that are only ever read share the system's page of zeros, and take no memory.
+  auto* zeros = static_cast<double*>(std::calloc(data_->a.size(), sizeof(double)));
+  if (zeros == nullptr) throw std::bad_alloc();
+  b_.reset(zeros, std::free);
+  prefer_huge_pages(zeros, data_->a.size() * sizeof(double));
 }
 
 Instance Instance::with_units(std::int64_t units) const {
@@ -120,7 +134,7 @@ Instance Instance::with_units(std::int64_t units) const {
 Instance InstanceAccess::trusted(InstanceData data, std::int64_t units) {
   check_units(units, data.machines);
   Instance instance;
-  instance.data_ = std::make_shared<const InstanceData>(std::move(data));
+  instance.hold(std::move(data));
   instance.units_ = units;
   return instance;
 }

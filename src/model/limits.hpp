@@ -16,7 +16,7 @@ inline constexpr double kMinTime = 1e-100;
 inline constexpr double kMaxTime = 1e100;
 
 inline bool valid_time(double time) {
-  return time == 0 || (time >= kMinTime && time <= kMaxTime);
+  return time <= kMaxTime && (time == 0 ? kMinTime : time) >= kMinTime;  // In this form it vectorises.
 }
 
 /// Why a time is not valid, as the end of a sentence about it.

@@ -1,9 +1,9 @@
 // Numbering names in the order of their first appearance.
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <string_view>
-#include <unordered_map>
 #include <vector>
 
 namespace evenspan {
@@ -12,22 +12,33 @@ class NameIndex {
  public:
   /// The name's number; a new name gets the next one.
   int add(std::string_view name) {
-    // Rows mostly repeat the last name, go on to the next or start again, and none of that needs hashing.
-    for (const std::size_t guess : {last_, last_ + 1, std::size_t{0}}) {
-      if (guess < names_.size() && names_[guess] == name) return static_cast<int>(last_ = guess);
-    }
-    const auto [entry, fresh] = numbers_.try_emplace(std::string(name), names_.size());
-    if (fresh) names_.emplace_back(name);
-    return static_cast<int>(last_ = entry->second);
+    // Rows mostly move through the names as the last row did, and then no hashing is needed.
+    const std::size_t guess = last_ + step_ < keys_.size() ? last_ + step_ : 0;
+    const bool right = step_ <= 1 && guess < keys_.size() &&
+                       (name.size() <= kShort ? keys_[guess] == short_key(name) : names_[guess] == name);
+    return right ? static_cast<int>(last_ = guess) : look_up(name);
   }
 
   int size() const { return static_cast<int>(names_.size()); }
   const std::vector<std::string>& names() const { return names_; }
 
  private:
+  static constexpr std::size_t kShort = 7;
+
+  /// A short name's bytes and length, which tell it from all others without a look at names_.
+  static std::uint64_t short_key(std::string_view name) {
+    std::uint64_t key = name.size();
+    for (const char c : name) key = key << 8U | static_cast<unsigned char>(c);
+    return key;
+  }
+  int look_up(std::string_view name);
+  void grow();
+
   std::vector<std::string> names_;
-  std::unordered_map<std::string, std::size_t> numbers_;
+  std::vector<std::uint64_t> keys_;  ///< short_key(), or else a hash with its top bit set.
+  std::vector<int> slots_;           ///< Numbers or -1, by open addressing; at most half full.
   std::size_t last_ = 0;
+  std::size_t step_ = 0;  ///< From the name before the last, to the last.
 };
 
 /// The name if there are names, and else the number.

@@ -2,9 +2,8 @@
 #pragma once
 
 #include <bit>
+#include <cstddef>
 #include <cstdint>
-#include <utility>
-#include <vector>
 
 namespace evenspan {
 
@@ -51,11 +50,6 @@ class Random {
   double uniform() { return static_cast<double>(next() >> 11U) * 0x1p-53; }
   double log_uniform(double low, double high) {
     return low * portable_exp(uniform() * portable_log(high / low));
-  }
-
-  template <class T>
-  void shuffle(std::vector<T>& items) {
-    for (std::size_t i = items.size(); i > 1; --i) std::swap(items[i - 1], items[below(i)]);
   }
 
  private:

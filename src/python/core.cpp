@@ -10,6 +10,7 @@
 #include "io/certificate_file.hpp"
 #include "io/result_json.hpp"
 #include "model/limits.hpp"
+#include "model/memory.hpp"
 #include "python/waiting.hpp"
 #include "solve/methods.hpp"
 
@@ -21,6 +22,8 @@ namespace nb = nanobind;
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Names = std::vector<std::string>;
 using Parts = std::pair<std::vector<int>, std::vector<double>>;
+
+constexpr std::size_t kCopiedAtOnce = 1U << 22U;
 
 /// Keyword arguments, read into the fields of the same names. None leaves a field as it is.
 class Keywords {
@@ -47,24 +50,37 @@ class Keywords {
   nb::kwargs given_;
 };
 
+/// `work` captures by value, since it may outlive the call.
 template <class Work>
 auto waited(Work work) {
-  std::optional<decltype(work())> result;
-  Waiter().run([&] { result.emplace(work()); });
-  return *std::move(result);
+  const auto result = std::make_shared<std::optional<decltype(work())>>();
+  Waiter().run_or_abandon([result, work = std::move(work)] { result->emplace(work()); });
+  return *std::move(*result);
+}
+
+void copy_matrix(const Matrix& matrix, std::vector<double>& values) {
+  reserve_large(values, matrix.size());
+  for (std::size_t at = 0; at < matrix.size(); at += kCopiedAtOnce) {
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    const nb::gil_scoped_release unlocked;
+    values.insert(values.end(), matrix.data() + at,
+                  matrix.data() + std::min(matrix.size(), at + kCopiedAtOnce));
+  }
 }
 
 Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int64_t units, Names tasks,
                        Names machines) {
   check_size(static_cast<std::int64_t>(a.shape(0)), static_cast<std::int64_t>(a.shape(1)));
-  InstanceData data{static_cast<int>(a.shape(0)),
-                    static_cast<int>(a.shape(1)),
-                    {a.data(), a.data() + a.size()},
-                    {},
-                    std::move(tasks),
-                    std::move(machines)};
-  if (b) data.b.assign(b->data(), b->data() + b->size());
-  return {std::move(data), units};
+  const auto data = std::make_shared<InstanceData>(InstanceData{static_cast<int>(a.shape(0)),
+                                                                static_cast<int>(a.shape(1)),
+                                                                {},
+                                                                {},
+                                                                std::move(tasks),
+                                                                std::move(machines)});
+  copy_matrix(a, data->a);
+  if (b) copy_matrix(*b, data->b);
+  const auto make = [data, units] { return Instance(std::move(*data), units); };
+  return a.size() <= kCopiedAtOnce ? make() : waited(make);
 }
 
 auto view(const Instance& instance, std::span<const double> times) {
@@ -92,6 +108,15 @@ std::pair<std::string, std::string> run_solve(const Instance& instance, std::opt
   waiter.run([&] { result = solve(instance, options); });
   return {to_json(instance, result),
           result.certificate ? certificate_json(instance, *result.certificate) : "null"};
+}
+
+double run_lower_bound(const Instance& instance, nb::kwargs given) {
+  Waiter waiter;
+  SolveOptions options{.interrupted = waiter.interrupted()};
+  Keywords(std::move(given)).budget(options)("gap", options.gap);
+  double bound = 0;
+  waiter.run([&] { bound = lower_bound(instance, options); });
+  return bound;
 }
 
 std::string run_check(const Instance& instance, const Parts& schedule, const std::string& certificate,
@@ -171,7 +196,7 @@ void bind_instance(nb::module_& module) {
     ReadOptions options;
     Keywords(std::move(given))("units", options.units)("encoding", options.encoding)("decimal",
                                                                                      options.decimal);
-    return waited([&] { return read(path, options); });
+    return waited([=] { return read(path, options); });
   });
   module.def("generate", [](nb::kwargs given) {
     GenerateOptions options;
@@ -179,7 +204,7 @@ void bind_instance(nb::module_& module) {
     take("tasks", options.tasks)("machines", options.machines)("units", options.units)(
         "family", options.family)("number", options.number);
     take("seed", options.seed)("a_range", options.a_range)("b_range", options.b_range);
-    return waited([&] { return generate(options); });
+    return waited([=] { return generate(options); });
   });
 }
 
@@ -196,17 +221,18 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   bind_instance(module);
   module.def("version", version);
   module.def("solve", run_solve, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg("keywords"));
+  module.def("lower_bound", run_lower_bound);
   module.def("check", run_check);
   module.def("study", run_study, nb::arg(), nb::arg().none(), nb::arg("keywords"));
   module.def("report", run_report);
   module.def("ladder", [](const Instance& instance, nb::kwargs given) {
     LadderOptions options;
     Keywords(std::move(given))("betas", options.betas)("threads", options.threads);
-    return waited([&] { return to_json(instance, ladder(instance, options)); });
+    return waited([=] { return to_json(instance, ladder(instance, options)); });
   });
   module.def("lemma1", [](const Instance& instance, const std::vector<int>& assignment) {
-    const Split split = lemma1(instance, assignment);
-    return std::pair(split.units, split.makespan);
+    const Shares best = lemma1(instance, assignment);
+    return std::pair(best.shares, best.makespan);
   });
 }
 

@@ -20,6 +20,10 @@ class Waiter {
   /// for it, and raises the handler's exception. Call it with the GIL.
   void run(const std::function<void()>& work);
 
+  /// The same for work that cannot be stopped. On a signal it is left to end unseen, so it must own all that
+  /// it uses, and call no Python.
+  void run_or_abandon(std::function<void()> work);
+
   /// Runs Python code for the work, from any thread. A signal is raised inside that code too.
   void call_back(const std::function<void()>& python);
 

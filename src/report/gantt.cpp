@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "io/names.hpp"
 #include "io/schedule_file.hpp"
+#include "model/names.hpp"
 #include "report/svg.hpp"
 #include "report/table.hpp"
 

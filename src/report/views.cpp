@@ -4,8 +4,8 @@
 
 #include <array>
 
-#include "io/names.hpp"
 #include "model/loads.hpp"
+#include "model/names.hpp"
 #include "report/chart.hpp"
 #include "report/gantt.hpp"
 #include "report/svg.hpp"

@@ -28,7 +28,6 @@ Relaxation Improver::guide_for(std::vector<double> units, Budget& budget) const 
 void Improver::plan(const Solution& best, double floor, int attempts, Budget& budget) {
   best_ = best;
   floor_ = floor;
-  likely_floor_ = std::max(floor, std::min(root_.value, best.makespan));
   const bool other_units = problem_.uses_units() && !problem_.divisible && best.units != guide_.units;
   if (best.makespan - root_.value < 0.8 * (guided_makespan_ - root_.value) || other_units) {
     guide_ = guide_for(best.units, budget);
@@ -51,7 +50,8 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
 }
 
 Aim Improver::aim(Random& random) const {
-  return {floor_, likely_floor_, best_.makespan, random.log_uniform(0.03, 0.4)};
+  const double likely_floor = std::max(floor_, std::min(root_.value, best_.makespan));
+  return {floor_, likely_floor, best_.makespan, random.log_uniform(0.03, 0.4)};
 }
 
 Solution Improver::cool(const Relaxation& guide, const Solution& start, double heat, Work quota,

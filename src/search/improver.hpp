@@ -53,7 +53,6 @@ class Improver {
   Relaxation guide_;  ///< For the units of best_.
   double guided_makespan_ = kInfinity;
   double floor_ = 0;
-  double likely_floor_ = 0;
   std::vector<double> suggested_;
   std::vector<Attempt> attempts_;
   std::array<double, kTactics> merit_{};  ///< Recent successes.

@@ -17,8 +17,8 @@ double mean_slack_cost(const Relaxation& guide, const std::vector<double>& steps
   return total;
 }
 
-}  // namespace
-
+/// Solves `guide` near the temperature at which its shared tasks and the machines' slack use up exactly the
+/// distance from its value to `target`.
 void match_temperature(const Problem& problem, double target, const std::vector<double>& steps,
                        Relaxation& guide, Budget& budget) {
   double temperature = guide.temperature;
@@ -31,6 +31,8 @@ void match_temperature(const Problem& problem, double target, const std::vector<
     if (temperature == guide.temperature) return;
   }
 }
+
+}  // namespace
 
 std::vector<int> repack(const Problem& problem, const Relaxation& guide, const std::vector<int>& assignment,
                         const std::vector<double>& units, const Repacking& job, Random& random,
@@ -68,7 +70,6 @@ std::vector<int> repack(const Problem& problem, const Relaxation& guide, const s
     }
   }
   data.tasks = static_cast<int>(tasks.size());
-  data.b.resize(data.a.size());
   budget.spend(2000 + 2.0 * problem.tasks + 12.0 * static_cast<double>(data.a.size()));
   if (tasks.empty()) return {};
   const Problem group(InstanceAccess::trusted(std::move(data), m), false);

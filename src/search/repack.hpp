@@ -8,11 +8,6 @@
 
 namespace evenspan {
 
-/// The temperature at which the relaxation's shared tasks and the machines' slack use up exactly the
-/// distance from its value to `target`. Leaves `guide` solved near that temperature.
-void match_temperature(const Problem& problem, double target, const std::vector<double>& steps,
-                       Relaxation& guide, Budget& budget);
-
 struct Repacking {
   std::vector<int> machines;
   double target;

@@ -30,7 +30,7 @@ std::string to_string(Bound bound) {
 }
 
 std::string to_string(Status status) {
-  return status == Status::optimal ? "optimal" : "feasible";
+  return std::array{"infeasible", "feasible", "optimal"}.at(static_cast<std::size_t>(status));
 }
 
 std::string to_string(StoppedBy reason) {

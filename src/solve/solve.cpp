@@ -4,7 +4,7 @@
 
 #include <cmath>
 
-#include "io/names.hpp"
+#include "model/names.hpp"
 #include "model/parallel.hpp"
 #include "verify/schedule.hpp"
 
@@ -44,6 +44,7 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
     Certificate& certificate = result.certificate.emplace();
     certificate = {result.divisible, bounds.proof.target, bounds.proof.prices.tasks,
                    bounds.proof.prices.unit};
+    result.certified_bound = certificate.target;
     certificate.task_prices.resize(instance.tasks());
     for (double& price : certificate.task_prices) price = std::max(0.0, price);
   }
@@ -138,7 +139,8 @@ Result solve(const Instance& instance, const SolveOptions& options) {
 }
 
 double lower_bound(const Instance& instance, SolveOptions options) {
-  options.method = "exact";
+  if (options.bound == Bound::none) throw InputError("lower_bound needs a bound; use continuous or full");
+  options.method = options.bound == Bound::full ? "exact" : "lpt";
   return solve(instance, options).lower_bound.value_or(0);
 }
 

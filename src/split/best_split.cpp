@@ -70,9 +70,9 @@ double lemma1_time(const Loads& loads, double units) {
   return time;
 }
 
-Split lemma1_split(const Loads& loads, double units) {
+BestSplit lemma1_split(const Loads& loads, double units) {
   const Root root = find_root(loads, units);
-  Split split;
+  BestSplit split;
   for (const Load& load : loads) split.units.push_back(root.share(load));
   for (double sum = 0; (sum = std::accumulate(split.units.begin(), split.units.end(), 0.0)) > units;) {
     for (double& share : split.units) share *= std::min(units / sum, 1 - 0x1p-52);
@@ -81,8 +81,8 @@ Split lemma1_split(const Loads& loads, double units) {
   return split;
 }
 
-Split best_whole_split(const Loads& loads, double units) {
-  Split split{whole_floor(loads, units), 0};
+BestSplit best_whole_split(const Loads& loads, double units) {
+  BestSplit split{whole_floor(loads, units), 0};
   // Each further unit goes to the last to finish of the machines that it can help.
   std::priority_queue<std::pair<double, int>> latest;
   for (int k = 0; k < std::ssize(loads); ++k) {

@@ -96,6 +96,7 @@ double ladder_makespan(const Loads& loads, double units, std::optional<double> b
   const double total = beta ? all_rungs(machines, *beta) : machines;
   // One division of exact products: equal times come out equal, and step 11 sees real ties.
   const auto time = [&](int k, double scaled) { return (loads[k].a * scaled + loads[k].b * total) / scaled; };
+  // rung() without its branches, so that the loop vectorises.
   const double slope = beta.value_or(0);
   const double base = beta ? 0 : 1;
   double makespan = time(machines - 1, units);

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "io/names.hpp"
+#include "model/names.hpp"
 #include "study/plan.hpp"
 #include "study/statistics.hpp"
 #include "study/store.hpp"

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/names.hpp"
+#include "model/names.hpp"
 
 namespace evenspan {
 namespace {

@@ -97,6 +97,9 @@ def test_flags_settle_what_is_ambiguous():
         ("900000 1000\n1\n", ["header claims"]),
         ("2 2 1\n2\n0 10 1 20\n0 30 0 40\n", [":4:", "machine 0 twice"]),
         ("task,machine,a,b\np,x,1,2\nq,y,1,2\n", ['no row for task "p" on machine "y"']),
+        ("task,machine,a,b\np,x,1,2\np,y,1,2\nq,x,1,2\n", [":4:", 'no row for task "q" on machine "y"']),
+        ("task,machine,a,b\np,x,1,2\nq,x,1,2\nq,y,1,2\n", [":2:", 'no row for task "p" on machine "y"']),
+        ("sep=5\ntask5x\np51\n", [":1:5", "digit"]),
         ("task,machine,a,b\np,x,1,2\np,x,1,2\n", [":3:", "line 2"]),
         ("task,machine,a,b\np,x,,2\n", [":2:5", "empty"]),
         ("task,machine,a,b\np,x,1,5,2\n", [":2:", "5 cells"]),
@@ -124,3 +127,10 @@ def test_generated_csv_and_json_agree_through_standard_input():
         for form in ("csv", "json")
     ]
     assert models[0] == models[1]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"])
+def test_names_survive_wherever_a_long_file_is_cut_for_decoding(encoding):
+    names = [f"{'x' * (i % 150)}ü{'' if encoding == 'cp1252' else '€𝛽'}{i}" for i in range(600)]
+    content = "task,x\r\n" + "".join(f"{name},1\r\n" for name in names)
+    assert read_back(content.encode(encoding))[1] == names

@@ -1,6 +1,8 @@
 import dataclasses
+import inspect
 import json
 import os
+import re
 import signal
 import subprocess
 import threading
@@ -78,6 +80,7 @@ def test_the_other_calls_agree_with_solve():
     instance = evenspan.read(ROOT / "examples/workshop.json")
     result = evenspan.solve(instance, certify=True)
     assert evenspan.lower_bound(instance.a, instance.b, 12) == result.makespan
+    assert evenspan.lower_bound(instance, bound="continuous") == result.continuous_bound < result.makespan
     assert evenspan.lemma1(instance, assignment=result.assignment).makespan == pytest.approx(result.lemma1)
     assert evenspan.ladder(instance).best_whole.makespan == evenspan.solve(instance, method="paper+split").makespan
     assert evenspan.check(instance, schedule=result, certificate=result.certificate).certificate == "verified"
@@ -101,6 +104,7 @@ def test_callables_join_a_study(tmp_path):
         "raises": lambda _: {}["key"],
         "greedy+": lambda one: ([0] * one.tasks, [99, 99]),
     }
+    seen = []
     result = evenspan.study(
         tmp_path,
         tasks=[6, 9],
@@ -109,7 +113,9 @@ def test_callables_join_a_study(tmp_path):
         repeats=2,
         methods=["greedy", "exact", shuffled],
         custom_methods=own,
+        callback=seen.append,
     )
+    assert seen[-1] == evenspan.StudyProgress(done=6, total=6)
     rows = dict(list(result.to_pandas().groupby("method")))
     assert list(rows["nested"].makespan) == list(rows["greedy"].makespan)
     assert len(rows["shuffled"]) == 12 and rows["shuffled"].gap_to_optimum.min() >= 0
@@ -130,3 +136,31 @@ def test_ctrl_c_ends_a_call_that_has_released_the_gil(call, tmp_path):
         if call == "solve":
             evenspan.solve(evenspan.generate(300, 30, family="uniform"), time_limit=3600)
         evenspan.study(tmp_path, tasks=5, machines=2, methods=["lpt", spin])
+
+
+def test_ctrl_c_ends_a_read_that_is_blocked(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    writer = os.open(tmp_path / "pipe", os.O_RDWR)
+    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        evenspan.read(tmp_path / "pipe")
+    os.close(writer)
+
+
+def test_the_three_fronts_use_the_same_names():
+    """Each field of a Python result is a member of the C++ struct, and each keyword a C++ option and a flag."""
+    headers = "".join(path.read_text() for path in (ROOT / "include/evenspan").glob("*.hpp"))
+
+    def members(struct):
+        body = re.sub(r"//.*", "", re.search(rf"struct {struct} {{(.*?)\n}};", headers, re.DOTALL)[1])
+        return set(re.findall(r"(\w+)\s*(?:{}|=[^;]*);", body))
+
+    for name in evenspan.__all__:
+        if dataclasses.is_dataclass(kind := getattr(evenspan, name)):
+            assert {field.name for field in dataclasses.fields(kind)} - {"task_names", "machine_names"} == members(name)
+    not_flags = {"callback", "certify", "custom_methods", "files", "shards"}
+    for call in ("solve", "ladder", "check", "study", "report", "generate"):
+        keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {"a", "b", "schedule", "folder"}
+        assert keywords - {"units"} == members(call.title() + "Options") - {"units", "interrupted"}
+        flags = set(re.findall(r"--([a-z-]+)", program(call, "--help").stdout))
+        assert {keyword.replace("_", "-") for keyword in keywords - not_flags} <= flags

@@ -66,7 +66,7 @@ TEST(Splits, AreTheBestThatBisectionFinds) {
       assignment[i] = static_cast<int>(plain::mix(seed * 31 + i) % instance.machines());
     const auto units = static_cast<double>(instance.units());
     for (const bool divisible : {false, true}) {
-      const Split split = best_split(loads_of(instance, assignment), units, divisible);
+      const BestSplit split = best_split(loads_of(instance, assignment), units, divisible);
       const double expected = brute::best_time(instance, assignment, divisible);
       ASSERT_NEAR(split.makespan, expected, 4e-15 * expected) << seed;
       ASSERT_NEAR(brute::makespan(instance, assignment, split.units), expected, 4e-15 * expected) << seed;

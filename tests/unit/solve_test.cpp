@@ -4,7 +4,6 @@
 #include <fstream>
 
 #include "brute_force.hpp"
-#include "io/number.hpp"
 #include "model/parallel.hpp"
 #include "search/walk.hpp"
 #include "solve/methods.hpp"
@@ -129,17 +128,6 @@ TEST(Solve, IsValidWheneverItIsInterrupted) {
                          }});
     ASSERT_LE(result.lower_bound.value(), optimum * (1 + 1e-14)) << polls;
     ASSERT_NEAR(result.makespan, brute::makespan(instance, result.assignment, result.units), 1e-10) << polls;
-  }
-}
-
-TEST(Numbers, ShortDecimalsReadAsTheStandardLibraryReadsThem) {
-  const Text text{"numbers", "0"};
-  NumberReader reader(text, "point", true, {});
-  std::mt19937_64 bits(2);
-  for (int trial = 0; trial < 100'000; ++trial) {
-    std::string token = std::to_string(bits()).substr(0, 1 + trial % 17);
-    token.insert(bits() % (token.size() + 1), ".");
-    ASSERT_EQ(reader.time(token, text.content.data()), std::stod(token)) << token;
   }
 }
 

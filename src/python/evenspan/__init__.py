@@ -7,7 +7,7 @@ Long calls release the GIL and answer Ctrl-C.
 from . import _core
 from ._core import Instance
 from ._instances import generate, instance, read
-from ._results import CheckResult, Ladder, LadderTrial, Progress, Result, Shares, Split, StudyResult
+from ._results import CheckResult, Ladder, LadderTrial, Progress, Result, Shares, Split, StudyProgress, StudyResult
 from ._solving import check, ladder, lemma1, lower_bound, solve
 from ._studies import report, study
 
@@ -21,6 +21,7 @@ __all__ = [
     "Result",
     "Shares",
     "Split",
+    "StudyProgress",
     "StudyResult",
     "check",
     "generate",

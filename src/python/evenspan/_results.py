@@ -106,6 +106,14 @@ class CheckResult:
 
 
 @dataclass(frozen=True)
+class StudyProgress:
+    """How many of a share's instances are done, earlier runs included."""
+
+    done: int
+    total: int
+
+
+@dataclass(frozen=True)
 class StudyResult:
     """Where a study's rows and report are, and how far it got."""
 

@@ -66,17 +66,24 @@ def lower_bound(
     units: int | None = None,
     *,
     divisible: bool = False,
+    bound: str = "full",
     effort: float | None = None,
     time_limit: float | None = None,
     gap: float = 0,
     seed: int = 1,
     threads: int | None = None,
 ) -> float:
-    """Returns a proved bound on the makespan of every schedule."""
-    result = solve(
-        a, b, units, divisible=divisible, effort=effort, time_limit=time_limit, gap=gap, seed=seed, threads=threads
+    """Returns a proved bound on the makespan of every schedule. bound is continuous or full."""
+    return _core.lower_bound(
+        instance(a, b, units),
+        divisible=bool(divisible),
+        bound=bound,
+        effort=effort,
+        time_limit=time_limit,
+        gap=gap,
+        seed=seed,
+        threads=threads,
     )
-    return float(result.lower_bound or 0)
 
 
 def ladder(

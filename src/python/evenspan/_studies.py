@@ -9,7 +9,7 @@ from typing import Any
 from . import _core
 from ._core import Instance
 from ._instances import Path, listed, schedule_parts, whole
-from ._results import StudyResult
+from ._results import StudyProgress, StudyResult
 
 Method = Callable[..., Any]
 Adapted = tuple[str, Callable[[Instance, int], tuple[list[int], list[float]] | str], bool]
@@ -58,14 +58,14 @@ def study(
     decimal: str | None = None,
     seed: int = 1,
     threads: int | None = None,
-    callback: Callable[[int, int], object] | None = None,
+    callback: Callable[[StudyProgress], object] | None = None,
 ) -> StudyResult:
     """Runs or resumes a study in the folder out. The options are the flags of `evenspan study`.
 
     methods holds built-in methods' names, and callables, which go by their __name__; custom_methods gives
     callables other names. A callable takes an Instance, and a seed if it has a parameter of that name. It returns
     an assignment, which gets its best split, or a pair (assignment, units). If it raises or returns an infeasible
-    schedule, its row records a failure. callback gets the instances done and their total.
+    schedule, its row records a failure. callback gets a StudyProgress as rows are stored.
     """
     chosen = listed(methods.split(",") if isinstance(methods, str) else methods) or []
     if isinstance(methods, Mapping):
@@ -74,7 +74,7 @@ def study(
     own += [adapt(name, method) for name, method in (custom_methods or {}).items()]
     fields = _core.study(
         own,
-        callback,
+        None if callback is None else lambda done, total: callback(StudyProgress(done, total)),
         out=os.fspath(out),
         files=[os.fspath(file) for file in listed(files) or []],
         preset=preset,

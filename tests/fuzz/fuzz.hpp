@@ -1,0 +1,42 @@
+// What the targets share. A refusal is a right answer; any other exception, or a crash, is a finding.
+#pragma once
+
+#include <cstdlib>
+#include <optional>
+
+#include "io/instance_reader.hpp"
+
+namespace evenspan::fuzz {
+
+/// Each target defines this.
+void run(std::string_view bytes);
+
+inline void require(bool holds) {
+  if (!holds) std::abort();
+}
+
+inline Text text_of(std::string_view bytes) {
+  return decode("input", std::string(bytes), "");
+}
+
+/// `parse` must give the same times, or refuse alike, once a space stands before each of the `marks`.
+/// The spaces keep a reader off its quick path, so this compares that path with the general one.
+template <class Parse>
+void require_same_when_spaced(const Text& text, std::string_view marks, Parse parse) {
+  Text spaced{text.name, {}};
+  for (const char c : text.content)
+    spaced.content.append(marks.find(c) == std::string_view::npos ? "" : " ") += c;
+  const auto times = [&](const Text& input) -> std::optional<std::vector<double>> {
+    try {
+      const Instance instance = finish_instance(input, parse(input), 10'000);
+      std::vector<double> all(instance.a().begin(), instance.a().end());
+      all.insert(all.end(), instance.b().begin(), instance.b().end());
+      return all;
+    } catch (const InputError&) {
+      return std::nullopt;
+    }
+  };
+  require(times(text) == times(spaced));
+}
+
+}  // namespace evenspan::fuzz

@@ -1,0 +1,11 @@
+// The CSV reader, on pairs and on tables.
+#include "fuzz.hpp"
+
+void evenspan::fuzz::run(std::string_view bytes) {
+  const Text text = text_of(bytes);
+  const char* decimal = bytes.size() % 7 == 0 ? "comma" : "";
+  // In quotes, or as the delimiter, a space has a meaning.
+  const bool spaces_count = count_of('"', text.content) + count_of('=', text.content) > 0;
+  require_same_when_spaced(text, spaces_count ? "" : "\n",
+                           [&](const Text& input) { return parse_csv_instance(input, decimal); });
+}

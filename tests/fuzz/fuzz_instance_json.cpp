@@ -1,0 +1,7 @@
+// The JSON reader, on instances.
+#include "fuzz.hpp"
+
+void evenspan::fuzz::run(std::string_view bytes) {
+  const Text text = text_of(bytes);
+  require_same_when_spaced(text, ",]", parse_json_instance);
+}

@@ -1,0 +1,26 @@
+// The readers of a study's journal and of its rows.
+#include "fuzz.hpp"
+#include "study/row.hpp"
+#include "study/store.hpp"
+
+void evenspan::fuzz::run(std::string_view bytes) {
+  static const std::filesystem::path folder = [] {
+    std::string name = std::filesystem::temp_directory_path() / "evenspan-fuzz-XXXXXX";
+    require(mkdtemp(name.data()) != nullptr);
+    return name;
+  }();
+  static const int cleaned = std::atexit([] { std::filesystem::remove_all(folder); });
+  require(cleaned == 0);
+  for (const char* name : {"journal.bin", "results.csv", "ladder.bin"}) {
+    const File file(folder / name, File::Mode::write);
+    file.write(0, bytes);
+    file.truncate(bytes.size());
+  }
+  const Store store(folder, File::Mode::read);
+  for (std::optional<Position> at = Store::start(); at; at = store.skip(*at)) {
+    Position own = *at;
+    Block block;
+    store.read(own, block);
+  }
+  for (std::string_view rows = bytes; !rows.empty();) plain_text(take_row(rows).error);
+}

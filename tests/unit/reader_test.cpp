@@ -1,0 +1,89 @@
+// The readers' quick paths, against the standard library's reading of the same tokens.
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <numeric>
+#include <random>
+
+#include "io/instance_reader.hpp"
+#include "model/names.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr int kTasks = 3000;
+constexpr int kMachines = 3;
+
+/// Mostly short, so that whole rows take the quick paths and others leave them part of the way.
+std::vector<std::string> random_times() {
+  std::mt19937_64 bits(2);
+  std::vector<std::string> tokens;
+  for (int j = 0; j < kTasks * kMachines; ++j) {
+    std::string token = std::to_string(bits() | 1ULL << 63U).substr(0, 1 + bits() % (j % 5 == 0 ? 18 : 8));
+    if (bits() % 2 == 0 && token.size() > 1) token.insert(1 + bits() % (token.size() - 1), ".");
+    tokens.push_back(bits() % 50 == 0 ? token + "e-2" : token);
+  }
+  return tokens;
+}
+
+/// The tokens after `head`, each with what `before` gives for its task and machine.
+template <class Before>
+std::string laid_out(std::string head, const std::vector<std::string>& tokens, Before before) {
+  for (int j = 0; j < kTasks * kMachines; ++j) head += before(j / kMachines, j % kMachines) + tokens[j];
+  return head;
+}
+
+TEST(Readers, GiveTheNearestDoubleInEveryFormat) {
+  const std::vector<std::string> tokens = random_times();
+  const auto cell = [](const char* delimiter) {
+    return [=](int i, int k) { return (k == 0 ? "\nt" + std::to_string(i) : "") + delimiter; };
+  };
+  std::string german = laid_out("task;x;y;z", tokens, cell(";"));
+  std::ranges::replace(german, '.', ',');
+  const std::vector<std::string> files = {
+      laid_out("task,x,y,z", tokens, cell(",")),
+      german,
+      laid_out("3000 3", tokens, [](int, int) { return "\n"; }),
+      laid_out("3000 3 1\n3", tokens,
+               [](int, int k) { return (k == 0 ? "\n\t" : "\t") + std::to_string(k) + "\t"; }),
+      laid_out("task,machine,a", tokens,
+               [](int i, int k) { return "\n" + std::to_string(i) + "," + std::to_string(k) + ","; }),
+      laid_out("{\"a\": [[", tokens, [](int i, int k) { return k > 0   ? ","
+                                                               : i > 0 ? "], ["
+                                                                       : ""; }) + "]]}"};
+  std::vector<double> expected(tokens.size());
+  std::ranges::transform(tokens, expected.begin(), [](const std::string& token) { return std::stod(token); });
+  for (const std::string& file : files)
+    EXPECT_EQ(parse_instance({"input", file}, "").data.a, expected) << file.substr(0, 20);
+}
+
+TEST(Readers, NameTheLineOfAFaultAmongQuickRows) {
+  std::vector<std::string> tokens(std::size_t{kTasks} * kMachines, "12");
+  tokens[1000 * kMachines + 1] = "12x";
+  const Text text{"input", laid_out("task,x,y,z", tokens, [](int i, int k) {
+                    return k == 0 ? "\n" + std::to_string(i) + "," : ",";
+                  })};
+  try {
+    parse_instance(text, "");
+    FAIL();
+  } catch (const InputError& error) {
+    EXPECT_TRUE(std::string_view(error.what()).starts_with("input:1002:9: \"12x\"")) << error.what();
+  }
+}
+
+TEST(Names, AreNumberedByFirstAppearanceInAnyOrder) {
+  std::mt19937 bits(3);
+  NameIndex index;
+  std::vector<std::string> plain;
+  for (int row = 0; row < 20'000; ++row) {
+    const std::string name =
+        std::to_string(row % 3000 < 1000 ? bits() % 500 : row / (1 + row / 10'000) % 700);
+    const auto expected = std::ranges::find(plain, name) - plain.begin();
+    if (expected == std::ssize(plain)) plain.push_back(name);
+    ASSERT_EQ(index.add(name), expected);
+  }
+  EXPECT_EQ(index.names(), plain);
+}
+
+}  // namespace
+}  // namespace evenspan
