@@ -10,6 +10,7 @@
 #include "evenspan/evenspan.hpp"
 #include "model/parallel.hpp"
 #include "plain_study.hpp"
+#include "solve/session.hpp"
 #include "split/best_split.hpp"
 #include "split/ladder.hpp"
 
@@ -119,20 +120,34 @@ void Trials(benchmark::State& state) {
 }
 BENCHMARK(Trials)->ArgNames({"betas", "threads"})->ArgsProduct({{8, 100'000}, {0, 2}})->UseRealTime();
 
-void WorkOverCriticalPath(benchmark::State& state, const GenerateOptions& drawn,
+/// A search, the continuous bound or a whole proof, from the instance on.
+template <class Part>
+void WorkOverCriticalPath(benchmark::State& state, Part part, const GenerateOptions& drawn,
                           const SolveOptions& options) {
   const Instance instance = generate(drawn);
   while (state.KeepRunning()) {
-    const Parallelism measured = measure_parallelism([&] { solve(instance, options); });
+    Session session(instance, options);
+    const Parallelism measured = measure_parallelism([&] { (session.*part)(); });
+    state.counters["work"] = measured.work;
     state.counters["ratio"] = measured.work / measured.critical_path;
   }
 }
-BENCHMARK_CAPTURE(WorkOverCriticalPath, search, {1000, 50, {}, "uniform"},
-                  {.method = "search", .bound = Bound::none, .effort = 100})
+BENCHMARK_CAPTURE(WorkOverCriticalPath, search, &Session::search, {1000, 50, {}, "uniform"}, {.effort = 100})
     ->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(WorkOverCriticalPath, bound, {100'000, 100, 1000},
-                  {.method = "lpt", .bound = Bound::continuous})
+BENCHMARK_CAPTURE(WorkOverCriticalPath, exact, &Session::search_and_prove, {1000, 50, {}, "uniform"},
+                  {.effort = 30})
     ->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(WorkOverCriticalPath, bound_paper, &Session::bound_continuously, {100'000, 100, 1000}, {})
+    ->Unit(benchmark::kSecond)
+    ->Repetitions(5);
+BENCHMARK_CAPTURE(WorkOverCriticalPath, bound_correlated, &Session::bound_continuously,
+                  {100'000, 100, 1000, "machine-correlated"}, {})
+    ->Unit(benchmark::kSecond)
+    ->Repetitions(5);
+BENCHMARK_CAPTURE(WorkOverCriticalPath, bound_uniform, &Session::bound_continuously,
+                  {100'000, 100, 1000, "uniform"}, {})
+    ->Unit(benchmark::kSecond)
+    ->Repetitions(5);
 
 }  // namespace
 }  // namespace evenspan

@@ -15,16 +15,16 @@ double earning(const Column& column, const Prices& prices) {
 
 }  // namespace
 
-void Bundle::add(WeightedColumn entry, std::vector<double>& marks) {
-  entry.column.add_to(marks.data(), 1);
+void Bundle::add(WeightedColumn entry) {
+  thread_local std::vector<double> marks;  // All zeros between calls.
+  if (std::ssize(marks) < tasks_) marks.resize(tasks_);
   std::vector<double> row;
   row.reserve(columns_.size() + 8);
-  for (std::size_t j = 0; j < columns_.size(); ++j) {
-    row.push_back(columns_[j].column.sum(marks.data()));
-    overlaps_[j].push_back(row.back());
-  }
+  entry.column.add_to(marks.data(), 1);
+  for (const WeightedColumn& other : columns_) row.push_back(other.column.sum(marks.data()));
   row.push_back(entry.column.sum(marks.data()));
   for (const int task : entry.column.tasks) marks[task] = 0;
+  for (std::size_t j = 0; j < columns_.size(); ++j) overlaps_[j].push_back(row[j]);
   entries_ += static_cast<double>(entry.column.tasks.size());
   overlaps_.push_back(std::move(row));
   columns_.push_back(std::move(entry));

@@ -20,12 +20,11 @@ struct Steps {
 
 class Bundle {
  public:
-  explicit Bundle(int capacity) : capacity_(capacity) {}
+  Bundle(int tasks, int capacity) : tasks_(tasks), capacity_(capacity) {}
 
   const std::vector<WeightedColumn>& columns() const { return columns_; }
 
-  /// `marks` is all zeros, one for each task, and is left so.
-  void add(WeightedColumn entry, std::vector<double>& marks);
+  void add(WeightedColumn entry);
   /// Scales the weights to sum to 1.
   void normalise();
   /// Forgets the columns that have long had no weight, and the lightest if it is full.
@@ -46,6 +45,7 @@ class Bundle {
  private:
   void remove(std::size_t j);
 
+  int tasks_;
   int capacity_;
   std::vector<WeightedColumn> columns_;
   std::vector<int> idle_;

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "model/parallel.hpp"
+#include "model/chunked.hpp"
 
 namespace evenspan {
 namespace {
@@ -31,10 +31,12 @@ Dual::Dual(const Problem& problem, const Domain* domain, Packs packs, WarmStart 
       domain_(domain),
       packs_(packs),
       answers_(problem.machines),
-      marks_(problem.tasks),
+      earnings_(problem.machines),
+      marks_(domain != nullptr ? problem.tasks : 0),
       centre_(std::move(start.prices)),
       step_(start.step),
       answer_work_(50.0 * problem.tasks) {
+  open_.reserve(problem.tasks);
   for (int i = 0; i < problem.tasks; ++i) {
     if (domain == nullptr || domain->owner[i] == Domain::kOpen) open_.push_back(i);
   }
@@ -42,27 +44,26 @@ Dual::Dual(const Problem& problem, const Domain* domain, Packs packs, WarmStart 
   pricers_.reserve(problem.machines);
   for (int k = 0; k < problem.machines; ++k) {
     pricers_.emplace_back(problem, k, domain != nullptr ? &domain->machines[k] : nullptr, packs);
-    bundles_.emplace_back(capacity);
+    bundles_.emplace_back(problem.tasks, capacity);
   }
   inherited_ = std::move(start.columns);
   rescale();
   normal_ = centre_.tasks;
-  double length = 1e-300;
-  for (const int i : open_) length += normal_[i] * normal_[i];
-  for (const int i : open_) normal_[i] /= std::sqrt(length);
+  const double length = std::sqrt(sum_over(open_, 1e-300, [&](int i) { return normal_[i] * normal_[i]; }));
+  for_each_of(open_, [&, length](int i) { normal_[i] /= length; });
 }
 
 // The surplus is homogeneous in the prices, so their scale is free. A mean of 1 keeps every sum in range.
 void Dual::rescale() {
-  double total = centre_.unit * problem_.units;
-  for (const int i : open_) total += centre_.tasks[i] = std::max(0.0, centre_.tasks[i]);
+  const double total = sum_over(open_, centre_.unit * problem_.units,
+                                [&](int i) { return centre_.tasks[i] = std::max(0.0, centre_.tasks[i]); });
   if (!(total > 0 && total < kInfinity)) {
     std::fill(centre_.tasks.begin(), centre_.tasks.end(), 1);
     centre_.unit = step_ = 0;
     return;
   }
   const double factor = std::max(1.0, static_cast<double>(open_.size())) / total;
-  for (const int i : open_) centre_.tasks[i] *= factor;
+  for_each_of(open_, [&, factor](int i) { centre_.tasks[i] *= factor; });
   centre_.unit *= factor;
   step_ *= factor;
 }
@@ -82,7 +83,7 @@ void Dual::retarget(double target) {
       for (const int task : domain_->machines[k].tasks) marks_[task] = 0;
     }
     for (WeightedColumn& entry : inherited_[k]) {
-      if (entry.weight >= 0) bundles_[k].add(std::move(entry), marks_);
+      if (entry.weight >= 0) bundles_[k].add(std::move(entry));
     }
     bundles_[k].normalise();
   }
@@ -93,15 +94,13 @@ void Dual::retarget(double target) {
 }
 
 double Dual::income(const Prices& prices) const {
-  double total = -prices.unit * problem_.units;
-  for (const int i : open_) total += prices.tasks[i];
-  return total;
+  return sum_over(open_, -prices.unit * problem_.units, [&](int i) { return prices.tasks[i]; });
 }
 
 Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
   const int m = problem_.machines;
-  double size = prices.unit * problem_.units;
-  for (const int i : open_) size += std::abs(prices.tasks[i]);
+  double size =
+      sum_over(open_, prices.unit * problem_.units, [&](int i) { return std::abs(prices.tasks[i]); });
   const double tolerance = std::max(precision_, 4 * problem_.rounding() * size) / m;
   const bool columns_fit = target >= target_;
   parallel_for(m, answer_work_, [&](std::size_t k) {
@@ -112,7 +111,8 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
     const double known = columns_fit ? bundles_[k].best(prices) : -kInfinity;
     answers_[k] = pricers_[k].answer({prices, target, known, tolerance, most_states_});
   });
-  Evaluation result{income(prices), income(prices), 0};
+  const double earned = income(prices);
+  Evaluation result{earned, earned, 0};
   Work work = 0;
   for (int k = 0; k < m; ++k) {
     result.surplus -= answers_[k].upper;
@@ -128,20 +128,24 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
 }
 
 void Dual::keep_columns(Budget& budget) {
+  parallel_for(
+      problem_.machines, bundles_[0].scan_work() + 4.0 * static_cast<double>(answers_[0].column.tasks.size()),
+      [&](std::size_t k) {
+        bundles_[k].age();
+        if (answers_[k].improved)
+          bundles_[k].add({std::move(answers_[k].column), bundles_[k].columns().empty() ? 1.0 : 0.0});
+      });
   for (int k = 0; k < problem_.machines; ++k) {
-    bundles_[k].age();
-    if (!answers_[k].improved) continue;
-    bundles_[k].add({std::move(answers_[k].column), bundles_[k].columns().empty() ? 1.0 : 0.0}, marks_);
-    budget.spend(200 + bundles_[k].scan_work());
+    if (answers_[k].improved) budget.spend(200 + bundles_[k].scan_work());
   }
 }
 
 // Prices of 0 have a surplus of 0, which would attract the method wherever no proof exists. So it stays on
 // the plane through the first centre, square to it.
 void Dual::keep_scale() {
-  double drift = 0;
-  for (const int i : open_) drift += (trial_.tasks[i] - centre_.tasks[i]) * normal_[i];
-  for (const int i : open_) trial_.tasks[i] -= drift * normal_[i];
+  const double drift =
+      sum_over(open_, 0, [&](int i) { return (trial_.tasks[i] - centre_.tasks[i]) * normal_[i]; });
+  for_each_of(open_, [&, drift](int i) { trial_.tasks[i] -= drift * normal_[i]; });
 }
 
 // Maximises the bundles' model less a quadratic penalty on leaving the centre, by block descent on the
@@ -159,13 +163,12 @@ double Dual::propose(Budget& budget) {
     sweep_work += 3.5 * bundle.scan_work();
   }
   if (step_ == 0) {
-    double norm = 1;
-    for (const int i : open_) norm += uncovered[i] * uncovered[i];
+    const double norm = sum_over(open_, 1, [&](int i) { return uncovered[i] * uncovered[i]; });
     step_ = std::clamp(2 * std::abs(at_centre_.estimate) / norm, 1e-7, 1.0);
   }
   const double mean_units = problem_.units / problem_.machines;
   const Steps steps{step_, problem_.uses_units() ? 6 * step_ / (mean_units * mean_units) : 0};
-  for (const int i : open_) trial_.tasks[i] = centre_.tasks[i] + steps.task * uncovered[i];
+  for_each_of(open_, [&, steps](int i) { trial_.tasks[i] = centre_.tasks[i] + steps.task * uncovered[i]; });
   trial_.unit = centre_.unit + steps.unit * overdrawn;
   double unused = 0;  // What spare units add to the unit price, to keep it from going below 0.
   const auto clip_unit_price = [&] {
@@ -186,7 +189,9 @@ double Dual::propose(Budget& budget) {
     budget.spend(sweep_work);
     if (sweep % 3 != 0) continue;
     gain = income(trial_) - at_centre_.estimate;
-    for (const Bundle& bundle : bundles_) gain -= bundle.best(trial_);
+    parallel_for(bundles_.size(), bundles_[0].scan_work(),
+                 [&](std::size_t k) { earnings_[k] = bundles_[k].best(trial_); });
+    for (const double earning : earnings_) gain -= earning;
     if (regret <= gain || budget.deadline().passed()) return gain + regret;
     gain += regret;
   }

@@ -72,6 +72,7 @@ class Dual {
   std::vector<Bundle> bundles_;
   std::vector<std::vector<WeightedColumn>> inherited_;  ///< Until the first target is known.
   std::vector<Answer> answers_;
+  std::vector<double> earnings_;  ///< Of each machine's best column, at the trial prices.
   std::vector<double> marks_;
   std::vector<double> normal_;
   std::vector<double> history_;  ///< The estimate in each round at this target.

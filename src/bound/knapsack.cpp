@@ -11,6 +11,7 @@ namespace evenspan {
 namespace {
 
 constexpr std::size_t kMostItems = 2048;
+constexpr int kSampled = 2048;
 constexpr double kMostCells = 2e7;
 constexpr double kCellsPerState = 300;  // A state costs as much time as some 80 cells.
 
@@ -36,7 +37,24 @@ struct KnapsackSolver::Frontier {
   }
 };
 
+double KnapsackSolver::guess_break_ratio(const Knapsack& knapsack) {
+  const int stride = knapsack.count / kSampled;
+  std::vector<double> weights(kSampled);
+  std::vector<double> ratios(kSampled);
+  for (int j = 0, i = 0; j < kSampled; ++j, i += stride) {
+    weights[j] = knapsack.weight[i];
+    ratios[j] = knapsack.ratio[i];
+  }
+  const double share = 1.0 * kSampled / knapsack.count;
+  return break_near({nullptr, weights.data(), ratios.data(), kSampled, share * knapsack.capacity}, 0);
+}
+
 double KnapsackSolver::break_ratio(const Knapsack& knapsack, double hint) {
+  return break_near(knapsack,
+                    hint == 0 && knapsack.count > 4 * kSampled ? guess_break_ratio(knapsack) : hint);
+}
+
+double KnapsackSolver::break_near(const Knapsack& knapsack, double hint) {
   if (std::ssize(items_) <= knapsack.count) items_.resize(knapsack.count + 1);
   // Only the items in a band round the hint need ordering. The band widens until it holds the break item.
   int end = 0;

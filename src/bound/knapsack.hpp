@@ -65,6 +65,8 @@ class KnapsackSolver {
   };
   struct Frontier;
 
+  double guess_break_ratio(const Knapsack& knapsack);
+  double break_near(const Knapsack& knapsack, double hint);
   void branch(const Knapsack& knapsack, const Item& item, double sign, Frontier& frontier);
   double search(const Knapsack& knapsack, double most_states, double ratio, int split, Frontier& frontier);
 

@@ -3,13 +3,14 @@
 #include <array>
 #include <cmath>
 
-#include "bound/knapsack.hpp"
+#include "bound/shortlist.hpp"
 
 namespace evenspan {
 namespace {
 
 constexpr std::size_t kMostKeptCells = 40;
 constexpr int kMostRefinements = 400;
+constexpr int kLeastShortlisted = 2000;
 constexpr int kMostKnapsacksInCell = 24;
 // A cell is walked, not split, once its units cost this little. The dual keeps a task's mean price at 1.
 constexpr double kLeafCost = 0.1;
@@ -22,6 +23,7 @@ struct Pricer::Scratch {
   std::vector<double> ratios;
   std::vector<int> chosen;
   KnapsackSolver solver;
+  Shortlist shortlist;
 };
 
 Pricer::Scratch& Pricer::scratch() {
@@ -51,6 +53,7 @@ void Pricer::pose(const Prices& prices, Scratch& space) {
   space.weights.resize(std::max<std::size_t>(space.weights.size(), items_.count));
   space.ratios.resize(space.weights.size());
   space.prices.resize(space.weights.size());
+  space.shortlist.clear();
   unit_price_ = prices.unit;
   items_.price = prices.tasks.data();
   if (domain_ == nullptr) return;
@@ -61,7 +64,7 @@ void Pricer::pose(const Prices& prices, Scratch& space) {
 // Times the multiplier λ(u) = Λ u / (u + shape), each task's time and the capacity are linear in
 // w = 1 / (u + shape). So the knapsack's bound is convex in w and lies below its chord c - s w, and
 // c - s w - μ u peaks where u + shape = √(s / μ).
-void Pricer::bound(Cell& cell) {
+void Pricer::bound(Cell& cell, const Scratch& space) {
   const double low = std::max(cell.low, least_units_);
   const double high = std::max(cell.high, 1e-100);
   if (cell.high < low) {
@@ -73,9 +76,12 @@ void Pricer::bound(Cell& cell) {
   const std::array<double, 2> rates = {cell.multiplier * taper(high),
                                        cell.multiplier * taper(chord ? low : high)};
   std::array<double, 2> gains{};
-  kernels().gains(items_, rates.data(), inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity,
+  const bool covered =
+      space.shortlist.covers(rates[0], high) && space.shortlist.covers(rates[1], chord ? low : high);
+  const Items items = covered ? space.shortlist.items() : items_;
+  kernels().gains(items, rates.data(), inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity,
                   gains.data());
-  work_ += 50 + 0.7 * items_.count;
+  work_ += 50 + 0.7 * items.count;
   const double at_high = gains[0] + rates[0] * room(high);
   const double at_low = chord ? gains[1] + rates[1] * room(low) : at_high;
   double best = at_low - unit_price_ * low;
@@ -97,7 +103,7 @@ bool Pricer::has_chord(double low, double high) const {
 void Pricer::fit_shape(Scratch& space) {
   const double units =
       std::max({least_units_, std::min(high_, problem_->units / problem_->machines), 1e-100});
-  const double multiplier = fit_multiplier(units, 0, space);
+  const double multiplier = break_ratio(items_, units, 0, space);
   Load packed;
   for (int j = 0; j < items_.count; ++j) {
     if (space.ratios[j] >= multiplier && space.ratios[j] > 0)
@@ -107,13 +113,21 @@ void Pricer::fit_shape(Scratch& space) {
   cells_.assign(1, {low_, high_, multiplier / taper(units)});
 }
 
-double Pricer::fit_multiplier(double units, double hint, Scratch& space) {
+double Pricer::break_ratio(const Items& items, double units, double hint, Scratch& space) {
   const double capacity = std::max(0.0, room(units));
-  kernels().ratios(items_, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(),
+  kernels().ratios(items, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(),
                    space.ratios.data());
-  work_ += 40 + 1.2 * items_.count;
+  work_ += 40 + 1.2 * items.count;
   return space.solver.break_ratio(
-      {items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity}, hint);
+      {items.price, space.weights.data(), space.ratios.data(), items.count, capacity}, hint);
+}
+
+double Pricer::fit_multiplier(double units, double hint, Scratch& space) {
+  if (space.shortlist.ready()) {
+    const double ratio = break_ratio(space.shortlist.items(), units, hint, space);
+    if (space.shortlist.covers(ratio, units)) return ratio;
+  }
+  return break_ratio(items_, units, hint, space);
 }
 
 void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) {
@@ -124,7 +138,7 @@ void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) {
   cell.multiplier = multiplier / taper(middle);
   if (packs_ == Packs::fractional) {
     Cell point{middle, middle, cell.multiplier};
-    bound(point);
+    bound(point, space);
     if (point.upper > answer.earned) {
       answer.earned = point.upper;
       answer.multiplier = multiplier;
@@ -132,7 +146,7 @@ void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) {
       answer.column.units = middle;
     }
   }
-  bound(cell);
+  bound(cell, space);
   if (before.upper < cell.upper) cell = before;
   cell.fresh = true;
 }
@@ -200,11 +214,13 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
 }
 
 void Pricer::fractional_column(double multiplier, Column& column, Scratch& space) {
-  kernels().ratios(items_, 1, 1 / column.units, kInfinity, space.weights.data(), space.ratios.data());
-  work_ += 4 * items_.count;
+  const bool covered = space.shortlist.covers(multiplier, column.units);
+  const Items items = covered ? space.shortlist.items() : items_;
+  kernels().ratios(items, 1, 1 / column.units, kInfinity, space.weights.data(), space.ratios.data());
+  work_ += 4 * items.count;
   double left = room(column.units);
   space.chosen.clear();
-  for (int i = 0; i < items_.count; ++i) {
+  for (int i = 0; i < items.count; ++i) {
     if (space.ratios[i] > multiplier) {
       column.tasks.push_back(i);
       left -= space.weights[i];
@@ -218,6 +234,8 @@ void Pricer::fractional_column(double multiplier, Column& column, Scratch& space
     column.last_share = std::min(1.0, left / space.weights[i]);
     left -= space.weights[i];
   }
+  if (!covered) return;
+  for (int& task : column.tasks) task = space.shortlist.places()[task];
 }
 
 Answer Pricer::answer(const Question& question) {
@@ -230,9 +248,13 @@ Answer Pricer::answer(const Question& question) {
   if (least_units_ > high_) return {-kInfinity, -kInfinity, 0, false, {}, 0};
   if (cells_.empty() && (!problem_->uses_units() || low_ == high_)) cells_.push_back({low_, high_, 0});
   if (cells_.empty() || cells_.size() > kMostKeptCells) fit_shape(space);
+  if (shortlists_ && shape_ > 0 && items_.count >= kLeastShortlisted) {
+    shortlists_ = space.shortlist.make(items_, shape_, std::max(0.0, target_ - fixed_.a), space.solver);
+    work_ += 2e4 + 5.0 * items_.count;
+  }
   for (Cell& cell : cells_) {
     cell.fresh = cell.settled = false;
-    bound(cell);
+    bound(cell, space);
   }
   const auto highest = [&] {
     return std::max_element(cells_.begin(), cells_.end(),
@@ -245,8 +267,8 @@ Answer Pricer::answer(const Question& question) {
       refresh(cell, answer, space);
     } else if (!is_leaf(cell, question.tolerance)) {
       Cell upper = split(cell);
-      bound(cell);
-      bound(upper);
+      bound(cell, space);
+      bound(upper, space);
       cells_.push_back(upper);
     } else if (packs_ == Packs::whole && !cell.settled) {
       settle(cell, question, answer, space);

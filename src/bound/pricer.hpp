@@ -88,7 +88,8 @@ class Pricer {
   double taper(double units) const { return units / (units + shape_); }
   bool has_chord(double low, double high) const;
   void fit_shape(Scratch& space);
-  void bound(Cell& cell);
+  void bound(Cell& cell, const Scratch& space);
+  double break_ratio(const Items& items, double units, double hint, Scratch& space);
   double fit_multiplier(double units, double hint, Scratch& space);
   void refresh(Cell& cell, Answer& answer, Scratch& space);
   bool is_leaf(const Cell& cell, double tolerance) const;
@@ -107,6 +108,7 @@ class Pricer {
   double low_;
   double high_;
   double shape_ = 0;
+  bool shortlists_ = true;  ///< Until one turns out too long to pay.
 
   Items items_{};
   double target_ = 0;

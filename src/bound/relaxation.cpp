@@ -76,7 +76,9 @@ class Newton {
   }
 
   void evaluate() {
-    soft_ = soft_assignment(problem_, state_, soft_.curvature_terms);
+    auto fresh = soft_assignment(problem_, state_, soft_.curvature_terms, chunks_, budget_.deadline());
+    if (!fresh) return;  // The budget is exhausted, so every loop ends on the last evaluation.
+    soft_ = *std::move(fresh);
     budget_.spend(soft_.work);
     objective_ = soft_.smoothed;
     state_.value = soft_.least;
@@ -147,6 +149,7 @@ class Newton {
   Relaxation& state_;
   Budget& budget_;
   SoftAssignment soft_;
+  std::vector<SoftAssignment> chunks_;
   double objective_ = 0;
 };
 

@@ -11,7 +11,8 @@ namespace evenspan {
 namespace {
 
 constexpr int kBlock = 256;
-constexpr int kMostChunks = 128;
+constexpr int kMostChunks = 256;
+constexpr double kLongPass = 1e6;  // In pairs.
 
 struct Share {
   int machine;
@@ -85,39 +86,59 @@ class Evaluator {
   std::vector<double> of_b_;
 };
 
-void add_to(std::vector<double>& sum, const std::vector<double>& part) {
-  for (std::size_t j = 0; j < sum.size(); ++j) sum[j] += part[j];
+/// Adds up the chunks in their order, so that threads change nothing.
+SoftAssignment total_of(std::vector<SoftAssignment>& chunks) {
+  constexpr std::size_t kRun = 128;
+  SoftAssignment sum = std::move(chunks[0]);
+  const auto rest = std::span(chunks).subspan(1);
+  for (const SoftAssignment& chunk : rest) {
+    sum.least += chunk.least;
+    sum.smoothed += chunk.smoothed;
+    sum.curvature_terms += chunk.curvature_terms;
+  }
+  if (rest.empty()) return sum;
+  for (const auto part : {&SoftAssignment::sum_a, &SoftAssignment::sum_b, &SoftAssignment::curvature}) {
+    std::vector<double>& total = sum.*part;
+    const std::size_t length = std::min(kRun, total.size() / 16 + 1);
+    parallel_for((total.size() + length - 1) / length, 50.0 * static_cast<double>(rest.size()),
+                 [&](std::size_t run) {
+                   const std::size_t end = std::min(total.size(), (run + 1) * length);
+                   for (const SoftAssignment& chunk : rest) {
+                     for (std::size_t j = run * length; j < end; ++j) total[j] += (chunk.*part)[j];
+                   }
+                 });
+  }
+  return sum;
 }
 
 }  // namespace
 
-SoftAssignment soft_assignment(const Problem& problem, Relaxation& relaxation, double expected_terms) {
+std::optional<SoftAssignment> soft_assignment(const Problem& problem, Relaxation& relaxation,
+                                              double expected_terms, std::vector<SoftAssignment>& chunks,
+                                              const Deadline& deadline) {
   const int m = problem.machines;
   const int blocks = (problem.tasks + kBlock - 1) / kBlock;
   const int most_stride = std::max(1, problem.tasks / (20 * m));
   const int stride = static_cast<int>(std::clamp(
       std::max(expected_terms / problem.pairs(), problem.tasks / (100.0 * m)), 1.0, 1.0 * most_stride));
   const Evaluator evaluator(problem, relaxation, stride);
-  std::vector<SoftAssignment> chunks(std::clamp(problem.tasks / std::max(2 * m, kBlock), 1, kMostChunks));
-  const auto count = static_cast<int>(chunks.size());
+  const int each = std::max((blocks + kMostChunks - 1) / kMostChunks, (2 * m + kBlock - 1) / kBlock);
+  const int count = (blocks + each - 1) / each;
+  chunks.resize(count);
+  const auto late = [&] { return problem.pairs() > kLongPass && deadline.passed(); };
   parallel_for(count, 4 * problem.pairs() / count, [&](std::size_t chunk) {
+    if (late()) return;
     SoftAssignment& sum = chunks[chunk];
-    sum.sum_a.resize(m);
-    sum.sum_b.resize(m);
-    sum.curvature.resize(m <= kDenseCurvatureLimit ? m * m : m);
-    for (std::size_t block = chunk * blocks / count; block < (chunk + 1) * blocks / count; ++block) {
-      evaluator.add_block(static_cast<int>(block) * kBlock, sum);
-    }
+    sum.least = sum.smoothed = sum.curvature_terms = 0;
+    sum.sum_a.assign(m, 0);
+    sum.sum_b.assign(m, 0);
+    sum.curvature.assign(m <= kDenseCurvatureLimit ? m * m : m, 0);
+    const int first = static_cast<int>(chunk) * each;
+    for (int block = first; block < std::min(blocks, first + each); ++block)
+      evaluator.add_block(block * kBlock, sum);
   });
-  SoftAssignment sum = std::move(chunks[0]);
-  for (int chunk = 1; chunk < count; ++chunk) {
-    sum.least += chunks[chunk].least;
-    sum.smoothed += chunks[chunk].smoothed;
-    sum.curvature_terms += chunks[chunk].curvature_terms;
-    add_to(sum.sum_a, chunks[chunk].sum_a);
-    add_to(sum.sum_b, chunks[chunk].sum_b);
-    add_to(sum.curvature, chunks[chunk].curvature);
-  }
+  if (late()) return std::nullopt;
+  SoftAssignment sum = total_of(chunks);
   sum.smoothed += sum.least;
   sum.work = 500 + 5 * problem.pairs() + 2 * sum.curvature_terms / stride;
   return sum;

@@ -1,6 +1,7 @@
 // One evaluation of the smoothed relaxation's dual, with its derivatives.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "bound/relaxation.hpp"
@@ -22,7 +23,10 @@ struct SoftAssignment {
 };
 
 /// Evaluates `relaxation`'s prices, units and temperature, and refreshes its least costs.
-/// `expected_terms` is the last evaluation's curvature_terms.
-SoftAssignment soft_assignment(const Problem& problem, Relaxation& relaxation, double expected_terms);
+/// `expected_terms` is the last evaluation's curvature_terms. `chunks` is space for the partial sums, worth
+/// keeping between calls. A long pass gives up once the deadline has passed.
+std::optional<SoftAssignment> soft_assignment(const Problem& problem, Relaxation& relaxation,
+                                              double expected_terms, std::vector<SoftAssignment>& chunks,
+                                              const Deadline& deadline);
 
 }  // namespace evenspan

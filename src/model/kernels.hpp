@@ -76,6 +76,9 @@ struct Kernels {
   /// weight = x * a + y * b and ratio = price / weight; the ratio is 0 where weight > room.
   void (*ratios)(const Items& items, double x, double y, double room, double* weight, double* ratio);
 
+  /// margin = max(margin, limit * price - (x * a + y * b)).
+  void (*raise_margins)(const Items& items, double limit, double x, double y, double* margin);
+
   /// For the band (low, high].
   Band (*band)(const double* ratio, const double* weight, int count, double low, double high);
 

@@ -125,6 +125,11 @@ void soft_assign(const TaskBlock& block, const double* of_a, const double* of_b,
     double* cost = shares + k * row;
     const double x = of_a[k];
     const double y = of_b[k];
+    // A block's rows are too short and too many for the hardware to fetch ahead.
+    for (int i = 0; i < n && block.stride > 8 * row && k + 1 < block.machines; i += 8) {
+      __builtin_prefetch(a + block.stride + i);
+      __builtin_prefetch(b + block.stride + i);
+    }
 #pragma omp simd
     for (int i = 0; i < n; ++i) {
       const double value = x * a[i] + y * b[i];
@@ -195,6 +200,19 @@ void ratios(const Items& items, double x, double y, double room, double* weight,
   }
 }
 
+void raise_margins(const Items& items, double limit, double x, double y, double* margin) {
+  const double* price = items.price;
+  const double* a = items.a;
+  const double* b = items.b;
+  const int count = items.count;
+#pragma omp simd
+  for (int i = 0; i < count; ++i) {
+    const double own = limit * price[i] - (x * a[i] + y * b[i]);
+    const double before = margin[i];
+    margin[i] = own > before ? own : before;
+  }
+}
+
 Band band(const double* ratio, const double* weight, int count, double low, double high) {
   double above_high[kLanes] = {};
   double above_low[kLanes] = {};
@@ -252,7 +270,7 @@ void look_up(const Curve& curve, const float* x, float shift, int count, float* 
 
 extern const Kernels EVENSPAN_KERNEL_TABLE;
 const Kernels EVENSPAN_KERNEL_TABLE = {
-    EVENSPAN_KERNEL_NAME, draw,       row_sums, order_falling, soft_assign, gains, ratios, band, add_item,
-    add_scaled,           logarithms, look_up};
+    EVENSPAN_KERNEL_NAME, draw, row_sums, order_falling, soft_assign, gains,  ratios,
+    raise_margins,        band, add_item, add_scaled,    logarithms,  look_up};
 
 }  // namespace evenspan

@@ -8,9 +8,10 @@
 
 namespace evenspan {
 
+inline constexpr std::size_t kHugePage = std::size_t{2} << 20U;
+
 /// Asks for huge pages under memory not yet touched. Without them, page faults cost as much as parsing does.
 inline void prefer_huge_pages(void* start, std::size_t bytes) {
-  constexpr std::size_t kHugePage = std::size_t{2} << 20U;
   if (std::align(kHugePage, kHugePage, start, bytes) != nullptr)
     madvise(start, bytes / kHugePage * kHugePage, MADV_HUGEPAGE);
 }

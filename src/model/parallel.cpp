@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <ctime>
 #include <fstream>
 #include <sstream>
 
@@ -32,17 +33,24 @@ std::optional<double> folder_quota(const std::string& folder) {
   return std::nullopt;
 }
 
+/// The thread's own processor time, which other processes do not disturb.
+double thread_seconds() {
+  timespec now{};
+  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
 void run_measured(std::size_t count, std::size_t grain, const std::function<void(std::size_t)>& body) {
   const double before = *off_path;
-  const Stopwatch all;
+  const double begin = thread_seconds();
   double longest = 0;
   for (std::size_t first = 0; first < count; first += grain) {
     *off_path = 0;
-    const Stopwatch one;
+    const double start = thread_seconds();
     for (std::size_t i = first; i < std::min(count, first + grain); ++i) body(i);
-    longest = std::max(longest, one.seconds() - *off_path);
+    longest = std::max(longest, thread_seconds() - start - *off_path);
   }
-  *off_path = before + all.seconds() - longest;
+  *off_path = before + thread_seconds() - begin - longest;
 }
 
 class PoolOwner {
@@ -129,7 +137,7 @@ void isolated(const std::function<void()>& body) {
 
 Parallelism measure_parallelism(const std::function<void()>& body) {
   double saved = 0;
-  const Stopwatch watch;
+  const double begin = thread_seconds();
   off_path = &saved;
   try {
     with_threads(1, body);
@@ -138,7 +146,7 @@ Parallelism measure_parallelism(const std::function<void()>& body) {
     throw;
   }
   off_path = nullptr;
-  const double work = watch.seconds();
+  const double work = thread_seconds() - begin;
   return {work, work - saved};
 }
 

@@ -35,6 +35,15 @@ struct Grain {
   }
 };
 
+/// Every block of tasks writes to every page, so the first would otherwise wait for all of them alone.
+void claim_pages(std::span<double> matrix, const Deadline& deadline) {
+  prefer_huge_pages(matrix.data(), matrix.size_bytes());
+  constexpr std::size_t kStep = kHugePage / sizeof(double);
+  parallel_for(matrix.size() / kStep, 1e5, [&](std::size_t page) {
+    if (!deadline.passed()) matrix[page * kStep] = 0;
+  });
+}
+
 }  // namespace
 
 Problem::Problem(const Instance& source, bool is_divisible, const Deadline& deadline)
@@ -45,7 +54,7 @@ Problem::Problem(const Instance& source, bool is_divisible, const Deadline& dead
       units(static_cast<double>(source.units())),
       a_(std::make_unique_for_overwrite<double[]>(source.a().size())),
       b_(std::make_unique_for_overwrite<double[]>(source.a().size())) {
-  for (double* matrix : {a_.get(), b_.get()}) prefer_huge_pages(matrix, source.a().size_bytes());
+  for (double* matrix : {a_.get(), b_.get()}) claim_pages({matrix, source.a().size()}, deadline);
   std::vector<Grain> grains((tasks + kBlock - 1) / kBlock);
   parallel_for(grains.size(), 8.0 * kBlock * machines, [&](std::size_t block) {
     if (block > 0 && deadline.passed()) return;

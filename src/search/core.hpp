@@ -30,6 +30,8 @@ class Core {
   std::span<const Choice> choices(int task) const {
     return {choices_.data() + starts_[task], choices_.data() + starts_[task + 1]};
   }
+  /// How many choices all earlier tasks have.
+  int first_choice(int task) const { return starts_[task]; }
   /// The tasks with more than one choice.
   const std::vector<int>& movable() const { return movable_; }
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "model/parallel.hpp"
 #include "search/core.hpp"
 
 namespace evenspan {
@@ -36,32 +37,43 @@ std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guid
                                   Budget& budget) {
   constexpr double kReach = 8;
   const Core core(problem, guide, kReach * guide.temperature, 12, seed, budget);
-  const auto time = [&](int i, int k) { return guide.cost(problem, i, k) / guide.prices[k]; };
+  struct Times {
+    double whole;
+    double shared;
+  };
+  std::vector<Times> times(core.first_choice(problem.tasks));
+  parallel_for(problem.tasks, 200, [&](std::size_t task) {
+    const auto i = static_cast<int>(task);
+    const std::span<const Choice> choices = core.choices(i);
+    Times* own = &times[core.first_choice(i)];
+    double total = 0;
+    for (std::size_t j = 0; j < choices.size(); ++j)
+      total += own[j].shared = portable_exp(-kReach * choices[j].excess);
+    for (std::size_t j = 0; j < choices.size(); ++j) {
+      own[j].whole = guide.cost(problem, i, choices[j].machine) / guide.prices[choices[j].machine];
+      own[j].shared = own[j].shared / total * own[j].whole;
+    }
+  });
   // How far each machine's load would pass the relaxation's, if the tasks not yet placed kept their shares.
   std::vector<double> ahead(problem.machines, -guide.value);
-  std::vector<double> shares;
-  const auto add_shares = [&](int i, double sign) {
-    shares.clear();
-    double total = 0;
-    for (const Choice& choice : core.choices(i))
-      total += shares.emplace_back(portable_exp(-kReach * choice.excess));
-    for (std::size_t j = 0; j < shares.size(); ++j) {
-      const int k = core.choices(i)[j].machine;
-      ahead[k] += sign * shares[j] / total * time(i, k);
-    }
-  };
-  for (int i = 0; i < problem.tasks; ++i) add_shares(i, 1);
-  std::vector<int> assignment(problem.tasks);
+  const Times* time = times.data();
   for (int i = 0; i < problem.tasks; ++i) {
-    add_shares(i, -1);
+    for (const Choice& choice : core.choices(i)) ahead[choice.machine] += (time++)->shared;
+  }
+  std::vector<int> assignment(problem.tasks);
+  time = times.data();
+  for (int i = 0; i < problem.tasks; ++i) {
     double least = kInfinity;
+    double added = 0;
     for (const Choice& choice : core.choices(i)) {
-      const double own = time(i, choice.machine);
-      const double score = ahead[choice.machine] + own * (0.5 + 2 * choice.excess);
-      if (score < least) assignment[i] = choice.machine;
-      least = std::min(least, score);
+      const auto [whole, shared] = *time++;
+      const double score = (ahead[choice.machine] -= shared) + whole * (0.5 + 2 * choice.excess);
+      if (!(score < least)) continue;
+      least = score;
+      added = whole;
+      assignment[i] = choice.machine;
     }
-    ahead[assignment[i]] += time(i, assignment[i]);
+    ahead[assignment[i]] += added;
   }
   return assignment;
 }

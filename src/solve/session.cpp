@@ -138,19 +138,28 @@ double Session::goal() const {
   return std::min(just_below(best_.makespan), best_.makespan / (1 + options_.gap) * (1 + 1e-12));
 }
 
-// Rounds grow, first in the length of their tasks and then in their number too. Under a work budget the
-// shape follows from the work alone; under a clock it may follow the pool and the time that is left.
-Session::Round Session::shape_round(Work wanted, Work spent, Work limit, double seconds_before) const {
+// Under a work budget the shape of the rounds follows from the work alone; under a clock it follows the pool.
+// A search spends all of its budget, so a large one starts wide. A proof may come at any time, so it does
+// not.
+double Session::first_width(bool proving, Work limit) const {
+  constexpr Work kEach = 1e8;
+  constexpr double kWidest = 160;  // Attempts differ in length, so 64 cores need more than 64.
+  if (deadline_.limit()) return options_.threads > 0 ? options_.threads : pool_threads();
+  return proving ? 1 : std::min(kWidest, limit / kEach);
+}
+
+// Rounds grow in the length of their tasks and in their number, and shrink as the time runs out.
+Session::Round Session::shape_round(Work wanted, Work spent, Work limit, double least_width,
+                                    double seconds_before) const {
   Work total = std::min(wanted, std::max(limit - spent, 0.1 * wanted));
   const Work shortest = shortest_task(*problem_);
-  double width = std::sqrt(total / 1e6);
+  double width = std::max(std::sqrt(total / 1e6), least_width);
   if (deadline_.limit() && spent > 0) {
     const double now = deadline_.elapsed();
     const double rate = spent / std::max(now - seconds_before, 1e-6);
     total = std::min(
         total, rate * std::min(2.0, std::max(0.4 * (*deadline_.limit() - now), 0.02 * *deadline_.limit())));
-    const double threads = options_.threads > 0 ? options_.threads : pool_threads();
-    width = std::clamp(width, threads, 4 * threads);
+    width = std::min(width, 4 * least_width);
   }
   const int count = static_cast<int>(std::clamp(std::min(width, total / shortest), 2.0, 1.0 * kMaxThreads));
   return {count, std::max(shortest, total / count)};
@@ -161,9 +170,10 @@ StoppedBy Session::run_rounds(Prover* prover, Work limit) {
   const double begin = deadline_.elapsed();
   Work spent = 0;
   int hurried = 0;
-  for (Work wanted = 3 * shortest_task(*problem_); !reason_to_stop();) {
+  const double least_width = first_width(prover != nullptr, limit);
+  for (Work wanted = std::max(3.0, least_width) * shortest_task(*problem_); !reason_to_stop();) {
     if (spent >= limit) return StoppedBy::effort;
-    const auto [width, slice] = shape_round(wanted, spent, limit, begin);
+    const auto [width, slice] = shape_round(wanted, spent, limit, least_width, begin);
     std::vector<Work> quotas = prover != nullptr ? prover->plan(goal(), width, slice) : std::vector<Work>();
     const auto proving = static_cast<int>(quotas.size());
     const Work left = width * slice - std::accumulate(quotas.begin(), quotas.end(), 0.0);

@@ -54,7 +54,8 @@ class Session {
   void raise_bound(double ruled_out);
   void report(double makespan);
   Work work_limit(double effort_unit) const;
-  Round shape_round(Work wanted, Work spent, Work limit, double seconds_before) const;
+  double first_width(bool proving, Work limit) const;
+  Round shape_round(Work wanted, Work spent, Work limit, double least_width, double seconds_before) const;
   std::optional<StoppedBy> reason_to_stop() const;
   double goal() const;
   StoppedBy run_rounds(Prover* prover, Work limit);

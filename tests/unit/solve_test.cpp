@@ -79,7 +79,8 @@ TEST(Search, EndsWhenSettingUpUsesAllOfAnAttemptsWork) {
 
 TEST(Solve, IsTheSameOnAnyNumberOfThreads) {
   for (const GenerateOptions& drawn :
-       {GenerateOptions{60, 6, {}, "task-correlated"}, GenerateOptions{2500, 8, {}, "uniform"}}) {
+       {GenerateOptions{60, 6, {}, "task-correlated"}, GenerateOptions{2500, 8, {}, "uniform"},
+        GenerateOptions{20000, 16, {}, "uniform"}}) {
     const Instance instance = generate(drawn);
     const Result one = solve(instance, {.effort = 0.1, .threads = 1});
     for (const int threads : {2, 64}) {
