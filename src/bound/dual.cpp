@@ -46,6 +46,16 @@ Dual::Dual(const Problem& problem, const Domain* domain, Packs packs, WarmStart 
     pricers_.emplace_back(problem, k, domain != nullptr ? &domain->machines[k] : nullptr, packs);
     bundles_.emplace_back(problem.tasks, capacity);
   }
+  const std::vector<int> twins = domain == nullptr ? identical_machines(problem) : std::vector<int>();
+  std::vector<int> kind_of(problem.machines);
+  for (int k = 0; k < problem.machines; ++k) {
+    if (twins.empty() || twins[k] == k) {
+      kind_of[k] = static_cast<int>(kinds_.size());
+      kinds_.push_back({k, {}});
+    } else {
+      kinds_[kind_of[twins[k]]].others.push_back(k);
+    }
+  }
   inherited_ = std::move(start.columns);
   rescale();
   normal_ = centre_.tasks;
@@ -103,13 +113,17 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
       sum_over(open_, prices.unit * problem_.units, [&](int i) { return std::abs(prices.tasks[i]); });
   const double tolerance = std::max(precision_, 4 * problem_.rounding() * size) / m;
   const bool columns_fit = target >= target_;
-  parallel_for(m, answer_work_, [&](std::size_t k) {
+  parallel_for(kinds_.size(), answer_work_, [&](std::size_t kind) {
+    const auto& [first, others] = kinds_[kind];
+    Answer& answer = answers_[first];
     if (answer_work_ > 2e4 && budget.deadline().passed()) {
-      answers_[k] = {kInfinity, kInfinity, 0, false, {}, 0};
-      return;
+      answer = {kInfinity, kInfinity, 0, false, {}, 0};
+    } else {
+      double known = columns_fit ? bundles_[first].best(prices) : -kInfinity;
+      for (const int k : others) known = std::min(known, bundles_[k].best(prices));
+      answer = pricers_[first].answer({prices, target, known, tolerance, most_states_});
     }
-    const double known = columns_fit ? bundles_[k].best(prices) : -kInfinity;
-    answers_[k] = pricers_[k].answer({prices, target, known, tolerance, most_states_});
+    for (const int k : others) (answers_[k] = answer).work = 0;
   });
   const double earned = income(prices);
   Evaluation result{earned, earned, 0};
@@ -123,7 +137,7 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
   }
   result.surplus -= problem_.rounding() * size;
   budget.spend(1.7 * work);
-  answer_work_ = std::max(0.5 * answer_work_, 1.7 * work / m);
+  answer_work_ = std::max(0.5 * answer_work_, 1.7 * work / static_cast<double>(kinds_.size()));
   return result;
 }
 

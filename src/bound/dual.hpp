@@ -56,6 +56,12 @@ class Dual {
  private:
   static constexpr int kMostStates = 256000;
 
+  /// Identical machines without a domain, for all of which the first answers.
+  struct Kind {
+    int first;
+    std::vector<int> others;
+  };
+
   void retarget(double target);
   Evaluation ask(const Prices& prices, double target, Budget& budget);
   void keep_columns(Budget& budget);
@@ -68,6 +74,7 @@ class Dual {
   const Domain* domain_;
   Packs packs_;
   std::vector<int> open_;
+  std::vector<Kind> kinds_;
   std::vector<Pricer> pricers_;
   std::vector<Bundle> bundles_;
   std::vector<std::vector<WeightedColumn>> inherited_;  ///< Until the first target is known.

@@ -49,14 +49,41 @@ class Newton {
     }
   }
 
-  /// Moves the units to where a unit saves the same priced time on every machine.
   void update_units() {
+    change_units(level_units(), state_);
+    evaluate();
+  }
+
+  /// Goes on moving the units while that pays. The tasks follow them slowly, so each step overshoots.
+  void settle_units() {
+    for (int pass = 0; pass < 12 && !budget_.exhausted(); ++pass) {
+      std::vector<double> units = level_units();
+      double saving = 0;
+      for (int k = 0; k < problem_.machines; ++k) {
+        saving += state_.prices[k] * soft_.sum_b[k] * (1 / state_.units[k] - 1 / units[k]);
+        units[k] = std::max({least_units(), 0.5 * units[k], 1.5 * units[k] - 0.5 * state_.units[k]});
+      }
+      if (!(saving > 1e-5 * state_.value)) return;
+      change_units(units, state_);
+      evaluate();
+      converge(0.03);
+    }
+  }
+
+  /// How far the soft minima lie below the least costs.
+  double smoothing() const { return soft_.least - soft_.smoothed; }
+
+ private:
+  double least_units() const { return problem_.divisible ? 1e-6 * problem_.units / problem_.machines : 1; }
+
+  /// The units at which one more saves the same priced time on every machine.
+  std::vector<double> level_units() const {
     const int m = problem_.machines;
     std::vector<double> roots(m);
     for (int k = 0; k < m; ++k) roots[k] = std::sqrt(state_.prices[k] * soft_.sum_b[k]);
-    const double floor = problem_.divisible ? 1e-6 * problem_.units / m : 1;
+    const double floor = least_units();
     double level = std::accumulate(roots.begin(), roots.end(), 0.0) / problem_.units;
-    if (!(level > 0)) return;
+    if (!(level > 0)) return state_.units;
     for (int pass = 0; pass < 8; ++pass) {
       double free_roots = 0;
       double free_units = problem_.units;
@@ -66,11 +93,9 @@ class Newton {
       if (free_roots > 0 && free_units > 0) level = free_roots / free_units;
     }
     for (double& root : roots) root = std::max(floor, root / level);
-    change_units(roots, state_);
-    evaluate();
+    return roots;
   }
 
- private:
   double priced_load(int k) const {
     return state_.prices[k] * (soft_.sum_a[k] + soft_.sum_b[k] / state_.units[k]);
   }
@@ -196,14 +221,16 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget) {
       newton.update_units();
     }
     // Where many machines cost nearly the same, sharing blurs the prices even at a low temperature.
-    const bool sharp =
-        relaxation.excess <= relaxation.value * (1e-3 + 0.1 * problem.machines / problem.tasks);
+    // On like machines it also holds the units equal, where unequal ones would do better.
+    const double blur = std::max(relaxation.excess, unit_updates > 0 ? 0.5 * newton.smoothing() : 0);
+    const bool sharp = blur <= relaxation.value * (1e-3 + 0.1 * problem.machines / problem.tasks);
     const double coldest = precision * task_cost() / (sharp ? 1 : 16);
     const bool last = relaxation.temperature <= 1.5 * coldest;
     newton.converge(last ? 0.003 : 0.1);
     if (last || budget.exhausted()) break;
     newton.cool_to(std::max({relaxation.temperature / 4, coldest, 1e-200}));
   }
+  if (unit_updates > 0) newton.settle_units();
   return relaxation;
 }
 

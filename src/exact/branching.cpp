@@ -57,18 +57,6 @@ Candidate best_cut(const Problem& problem, const Domain& domain, const Dual& dua
 
 }  // namespace
 
-std::vector<int> identical_machines(const Problem& problem) {
-  std::vector<int> twins(problem.machines);
-  const auto same = [&](int k, int l) {
-    return std::equal(problem.a(k), problem.a(k) + problem.tasks, problem.a(l)) &&
-           std::equal(problem.b(k), problem.b(k) + problem.tasks, problem.b(l));
-  };
-  for (int k = 0; k < problem.machines; ++k) {
-    while (twins[k] < k && (twins[twins[k]] != twins[k] || !same(k, twins[k]))) ++twins[k];
-  }
-  return twins;
-}
-
 Blend::Blend(const Problem& problem, const Dual& dual)
     : tasks_(problem.tasks), shares_(static_cast<std::size_t>(problem.tasks) * problem.machines) {
   for (std::size_t k = 0; k < dual.bundles().size(); ++k) {

@@ -7,9 +7,6 @@
 
 namespace evenspan {
 
-/// For each machine, the lowest machine whose a and b are the same for every task.
-std::vector<int> identical_machines(const Problem& problem);
-
 /// The dual's convex combination of columns, as shares of tasks and mean units.
 class Blend {
  public:

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <numeric>
+#include <set>
 
 #include "model/loads.hpp"
 #include "model/memory.hpp"
@@ -101,6 +103,18 @@ double Problem::bound_above(double target) const {
 
 double Problem::lift(double target) const {
   return std::max(target, just_below(next_makespan(target)));
+}
+
+std::vector<int> identical_machines(const Problem& problem) {
+  const auto before = [&](int k, int l) {
+    const std::size_t bytes = sizeof(double) * problem.tasks;
+    const int by_a = std::memcmp(problem.a(k), problem.a(l), bytes);
+    return (by_a != 0 ? by_a : std::memcmp(problem.b(k), problem.b(l), bytes)) < 0;
+  };
+  std::set<int, decltype(before)> kinds(before);
+  std::vector<int> twins(problem.machines);
+  for (int k = 0; k < problem.machines; ++k) twins[k] = *kinds.insert(k).first;
+  return twins;
 }
 
 }  // namespace evenspan

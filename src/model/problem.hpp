@@ -54,4 +54,7 @@ inline double just_below(double makespan) {
   return makespan * (1 - kTargetMargin);
 }
 
+/// For each machine, the lowest machine whose a and b are the same for every task.
+std::vector<int> identical_machines(const Problem& problem);
+
 }  // namespace evenspan

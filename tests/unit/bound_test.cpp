@@ -151,6 +151,15 @@ TEST(Bounds, ThoseOfManyTasksAreCertified) {
   }
 }
 
+// Equal units are a saddle point here, about 2% above the optimum, and their prices bound badly too.
+TEST(Bounds, IdenticalMachinesGetUnequalUnitsAndACloseBound) {
+  const Instance instance = generate({.tasks = 2000, .machines = 20, .family = "identical"});
+  const Result result = solve(instance, {.effort = 0.02});
+  EXPECT_LT(result.gap_to_continuous.value(), 0.005);
+  EXPECT_EQ(check(instance, {result.assignment}, {.certificate = result.certificate}).certificate,
+            Verification::verified);
+}
+
 TEST(Shortlists, LeaveOutNoTaskThatCouldPay) {
   constexpr int kCount = 5000;
   std::mt19937_64 bits(5);

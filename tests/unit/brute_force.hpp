@@ -30,9 +30,10 @@ inline Instance awkward_instance(unsigned seed, double most_assignments = 2500) 
   };
   evenspan::InstanceData data{n, m};
   for (int j = 0; j < n * m; ++j) {
-    const bool same = kind == 2 && j % m > 0;
-    data.a.push_back(same ? data.a.back() : time());
-    data.b.push_back(same ? data.b.back() : kind == 4 ? 0 : time());
+    const int kinds = seed % 3 == 0 ? 2 : 1;
+    const bool same = kind == 2 && j % m >= kinds;
+    data.a.push_back(same ? data.a[j - kinds] : time());
+    data.b.push_back(same ? data.b[j - kinds] : kind == 4 ? 0 : time());
   }
   const int scale = below(6);
   return {std::move(data), scale == 0   ? m
