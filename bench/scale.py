@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import random
 import shutil
 import tempfile
 from pathlib import Path
@@ -76,6 +77,9 @@ def reading(folder: Path) -> None:
     table = (folder / "table.csv").read_text()
     (folder / "utf-16.tsv").write_text(table.replace(",", "\t"), encoding="utf-16", newline="\r\n")
     (folder / "bom-crlf.csv").write_text((folder / "pairs.csv").read_text(), encoding="utf-8-sig", newline="\r\n")
+    head, *pairs = (folder / "pairs.csv").read_text().splitlines(keepends=True)
+    random.Random(1).shuffle(pairs)
+    (folder / "shuffled-pairs.csv").write_text(head + "".join(pairs))
     generate(folder, 100_000, 100, "uniform", "reals.json")
     header("100,000 x 100 as", "MB", "MB/s", "MB/s for the whole run")
     for path in sorted(folder.iterdir()):

@@ -98,7 +98,8 @@ class PairRows {
 
   /// While the rows come in the matrix's order, as they mostly do, their pairs need no keeping.
   void note(Pair pair) {
-    if (pairs_.empty() && place_in_matrix(pair) == times_[0].size()) {
+    const bool same_shape = pair.task == 0 || machines_.size() == ordered_machines_;
+    if (pairs_.empty() && same_shape && place_in_matrix(pair) == times_[0].size()) {
       ordered_machines_ = machines_.size();
       return;
     }

@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <numeric>
 #include <random>
+#include <set>
 
 #include "io/instance_reader.hpp"
 #include "model/names.hpp"
@@ -68,6 +69,41 @@ TEST(Readers, NameTheLineOfAFaultAmongQuickRows) {
     FAIL();
   } catch (const InputError& error) {
     EXPECT_TRUE(std::string_view(error.what()).starts_with("input:1002:9: \"12x\"")) << error.what();
+  }
+}
+
+/// Whether these rows are read, with each time in its place, exactly if they hold every pair once.
+bool reads_rows_rightly(const std::vector<std::pair<int, int>>& rows) {
+  std::string content = "task,machine,a\n";
+  std::set<int> tasks;
+  std::set<int> machines;
+  for (const auto& [i, k] : rows) {
+    content += std::to_string(i) + "," + std::to_string(k) + "," + std::to_string(10 * i + k) + "\n";
+    tasks.insert(i);
+    machines.insert(k);
+  }
+  const bool complete = std::set(rows.begin(), rows.end()).size() == rows.size() &&
+                        tasks.size() * machines.size() == rows.size();
+  try {
+    const InstanceData data = parse_instance({"input", content}, "").data;
+    std::vector<double> expected;
+    for (const std::string& task : data.task_names) {
+      for (const std::string& machine : data.machine_names) expected.push_back(std::stoi(task + machine));
+    }
+    return complete && data.a == expected;
+  } catch (const InputError&) {
+    return !complete;
+  }
+}
+
+TEST(Readers, TakePairsInAnyOrderAndNoneTwice) {
+  for (const int machines : {2, 3}) {
+    for (int code = 0; code < 6 * 6 * 6 * 6 * 6; ++code) {
+      std::vector<std::pair<int, int>> rows = {{0, 0}};
+      for (int rest = code; rows.size() < 6; rest /= 6)
+        rows.emplace_back(rest % 6 / machines, rest % 6 % machines);
+      ASSERT_TRUE(reads_rows_rightly(rows)) << testing::PrintToString(rows);
+    }
   }
 }
 
