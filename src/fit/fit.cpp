@@ -60,6 +60,7 @@ std::array<std::size_t, 4> find_columns(const Text& text, CsvReader& csv, const 
 }
 
 Timings read_timings(const Text& text, const FitOptions& options) {
+  refuse_markup(text);
   CsvReader csv(text);
   const auto [task, machine, units, time] = find_columns(text, csv, options);
   const std::size_t width = csv.row().size();

@@ -6,12 +6,7 @@ ParsedInstance parse_instance(const Text& text, const std::string& decimal) {
   const std::string_view content = trimmed(text.content);
   if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']')))
     return parse_json_instance(text);
-  if (content.starts_with("```") || content.starts_with("//") || content.starts_with("/*")) {
-    text.fail_at(content.data(), "the file starts with a comment or a code fence; remove it");
-  }
-  if (content.starts_with("<?xml") || lower_case(content.substr(0, 5)) == "<html") {
-    text.fail("this is an XML or HTML document; save the sheet as CSV and give that file");
-  }
+  refuse_markup(text);
   return is_benchmark_format(text) ? parse_benchmark_instance(text, decimal)
                                    : parse_csv_instance(text, decimal);
 }

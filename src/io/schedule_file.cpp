@@ -170,6 +170,7 @@ std::vector<Entry> read_json(const Text& text, const Instance& instance, Schedul
 
 std::vector<Entry> read_csv(const Text& text, const std::string& decimal) {
   static constexpr std::array<std::string_view, 1> kUnits = {"units"};
+  refuse_markup(text);
   CsvReader csv(text);
   if (!csv.find_header({"task", "machine"}))
     text.fail("there is no header with the columns task and machine; a schedule is such a CSV file, or JSON");

@@ -263,4 +263,14 @@ std::string shown(std::string_view value) {
   return fmt::format("\"{}{}\"", start, start.size() < value.size() ? "..." : "");
 }
 
+void refuse_markup(const Text& text) {
+  const std::string_view content = trimmed(text.content);
+  if (content.starts_with("```") || content.starts_with("//") || content.starts_with("/*")) {
+    text.fail_at(content.data(), "the file starts with a comment or a code fence; remove it");
+  }
+  if (content.starts_with("<?xml") || lower_case(content.substr(0, 5)) == "<html") {
+    text.fail("this is an XML or HTML document; save the sheet as CSV and give that file");
+  }
+}
+
 }  // namespace evenspan

@@ -42,4 +42,7 @@ std::string lower_case(std::string_view text);
 /// A value in quotes for a message: shortened, and without control characters.
 std::string shown(std::string_view value);
 
+/// Fails on the starts of files that would otherwise be taken for CSV, and refused for a puzzling reason.
+void refuse_markup(const Text& text);
+
 }  // namespace evenspan

@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
-from conftest import run, run_json
+from conftest import WORKSHOP, run, run_json
 
 A = [[1234.5, 6], [9, 0.25], [6, 2000]]
 B = [[12, 3], [0, 30], [9.5, 9]]
@@ -118,6 +118,12 @@ def test_bad_input_names_the_place_and_the_cause(content, words):
     Path("input").write_bytes(content if isinstance(content, bytes) else content.encode())
     message = run("solve", "input", code=2).stderr
     assert all(word in message for word in ["input", *words]), message
+
+
+@pytest.mark.parametrize("command", [["solve"], ["fit"], ["check", WORKSHOP]])
+@pytest.mark.parametrize(("content", "cause"), [('```json\n{"a": 1}\n```', "code fence"), ("<?xml ?>", "XML")])
+def test_every_reader_names_markup(command, content, cause):
+    assert cause in run(*command, "-", input=content, code=2).stderr
 
 
 def test_generated_csv_and_json_agree_through_standard_input():
