@@ -108,12 +108,16 @@ double JsonReader::number() {
   return *value;
 }
 
-std::int64_t JsonReader::whole_number() {
+std::int64_t JsonReader::whole_number(std::int64_t largest) {
   const char* start = place();
   const double value = number();
   if (value != std::floor(value) || std::abs(value) > 0x1p53) {
     at_ = start;
     expected("a whole number of at most 15 digits");
+  }
+  if (std::abs(value) > static_cast<double>(largest)) {
+    at_ = start;
+    expected(fmt::format("a whole number of at most {}", largest));
   }
   return static_cast<std::int64_t>(value);
 }

@@ -45,7 +45,8 @@ class JsonReader {
     if (after != nullptr) at_ = after;
     return after != nullptr;
   }
-  std::int64_t whole_number();
+  /// Refuses one whose size is above `largest`.
+  std::int64_t whole_number(std::int64_t largest = INT64_MAX);
   std::string string();
   bool boolean();
   /// Takes the next value if it is null.

@@ -71,7 +71,10 @@ Conversion convert(std::string& bytes, const std::string& encoding) {
     iconv(handle, &in, &in_left, &out, &out_left);
     result.text.append(buffer.data(), out);
   }
-  result.complete = in == end;
+  // glibc lets code points past U+10FFFF through.
+  const std::size_t valid = utf8_prefix(result.text);
+  result.complete = in == end && valid == result.text.size();
+  result.text.resize(valid);
   return result;
 }
 

@@ -10,8 +10,6 @@
 namespace evenspan {
 namespace {
 
-constexpr double kLongestList = 1e7;
-
 std::int64_t as_whole(double value, std::string_view what) {
   if (value != std::floor(value) || std::abs(value) > 0x1p53) {
     throw InputError(fmt::format("{}: {} is not a whole number of at most 15 digits", what, value));
@@ -47,7 +45,7 @@ std::vector<std::string_view> split_at(std::string_view text, char separator) {
   return parts;
 }
 
-std::vector<double> parse_list(std::string_view text, std::string_view what) {
+std::vector<double> parse_list(std::string_view text, std::string_view what, double longest) {
   std::vector<double> values;
   for (const std::string_view entry : split_at(text, ',')) {
     const std::vector<std::string_view> parts = split_at(entry, ':');
@@ -59,8 +57,8 @@ std::vector<double> parse_list(std::string_view text, std::string_view what) {
                                    what, entry));
     }
     const double steps = std::floor((to - from) / step * (1 + 1e-12) + 1e-9);
-    if (static_cast<double>(values.size()) + steps >= kLongestList) {
-      throw InputError(fmt::format("{}: the list has more than {:.0f} values", what, kLongestList));
+    if (static_cast<double>(values.size()) + steps >= longest) {
+      throw InputError(fmt::format("{}: the list has more than {:.0f} values", what, longest));
     }
     for (int j = 0; j <= static_cast<int>(steps); ++j) {
       // Rounded to 15 digits, so that 1.1:2:0.1 gives 1.2 and not 1.2000000000000002.
@@ -72,9 +70,9 @@ std::vector<double> parse_list(std::string_view text, std::string_view what) {
   return values;
 }
 
-std::vector<std::int64_t> parse_whole_list(std::string_view text, std::string_view what) {
+std::vector<std::int64_t> parse_whole_list(std::string_view text, std::string_view what, double longest) {
   std::vector<std::int64_t> values;
-  for (const double value : parse_list(text, what)) values.push_back(as_whole(value, what));
+  for (const double value : parse_list(text, what, longest)) values.push_back(as_whole(value, what));
   return values;
 }
 

@@ -13,8 +13,12 @@ std::int64_t parse_whole(std::string_view text, std::string_view what);
 
 std::vector<std::string_view> split_at(std::string_view text, char separator);
 
-/// Numbers and FROM:TO or FROM:TO:STEP ranges, between commas.
-std::vector<double> parse_list(std::string_view text, std::string_view what);
-std::vector<std::int64_t> parse_whole_list(std::string_view text, std::string_view what);
+constexpr double kLongestList = 1e7;
+
+/// Numbers and FROM:TO or FROM:TO:STEP ranges, between commas. A range that would pass `longest` values is
+/// refused before it is laid out.
+std::vector<double> parse_list(std::string_view text, std::string_view what, double longest = kLongestList);
+std::vector<std::int64_t> parse_whole_list(std::string_view text, std::string_view what,
+                                           double longest = kLongestList);
 
 }  // namespace evenspan

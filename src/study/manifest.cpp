@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <fstream>
+#include <limits>
 
 #include "io/json_reader.hpp"
 #include "io/json_writer.hpp"
@@ -82,7 +83,7 @@ void load(JsonReader& json, double& field) {
 }
 template <std::integral T>
 void load(JsonReader& json, T& field) {
-  field = static_cast<T>(json.whole_number());
+  field = static_cast<T>(json.whole_number(std::numeric_limits<T>::max()));
 }
 template <class T>
 void load(JsonReader& json, std::optional<T>& field) {
@@ -226,6 +227,7 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
       json.skip();
     }
   });
+  json.end();
   if (!plan || counts[0] < 1) text.fail("it lacks a format version or a plan, so it is no study of ours");
   return {*std::move(plan), counts[1], texts[0], texts[1], texts[2], counts[2]};
 }

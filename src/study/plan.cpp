@@ -1,6 +1,6 @@
 #include "study/plan.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>
@@ -16,6 +16,7 @@ namespace {
 constexpr double kMaxCells = 1e6;
 constexpr double kMaxInstances = 1e13;
 constexpr int kMaxRepeats = 100'000;
+constexpr int kMaxRuns = 1'000'000;
 constexpr int kMaxShards = 100'000;
 
 template <class T>
@@ -87,6 +88,8 @@ void add_methods(Plan& plan) {
   const auto add = [&](const std::string& name, std::optional<Method> method, bool randomised) {
     for (int repeat = 0; repeat < (randomised ? plan.options.repeats : 1); ++repeat)
       plan.runs.push_back({static_cast<int>(plan.method_names.size()), repeat});
+    if (std::ssize(plan.runs) > kMaxRuns)
+      throw InputError(fmt::format("methods times repeats pass the limit of {} runs an instance", kMaxRuns));
     plan.method_names.push_back(name);
     plan.built_in.push_back(method);
   };
@@ -106,8 +109,9 @@ void add_methods(Plan& plan) {
 void add_cells(Plan& plan) {
   StudyOptions& options = plan.options;
   std::vector<std::optional<UnitRule>> rules;
-  for (const std::string& text : std::exchange(options.units, {})) {
-    for (const UnitRule& rule : parse_unit_rules(text))
+  if (!options.units.empty()) {
+    for (const UnitRule& rule :
+         parse_unit_rules(fmt::to_string(fmt::join(std::exchange(options.units, {}), ","))))
       options.units.push_back(rules.emplace_back(rule).value_or(rule).text());
   }
   refuse_repeats(options.units, "units");
@@ -163,10 +167,12 @@ std::vector<UnitRule> parse_unit_rules(std::string_view text) {
       plain.append(j > 0 ? ":" : "")
           .append(parts[j] == "m" ? "1" : parts[j].substr(0, parts[j].size() - (marked ? 1 : 0)));
     }
-    for (const std::int64_t count : parse_whole_list(plain, "units")) {
+    for (const std::int64_t count : parse_whole_list(plain, "units", kMaxCells)) {
       if (count < 1) throw InputError(fmt::format("units: {} must be 1 or more", count));
       rules.push_back({count, per_machine});
     }
+    if (static_cast<double>(rules.size()) > kMaxCells)
+      throw InputError(fmt::format("units: the list has more than {:.0f} values", kMaxCells));
   }
   return rules;
 }

@@ -107,6 +107,32 @@ def test_a_stored_study_of_every_format_version_opens():
     assert Path("study-v1/report.html").exists()
 
 
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"units": ["34:8403890,625m"]}, "more than 1000000 values"),
+        ({"units": ["2:999999"] * 500}, "more than 1000000 values"),
+        ({"units": [",".join(["2:999999"] * 500)]}, "more than 1000000 values"),
+        (
+            {
+                "repeats": 100_000,
+                **{key: [f"m{j}" for j in range(5000)] for key in ("custom_methods", "randomised_custom_methods")},
+            },
+            "1000000 runs",
+        ),
+        ({"tasks": [2**32 + 1]}, "at most 2147483647"),
+    ],
+)
+def test_a_plan_past_the_limits_is_refused_in_little_memory(changes, words):
+    shutil.copytree(ROOT / "tests/data/study-v1", "out")
+    manifest = json.loads(Path("out/study.json").read_text())
+    Path("out/study.json").write_text(json.dumps({**manifest, "plan": {**manifest["plan"], **changes}}))
+    process = start("report", "out")
+    assert words in process.stderr.read()
+    _, status, usage = os.wait4(process.pid, 0)
+    assert os.waitstatus_to_exitcode(status) == 2 and usage.ru_maxrss < 500_000
+
+
 def test_kills_at_random_moments_lose_nothing():
     moments = random.Random(1)
     flags = [*QUICK, "--instances", 800 * KILLS]

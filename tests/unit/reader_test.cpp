@@ -72,6 +72,21 @@ TEST(Readers, NameTheLineOfAFaultAmongQuickRows) {
   }
 }
 
+TEST(Decoder, RefusesCodePointsPastUnicode) {
+  const std::vector<std::pair<std::string, std::string>> inputs = {{"\xEF\xBB\xBFt\nx\xF6\x9B\x99\x97y", ""},
+                                                                   {"t\nx\xF8\x88\x80\x80\x80y", "utf-8"},
+                                                                   {"t\nx\xF4\x90\x80\x80y", "utf8"}};
+  for (const auto& [bytes, encoding] : inputs) {
+    try {
+      decode("input", bytes, encoding);
+      ADD_FAILURE() << encoding;
+    } catch (const InputError& error) {
+      EXPECT_TRUE(std::string_view(error.what()).starts_with("input:2:2: this is not valid")) << error.what();
+    }
+  }
+  EXPECT_EQ(decode("input", "t\xF4\x8F\xBF\xBF", "utf8").content, "t\xF4\x8F\xBF\xBF");
+}
+
 /// Whether these rows are read, with each time in its place, exactly if they hold every pair once.
 bool reads_rows_rightly(const std::vector<std::pair<int, int>>& rows) {
   std::string content = "task,machine,a\n";
