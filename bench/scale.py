@@ -4,6 +4,7 @@ import argparse
 import json
 import random
 import shutil
+import statistics
 import tempfile
 from pathlib import Path
 
@@ -49,6 +50,7 @@ def deadlines(folder: Path) -> None:
 
 
 def threads(folder: Path) -> None:
+    """The median of five runs, with the two counts of threads in turn."""
     header("Run", "One thread, s", "Two, s", "Ratio")
     for tasks, machines, flags in [
         (1000, 50, "--method search --bound none --effort 15"),
@@ -56,9 +58,8 @@ def threads(folder: Path) -> None:
         (50_000, 100, "--gap 0.005"),
     ]:
         path = generate(folder, tasks, machines, "uniform")
-        one, two = (
-            run("solve", path, *flags.split(), "--threads", count, "--json").json()["seconds"] for count in (1, 2)
-        )
+        runs = [run("solve", path, *flags.split(), "--threads", count, "--json").json() for count in (1, 2) * 5]
+        one, two = (statistics.median(done["seconds"] for done in runs[first::2]) for first in (0, 1))
         row(f"uniform {tasks}x{machines} {flags}", f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}")
 
 
