@@ -129,19 +129,29 @@ def spin(_):
         pass
 
 
+@pytest.fixture
+def press_ctrl_c_soon():
+    # A shell's background job starts with SIGINT ignored, and Python then installs no handler.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    yield timer.start
+    timer.cancel()
+    signal.signal(signal.SIGINT, inherited)
+
+
 @pytest.mark.parametrize("call", ["solve", "study"])
-def test_ctrl_c_ends_a_call_that_has_released_the_gil(call, tmp_path):
-    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+def test_ctrl_c_ends_a_call_that_has_released_the_gil(call, tmp_path, press_ctrl_c_soon):
+    press_ctrl_c_soon()
     with pytest.raises(KeyboardInterrupt):
         if call == "solve":
             evenspan.solve(evenspan.generate(300, 30, family="uniform"), time_limit=3600)
         evenspan.study(tmp_path, tasks=5, machines=2, methods=["lpt", spin])
 
 
-def test_ctrl_c_ends_a_read_that_is_blocked(tmp_path):
+def test_ctrl_c_ends_a_read_that_is_blocked(tmp_path, press_ctrl_c_soon):
     os.mkfifo(tmp_path / "pipe")
     writer = os.open(tmp_path / "pipe", os.O_RDWR)
-    threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
+    press_ctrl_c_soon()
     with pytest.raises(KeyboardInterrupt):
         evenspan.read(tmp_path / "pipe")
     os.close(writer)
