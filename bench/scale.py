@@ -79,6 +79,7 @@ def reading(folder: Path) -> None:
     (folder / "utf-16.tsv").write_text(table.replace(",", "\t"), encoding="utf-16", newline="\r\n")
     (folder / "bom-crlf.csv").write_text((folder / "pairs.csv").read_text(), encoding="utf-8-sig", newline="\r\n")
     head, *pairs = (folder / "pairs.csv").read_text().splitlines(keepends=True)
+    (folder / "pairs-by-machine.csv").write_text(head + "".join("".join(pairs[k::100]) for k in range(100)))
     random.Random(1).shuffle(pairs)
     (folder / "shuffled-pairs.csv").write_text(head + "".join(pairs))
     generate(folder, 100_000, 100, "uniform", "reals.json")

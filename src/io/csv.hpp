@@ -26,6 +26,8 @@ class CsvReader {
   /// The row then holds the name alone. For any other row it returns false and changes nothing.
   bool next_plain(const NumberReader& numbers, std::size_t count, std::vector<double>& values);
   const std::vector<Cell>& row() const { return row_; }
+  /// Whether the row's values lie in the text itself, and so stay valid past the next row.
+  bool row_outlives_next() const { return unescaped_.empty(); }
   /// A cell of the row; past its end, an empty one.
   Cell cell(std::size_t column) const { return column < row_.size() ? row_[column] : Cell{{}, row_end_}; }
 

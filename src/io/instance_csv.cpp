@@ -13,6 +13,8 @@
 namespace evenspan {
 namespace {
 
+constexpr std::size_t kBatch = 256;
+
 struct Pair {
   int task;
   int machine;
@@ -37,13 +39,21 @@ class PairRows {
     if (b_) reserve_large(times_[1], most);
     while (csv.next()) {
       csv.check_width(width_);
-      const int task = tasks_.add(csv.name(task_, "task"));
-      note({task, machines_.add(csv.name(machine_, "machine"))});
+      const std::string_view task = csv.name(task_, "task");
+      const std::string_view machine = csv.name(machine_, "machine");
+      if (pairs_.empty()) {
+        note({tasks_.add(task), machines_.add(machine)});
+      } else {
+        waiting_[0].push_back(task);
+        waiting_[1].push_back(machine);
+        if (waiting_[0].size() == kBatch || !csv.row_outlives_next()) number_waiting();
+      }
       times_[0].push_back(numbers.time(csv.cell(a_).value, csv.cell(a_).place));
       if (b_) times_[1].push_back(numbers.time(csv.cell(*b_).value, csv.cell(*b_).place));
       if (std::ssize(times_[0]) > kMaxPairs)
         text_.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
     }
+    number_waiting();
     if (times_[0].empty()) text_.fail("there are no rows below the header");
     return assemble();
   }
@@ -99,12 +109,19 @@ class PairRows {
   /// While the rows come in the matrix's order, as they mostly do, their pairs need no keeping.
   void note(Pair pair) {
     const bool same_shape = pair.task == 0 || machines_.size() == ordered_machines_;
-    if (pairs_.empty() && same_shape && place_in_matrix(pair) == times_[0].size()) {
+    if (same_shape && place_in_matrix(pair) == times_[0].size()) {
       ordered_machines_ = machines_.size();
       return;
     }
-    if (pairs_.empty()) list_ordered_pairs();
+    list_ordered_pairs();
     pairs_.push_back(pair);
+  }
+
+  void number_waiting() {
+    const std::vector<int> tasks = tasks_.add_all(waiting_[0]);
+    const std::vector<int> machines = machines_.add_all(waiting_[1]);
+    for (std::size_t j = 0; j < tasks.size(); ++j) pairs_.push_back({tasks[j], machines[j]});
+    for (auto& names : waiting_) names.clear();
   }
 
   void list_ordered_pairs() {
@@ -154,6 +171,8 @@ class PairRows {
   int ordered_machines_ = 0;
   std::vector<Pair> pairs_;                   ///< Each row's, or none.
   std::array<std::vector<double>, 2> times_;  ///< Each row's a and b.
+  /// The tasks and machines of the last rows, not yet in pairs_.
+  std::array<std::vector<std::string_view>, 2> waiting_;
 };
 
 /// A spreadsheet's sums would pass for one more task or machine.

@@ -122,6 +122,29 @@ TEST(Readers, TakePairsInAnyOrderAndNoneTwice) {
   }
 }
 
+TEST(Readers, TakeManyShuffledPairsWithShortLongAndEscapedNames) {
+  for (const std::string stem : {"t", "a long name ", "say \"\"when\"\" "}) {
+    std::vector<int> order(std::size_t{kTasks} * kMachines);
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::shuffle(order, std::mt19937(4));
+    std::string content = "task,machine,a\n";
+    for (const int j : order) {
+      const int i = j / kMachines;
+      content += "\"" + (i % 5 == 0 ? "u" : stem) + std::to_string(i) + "\"," +
+                 std::to_string(j % kMachines) + "," + std::to_string(j) + "\n";
+    }
+    const InstanceData data = parse_instance({"input", content}, "").data;
+    std::vector<double> expected;
+    for (const std::string& task : data.task_names) {
+      const int i = std::stoi(task.substr(task.find_first_of("0123456789")));
+      for (const std::string& machine : data.machine_names)
+        expected.push_back(i * kMachines + std::stoi(machine));
+    }
+    EXPECT_EQ(data.tasks, kTasks);
+    EXPECT_EQ(data.a, expected) << stem;
+  }
+}
+
 TEST(Names, AreNumberedByFirstAppearanceInAnyOrder) {
   std::mt19937 bits(3);
   NameIndex index;
