@@ -3,6 +3,8 @@
 namespace evenspan {
 namespace {
 
+constexpr double kLongColumn = 100;  // In tasks. Shorter ones are as quickly read whole.
+
 template <class T>
 void swap_out(std::vector<T>& values, std::size_t j) {
   std::swap(values[j], values.back());
@@ -29,10 +31,12 @@ void Bundle::add(WeightedColumn entry) {
   overlaps_.push_back(std::move(row));
   columns_.push_back(std::move(entry));
   idle_.push_back(0);
+  contrasts_.clear();
 }
 
 void Bundle::remove(std::size_t j) {
   entries_ -= static_cast<double>(columns_[j].column.tasks.size());
+  contrasts_.clear();
   swap_out(columns_, j);
   swap_out(idle_, j);
   swap_out(overlaps_, j);
@@ -60,6 +64,7 @@ void Bundle::age() {
 }
 
 std::vector<WeightedColumn> Bundle::release() {
+  contrasts_.clear();
   idle_.clear();
   overlaps_.clear();
   entries_ = 0;
@@ -72,6 +77,13 @@ double Bundle::best(const Prices& prices) const {
   return most;
 }
 
+void Bundle::contrast() {
+  const std::size_t count = columns_.size();
+  if (count > 1 && count <= kMostContrasted && entries_ >= kLongColumn * static_cast<double>(count))
+    contrasts_ = contrast_with_majority(columns_, tasks_);
+}
+
+// The weights sum to 1 and the shifts to 0, so what all columns share drops out of every step.
 double Bundle::balance(Prices& prices, const Steps& steps) {
   const std::size_t count = columns_.size();
   if (count < 2) return 0;
@@ -79,7 +91,9 @@ double Bundle::balance(Prices& prices, const Steps& steps) {
   shifts_.assign(count, 0);
   double regret = 0;
   for (std::size_t j = 0; j < count; ++j) {
-    earnings_[j] = earning(columns_[j].column, prices);
+    const Column& column = columns_[j].column;
+    earnings_[j] = contrasts_.empty() ? earning(column, prices)
+                                      : contrasts_[j].sum(prices.tasks.data()) - prices.unit * column.units;
     regret -= columns_[j].weight * earnings_[j];
   }
   regret += *std::max_element(earnings_.begin(), earnings_.end());
@@ -115,7 +129,12 @@ double Bundle::balance(Prices& prices, const Steps& steps) {
     }
   }
   for (std::size_t j = 0; j < count; ++j) {
-    if (shifts_[j] != 0) columns_[j].column.add_to(prices.tasks.data(), -steps.task * shifts_[j]);
+    if (shifts_[j] == 0) continue;
+    if (contrasts_.empty()) {
+      columns_[j].column.add_to(prices.tasks.data(), -steps.task * shifts_[j]);
+    } else {
+      contrasts_[j].add_to(prices.tasks.data(), -steps.task * shifts_[j]);
+    }
   }
   return regret;
 }

@@ -3,14 +3,9 @@
 
 #include <vector>
 
-#include "bound/pricer.hpp"
+#include "bound/contrast.hpp"
 
 namespace evenspan {
-
-struct WeightedColumn {
-  Column column;
-  double weight = 0;
-};
 
 /// How far prices move for each task left uncovered, and for each unit used beyond N.
 struct Steps {
@@ -35,6 +30,8 @@ class Bundle {
   /// The most that a column earns.
   double best(const Prices& prices) const;
 
+  /// Makes balance() quicker on long columns, until the columns change. It touches no other bundle.
+  void contrast();
   /// Shifts weight from the columns that earn least to those that earn most, and moves `prices` against
   /// the change in cover. Returns how much more the best column earned than the combination did.
   double balance(Prices& prices, const Steps& steps);
@@ -48,6 +45,7 @@ class Bundle {
   int tasks_;
   int capacity_;
   std::vector<WeightedColumn> columns_;
+  std::vector<Contrast> contrasts_;  ///< One for each column, or none.
   std::vector<int> idle_;
   std::vector<std::vector<double>> overlaps_;  ///< The columns' inner products over tasks.
   std::vector<double> earnings_;

@@ -128,15 +128,19 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
   const double earned = income(prices);
   Evaluation result{earned, earned, 0};
   Work work = 0;
+  Work longest = 0;
   for (int k = 0; k < m; ++k) {
     result.surplus -= answers_[k].upper;
     result.estimate -= answers_[k].earned;
     result.slope += answers_[k].multiplier;
     if (std::isfinite(answers_[k].upper)) size += std::abs(answers_[k].upper);
     work += answers_[k].work + bundles_[k].scan_work();
+    longest = std::max(longest, answers_[k].work);
   }
   result.surplus -= problem_.rounding() * size;
   budget.spend(1.7 * work);
+  all_work_ += 1.7 * work;
+  chain_work_ += 1.7 * longest;
   answer_work_ = std::max(0.5 * answer_work_, 1.7 * work / static_cast<double>(kinds_.size()));
   return result;
 }
@@ -192,6 +196,7 @@ double Dual::propose(Budget& budget) {
   };
   keep_scale();
   double gain = 0;
+  parallel_for(bundles_.size(), 3 * bundles_[0].scan_work(), [&](std::size_t k) { bundles_[k].contrast(); });
   for (int sweep = 1; sweep <= 18; ++sweep) {
     double regret = 0;
     for (Bundle& bundle : bundles_) {
@@ -201,6 +206,8 @@ double Dual::propose(Budget& budget) {
     clip_unit_price();
     keep_scale();
     budget.spend(sweep_work);
+    all_work_ += sweep_work;
+    chain_work_ += sweep_work;
     if (sweep % 3 != 0) continue;
     gain = income(trial_) - at_centre_.estimate;
     parallel_for(bundles_.size(), bundles_[0].scan_work(),

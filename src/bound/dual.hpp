@@ -52,6 +52,8 @@ class Dual {
   WarmStart warm_start() const;
   /// How many rounds it has run.
   int rounds() const { return rounds_; }
+  /// About how many cores its rounds so far could keep busy, from counted work alone.
+  double breadth() const { return chain_work_ > 0 ? all_work_ / chain_work_ : 1; }
 
  private:
   static constexpr int kMostStates = 256000;
@@ -94,6 +96,8 @@ class Dual {
   int hopeless_ = 0;  ///< Rounds in a row whose predicted gain fell short.
   int most_states_ = 4000;
   Work answer_work_;
+  Work all_work_ = 0;
+  Work chain_work_ = 0;  ///< The sweeps, and the longest answer to each question.
 };
 
 }  // namespace evenspan

@@ -6,6 +6,9 @@ namespace evenspan {
 namespace {
 
 constexpr double kMostTreePairs = 1e6;  // Past this, a single node costs more than it can give.
+// A round waits for its longest task, and in a wide round most cores would wait with it. So a task gets at
+// most this many slices, unless it can keep more cores than that busy itself.
+constexpr double kMostSlices = 6;
 
 }  // namespace
 
@@ -33,11 +36,15 @@ std::vector<Work> Prover::plan(double goal, int width, Work slice) {
   const bool second_wind = !hopeful || tree_work_ > 2e8;
   if (second_wind && ascent_.stalled(goal)) ascent_.retry();
   ascending_ = second_wind && branched_ == 0 && !ascent_.stalled(goal);
-  if (ascending_) quotas.push_back((tree_ ? 0.15 : all_work_ < 1e8 ? 0.7 : 0.4) * width * slice);
+  if (ascending_) {
+    const double share = tree_ ? 0.15 : all_work_ < 1e8 ? 0.7 : 0.4;
+    quotas.push_back(std::min(share * width, std::max(kMostSlices, ascent_.dual().breadth())) * slice);
+  }
   if (!tree_) return quotas;
   const double share = hopeful ? 0.8 : 0.15;
   const int dives = tree_->plan(goal, std::max(1, static_cast<int>(share * width)));
-  const Work each = std::min(share * width / std::max(dives, 1), std::max(1.0, 0.25 * width)) * slice;
+  const Work each =
+      std::min(share * width / std::max(dives, 1), std::clamp(0.25 * width, 1.0, kMostSlices)) * slice;
   quotas.resize(quotas.size() + dives, each);
   tree_work_ += dives * each;
   return quotas;

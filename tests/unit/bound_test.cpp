@@ -3,7 +3,7 @@
 #include "bound/knapsack.hpp"
 #include "bound/shortlist.hpp"
 #include "brute_force.hpp"
-#include "exact/tree.hpp"
+#include "exact/prover.hpp"
 #include "solve/session.hpp"
 #include "verify/knapsack.hpp"
 
@@ -131,6 +131,30 @@ TEST(Bounds, AFullTreeEndsInAValidResult) {
   tree.collect(best);
   EXPECT_TRUE(tree.overflowed());
   EXPECT_FALSE(tree.closed());
+}
+
+TEST(Prover, LeavesNoWideRoundWaitingForOneTask) {
+  constexpr int kWidth = 256;
+  constexpr Work kSlice = 1e4;
+  const Instance instance = generate({.tasks = 60, .machines = 6, .family = "task-correlated"});
+  const Problem problem(instance, false);
+  const Deadline never;
+  Budget unlimited(never, kInfinity);
+  const Proof start = continuous_proof(problem, root_relaxation(problem, unlimited), unlimited);
+  Prover prover(problem, start, start.prices);
+  Solution best;
+  std::size_t most_tasks = 0;
+  for (int round = 0; round < 1000 && most_tasks < 2; ++round) {
+    const std::vector<Work> quotas = prover.plan(1.05 * start.target, kWidth, kSlice);
+    most_tasks = std::max(most_tasks, quotas.size());
+    for (int task = 0; task < std::ssize(quotas); ++task) {
+      ASSERT_LE(quotas[task], instance.machines() * kSlice) << round;
+      Budget budget(never, quotas[task]);
+      prover.work(task, budget);
+    }
+    prover.collect(best);
+  }
+  EXPECT_GE(most_tasks, 2) << "no tree was reached";
 }
 
 // Only machines with thousands of tasks get a shortlist, which is beyond enumeration.
