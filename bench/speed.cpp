@@ -137,17 +137,18 @@ BENCHMARK_CAPTURE(WorkOverCriticalPath, search, &Session::search, {1000, 50, {},
 BENCHMARK_CAPTURE(WorkOverCriticalPath, exact, &Session::search_and_prove, {1000, 50, {}, "uniform"},
                   {.effort = 30})
     ->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(WorkOverCriticalPath, bound_paper, &Session::bound_continuously, {100'000, 100, 1000}, {})
-    ->Unit(benchmark::kSecond)
-    ->Repetitions(5);
-BENCHMARK_CAPTURE(WorkOverCriticalPath, bound_correlated, &Session::bound_continuously,
-                  {100'000, 100, 1000, "machine-correlated"}, {})
-    ->Unit(benchmark::kSecond)
-    ->Repetitions(5);
-BENCHMARK_CAPTURE(WorkOverCriticalPath, bound_uniform, &Session::bound_continuously,
-                  {100'000, 100, 1000, "uniform"}, {})
-    ->Unit(benchmark::kSecond)
-    ->Repetitions(5);
+
+void BoundWorkOverCriticalPath(benchmark::State& state, const char* family) {
+  WorkOverCriticalPath(state, &Session::bound_continuously, {100'000, 100, 1000, family}, {});
+}
+void five_times(benchmark::internal::Benchmark* runs) {
+  runs->Unit(benchmark::kSecond)->Repetitions(5);
+}
+BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, paper, "paper")->Apply(five_times);
+BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, uniform, "uniform")->Apply(five_times);
+BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, machine_correlated, "machine-correlated")->Apply(five_times);
+BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, task_correlated, "task-correlated")->Apply(five_times);
+BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, identical, "identical")->Apply(five_times);
 
 }  // namespace
 }  // namespace evenspan

@@ -113,6 +113,19 @@ void Pricer::fit_shape(Scratch& space) {
   cells_.assign(1, {low_, high_, multiplier / taper(units)});
 }
 
+// Joins the neighbours that promised least under the last prices. Any multiplier bounds the joint cell.
+void Pricer::join_cells() {
+  std::ranges::sort(cells_, {}, &Cell::low);
+  while (cells_.size() > kMostKeptCells) {
+    const auto promise = [&](std::size_t j) { return std::max(cells_[j].upper, cells_[j + 1].upper); };
+    std::size_t least = 0;
+    for (std::size_t j = 1; j + 1 < cells_.size(); ++j) least = promise(j) < promise(least) ? j : least;
+    cells_[least].high = std::max(cells_[least].high, cells_[least + 1].high);
+    cells_[least].upper = kInfinity;  // So that no cell grows much wider at once.
+    cells_.erase(cells_.begin() + static_cast<std::ptrdiff_t>(least) + 1);
+  }
+}
+
 double Pricer::break_ratio(const Items& items, double units, double hint, Scratch& space) {
   const double capacity = std::max(0.0, room(units));
   kernels().ratios(items, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(),
@@ -247,6 +260,7 @@ Answer Pricer::answer(const Question& question) {
   answer.earned = question.known;
   if (least_units_ > high_) return {-kInfinity, -kInfinity, 0, false, {}, 0};
   if (cells_.empty() && (!problem_->uses_units() || low_ == high_)) cells_.push_back({low_, high_, 0});
+  if (packs_ == Packs::fractional && cells_.size() > kMostKeptCells) join_cells();
   if (cells_.empty() || cells_.size() > kMostKeptCells) fit_shape(space);
   if (shortlists_ && shape_ > 0 && items_.count >= kLeastShortlisted) {
     shortlists_ = space.shortlist.make(items_, shape_, std::max(0.0, target_ - fixed_.a), space.solver);

@@ -88,6 +88,7 @@ class Pricer {
   double taper(double units) const { return units / (units + shape_); }
   bool has_chord(double low, double high) const;
   void fit_shape(Scratch& space);
+  void join_cells();
   void bound(Cell& cell, const Scratch& space);
   double break_ratio(const Items& items, double units, double hint, Scratch& space);
   double fit_multiplier(double units, double hint, Scratch& space);

@@ -184,6 +184,41 @@ TEST(Bounds, IdenticalMachinesGetUnequalUnitsAndACloseBound) {
             Verification::verified);
 }
 
+/// What machine 0 earns with these units, by filling its knapsack in the order of price over time.
+double plain_earnings(const Instance& instance, const Prices& prices, double target, double units) {
+  std::vector<std::pair<double, double>> items;  // Each task's ratio and time.
+  for (int i = 0; i < instance.tasks(); ++i) {
+    const double time = instance.a(i, 0) + instance.b(i, 0) / units;
+    items.emplace_back(prices.tasks[i] / time, time);
+  }
+  std::sort(items.rbegin(), items.rend());
+  double earned = -prices.unit * units;
+  for (const auto& [ratio, time] : items) {
+    earned += ratio * std::min(time, target);
+    target -= std::min(time, target);
+  }
+  return earned;
+}
+
+// A fine tolerance and a peak that moves make the pricer split its cells and join them again.
+TEST(Pricers, BoundEveryCountOfUnitsWhileThePricesMove) {
+  const Instance instance = generate({.tasks = 60, .machines = 2, .units = 200, .family = "uniform"});
+  const Problem problem(instance, true);
+  Pricer pricer(problem, 0, nullptr, Packs::fractional);
+  std::mt19937_64 bits(6);
+  std::uniform_real_distribution exponent(-1.0, 1.0);
+  for (int question = 0; question < 60; ++question) {
+    Prices prices{std::vector<double>(60), 0.1 * std::pow(30, exponent(bits))};
+    for (double& price : prices.tasks) price = std::pow(2, exponent(bits));
+    double best = 0;
+    for (int step = 0; step <= 1000; ++step)
+      best = std::max(best, plain_earnings(instance, prices, 300, 200 * std::pow(0.99, step)));
+    const double upper = pricer.answer({prices, 300, 0, 1e-5, 0}).upper;
+    EXPECT_GE(upper, best) << question;
+    EXPECT_LE(upper, best + 0.05) << question;
+  }
+}
+
 TEST(Shortlists, LeaveOutNoTaskThatCouldPay) {
   constexpr int kCount = 5000;
   std::mt19937_64 bits(5);
