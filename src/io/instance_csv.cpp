@@ -14,6 +14,7 @@ namespace evenspan {
 namespace {
 
 constexpr std::size_t kBatch = 256;
+constexpr std::size_t kAhead = 64;  // Rows; enough to cover the wait for a cell that is not in the cache.
 
 struct Pair {
   int task;
@@ -136,7 +137,7 @@ class PairRows {
     reserve_large(matrix, values.size());
     matrix.assign(values.size(), -1);
     for (std::size_t index = 0; index < values.size(); ++index) {
-      __builtin_prefetch(&matrix[place_in_matrix(pairs_[std::min(index + 16, values.size() - 1)])]);
+      __builtin_prefetch(&matrix[place_in_matrix(pairs_[std::min(index + kAhead, values.size() - 1)])]);
       double& slot = matrix[place_in_matrix(pairs_[index])];
       if (slot >= 0) fail_repeated(index);
       slot = values[index];
