@@ -78,6 +78,7 @@ double Bundle::best(const Prices& prices) const {
 }
 
 void Bundle::contrast() {
+  if (!contrasts_.empty()) return;
   const std::size_t count = columns_.size();
   if (count > 1 && count <= kMostContrasted && entries_ >= kLongColumn * static_cast<double>(count))
     contrasts_ = contrast_with_majority(columns_, tasks_);

@@ -7,6 +7,8 @@
 namespace evenspan {
 namespace {
 
+constexpr double kAnswerCost = 1.7;  // The work charged for each unit that the pricers count.
+
 /// Makes a column of another domain or target fit this one. False if that takes too much change.
 bool refit(const Problem& problem, const Domain* domain, int k, double target,
            const std::vector<double>& allowed, Column& column) {
@@ -138,10 +140,11 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
     longest = std::max(longest, answers_[k].work);
   }
   result.surplus -= problem_.rounding() * size;
-  budget.spend(1.7 * work);
-  all_work_ += 1.7 * work;
-  chain_work_ += 1.7 * longest;
-  answer_work_ = std::max(0.5 * answer_work_, 1.7 * work / static_cast<double>(kinds_.size()));
+  work *= kAnswerCost;
+  budget.spend(work);
+  all_work_ += work;
+  chain_work_ += kAnswerCost * longest;
+  answer_work_ = std::max(0.5 * answer_work_, work / static_cast<double>(kinds_.size()));
   return result;
 }
 
