@@ -123,7 +123,9 @@ Evaluation Dual::ask(const Prices& prices, double target, Budget& budget) {
     } else {
       double known = columns_fit ? bundles_[first].best(prices) : -kInfinity;
       for (const int k : others) known = std::min(known, bundles_[k].best(prices));
-      answer = pricers_[first].answer({prices, target, known, tolerance, most_states_});
+      const int machines = 1 + static_cast<int>(others.size());
+      answer = pricers_[first].answer(
+          {prices, target, known, tolerance, most_states_, machines, budget.deadline()});
     }
     for (const int k : others) (answers_[k] = answer).work = 0;
   });

@@ -2,8 +2,10 @@
 
 #include <array>
 #include <cmath>
+#include <numeric>
 
 #include "bound/shortlist.hpp"
+#include "model/parallel.hpp"
 
 namespace evenspan {
 namespace {
@@ -24,10 +26,16 @@ struct Pricer::Scratch {
   std::vector<int> chosen;
   KnapsackSolver solver;
   Shortlist shortlist;
+  Work work = 0;
+
+  Work take_work() { return std::exchange(work, 0) + solver.take_work(); }
 };
 
-Pricer::Scratch& Pricer::scratch() {
+Pricer::Scratch& Pricer::scratch() const {
   thread_local Scratch space;
+  space.weights.resize(std::max<std::size_t>(space.weights.size(), items_.count));
+  space.ratios.resize(space.weights.size());
+  space.prices.resize(space.weights.size());
   return space;
 }
 
@@ -50,10 +58,8 @@ Pricer::Pricer(const Problem& problem, int machine, const MachineDomain* domain,
 }
 
 void Pricer::pose(const Prices& prices, Scratch& space) {
-  space.weights.resize(std::max<std::size_t>(space.weights.size(), items_.count));
-  space.ratios.resize(space.weights.size());
-  space.prices.resize(space.weights.size());
   space.shortlist.clear();
+  shortlist_ = &space.shortlist;
   unit_price_ = prices.unit;
   items_.price = prices.tasks.data();
   if (domain_ == nullptr) return;
@@ -64,7 +70,7 @@ void Pricer::pose(const Prices& prices, Scratch& space) {
 // Times the multiplier λ(u) = Λ u / (u + shape), each task's time and the capacity are linear in
 // w = 1 / (u + shape). So the knapsack's bound is convex in w and lies below its chord c - s w, and
 // c - s w - μ u peaks where u + shape = √(s / μ).
-void Pricer::bound(Cell& cell, const Scratch& space) {
+void Pricer::bound(Cell& cell, Scratch& space) const {
   const double low = std::max(cell.low, least_units_);
   const double high = std::max(cell.high, 1e-100);
   if (cell.high < low) {
@@ -76,12 +82,11 @@ void Pricer::bound(Cell& cell, const Scratch& space) {
   const std::array<double, 2> rates = {cell.multiplier * taper(high),
                                        cell.multiplier * taper(chord ? low : high)};
   std::array<double, 2> gains{};
-  const bool covered =
-      space.shortlist.covers(rates[0], high) && space.shortlist.covers(rates[1], chord ? low : high);
-  const Items items = covered ? space.shortlist.items() : items_;
+  const bool covered = shortlist_->covers(rates[0], high) && shortlist_->covers(rates[1], chord ? low : high);
+  const Items items = covered ? shortlist_->items() : items_;
   kernels().gains(items, rates.data(), inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity,
                   gains.data());
-  work_ += 50 + 0.7 * items.count;
+  space.work += 50 + 0.7 * items.count;
   const double at_high = gains[0] + rates[0] * room(high);
   const double at_low = chord ? gains[1] + rates[1] * room(low) : at_high;
   double best = at_low - unit_price_ * low;
@@ -126,24 +131,24 @@ void Pricer::join_cells() {
   }
 }
 
-double Pricer::break_ratio(const Items& items, double units, double hint, Scratch& space) {
+double Pricer::break_ratio(const Items& items, double units, double hint, Scratch& space) const {
   const double capacity = std::max(0.0, room(units));
   kernels().ratios(items, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(),
                    space.ratios.data());
-  work_ += 40 + 1.2 * items.count;
+  space.work += 40 + 1.2 * items.count;
   return space.solver.break_ratio(
       {items.price, space.weights.data(), space.ratios.data(), items.count, capacity}, hint);
 }
 
-double Pricer::fit_multiplier(double units, double hint, Scratch& space) {
-  if (space.shortlist.ready()) {
-    const double ratio = break_ratio(space.shortlist.items(), units, hint, space);
-    if (space.shortlist.covers(ratio, units)) return ratio;
+double Pricer::fit_multiplier(double units, double hint, Scratch& space) const {
+  if (shortlist_->ready()) {
+    const double ratio = break_ratio(shortlist_->items(), units, hint, space);
+    if (shortlist_->covers(ratio, units)) return ratio;
   }
   return break_ratio(items_, units, hint, space);
 }
 
-void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) {
+void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) const {
   const double low = std::max(cell.low, least_units_);
   const double middle = std::max(low > 0 && unit_price_ > 0 ? std::sqrt(low * cell.high) : cell.high, 1e-100);
   const Cell before = cell;
@@ -193,7 +198,7 @@ void Pricer::adopt(const std::vector<int>& chosen, double profit, double most_un
 
 // Walks down from the cell's top. K rises with u, so a knapsack at u also bounds all units below it, and
 // the walk skips those that cost too much for that to matter.
-void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratch& space) {
+void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratch& space) const {
   const double low = std::max(cell.low, least_units_);
   const double quantum = problem_->divisible && problem_->uses_units() ? 0 : problem_->quantum();
   double upper = -kInfinity;
@@ -205,7 +210,7 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
     const bool exact = quantum > 0 && target_ * scale < 0x1p48;
     if (exact) capacity = std::floor(capacity / quantum) * quantum;
     kernels().ratios(items_, scale, 1, capacity, space.weights.data(), space.ratios.data());
-    work_ += 100 + 1.2 * items_.count;
+    space.work += 100 + 1.2 * items_.count;
     const PackingGoal goal{answer.earned + unit_price_ * low, question.tolerance,
                            cell.multiplier * taper(units) / scale, exact ? quantum : 0, question.most_states};
     const Packing packing =
@@ -226,11 +231,11 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
   cell.upper = std::min(cell.upper, upper);
 }
 
-void Pricer::fractional_column(double multiplier, Column& column, Scratch& space) {
-  const bool covered = space.shortlist.covers(multiplier, column.units);
-  const Items items = covered ? space.shortlist.items() : items_;
+void Pricer::fractional_column(double multiplier, Column& column, Scratch& space) const {
+  const bool covered = shortlist_->covers(multiplier, column.units);
+  const Items items = covered ? shortlist_->items() : items_;
   kernels().ratios(items, 1, 1 / column.units, kInfinity, space.weights.data(), space.ratios.data());
-  work_ += 4 * items.count;
+  space.work += 4 * items.count;
   double left = room(column.units);
   space.chosen.clear();
   for (int i = 0; i < items.count; ++i) {
@@ -248,7 +253,76 @@ void Pricer::fractional_column(double multiplier, Column& column, Scratch& space
     left -= space.weights[i];
   }
   if (!covered) return;
-  for (int& task : column.tasks) task = space.shortlist.places()[task];
+  for (int& task : column.tasks) task = shortlist_->places()[task];
+}
+
+bool Pricer::is_open(const Cell& cell, const Question& question, const Answer& answer) const {
+  if (cell.upper <= answer.earned + question.tolerance) return false;
+  return !cell.fresh || !is_leaf(cell, question.tolerance) || (packs_ == Packs::whole && !cell.settled);
+}
+
+// Takes an open cell one step further. If that splits it, returns the upper part.
+std::optional<Pricer::Cell> Pricer::refine(Cell& cell, const Question& question, Answer& answer,
+                                           Scratch& space) const {
+  if (!cell.fresh) {
+    refresh(cell, answer, space);
+  } else if (!is_leaf(cell, question.tolerance)) {
+    Cell upper = split(cell);
+    bound(cell, space);
+    bound(upper, space);
+    return upper;
+  } else {
+    settle(cell, question, answer, space);
+    cell.settled = true;
+  }
+  return std::nullopt;
+}
+
+void Pricer::refine_in_turn(const Question& question, Answer& answer, Scratch& space) {
+  for (Cell& cell : cells_) bound(cell, space);
+  for (int step = 0; step < kMostRefinements; ++step) {
+    Cell& cell = *std::ranges::max_element(cells_, {}, &Cell::upper);
+    if (!is_open(cell, question, answer)) break;
+    if (const auto upper = refine(cell, question, answer, space)) cells_.push_back(*upper);
+  }
+}
+
+// An answer for many machines may use as many cores, so it refines up to that many cells at once. Cells far
+// below the highest wait: their steps would be wasted. Some still are, so a batched answer gets twice as
+// many.
+Work Pricer::refine_in_batches(const Question& question, Answer& answer) {
+  Work work = 0;
+  const auto on_first = [&](std::size_t count, const auto& body) {
+    std::vector<Work> spent(count);
+    parallel_for(count, 0.7 * items_.count, [&](std::size_t j) {
+      Scratch& space = scratch();
+      body(j, space);
+      spent[j] = space.take_work();
+    });
+    work = std::accumulate(spent.begin(), spent.end(), work);
+  };
+  on_first(cells_.size(), [&](std::size_t j, Scratch& space) { bound(cells_[j], space); });
+  for (int left = 2 * kMostRefinements; left > 0 && !question.deadline.passed();) {
+    std::ranges::stable_sort(cells_, std::greater(), &Cell::upper);
+    const double halfway = 0.5 * (cells_[0].upper + answer.earned);
+    const auto waits = [&](const Cell& cell) {
+      return cell.upper < halfway || !is_open(cell, question, answer);
+    };
+    const int ready = static_cast<int>(std::ranges::find_if(cells_, waits) - cells_.begin());
+    const int count = std::min({ready, question.machines, left});
+    if (count == 0) break;
+    left -= count;
+    std::vector<Answer> answers(count, answer);
+    std::vector<std::optional<Cell>> parts(count);
+    on_first(count, [&](std::size_t j, Scratch& space) {
+      parts[j] = refine(cells_[j], question, answers[j], space);
+    });
+    answer = *std::ranges::max_element(answers, {}, &Answer::earned);
+    for (const std::optional<Cell>& part : parts) {
+      if (part) cells_.push_back(*part);
+    }
+  }
+  return work;
 }
 
 Answer Pricer::answer(const Question& question) {
@@ -264,39 +338,22 @@ Answer Pricer::answer(const Question& question) {
   if (cells_.empty() || cells_.size() > kMostKeptCells) fit_shape(space);
   if (shortlists_ && shape_ > 0 && items_.count >= kLeastShortlisted) {
     shortlists_ = space.shortlist.make(items_, shape_, std::max(0.0, target_ - fixed_.a), space.solver);
-    work_ += 2e4 + 5.0 * items_.count;
+    space.work += 2e4 + 5.0 * items_.count;
   }
-  for (Cell& cell : cells_) {
-    cell.fresh = cell.settled = false;
-    bound(cell, space);
-  }
-  const auto highest = [&] {
-    return std::max_element(cells_.begin(), cells_.end(),
-                            [](const Cell& x, const Cell& y) { return x.upper < y.upper; });
-  };
-  for (int step = 0; step < kMostRefinements; ++step) {
-    Cell& cell = *highest();
-    if (cell.upper <= answer.earned + question.tolerance) break;
-    if (!cell.fresh) {
-      refresh(cell, answer, space);
-    } else if (!is_leaf(cell, question.tolerance)) {
-      Cell upper = split(cell);
-      bound(cell, space);
-      bound(upper, space);
-      cells_.push_back(upper);
-    } else if (packs_ == Packs::whole && !cell.settled) {
-      settle(cell, question, answer, space);
-      cell.settled = true;
-    } else {
-      break;
-    }
+  for (Cell& cell : cells_) cell.fresh = cell.settled = false;
+  Work work = 150;
+  if (packs_ == Packs::fractional && question.machines > 1 && items_.count >= kLeastShortlisted) {
+    work += space.take_work();
+    work += refine_in_batches(question, answer);
+  } else {
+    refine_in_turn(question, answer, space);
   }
   if (packs_ == Packs::fractional && answer.improved)
     fractional_column(answer.multiplier, answer.column, space);
-  answer.upper = highest()->upper;
-  answer.multiplier =
-      highest()->multiplier * taper(std::max(0.5 * (highest()->low + highest()->high), 1e-100));
-  answer.work = 150 + std::exchange(work_, 0) + space.solver.take_work();
+  const Cell& highest = *std::ranges::max_element(cells_, {}, &Cell::upper);
+  answer.upper = highest.upper;
+  answer.multiplier = highest.multiplier * taper(std::max(0.5 * (highest.low + highest.high), 1e-100));
+  answer.work = work + space.take_work();
   return answer;
 }
 

@@ -1,6 +1,7 @@
 // One machine's answer to prices: the most that it can earn, max over u of K(u) - μ u.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "bound/domain.hpp"
@@ -8,6 +9,8 @@
 #include "model/kernels.hpp"
 
 namespace evenspan {
+
+class Shortlist;
 
 struct Prices {
   std::vector<double> tasks;
@@ -36,9 +39,11 @@ enum class Packs { fractional, whole };
 struct Question {
   const Prices& prices;
   double target;
-  double known;      ///< What a column that is already known earns.
-  double tolerance;  ///< The bound may exceed the best column by this much.
-  int most_states;   ///< For each 0/1 knapsack.
+  double known;              ///< What a column that is already known earns.
+  double tolerance;          ///< The bound may exceed the best column by this much.
+  int most_states;           ///< For each 0/1 knapsack.
+  int machines;              ///< How many identical machines the answer serves.
+  const Deadline& deadline;  ///< Ends refinement in batches early, with a looser bound.
 };
 
 struct Answer {
@@ -82,22 +87,26 @@ class Pricer {
   };
   struct Scratch;
 
-  static Scratch& scratch();
+  Scratch& scratch() const;
   void pose(const Prices& prices, Scratch& space);
   double room(double units) const { return target_ - fixed_.time(units); }
   double taper(double units) const { return units / (units + shape_); }
   bool has_chord(double low, double high) const;
   void fit_shape(Scratch& space);
   void join_cells();
-  void bound(Cell& cell, const Scratch& space);
-  double break_ratio(const Items& items, double units, double hint, Scratch& space);
-  double fit_multiplier(double units, double hint, Scratch& space);
-  void refresh(Cell& cell, Answer& answer, Scratch& space);
+  void bound(Cell& cell, Scratch& space) const;
+  double break_ratio(const Items& items, double units, double hint, Scratch& space) const;
+  double fit_multiplier(double units, double hint, Scratch& space) const;
+  void refresh(Cell& cell, Answer& answer, Scratch& space) const;
   bool is_leaf(const Cell& cell, double tolerance) const;
   Cell split(Cell& cell) const;
-  void settle(Cell& cell, const Question& question, Answer& answer, Scratch& space);
+  void settle(Cell& cell, const Question& question, Answer& answer, Scratch& space) const;
   void adopt(const std::vector<int>& chosen, double profit, double most_units, Answer& answer) const;
-  void fractional_column(double multiplier, Column& column, Scratch& space);
+  void fractional_column(double multiplier, Column& column, Scratch& space) const;
+  bool is_open(const Cell& cell, const Question& question, const Answer& answer) const;
+  std::optional<Cell> refine(Cell& cell, const Question& question, Answer& answer, Scratch& space) const;
+  void refine_in_turn(const Question& question, Answer& answer, Scratch& space);
+  Work refine_in_batches(const Question& question, Answer& answer);
 
   const Problem* problem_;
   const MachineDomain* domain_;
@@ -112,10 +121,10 @@ class Pricer {
   bool shortlists_ = true;  ///< Until one turns out too long to pay.
 
   Items items_{};
+  const Shortlist* shortlist_ = nullptr;  ///< In the scratch space of the thread that was asked.
   double target_ = 0;
   double unit_price_ = 0;
   double least_units_ = 0;
-  Work work_ = 0;
 };
 
 }  // namespace evenspan

@@ -4,6 +4,7 @@
 #include "bound/shortlist.hpp"
 #include "brute_force.hpp"
 #include "exact/prover.hpp"
+#include "model/parallel.hpp"
 #include "solve/session.hpp"
 #include "verify/knapsack.hpp"
 
@@ -213,10 +214,40 @@ TEST(Pricers, BoundEveryCountOfUnitsWhileThePricesMove) {
     double best = 0;
     for (int step = 0; step <= 1000; ++step)
       best = std::max(best, plain_earnings(instance, prices, 300, 200 * std::pow(0.99, step)));
-    const double upper = pricer.answer({prices, 300, 0, 1e-5, 0}).upper;
+    const double upper = pricer.answer({prices, 300, 0, 1e-5, 0, 1, Deadline()}).upper;
     EXPECT_GE(upper, best) << question;
     EXPECT_LE(upper, best + 0.05) << question;
   }
+}
+
+TEST(Pricers, AnswerForManyMachinesAlikeOnAnyNumberOfThreads) {
+  constexpr int kTasks = 12'000;
+  constexpr double kTarget = 5000;
+  const Instance instance = generate({.tasks = kTasks, .machines = 2, .units = 200, .family = "identical"});
+  const Problem problem(instance, true);
+  // Prices near the tasks' times let many counts of units earn about the same.
+  Prices prices{std::vector<double>(kTasks), 5};
+  for (int i = 0; i < kTasks; ++i) prices.tasks[i] = (instance.a(i, 0) + instance.b(i, 0) / 10) / 30;
+  double best = 0;
+  for (int step = 0; step <= 300; ++step)
+    best = std::max(best, plain_earnings(instance, prices, kTarget, 200 * std::pow(0.97, step)));
+  const auto ask = [&](int threads, const Deadline& deadline) {
+    Answer answer;
+    with_threads(threads, [&] {
+      answer =
+          Pricer(problem, 0, nullptr, Packs::fractional).answer({prices, kTarget, 0, 1e-3, 0, 50, deadline});
+    });
+    return answer;
+  };
+  const Answer alone = ask(1, Deadline());
+  EXPECT_GE(alone.upper, best);
+  EXPECT_LE(alone.upper, best + 0.05);
+  EXPECT_NEAR(alone.column.sum(prices.tasks.data()) - prices.unit * alone.column.units, alone.earned, 1e-6);
+  const Answer together = ask(4, Deadline());
+  EXPECT_EQ(together.upper, alone.upper);
+  EXPECT_EQ(together.work, alone.work);
+  EXPECT_EQ(together.column.tasks, alone.column.tasks);
+  EXPECT_GT(ask(1, Deadline(0.0, {})).upper, alone.upper);
 }
 
 TEST(Shortlists, LeaveOutNoTaskThatCouldPay) {
