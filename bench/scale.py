@@ -76,6 +76,19 @@ def reading(folder: Path) -> None:
         "100000 100 1\n100\n" + "".join("".join(f"\t{k}\t{time}" for k, time in enumerate(one)) + "\n" for one in rows)
     )
     table = (folder / "table.csv").read_text()
+    lines = [line.split(",") for line in table.splitlines()]
+    (folder / "table-with-index.csv").write_text(
+        "".join(f'{i - 1 if i else ""},"{line[0]}",{",".join(line[1:])}\n' for i, line in enumerate(lines))
+    )
+    (folder / "table-with-sums.csv").write_text(
+        f"task,{names},Total\n" + "".join(f"t{i},{','.join(map(str, one))},{sum(one)}\n" for i, one in enumerate(rows))
+    )
+    (folder / "machine-rows.csv").write_text(
+        "machine" + "".join(",".join(line) + "\n" for line in zip(*lines, strict=True))[4:]
+    )
+    (folder / "bare-matrix").write_text("".join(" ".join(line[1:]) + "\n" for line in lines[1:]))
+    (folder / "bare-run").write_text("".join(f"{time}\n" for one in rows for time in one))
+    flags = {"bare-matrix": ["--rows", "tasks"], "bare-run": ["--shape", "100000x100"]}
     (folder / "utf-16.tsv").write_text(table.replace(",", "\t"), encoding="utf-16", newline="\r\n")
     (folder / "bom-crlf.csv").write_text((folder / "pairs.csv").read_text(), encoding="utf-8-sig", newline="\r\n")
     head, *pairs = (folder / "pairs.csv").read_text().splitlines(keepends=True)
@@ -86,7 +99,8 @@ def reading(folder: Path) -> None:
     header("100,000 x 100 as", "MB", "MB/s", "MB/s for the whole run")
     for path in sorted(folder.iterdir()):
         size = path.stat().st_size / 1e6
-        runs = [run("solve", path, "--units", 1000, "--method", "lpt", "--bound", "none", "--json") for _ in range(3)]
+        own = [*flags.get(path.name, []), "--units", 1000, "--method", "lpt", "--bound", "none", "--json"]
+        runs = [run("solve", path, *own) for _ in range(3)]
         seconds = min(one.seconds - one.json()["seconds"] for one in runs)
         row(path.name, f"{size:.0f}", f"{size / seconds:.0f}", f"{size / min(one.seconds for one in runs):.0f}")
 

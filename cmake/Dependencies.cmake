@@ -8,7 +8,11 @@ macro(evenspan_require name package)
 endmacro()
 
 evenspan_require(TBB libtbb-dev 2021)
-evenspan_require(Eigen3 libeigen3-dev 3.4 NO_MODULE)
+# Asking for a version of Eigen would exclude every later major one.
+evenspan_require(Eigen3 libeigen3-dev NO_MODULE)
+if(Eigen3_VERSION VERSION_LESS 3.4)
+  message(FATAL_ERROR "evenspan needs Eigen 3.4 or later, but found ${Eigen3_VERSION}.")
+endif()
 evenspan_require(fmt libfmt-dev 9)
 evenspan_require(Iconv libc6-dev)
 if(EVENSPAN_BUILD_PROGRAM)

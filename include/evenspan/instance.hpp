@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -77,9 +78,18 @@ struct ReadOptions {
   std::optional<std::int64_t> units{};  ///< Overrides the file.
   std::string encoding{};               ///< An iconv name; empty tells it from the file.
   std::string decimal{};                ///< "point" or "comma"; empty tells it from the file.
+  std::string rows{};  ///< "tasks" or "machines": what a table's or a bare matrix's rows are.
+  std::vector<std::string>
+      columns{};                  ///< The columns of a table that hold times; empty tells them from the file.
+  std::string shape{};            ///< "NxM": the tasks and machines of a bare run of numbers.
+  std::optional<int> machines{};  ///< For a list of durations: this many identical machines.
+  std::vector<double> speeds{};   ///< Or a machine for each speed, on which a task takes duration / speed.
+  /// Told of whatever was left out, or could have been read in another way.
+  std::function<void(const std::string&)> warn{};
 };
 
-/// Reads JSON, CSV, TSV, ETC or Fanjul-Ruiz text, told apart by content. "-" is standard input.
+/// Reads JSON, a table, a list of durations or a benchmark format, told apart by content. "-" is standard
+/// input.
 Instance read(const std::string& path, const ReadOptions& options = {});
 
 struct GenerateOptions {

@@ -57,6 +57,12 @@ struct StudyOptions {
   int threads = 0;
   std::function<void(const StudyProgress&)> callback{};  ///< Called one call at a time.
   Interrupted interrupted{};
+
+  std::string rows{};  ///< These four, and with files `machines`, are as in ReadOptions.
+  std::vector<std::string> columns{};
+  std::string shape{};
+  std::vector<double> speeds{};
+  bool dry_run = false;  ///< Checks the plan against its folder and files, and changes nothing.
 };
 
 struct StudyResult {
@@ -67,6 +73,7 @@ struct StudyResult {
   std::int64_t total = 0;
   std::int64_t failures = 0;         ///< Rows whose status is "failed".
   std::vector<std::string> notes{};  ///< Unfinished shares, and the first failures.
+  std::vector<std::string> warnings{};
 };
 
 /// Runs or resumes a study. Once an unsharded study is complete, it writes the report too.

@@ -14,8 +14,8 @@ int run_generate(const Flags& flags);
 int run_fit(const Flags& flags);
 int run_export(const Flags& flags);
 
-/// The first operand as an instance.
-Instance read_instance(const Flags& flags);
+/// The first operand as an instance. It prints any warnings, and adds them to `warnings` if that is given.
+Instance read_instance(const Flags& flags, std::vector<std::string>* warnings = nullptr);
 /// --units, for this many machines.
 std::optional<std::int64_t> units_flag(const Flags& flags, int machines);
 /// --format, or else whichever of the two formats --out ends in, or else the usual one.

@@ -1,6 +1,6 @@
 #include "cli/fit_view.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

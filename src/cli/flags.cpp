@@ -1,9 +1,10 @@
 #include "cli/flags.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <boost/program_options.hpp>
 
 #include <charconv>
+#include <set>
 #include <sstream>
 
 #include "io/json_reader.hpp"
@@ -52,7 +53,13 @@ constexpr Flag kFlags[] = {
     {"tasks", "N", "the number of tasks"},
     {"machines", "M", "the number of machines"},
     {"tasks/list", "N,...", "numbers of tasks; ranges as FROM:TO:STEP"},
-    {"machines/list", "M,...", "numbers of machines"},
+    {"machines/list", "M,...", "numbers of machines, of a grid or for files that list durations"},
+    {"machines/read", "M", "for a list of durations: this many identical machines"},
+    {"speeds", "S,...",
+     "for a list of durations: a machine for each speed, where a task takes duration / speed"},
+    {"rows", "R", "what the rows of a table or a bare matrix are: tasks or machines"},
+    {"columns", "NAME,...", "the columns of a table that hold times; the rest are ignored"},
+    {"shape", "NxM", "the tasks and machines of a bare run of numbers, task by task"},
     {"family", "F", "paper (the default), uniform, identical, task-correlated or machine-correlated"},
     {"family/list", "F,...",
      "any of paper (the default), uniform, identical, task-correlated and machine-correlated"},
@@ -64,7 +71,8 @@ constexpr Flag kFlags[] = {
     {"keep-schedules", nullptr, "store the schedules too"},
     {"preset", "paper", "the paper's grid, with every method"},
     {"config", "FILE", "read flags from lines of name = value"},
-    {"shard", "I/K", "run share I (from 0) of K; auto takes both from srun or mpirun"},
+    {"shard", "I/K", "run share I (from 0) of K; auto takes both from srun or mpirun, and auto/K only I"},
+    {"dry-run", nullptr, "check the plan against its folder and files, and run nothing"},
     {"task-column", "NAME", "the column of tasks (default task)"},
     {"machine-column", "NAME", "the column of machines (default machine)"},
     {"units-column", "NAME", "the column of unit counts (default units)"},
@@ -77,8 +85,7 @@ constexpr Flag kFlags[] = {
     {"help", nullptr, "show this help"},
 };
 
-/// A config file gives switches values too.
-po::options_description describe(const Command& command, bool for_config) {
+po::options_description describe(const Command& command) {
   po::options_description description("Flags", 110, 80);
   const std::string keys =
       fmt::format("{}{}json threads seed help", command.flags, *command.flags != 0 ? " " : "");
@@ -86,11 +93,10 @@ po::options_description describe(const Command& command, bool for_config) {
     const Flag& flag =
         *std::find_if(std::begin(kFlags), std::end(kFlags), [&](const Flag& one) { return one.key == key; });
     const std::string name(key.substr(0, key.find('/')));
-    if (flag.value == nullptr && !for_config) {
+    if (flag.value == nullptr) {
       description.add_options()(name == "help" ? "help,h" : name.c_str(), flag.meaning);
-    } else if (!for_config || (name != "config" && name != "help")) {
-      description.add_options()(
-          name.c_str(), po::value<std::string>()->value_name(for_config ? "" : flag.value), flag.meaning);
+    } else {
+      description.add_options()(name.c_str(), po::value<std::string>()->value_name(flag.value), flag.meaning);
     }
   }
   return description;
@@ -108,37 +114,50 @@ std::string unknown_flag(const Command& command, const po::options_description& 
                                    : fmt::format("did you mean --{}?", meant));
 }
 
+/// A value up to its comment. A # starts one only after a blank, and quotes keep whatever is between them.
+std::optional<std::string> config_value(std::string_view text) {
+  text = trimmed(text);
+  if (text.starts_with('"') || text.starts_with('\'')) {
+    const std::size_t close = text.find(text[0], 1);
+    if (close == std::string_view::npos) return std::nullopt;
+    const std::string_view rest = trimmed(text.substr(close + 1));
+    if (!rest.empty() && !rest.starts_with('#')) return std::nullopt;
+    return std::string(text.substr(1, close - 1));
+  }
+  return std::string(
+      text.starts_with('#') ? "" : trimmed(text.substr(0, std::min(text.find(" #"), text.find("\t#")))));
+}
+
 void read_config(const Command& command, const std::string& path,
                  std::map<std::string, std::string>& values) {
   const Text text = load_text(path);
-  const po::options_description description = describe(command, true);
-  const po::options_description switches = describe(command, false);
-  std::istringstream lines(text.content);
-  std::map<std::string, std::string> own;
+  const po::options_description description = describe(command);
+  std::set<std::string> seen;
   int number = 0;
-  for (std::string line; std::getline(lines, line);) {
+  for (const std::string_view whole_line : split_at(text.content, '\n')) {
+    ++number;
     const auto fail = [&](const std::string& cause) {
       throw InputError(fmt::format("{}:{}: {}", text.name, number, cause));
     };
-    ++number;
-    std::istringstream one(line);
-    try {
-      for (const po::option& option : po::parse_config_file(one, description).options) {
-        if (option.value.empty() || option.value[0].empty()) fail(option.string_key + " has no value");
-        if (!own.emplace(option.string_key, option.value[0]).second)
-          fail(option.string_key + " is given twice");
-        const bool is_switch = switches.find(option.string_key, false).semantic()->max_tokens() == 0;
-        const std::string truth = lower_case(option.value[0]);
-        const bool off = truth == "false" || truth == "no" || truth == "0";
-        if (is_switch && !off && truth != "true" && truth != "yes" && truth != "1")
-          fail(option.string_key + " must be true or false");
-        if (!is_switch || !off) values.emplace(option.string_key, option.value[0]);
-      }
-    } catch (const po::unknown_option& error) {
-      fail(unknown_flag(command, description, error.get_option_name()));
-    } catch (const po::error&) {
-      fail(shown(line) + " is not of the form name = value");
-    }
+    const std::string_view line = trimmed(whole_line);
+    if (line.empty() || line.starts_with('#')) continue;
+    const std::size_t equals = line.find('=');
+    if (equals == std::string_view::npos) fail(shown(line) + " is not of the form name = value");
+    const std::string name(trimmed(line.substr(0, equals)));
+    const po::option_description* flag = description.find_nothrow(name, false);
+    if (flag == nullptr || flag->long_name() != name || name == "config" || name == "help")
+      fail(unknown_flag(command, description, name));
+    const std::optional<std::string> quoted = config_value(line.substr(equals + 1));
+    if (!quoted) fail(name + " has a quote that does not enclose its whole value");
+    const std::string value = quoted.value_or("");
+    if (value.empty()) fail(name + " has no value");
+    if (!seen.insert(name).second) fail(name + " is given twice");
+    const bool is_switch = flag->semantic()->max_tokens() == 0;
+    const std::string truth = lower_case(value);
+    const bool off = truth == "false" || truth == "no" || truth == "0";
+    if (is_switch && !off && truth != "true" && truth != "yes" && truth != "1")
+      fail(name + " must be true or false");
+    if (!is_switch || !off) values.emplace(name, value);
   }
 }
 
@@ -151,7 +170,7 @@ int as_count(std::int64_t value, const std::string& name) {
 }  // namespace
 
 Flags::Flags(const Command& command, const std::vector<std::string>& arguments) {
-  const po::options_description description = describe(command, false);
+  const po::options_description description = describe(command);
   // An abbreviation that works today would break when a later flag shares its start.
   const int style = po::command_line_style::unix_style ^ po::command_line_style::allow_guessing;
   try {
@@ -218,8 +237,8 @@ std::uint64_t Flags::seed() const {
   return seed;
 }
 
-std::vector<double> Flags::betas() const {
-  return has("betas") ? parse_list(text("betas"), "--betas") : std::vector<double>();
+std::vector<double> Flags::numbers(const std::string& name) const {
+  return has(name) ? parse_list(text(name), "--" + name) : std::vector<double>();
 }
 
 std::optional<Bound> Flags::bound() const {
@@ -228,7 +247,7 @@ std::optional<Bound> Flags::bound() const {
 
 std::string help_text(const Command& command) {
   std::ostringstream flags;
-  flags << describe(command, false);
+  flags << describe(command);
   return fmt::format("Usage: evenspan {} {}\n\n{}.\n\n{}\nExample:\n  evenspan {} {}\n", command.name,
                      command.operands, command.job, flags.str(), command.name, command.example);
 }

@@ -34,6 +34,7 @@ class Flags {
   std::string text(const std::string& name) const { return has(name) ? values_.at(name) : ""; }
   std::vector<std::string> words(const std::string& name) const;
   std::optional<double> number(const std::string& name) const;
+  std::vector<double> numbers(const std::string& name) const;
   std::optional<std::int64_t> whole(const std::string& name) const;
   /// Whole numbers from 1 up that fit an int.
   std::optional<int> count(const std::string& name) const;
@@ -41,7 +42,6 @@ class Flags {
 
   int threads() const { return count("threads").value_or(0); }
   std::uint64_t seed() const;
-  std::vector<double> betas() const;
   std::optional<Bound> bound() const;
 
  private:

@@ -1,5 +1,5 @@
 // generate, fit and export, and the reading of an instance.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "cli/commands.hpp"
 #include "cli/fit_view.hpp"
@@ -40,9 +40,19 @@ std::string format_flag(const Flags& flags, const std::string& usual, const std:
   return format;
 }
 
-Instance read_instance(const Flags& flags) {
+Instance read_instance(const Flags& flags, std::vector<std::string>* warnings) {
+  const ReadOptions options{.decimal = flags.text("decimal"),
+                            .rows = flags.text("rows"),
+                            .columns = flags.words("columns"),
+                            .shape = flags.text("shape"),
+                            .machines = flags.count("machines"),
+                            .speeds = flags.numbers("speeds"),
+                            .warn = [&](const std::string& warning) {
+                              warn(warning);
+                              if (warnings != nullptr) warnings->push_back(warning);
+                            }};
   const Text text = load_text(flags.operands()[0], flags.text("encoding"));
-  ParsedInstance parsed = parse_instance(text, flags.text("decimal"));
+  ParsedInstance parsed = parse_instance(text, options);
   const std::optional<std::int64_t> units = units_flag(flags, parsed.data.machines);
   return finish_instance(text, std::move(parsed), units);
 }
@@ -84,7 +94,10 @@ int run_export(const Flags& flags) {
   mps ? write_mps(model, out) : write_lp(model, out);
   out.commit();
   if (flags.has("json"))
-    print(fmt::format("{{\"variables\": {}, \"rows\": {}}}\n", model.variables.size(), model.rows.size()));
+    print(fmt::format("{{\"variables\": {}, \"rows\": {}, \"scale\": {}}}\n", model.variables.size(),
+                      model.rows.size(), model.scale));
+  if (model.scale != 1)
+    warn(fmt::format("times are scaled for the solvers' tolerances: the makespan is T x {}", model.scale));
   return 0;
 }
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <csignal>
@@ -6,23 +6,27 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "io/text.hpp"
+#include "model/parallel.hpp"
 
 namespace evenspan::cli {
 namespace {
 
+#define EVENSPAN_READING_FLAGS "speeds rows columns shape encoding decimal"
+
 constexpr std::array<Command, 8> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
-     "method units divisible bound betas effort time-limit gap start certificate out/schedule html encoding "
-     "decimal",
+     "method units divisible bound betas effort time-limit gap start certificate out/schedule html "
+     "machines/read " EVENSPAN_READING_FLAGS,
      "examples/workshop.json --time-limit 5 --html schedule.html", run_solve},
     {"ladder", "FILE [flags]", 1, 1,
      "Show the equal split and each β beside Lemma 1 and the best whole split",
-     "units betas html encoding decimal", "examples/workshop.json --betas 2:10:0.5", run_ladder},
+     "units betas html machines/read " EVENSPAN_READING_FLAGS, "examples/workshop.json --betas 2:10:0.5",
+     run_ladder},
     {"study", "[FILE...] --out DIR [flags]", 0, SIZE_MAX,
      "Run many methods on many instances, generated or read from files",
      "out/study preset config tasks/list machines/list units/list family/list a-range b-range instances "
-     "methods divisible bound/study betas effort time-limit gap repeats keep-schedules shard encoding "
-     "decimal",
+     "methods divisible bound/study betas effort time-limit gap repeats keep-schedules shard "
+     "dry-run " EVENSPAN_READING_FLAGS,
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
     {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "",
      "runs/grid", run_report},
@@ -30,15 +34,15 @@ constexpr std::array<Command, 8> kCommands = {{
      "tasks machines units/new family a-range b-range number out/instance format/instance",
      "--tasks 60 --machines 4 --number 7 --out instance.json", run_generate},
     {"check", "FILE SCHEDULE [flags]", 2, 2, "Check a schedule from any source, and give its gaps",
-     "certificate/check units divisible bound/check effort time-limit encoding decimal",
+     "certificate/check units divisible bound/check effort time-limit machines/read " EVENSPAN_READING_FLAGS,
      "examples/workshop.json examples/workshop-schedule.csv", run_check},
     {"fit", "TIMINGS [flags]", 1, 1, "Make an instance from measured run times",
      "task-column machine-column units-column time-column units/fit out/instance format/instance encoding "
      "decimal",
      "examples/timings.csv --units-column cores --out instance.json", run_fit},
     {"export", "FILE [flags]", 1, 1, "Write the problem as a MILP for other solvers",
-     "units out/model format/model formulation encoding decimal", "examples/workshop.json --out model.mps",
-     run_export},
+     "units out/model format/model formulation machines/read " EVENSPAN_READING_FLAGS,
+     "examples/workshop.json --out model.mps", run_export},
 }};
 
 std::string overview() {
@@ -66,9 +70,15 @@ int run(const std::vector<std::string>& arguments) {
   for (const Command& command : kCommands) {
     if (name != command.name) continue;
     const Flags flags(command, {arguments.begin() + 1, arguments.end()});
-    if (!flags.has("help")) return command.run(flags);
-    print(help_text(command));
-    return 0;
+    if (flags.has("help")) {
+      print(help_text(command));
+      return 0;
+    }
+    if (flags.threads() > 0 && usable_threads(flags.threads()) < flags.threads()) {
+      warn(fmt::format("this process's limits (ulimit) leave room for {} of the {} threads",
+                       usable_threads(flags.threads()), flags.threads()));
+    }
+    return command.run(flags);
   }
   throw InputError(fmt::format("unknown command {}; see evenspan --help", shown(name)));
 }

@@ -1,5 +1,5 @@
 // solve, ladder and check.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <filesystem>
@@ -57,7 +57,7 @@ int run_solve(const Flags& flags) {
   SolveOptions options{.method = flags.has("method") ? flags.text("method") : SolveOptions().method,
                        .divisible = flags.has("divisible"),
                        .bound = flags.bound().value_or(Bound::full),
-                       .betas = flags.betas(),
+                       .betas = flags.numbers("betas"),
                        .effort = flags.number("effort"),
                        .time_limit = flags.number("time-limit"),
                        .gap = flags.number("gap").value_or(0),
@@ -68,7 +68,8 @@ int run_solve(const Flags& flags) {
       flags.has("certificate")) {
     throw InputError("--certificate needs a bound; leave out --bound none");
   }
-  const Instance instance = read_instance(flags);
+  std::vector<std::string> from_reading;
+  const Instance instance = read_instance(flags, &from_reading);
   if (flags.has("start")) options.start = read_start(flags, instance);
   try_outputs(flags);
   options.callback = [&](const Progress& progress) {
@@ -76,9 +77,10 @@ int run_solve(const Flags& flags) {
     return true;
   };
   options.interrupted = catch_interrupts();
-  const Result result = solve(instance, options);
+  Result result = solve(instance, options);
   status.clear();
-  for (const std::string& warning : result.warnings) tell("warning: " + warning);
+  for (const std::string& warning : result.warnings) warn(warning);
+  result.warnings.insert(result.warnings.begin(), from_reading.begin(), from_reading.end());
   if (flags.text("out") != "-")
     print(flags.has("json") ? to_json(instance, result) : to_text(instance, result));
   if (flags.has("out")) {
@@ -93,7 +95,7 @@ int run_solve(const Flags& flags) {
 }
 
 int run_ladder(const Flags& flags) {
-  const LadderOptions options{flags.betas(), flags.threads()};
+  const LadderOptions options{flags.numbers("betas"), flags.threads()};
   const Instance instance = read_instance(flags);
   const Ladder result = ladder(instance, options);
   print(flags.has("json") ? to_json(instance, result) : to_text(result));

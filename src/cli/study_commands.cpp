@@ -1,5 +1,5 @@
 // study and report.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cstdlib>
@@ -12,25 +12,46 @@
 namespace evenspan::cli {
 namespace {
 
-/// The launcher's rank and size, as "I/K". SLURM_PROCID and SLURM_NTASKS are set in a plain batch script
-/// too, so srun is known by SLURM_STEP_NUM_TASKS; and mpirun comes first, since it may itself run under srun.
-std::string launcher_shard() {
-  constexpr std::array<std::array<const char*, 2>, 3> kLaunchers = {
-      {{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-       {"PMI_RANK", "PMI_SIZE"},
-       {"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"}}};
-  for (const auto& [rank_name, size_name] : kLaunchers) {
-    const char* rank = std::getenv(rank_name);
-    const char* size = std::getenv(size_name);
-    if (rank != nullptr && size != nullptr) return fmt::format("{}/{}", rank, size);
+struct Launcher {
+  const char* rank;
+  std::array<const char*, 3> sizes;  ///< The first that is set counts.
+};
+
+/// The launcher's rank and size as "I/K", where `count` replaces the size unless it is empty. mpirun comes
+/// first, since it may itself run under srun. PMIx and PALS promise no variable for the size.
+std::string launcher_shard(std::string_view count) {
+  constexpr std::array<Launcher, 5> kLaunchers = {{
+      {"OMPI_COMM_WORLD_RANK", {"OMPI_COMM_WORLD_SIZE"}},
+      {"PMI_RANK", {"PMI_SIZE"}},
+      {"PALS_RANKID", {"PALS_SIZE", "PMI_SIZE"}},
+      {"PMIX_RANK", {"PMIX_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}},
+      {"SLURM_PROCID", {"SLURM_STEP_NUM_TASKS"}},
+  }};
+  for (const Launcher& launcher : kLaunchers) {
+    const char* rank = std::getenv(launcher.rank);
+    const char* size = nullptr;
+    for (const char* name : launcher.sizes)
+      size = size == nullptr && name != nullptr ? std::getenv(name) : size;
+    // A plain batch script has SLURM_PROCID too, so srun is known by its size.
+    if (rank == nullptr || (size == nullptr && &launcher == &kLaunchers.back())) continue;
+    if (size == nullptr && count.empty()) {
+      throw InputError(fmt::format(
+          "--shard auto found {} but not the number of ranks; give it as --shard auto/K", launcher.rank));
+    }
+    return fmt::format("{}/{}", rank, count.empty() ? size : count);
   }
   throw InputError(
       "--shard auto found neither srun nor mpirun; start evenspan with one of them, or give --shard I/K, as "
       "a job array must");
 }
 
+bool is_launched(const std::string& shard) {
+  return shard == "auto" || shard.starts_with("auto/");
+}
+
 void read_shard(const std::string& flag, StudyOptions& options) {
-  const std::string text = flag == "auto" ? launcher_shard() : flag;
+  const std::string text =
+      !is_launched(flag) ? flag : launcher_shard(flag == "auto" ? "" : flag.substr(flag.find('/') + 1));
   const std::vector<std::string_view> parts = split_at(text, '/');
   if (parts.size() != 2) throw InputError(fmt::format("--shard: \"{}\" is neither I/K nor auto", text));
   const auto part = [&](std::size_t j) {
@@ -48,6 +69,7 @@ int conclude(const Flags& flags, const StudyResult& result) {
   }
   const bool partial = result.done < result.total;
   if (partial && !result.report.empty()) tell("the report is partial");
+  for (const std::string& warning : result.warnings) warn(warning);
   for (const std::string& note : result.notes) tell(note);
   if (result.failures > 0) tell(fmt::format("{} runs failed; their rows give the causes", result.failures));
   return partial || result.failures > 0 ? 1 : 0;
@@ -72,7 +94,7 @@ int run_study(const Flags& flags) {
                        .methods = flags.words("methods"),
                        .divisible = flags.has("divisible"),
                        .bound = flags.bound().value_or(Bound::continuous),
-                       .betas = flags.betas(),
+                       .betas = flags.numbers("betas"),
                        .effort = flags.number("effort"),
                        .time_limit = flags.number("time-limit"),
                        .gap = flags.number("gap").value_or(0),
@@ -81,10 +103,21 @@ int run_study(const Flags& flags) {
                        .seed = flags.seed(),
                        .threads = flags.threads(),
                        .callback = [&](const StudyProgress& progress) { status.show(progress); },
-                       .interrupted = catch_interrupts()};
+                       .interrupted = catch_interrupts(),
+                       .rows = flags.text("rows"),
+                       .columns = flags.words("columns"),
+                       .shape = flags.text("shape"),
+                       .speeds = flags.numbers("speeds"),
+                       .dry_run = flags.has("dry-run")};
   if (flags.has("shard")) read_shard(flags.text("shard"), options);
   const StudyResult result = study(options);
   status.clear();
+  if (options.dry_run) {
+    for (const std::string& warning : result.warnings) warn(warning);
+    print(flags.has("json") ? to_json(result)
+                            : fmt::format("The plan is sound: {} instances.\n", result.total));
+    return 0;
+  }
   if (options.interrupted()) {
     tell(fmt::format("stopped with {} of {} instances saved; the same command resumes", result.done,
                      result.total));
@@ -92,7 +125,9 @@ int run_study(const Flags& flags) {
     print(fmt::format("Share {}/{} is done: {} instances. To gather the shares: evenspan report {}\n",
                       options.shard, options.shards, result.done, options.out));
   }
-  return conclude(flags, result);
+  const int code = conclude(flags, result);
+  // mpirun kills every rank once one exits with another status than 0, so failed rows are left to `report`.
+  return is_launched(flags.text("shard")) && options.shards > 1 && result.done == result.total ? 0 : code;
 }
 
 int run_report(const Flags& flags) {

@@ -18,6 +18,9 @@ int exit_code(int code);
 void print(std::string_view text);
 /// A line on standard error.
 void tell(const std::string& message);
+inline void warn(const std::string& message) {
+  tell("warning: " + message);
+}
 
 /// One line of standard error, drawn again in place. It shows only on a terminal, so logs stay clean.
 class StatusLine {

@@ -1,15 +1,19 @@
 #include "io/csv.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>
 #include <map>
+#include <tuple>
+
+#include "io/headings.hpp"
 
 namespace evenspan {
 namespace {
 
 constexpr int kSampleRows = 60;
+constexpr std::size_t kSampleCells = 100'000;
 constexpr std::size_t kMaxColumns = 10'000'000;
 
 bool could_be_formula(std::string_view name) {
@@ -32,7 +36,19 @@ inline const char* cell_end(const char* at, const char* end, char delimiter) {
 
 }  // namespace
 
-CsvReader::CsvReader(const Text& text) : text_(&text), at_(text.content.data()) {
+/// How well a delimiter explains the first rows.
+struct CsvReader::Fit {
+  std::size_t width = 0;  ///< The usual one.
+  bool keyword = false;   ///< Whether a row of several cells has the heading "task" or "machine".
+  int numeric_rows = 0;
+  bool header = false;        ///< Whether a row without numbers is as wide as the row of numbers below it.
+  bool only_numbers = false;  ///< Whether the last row has nothing else.
+
+  bool splits() const { return width > 1 || keyword; }
+  auto rank() const { return std::tuple(splits(), keyword, numeric_rows, header); }
+};
+
+CsvReader::CsvReader(const Text& text, const std::string& decimal) : text_(&text), at_(text.content.data()) {
   std::string_view start = std::string_view(text.content).substr(text.content.find_first_not_of(" \n"));
   if (start.starts_with('"')) start.remove_prefix(1);
   if (start.size() > 4 && lower_case(start.substr(0, 4)) == "sep=" && start[4] != '\n' && start[4] != '"') {
@@ -42,28 +58,61 @@ CsvReader::CsvReader(const Text& text) : text_(&text), at_(text.content.data()) 
     at_ = start.data() + std::min(start.size(), start.find('\n'));
     return;
   }
-  // A comma comes last, since it also occurs inside numbers.
-  for (const char delimiter : {'\t', ';', '|', ','}) {
-    if (CsvReader(text, at_, delimiter).usual_width() < 2) continue;
-    delimiter_ = delimiter;
-    return;
-  }
+  choose_delimiter(decimal == "comma" || decimal == ",");
 }
 
-std::size_t CsvReader::usual_width() const {
-  CsvReader sample(*text_, at_, delimiter_);
+void CsvReader::choose_delimiter(bool decimal_comma) {
+  Fit best;
+  // The first of equals wins. A comma comes last, since it also occurs inside numbers.
+  for (const char delimiter : {'\t', ';', '|', ','}) {
+    const Fit own = CsvReader(*text_, at_, delimiter, false).fit();
+    const bool decimals =
+        delimiter == ',' && decimal_comma && own.only_numbers && own.width == 2 && !own.header;
+    if (!own.splits() || decimals || own.rank() <= best.rank()) continue;
+    best = own;
+    delimiter_ = delimiter;
+  }
+  const Fit blanks = CsvReader(*text_, at_, ' ', true).fit();
+  const bool decimals_between_blanks =
+      delimiter_ == ',' && blanks.only_numbers && !best.only_numbers && !best.keyword;
+  blank_runs_ = blanks.width > 1 &&
+                (best.splits() ? decimals_between_blanks : blanks.numeric_rows > 0 || blanks.keyword);
+  single_ = !blank_runs_ && !best.splits();
+  if (blank_runs_ || single_) delimiter_ = blank_runs_ ? ' ' : '\t';
+}
+
+CsvReader::Fit CsvReader::fit() const {
+  CsvReader sample(*text_, at_, delimiter_, blank_runs_);
+  Fit fit;
   std::map<std::size_t, int, std::greater<>> counts;
+  const auto is_keyword = [](const Cell& cell) {
+    return cell.value.size() <= 7 &&
+           (lower_case(cell.value) == "task" || lower_case(cell.value) == "machine");
+  };
+  const auto is_number = [](const Cell& cell) {
+    return looks_numeric(cell.value) && !cell.value.ends_with(',');
+  };
   try {
-    for (int row = 0; row < kSampleRows && sample.next(); ++row) {
+    std::size_t width_above = 0;  // Of a row without numbers.
+    std::size_t cells = 0;
+    for (int row = 0; row < kSampleRows && (row < 3 || cells < kSampleCells) && sample.next(); ++row) {
+      const std::size_t width = sample.row_.size();
+      const bool numeric = sample.has_numbers();
+      cells += width;
+      fit.only_numbers = std::ranges::all_of(sample.row_, is_number);
       // Titles and notes hold no numbers, and must not outvote a short table.
-      counts[sample.row_.size()] += sample.has_numbers() ? 4 : 1;
+      counts[width] += numeric || fit.only_numbers ? 4 : 1;
+      fit.keyword |= width > 1 && std::ranges::any_of(sample.row_, is_keyword);
+      fit.numeric_rows += numeric ? 1 : 0;
+      fit.header |= numeric && width == width_above;
+      width_above = numeric ? 0 : width;
     }
   } catch (const InputError&) {
     // Quotes that make no sense under this delimiter end the sample. Reading proper reports real faults.
   }
-  const auto most = std::max_element(counts.begin(), counts.end(),
-                                     [](const auto& x, const auto& y) { return x.second < y.second; });
-  return most == counts.end() ? 0 : most->first;
+  if (!counts.empty())
+    fit.width = std::ranges::max_element(counts, {}, [](const auto& one) { return one.second; })->first;
+  return fit;
 }
 
 Cell CsvReader::quoted_cell(const char* quote) {
@@ -84,46 +133,54 @@ Cell CsvReader::quoted_cell(const char* quote) {
   return {trimmed(value), quote};
 }
 
-bool CsvReader::next_plain(const NumberReader& numbers, std::size_t count, std::vector<double>& values) {
-  const char* at = cell_end(at_, text_->end(), delimiter_);
-  const std::string_view name(at_, at);
-  if (*at != delimiter_ || delimiter_ == ' ' || name.empty() || name[0] == '"' || trimmed(name) != name)
-    return false;
+// Appends the cell at `at` to the row, and returns the place of the mark that ends it.
+inline const char* CsvReader::take_cell(const char* at) {
+  while (*at == ' ' && (delimiter_ != ' ' || blank_runs_)) ++at;
+  const char* start = at;
+  if (*start == '"') {
+    row_.push_back(quoted_cell(start));
+    return at_;
+  }
+  at = cell_end(at, text_->end(), delimiter_);
+  // As signed bytes, those of a no-break space count as blank too.
+  const bool bare = at == start || std::min<signed char>(*start, at[-1]) > ' ';
+  Cell& cell = row_.emplace_back();
+  cell.value = bare ? std::string_view(start, at) : trimmed({start, at});
+  cell.place = start;
+  return at;
+}
+
+bool CsvReader::next_plain(const NumberReader& numbers, std::size_t lead, std::size_t count,
+                           std::vector<double>& values) {
+  if (delimiter_ == ' ' && !blank_runs_) return false;
+  const char* const start = at_;
   const std::size_t before = values.size();
-  at = numbers.take_short_times(at + 1, delimiter_, count, values);
+  row_.clear();
+  if (!unescaped_.empty()) unescaped_.clear();
+  const char* at = start;
+  while (at != nullptr && row_.size() < lead) {
+    at = take_cell(at);
+    at = *at == delimiter_ ? at + 1 : nullptr;
+  }
+  if (at != nullptr) at = numbers.take_short_times(at, delimiter_, count, values);
   if (values.size() < before + count || *at != '\n') {
     values.resize(before);
+    at_ = start;
     return false;
   }
-  row_.assign(1, {name, at_});
   at_ = (row_end_ = at) + 1;
   return true;
 }
 
 bool CsvReader::next() {
-  const char delimiter = delimiter_;
-  const char* end = text_->end();
   row_.clear();
   while (row_.empty() && *at_ != 0) {
     if (!unescaped_.empty()) unescaped_.clear();
-    const char* at = at_;
-    for (std::size_t count = 0;; ++at) {
-      if (++count > kMaxColumns)
+    const char* at = row_start_ = at_;
+    while (*(at = take_cell(at)) == delimiter_) {
+      if (row_.size() >= kMaxColumns)
         text_->fail_at(at, fmt::format("the row passes the limit of {} cells", kMaxColumns));
-      while (*at == ' ' && delimiter != ' ') ++at;
-      const char* start = at;
-      if (*start == '"') {
-        row_.push_back(quoted_cell(start));
-        at = at_;
-      } else {
-        at = cell_end(at, end, delimiter);
-        // As signed bytes, those of a no-break space count as blank too.
-        const bool bare = at == start || std::min<signed char>(*start, at[-1]) > ' ';
-        Cell& cell = row_.emplace_back();
-        cell.value = bare ? std::string_view(start, at) : trimmed({start, at});
-        cell.place = start;
-      }
-      if (*at != delimiter) break;
+      ++at;
     }
     row_end_ = at;
     at_ = *at != 0 ? at + 1 : at;
@@ -141,6 +198,7 @@ bool CsvReader::find_header(const std::vector<std::string>& headings) {
                          [&](const Cell& cell) { return lower_case(cell.value) == wanted; });
     };
     if (std::all_of(headings.begin(), headings.end(), present)) return true;
+    if (row_.size() > kSampleCells / kSampleRows && has_numbers()) break;  // No title is like that.
   }
   at_ = start;
   row_.clear();
@@ -153,20 +211,30 @@ bool CsvReader::has_numbers() const {
 }
 
 void CsvReader::find_table() {
-  const std::size_t width = usual_width();
+  const std::size_t width = fit().width;
   while (next()) {
-    if (row_.size() < 2) continue;
-    if (row_.size() >= width && column("task")) return;
-    if (row_.size() >= width && (has_numbers() || (names_rows() && !row_[0].value.empty()))) return;
+    if (single_ && looks_numeric(row_[0].value)) return;
+    if (!single_ &&
+        (row_.size() < 2 || (row_[0].value.starts_with('#') && row_.size() != width && has_numbers())))
+      continue;
+    if (!single_ && row_.size() >= width && column("task")) return;
+    if (!single_ && row_.size() >= width && (has_numbers() || (names_rows() && !row_[0].value.empty())))
+      return;
     // A title may have several cells too, but no row of numbers follows it.
-    CsvReader ahead(*text_, at_, delimiter_);
-    if (!ahead.next() || (ahead.has_numbers() && !ahead.names_rows())) return;
+    CsvReader ahead(*text_, at_, delimiter_, blank_runs_);
+    if (!ahead.next()) return single_ ? row_.clear() : void();
+    if (single_ ? looks_numeric(ahead.row_[0].value) : ahead.has_numbers() && !ahead.names_rows()) return;
   }
 }
 
 bool CsvReader::names_rows() const {
-  const std::string corner = lower_case(cell(0).value);
-  return corner.empty() || corner == "task" || corner == "tasks" || corner == "job" || corner == "name";
+  const std::string_view corner = cell(0).value;
+  const std::string lower = lower_case(corner);
+  if (corner.empty() || lower == "task" || lower == "tasks" || lower == "job" || lower == "name") return true;
+  // Other headings are tasks' names too often, so the numbers beside them must count columns.
+  const Heading kind = classify(corner);
+  return kind != Heading::unknown && kind <= Heading::machine &&
+         (!has_numbers() || kind == Heading::machine || cell(1).value == "0" || cell(1).value == "1");
 }
 
 std::optional<std::size_t> CsvReader::column(std::string_view heading) const {
@@ -190,16 +258,16 @@ void CsvReader::fail_width(std::size_t width) const {
 
 NumberReader CsvReader::numbers(const std::string& decimal, std::vector<std::size_t> columns) const {
   std::sort(columns.begin(), columns.end());
-  auto scan = [text = text_, from = at_, delimiter = delimiter_,
+  auto scan = [text = text_, from = at_, delimiter = delimiter_, blank_runs = blank_runs_,
                columns = std::move(columns)](const auto& found) {
-    for (CsvReader rows(*text, from, delimiter); rows.next();) {
+    for (CsvReader rows(*text, from, delimiter, blank_runs); rows.next();) {
       for (const std::size_t column : columns) {
         if (column >= rows.row_.size()) break;
         if (found(rows.row_[column].value)) return;
       }
     }
   };
-  return {*text_, decimal, delimiter_ == ',', std::move(scan)};
+  return {*text_, decimal, delimiter_ == ',' || blank_runs_ || single_, std::move(scan)};
 }
 
 std::string_view CsvReader::other_name(const Cell& own, const char* kind) const {

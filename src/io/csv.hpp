@@ -17,14 +17,19 @@ struct Cell {
 
 class CsvReader {
  public:
-  /// Tells the delimiter from a `sep=` line or from the first rows.
-  explicit CsvReader(const Text& text);
+  /// Tells the delimiter from a `sep=` line or from the first rows. It may be runs of blanks. A `decimal` of
+  /// "comma" keeps a single column of numbers whole.
+  explicit CsvReader(const Text& text, const std::string& decimal = {});
+  char delimiter() const { return delimiter_; }
 
   /// Moves to the next row that is not empty. Empty cells at its end are dropped.
   bool next();
-  /// A quicker next() for a row of a bare name and `count` short numbers, which it appends to `values`.
-  /// The row then holds the name alone. For any other row it returns false and changes nothing.
-  bool next_plain(const NumberReader& numbers, std::size_t count, std::vector<double>& values);
+  /// Makes next() give this row again.
+  void unread() { at_ = row_start_; }
+  /// A quicker next() for a row of `lead` cells and then `count` short numbers, which it appends to `values`.
+  /// The row then holds those cells alone. For any other row it returns false and stays where it was.
+  bool next_plain(const NumberReader& numbers, std::size_t lead, std::size_t count,
+                  std::vector<double>& values);
   const std::vector<Cell>& row() const { return row_; }
   /// Whether the row's values lie in the text itself, and so stay valid past the next row.
   bool row_outlives_next() const { return unescaped_.empty(); }
@@ -37,7 +42,7 @@ class CsvReader {
   void find_table();
   /// Whether any cell of the row but the first is a number.
   bool has_numbers() const;
-  /// Whether the row's first cell is empty or a usual heading for a column of tasks.
+  /// Whether the row's first cell is empty or a usual heading for a column of names.
   bool names_rows() const;
   /// The column of the current row with this heading, in any letter case. Throws if there are two.
   std::optional<std::size_t> column(std::string_view heading) const;
@@ -56,17 +61,24 @@ class CsvReader {
   }
 
  private:
-  CsvReader(const Text& text, const char* from, char delimiter)
-      : text_(&text), at_(from), delimiter_(delimiter) {}
+  struct Fit;
+
+  CsvReader(const Text& text, const char* from, char delimiter, bool blank_runs)
+      : text_(&text), at_(from), delimiter_(delimiter), blank_runs_(blank_runs) {}
+  const char* take_cell(const char* at);
   Cell quoted_cell(const char* quote);
-  std::size_t usual_width() const;
+  Fit fit() const;
+  void choose_delimiter(bool decimal_comma);
   std::string_view other_name(const Cell& own, const char* kind) const;
   [[noreturn]] void fail_width(std::size_t width) const;
 
   const Text* text_;
   const char* at_;
   const char* row_end_ = nullptr;
+  const char* row_start_ = nullptr;
   char delimiter_ = ',';
+  bool blank_runs_ = false;  ///< Whether any run of spaces is one delimiter.
+  bool single_ = false;      ///< Whether there is only one column.
   std::vector<Cell> row_;
   std::deque<std::string> unescaped_;
 };

@@ -1,9 +1,10 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
+#include <cstring>
 
-#include "io/instance_reader.hpp"
+#include "io/arrangement.hpp"
 #include "io/json_reader.hpp"
 #include "model/limits.hpp"
 #include "model/memory.hpp"
@@ -73,9 +74,89 @@ std::vector<UnitRange> read_ranges(const Text& text, JsonReader& json) {
   return ranges;
 }
 
+/// Whether the next value is a list of numbers, or an object that starts with a number.
+bool starts_durations(JsonReader json) {
+  const char* at = json.place();
+  if (*at == '{') {
+    ++at;
+    at += std::strspn(at, " \t\n");
+    if (*at != '"') return false;
+    for (++at; *at != '"' && *at != 0; ++at) at += *at == '\\' && at[1] != 0 ? 1 : 0;
+    at += std::strspn(at, "\" \t\n");
+    if (*at != ':') return false;
+  } else if (*at != '[') {
+    return false;
+  }
+  ++at;
+  at += std::strspn(at, " \t\n");
+  return *at == '-' || (*at >= '0' && *at <= '9');
+}
+
+ParsedInstance read_durations(const Text& text, JsonReader& json, const ReadOptions& options) {
+  std::vector<double> durations;
+  std::vector<std::string> names;
+  const auto read_one = [&] {
+    const char* place = json.place();
+    const double time = durations.emplace_back(json.number());
+    if (!valid_time(time)) text.fail_at(place, fmt::format("{} {}", time, time_fault(time)));
+  };
+  if (json.peek() == '[') {
+    json.array([&] {
+      if (!json.short_numbers(durations)) read_one();
+    });
+    if (!options.shape.empty()) return from_run(text, options, std::move(durations));
+  } else {
+    json.object([&](const std::string& name, const char*) {
+      names.push_back(name);
+      read_one();
+    });
+  }
+  return from_durations(text, options, durations, std::move(names));
+}
+
+/// Whether an object is one of ours and no list of durations: some value in it is no number.
+bool is_instance_object(const Text& text) {
+  struct Found {};
+  JsonReader json(text);
+  bool only_units = true;
+  try {
+    json.object([&](const std::string& key, const char*) {
+      if (json.peek() == '[' || json.peek() == '{') throw Found{};
+      only_units &= key == "units";
+      json.skip();
+    });
+  } catch (const Found&) {
+    return true;
+  }
+  return only_units;
+}
+
+/// A list of durations, or a matrix with nothing around it.
+std::optional<ParsedInstance> read_bare(const Text& text, const ReadOptions& options) {
+  JsonReader json(text);
+  std::optional<ParsedInstance> parsed;
+  if (starts_durations(json) && (json.peek() == '[' || !is_instance_object(text))) {
+    parsed = read_durations(text, json, options);
+  } else if (json.peek() == '[') {
+    if (trimmed(json.place() + 1).starts_with('{'))
+      text.fail(
+          "this is a list of records; give an object of names and durations, or save the records as CSV");
+    Matrix matrix = read_matrix(text, json, "the matrix");
+    if (options.rows.empty()) fail_for_rows(text, matrix.rows, matrix.columns);
+    InstanceData data{static_cast<int>(matrix.rows), static_cast<int>(matrix.columns),
+                      std::move(matrix.values)};
+    parsed = from_matrix(text, options,
+                         options.rows == "machines" ? transposed(std::move(data)) : std::move(data));
+  }
+  if (parsed) json.end();
+  return parsed;
+}
+
 }  // namespace
 
-ParsedInstance parse_json_instance(const Text& text) {
+ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options) {
+  if (auto bare = read_bare(text, options)) return *std::move(bare);
+  std::optional<ParsedInstance> listed;
   ParsedInstance parsed;
   Matrix a;
   Matrix b;
@@ -89,11 +170,19 @@ ParsedInstance parse_json_instance(const Text& text) {
       (key == "tasks" ? parsed.data.task_names : parsed.data.machine_names) = json.strings();
     } else if (key == "measured_units") {
       parsed.data.measured_units = read_ranges(text, json);
+    } else if ((key == "durations" || key == "times") && !listed && starts_durations(json)) {
+      listed = read_durations(text, json, options);
     } else {
       json.unknown_key(key, place, kKeys);
     }
   });
   json.end();
+  if (listed) {
+    if (a.place != nullptr || b.place != nullptr) text.fail("it has both durations and a matrix; keep one");
+    if (!parsed.data.task_names.empty()) listed->data.task_names = std::move(parsed.data.task_names);
+    listed->data.machine_names = std::move(parsed.data.machine_names);
+    return {std::move(listed->data), parsed.units ? parsed.units : listed->units};
+  }
   if (a.place == nullptr) text.fail("the key \"a\" is missing; it holds a row of times for each task");
   if (b.place != nullptr && (b.rows != a.rows || b.columns != a.columns)) {
     text.fail_at(b.place, fmt::format("b has {} rows of {}, but a has {} rows of {}", b.rows, b.columns,
@@ -101,6 +190,7 @@ ParsedInstance parse_json_instance(const Text& text) {
   }
   parsed.data.tasks = static_cast<int>(a.rows);
   parsed.data.machines = static_cast<int>(a.columns);
+  check_against_file(text, options, parsed.data.tasks, parsed.data.machines);
   parsed.data.a = std::move(a.values);
   parsed.data.b = std::move(b.values);
   return parsed;

@@ -1,14 +1,39 @@
 #include "io/instance_reader.hpp"
 
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "io/arrangement.hpp"
+#include "model/limits.hpp"
+
 namespace evenspan {
 
-ParsedInstance parse_instance(const Text& text, const std::string& decimal) {
+void check_read_options(const ReadOptions& options) {
+  if (!options.rows.empty() && options.rows != "tasks" && options.rows != "machines")
+    throw InputError(fmt::format("rows = {} is neither tasks nor machines", shown(options.rows)));
+  if (!options.shape.empty()) parse_shape(options.shape);
+  if (options.machines) check_size(1, *options.machines);
+  for (const double speed : options.speeds) {
+    if (!(speed > 0 && std::isfinite(speed)))
+      throw InputError(fmt::format("speeds has {}; each must be a finite number above 0", speed));
+  }
+  if (options.machines && !options.speeds.empty() && *options.machines != std::ssize(options.speeds)) {
+    throw InputError(fmt::format("there are {} speeds for {} machines; give the speeds alone",
+                                 options.speeds.size(), *options.machines));
+  }
+}
+
+ParsedInstance parse_instance(const Text& text, const ReadOptions& options) {
+  check_read_options(options);
   const std::string_view content = trimmed(text.content);
   if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']')))
-    return parse_json_instance(text);
+    return parse_json_instance(text, options);
   refuse_markup(text);
-  return is_benchmark_format(text) ? parse_benchmark_instance(text, decimal)
-                                   : parse_csv_instance(text, decimal);
+  if (auto parsed = parse_number_run(text, options)) return *std::move(parsed);
+  const CsvReader csv(text, options.decimal);
+  if (auto parsed = parse_pairs(text, csv, options)) return *std::move(parsed);
+  return parse_table(text, csv, options);
 }
 
 Instance finish_instance(const Text& text, ParsedInstance parsed, std::optional<std::int64_t> units) {
@@ -23,7 +48,7 @@ Instance finish_instance(const Text& text, ParsedInstance parsed, std::optional<
 
 Instance read(const std::string& path, const ReadOptions& options) {
   const Text text = load_text(path, options.encoding);
-  return finish_instance(text, parse_instance(text, options.decimal), options.units);
+  return finish_instance(text, parse_instance(text, options), options.units);
 }
 
 }  // namespace evenspan

@@ -1,6 +1,6 @@
 #include "io/linear_model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -32,6 +32,7 @@ struct LinearModel {
   /// Drops terms with a factor of 0.
   void add_row(std::string name, std::vector<Term> terms, Sense sense, double value);
 
+  double scale = 1;  ///< The first variable times this is the quantity that it stands for.
   std::vector<std::string> comments;
   std::vector<Variable> variables;
   std::vector<Row> rows;

@@ -1,7 +1,9 @@
 #include "io/number.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
+#include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 
@@ -79,6 +81,12 @@ std::optional<double> parse_local(std::string_view token, char decimal) {
   return parse_plain(plain.append(token));
 }
 
+bool marks_missing(std::string_view token) {
+  const std::string word = lower_case(token.substr(0, 5));
+  return std::ranges::count(std::array{"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "-", "?", "x"},
+                            word) > 0;
+}
+
 NumberReader::NumberReader(const Text& text, const std::string& decimal, bool point_is_usual, Scan scan)
     : text_(text), end_(text.end()), point_is_usual_(point_is_usual), scan_(std::move(scan)) {
   if (decimal == "point" || decimal == ".") {
@@ -95,6 +103,8 @@ double NumberReader::other_number(std::string_view token, const char* place) {
     if (const auto value = parse_plain(token)) return *value;
   }
   if (token.empty()) text_.fail_at(place, "this cell is empty; fill in a number");
+  if (marks_missing(token) && !parse_plain(token))
+    text_.fail_at(place, fmt::format("{} marks a missing value; fill in a number", shown(token)));
   if (decimal_ == 0) decimal_ = shown_mark(token);
   if (decimal_ == 0 && token.find_first_of(".,") != std::string_view::npos && looks_numeric(token)) {
     scan_([&](std::string_view other) { return (decimal_ = shown_mark(other)) != 0; });

@@ -20,6 +20,9 @@ inline bool looks_numeric(std::string_view token) {
   return parse_local(token, '.') || parse_local(token, ',');
 }
 
+/// Whether the cell is empty, or one of the words that programs write for a missing value.
+bool marks_missing(std::string_view token);
+
 /// Reads one file's numbers. They share a decimal mark, which the first number that shows it settles.
 class NumberReader {
  public:

@@ -10,8 +10,12 @@ namespace evenspan {
 /// An error that names the file and errno's cause.
 std::runtime_error file_error(std::string_view doing, const std::string& path);
 
-/// Writes beside `path` and renames on commit(). "-" is standard output; a device or pipe is written
-/// directly.
+/// These wait until a file's bytes, or a folder's entries, are on disk. They throw file_error().
+void sync_descriptor(int descriptor, const std::string& path);
+void sync_folder(const std::string& folder);
+
+/// Writes beside `path` and renames on commit(), keeping the old file's mode and any link to it. "-" is
+/// standard output. A device, a pipe or an open descriptor such as /dev/stdout is written directly.
 class OutputFile {
  public:
   explicit OutputFile(std::string path);

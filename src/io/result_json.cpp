@@ -87,6 +87,7 @@ std::string to_json(const StudyResult& result) {
   return json.member("failures", result.failures)
       .member("notes", result.notes)
       .member("summary", result.summary)
+      .member("warnings", result.warnings)
       .close('}')
       .finish();
 }

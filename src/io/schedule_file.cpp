@@ -1,10 +1,11 @@
 #include "io/schedule_file.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <set>
 #include <unordered_map>
 
 #include "io/csv.hpp"
@@ -168,12 +169,41 @@ std::vector<Entry> read_json(const Text& text, const Instance& instance, Schedul
   return entries;
 }
 
-std::vector<Entry> read_csv(const Text& text, const std::string& decimal) {
+/// A machine for each task in turn, between blanks, commas or semicolons. Empty if the text is something
+/// else.
+std::vector<Entry> read_words(const Text& text, const Instance& instance) {
+  constexpr std::string_view kMarks = " \t\n,;";
+  const std::string_view content = text.content;
+  const std::vector<std::string>& names = instance.machine_names();
+  const std::set<std::string_view> known(names.begin(), names.end());
+  std::vector<Entry> entries;
+  std::size_t lines = 0;
+  for (std::size_t at = content.find_first_not_of(kMarks); at != std::string_view::npos;) {
+    const std::string_view word = content.substr(at, content.find_first_of(kMarks, at) - at);
+    if (!parse_plain(word) && !known.contains(word)) return {};
+    entries.push_back({Label{std::to_string(entries.size()), true}, {std::string(word)}, {}});
+    const std::size_t end = at + word.size();
+    at = content.find_first_not_of(kMarks, end);
+    lines +=
+        content.substr(end, at - end).find('\n') != std::string_view::npos || at == std::string_view::npos
+            ? 1
+            : 0;
+  }
+  // Several lines of several numbers are a table, unless they are just one for each task.
+  const bool list = std::ssize(entries) == instance.tasks() || lines == 1 || lines == entries.size();
+  return list ? entries : std::vector<Entry>();
+}
+
+std::vector<Entry> read_csv(const Text& text, const Instance& instance, const std::string& decimal) {
   static constexpr std::array<std::string_view, 1> kUnits = {"units"};
   refuse_markup(text);
   CsvReader csv(text);
-  if (!csv.find_header({"task", "machine"}))
-    text.fail("there is no header with the columns task and machine; a schedule is such a CSV file, or JSON");
+  if (!csv.find_header({"task", "machine"})) {
+    if (std::vector<Entry> entries = read_words(text, instance); !entries.empty()) return entries;
+    text.fail(
+        "there is no header with the columns task and machine; a schedule is such a CSV file, JSON, or a "
+        "list with a machine for each task");
+  }
   const std::size_t width = csv.row().size();
   const std::size_t task = csv.column("task").value_or(0);
   const std::size_t machine = csv.column("machine").value_or(0);
@@ -207,8 +237,8 @@ ScheduleFile parse_schedule(const Text& text, const Instance& instance, bool div
   ScheduleFile file;
   file.divisible = divisible;
   const char first = JsonReader(text).peek();
-  resolve(first == '{' || first == '[' ? read_json(text, instance, file) : read_csv(text, decimal), instance,
-          file);
+  resolve(first == '{' || first == '[' ? read_json(text, instance, file) : read_csv(text, instance, decimal),
+          instance, file);
   return file;
 }
 

@@ -1,6 +1,6 @@
 #include "io/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 #include <sys/stat.h>
 
@@ -71,6 +71,11 @@ Conversion convert(std::string& bytes, const std::string& encoding) {
     iconv(handle, &in, &in_left, &out, &out_left);
     result.text.append(buffer.data(), out);
   }
+  // Windows-1255 and -1258 hold a letter back until they see whether an accent follows.
+  char* out = buffer.data();
+  std::size_t out_left = buffer.size();
+  iconv(handle, nullptr, nullptr, &out, &out_left);
+  result.text.append(buffer.data(), out);
   // glibc lets code points past U+10FFFF through.
   const std::size_t valid = utf8_prefix(result.text);
   result.complete = in == end && valid == result.text.size();

@@ -1,6 +1,6 @@
 #include "model/kernels.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 #include <string_view>

@@ -18,7 +18,13 @@ int default_threads();
 /// The tightest quota, in cores, on the cgroups that `membership` (as /proc/self/cgroup) lists.
 std::optional<double> cgroup_quota(const std::string& membership, const std::string& mount);
 
-/// Runs `body` on a pool of this many threads; 0 means default_threads(). Inside a pool, it stays there.
+/// Whether this process was forked from one whose pool had workers. oneTBB then has one thread for good.
+bool forked_after_threads();
+
+/// As many of the wanted threads as the process's limits allow; 0 wants default_threads(). Throws InputError.
+int usable_threads(int wanted);
+
+/// Runs `body` on a pool of usable_threads(threads). Inside a pool, it stays there.
 void with_threads(int threads, const std::function<void()>& body);
 
 /// The size of the pool that the caller runs in.

@@ -98,7 +98,7 @@ double Problem::next_makespan(double target) const {
 }
 
 double Problem::bound_above(double target) const {
-  return divisible ? target : next_makespan(target);
+  return divisible ? lift(target) : next_makespan(target);
 }
 
 double Problem::lift(double target) const {

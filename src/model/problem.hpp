@@ -36,7 +36,8 @@ class Problem {
   /// The relative error that a sum over the tasks can gather, with room to spare.
   double rounding() const { return 8 * (tasks + machines + 16.0) * 0x1p-53; }
 
-  /// A bound that holds once no schedule ends by `target`: the next makespan that can occur.
+  /// A bound that holds once no schedule ends by `target`, and is at least lift(target). With whole units it
+  /// is the next makespan that can occur.
   double bound_above(double target) const;
   /// The highest target that admits the same schedules as `target`.
   double lift(double target) const;

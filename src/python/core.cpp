@@ -11,6 +11,7 @@
 #include "io/result_json.hpp"
 #include "model/limits.hpp"
 #include "model/memory.hpp"
+#include "model/parallel.hpp"
 #include "python/waiting.hpp"
 #include "solve/methods.hpp"
 
@@ -21,6 +22,7 @@ namespace nb = nanobind;
 
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Names = std::vector<std::string>;
+using Ranges = std::vector<std::pair<double, double>>;
 using Parts = std::pair<std::vector<int>, std::vector<double>>;
 
 constexpr std::size_t kCopiedAtOnce = 1U << 22U;
@@ -69,7 +71,7 @@ void copy_matrix(const Matrix& matrix, std::vector<double>& values) {
 }
 
 Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int64_t units, Names tasks,
-                       Names machines) {
+                       Names machines, const Ranges& measured_units) {
   check_size(static_cast<std::int64_t>(a.shape(0)), static_cast<std::int64_t>(a.shape(1)));
   const auto data = std::make_shared<InstanceData>(InstanceData{static_cast<int>(a.shape(0)),
                                                                 static_cast<int>(a.shape(1)),
@@ -77,6 +79,7 @@ Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int
                                                                 {},
                                                                 std::move(tasks),
                                                                 std::move(machines)});
+  for (const auto& [low, high] : measured_units) data->measured_units.push_back({low, high});
   copy_matrix(a, data->a);
   if (b) copy_matrix(*b, data->b);
   const auto make = [data, units] { return Instance(std::move(*data), units); };
@@ -154,6 +157,8 @@ std::string run_study(const std::vector<std::tuple<std::string, nb::object, bool
       "betas", options.betas)("gap", options.gap);
   take("repeats", options.repeats)("keep_schedules", options.keep_schedules)("shard", options.shard)(
       "shards", options.shards);
+  take("rows", options.rows)("columns", options.columns)("shape", options.shape)("speeds", options.speeds)(
+      "dry_run", options.dry_run);
   for (const auto& [name, method, randomised] : own_methods) {
     const auto run = [&waiter, method = nb::handle(method)](const Instance& instance, std::uint64_t seed) {
       return run_method(waiter, method, instance, seed);
@@ -189,14 +194,35 @@ void bind_instance(nb::module_& module) {
           "The parallel times, tasks by machines; read-only.")
       .def_prop_ro("task_names", &Instance::task_names)
       .def_prop_ro("machine_names", &Instance::machine_names)
+      .def_prop_ro("measured_units",
+                   [](const Instance& self) {
+                     Ranges ranges;
+                     for (const UnitRange& range : self.measured_units())
+                       ranges.emplace_back(range.low, range.high);
+                     return ranges;
+                   })
+      .def("__reduce__",
+           [](nb::handle self) { return nb::module_::import_("evenspan._instances").attr("reduce")(self); })
+      .def("__repr__",
+           [](nb::handle self) { return nb::module_::import_("evenspan._instances").attr("describe")(self); })
       .def("with_units", &Instance::with_units, nb::arg("units"),
            "The same times with another number of units.");
-  module.def("instance", make_instance, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg());
+  module.def("instance", make_instance, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
+             nb::arg());
   module.def("read", [](const std::string& path, nb::kwargs given) {
     ReadOptions options;
-    Keywords(std::move(given))("units", options.units)("encoding", options.encoding)("decimal",
-                                                                                     options.decimal);
-    return waited([=] { return read(path, options); });
+    const Keywords take(std::move(given));
+    take("units", options.units)("encoding", options.encoding)("decimal", options.decimal)("rows",
+                                                                                           options.rows);
+    take("columns", options.columns)("shape", options.shape)("machines", options.machines)("speeds",
+                                                                                           options.speeds);
+    return waited([path, options] {
+      Names warnings;
+      ReadOptions own = options;
+      own.warn = [&](const std::string& warning) { warnings.push_back(warning); };
+      Instance instance = read(path, own);
+      return std::pair(std::move(instance), std::move(warnings));
+    });
   });
   module.def("generate", [](nb::kwargs given) {
     GenerateOptions options;
@@ -220,6 +246,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   });
   bind_instance(module);
   module.def("version", version);
+  module.def("forked_after_threads", forked_after_threads);
   module.def("solve", run_solve, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg("keywords"));
   module.def("lower_bound", run_lower_bound);
   module.def("check", run_check);

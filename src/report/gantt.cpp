@@ -1,6 +1,6 @@
 #include "report/gantt.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "io/schedule_file.hpp"
 #include "model/names.hpp"

@@ -1,10 +1,12 @@
 // study() and report(): plan, run, gather, summarise, write.
 #include "evenspan/study.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "model/parallel.hpp"
 #include "report/study_report.hpp"
+#include "study/folder.hpp"
+#include "study/gather.hpp"
 #include "study/run.hpp"
 
 namespace evenspan {
@@ -18,17 +20,34 @@ StudyResult result_of(const Plan& plan, const fs::path& folder, const Summary& s
           summary.failure_notes};
 }
 
-StudyResult write_study_report(const Manifest& manifest, std::vector<std::string> missing,
+/// What a study lacks whose shares hold these many instances.
+std::vector<std::string> missing_work(const Plan& plan, std::int64_t all,
+                                      const std::vector<std::int64_t>& done) {
+  std::vector<std::string> notes;
+  if (all < plan.total()) notes.push_back(fmt::format("only {} of {} instances are done", all, plan.total()));
+  const int shards = plan.options.shards;
+  for (int shard = 0; shards > 1 && shard < shards; ++shard) {
+    const std::int64_t size = Share(plan, shard, shards).size();
+    if (done[shard] == size) continue;
+    notes.push_back(done[shard] > 0 || fs::exists(share_folder(plan, shard))
+                        ? fmt::format("share {}/{} is unfinished: it has {} of {} instances", shard, shards,
+                                      done[shard], size)
+                        : fmt::format("share {}/{} is missing", shard, shards));
+  }
+  return notes;
+}
+
+/// `done` has each share's instances, and is empty for an unsharded study.
+StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_t> done,
                                const Deadline& stop) {
   const Plan& plan = manifest.plan;
   const fs::path folder = plan.options.out;
   const Summary summary = summarise(plan, Store(folder, File::Mode::read), stop);
   StudyResult result = result_of(plan, folder, summary, plan.total());
   if (stop.passed()) return result;
-  if (result.done < result.total)
-    missing.insert(missing.begin(),
-                   fmt::format("only {} of {} instances are done", result.done, result.total));
-  write_report(manifest, summary, missing);
+  if (done.empty()) done.push_back(result.done);
+  const std::vector<std::string> missing = missing_work(plan, result.done, done);
+  write_report(manifest, summary, missing, makers_of(manifest, done));
   result.report = folder / "report.html";
   result.notes.insert(result.notes.begin(), missing.begin(), missing.end());
   return result;
@@ -36,25 +55,38 @@ StudyResult write_study_report(const Manifest& manifest, std::vector<std::string
 
 StudyResult run_study(Plan& plan) {
   const StudyOptions& options = plan.options;
-  hash_files(plan);
-  const bool extended = claim_folder(plan);
+  const std::int64_t total = Share(plan, options.shard, options.shards).size();
+  const std::vector<std::string> unreadable = hash_files(plan);
+  if (options.dry_run) {
+    check_folder(plan);
+    return {.total = total, .warnings = unreadable};
+  }
+  claim_folder(plan);
   const fs::path folder = share_folder(plan, options.shard);
   fs::create_directories(folder);
-  const Store store(folder, File::Mode::write, streams_of(plan));
+  Store store(folder, File::Mode::write, streams_of(plan));
   if (!store.lock()) {
     throw InputError(
         fmt::format("{}: another process is running share {}/{} of this study. Nothing was changed; wait for "
                     "it, or end it",
                     options.out, options.shard, options.shards));
   }
-  if (extended) extend_study(plan);
+  std::vector<std::string> warnings;
+  if (store.lock_is_local()) {
+    warnings.push_back(fmt::format(
+        "{}: this file system has no locks, so take care that no other host runs share {}/{} meanwhile",
+        options.out, options.shard, options.shards));
+  }
+  update_plan(plan);
   const Deadline stop(std::nullopt, options.interrupted);
-  const std::int64_t total = Share(plan, options.shard, options.shards).size();
-  const std::int64_t done = run_share(plan, store, stop);
-  if (stop.passed()) return {.results = folder / "results.csv", .done = done, .total = total};
-  if (options.shards > 1) return result_of(plan, folder, summarise(plan, store, stop), total);
-  StudyResult result = write_study_report(read_manifest(folder), {}, stop);
+  const std::int64_t done = run_share(plan, store, stop, warnings);
+  StudyResult result{.results = folder / "results.csv", .total = total};
+  if (!stop.passed()) {
+    result = options.shards > 1 ? result_of(plan, folder, summarise(plan, store, stop), total)
+                                : write_study_report(read_manifest(folder), {}, stop);
+  }
   result.done = done;
+  result.warnings = std::move(warnings);
   return result;
 }
 
@@ -81,7 +113,7 @@ StudyResult report(const std::string& folder, const ReportOptions& options) {
       result = write_study_report(manifest, {}, stop);
       return;
     }
-    const File guard(fs::path(folder) / ".gathering", File::Mode::write);
+    File guard(fs::path(folder) / ".gathering", File::Mode::write);
     if (!guard.lock(false))
       throw InputError(fmt::format("{}: another process is gathering this study; wait for it", folder));
     result = write_study_report(manifest, gather_shares(manifest.plan, stop), stop);

@@ -1,6 +1,6 @@
 #include "report/study_charts.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

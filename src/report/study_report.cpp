@@ -1,6 +1,7 @@
 #include "report/study_report.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "io/output_file.hpp"
 #include "report/study_charts.hpp"
@@ -26,7 +27,8 @@ std::vector<Section> sections_of(const Plan& plan, const Summary& summary) {
        source_charts(plan, summary),
        {methods_table(plan, summary)}},
       {"Size",
-       "Each point pools all instances of that size, whatever their other sizes and their family.",
+       "Each point pools the instances of that size that have a gap, whatever their other sizes and their "
+       "family. The table counts them.",
        size_charts(plan, summary),
        {cells_table(plan, summary)}},
       {"Spread and time",
@@ -46,9 +48,24 @@ std::string alerts(const char* lead, const std::vector<std::string>& notes) {
                                      escape_markup(fmt::format("{}", fmt::join(notes, "; "))));
 }
 
+/// Empty if the build that began the study made all of it.
+std::vector<std::string> maker_notes(const Manifest& manifest, const std::vector<Stretch>& makers) {
+  std::vector<std::string> notes;
+  const auto began = [&](const Stretch& stretch) { return stretch.maker.same_build(manifest.begun_by); };
+  if (std::ranges::all_of(makers, began)) return notes;
+  const int shards = manifest.plan.options.shards;
+  for (const Stretch& stretch : makers) {
+    notes.push_back(fmt::format("{} made instances {} to {}{}", stretch.maker.name(), stretch.first + 1,
+                                stretch.end,
+                                shards > 1 ? fmt::format(" of share {}/{}", stretch.share, shards) : ""));
+  }
+  return notes;
+}
+
 }  // namespace
 
-void write_report(const Manifest& manifest, const Summary& summary, const std::vector<std::string>& missing) {
+void write_report(const Manifest& manifest, const Summary& summary, const std::vector<std::string>& missing,
+                  const std::vector<Stretch>& makers) {
   const Plan& plan = manifest.plan;
   const std::filesystem::path folder = plan.options.out;
   std::filesystem::create_directories(folder / "plots");
@@ -56,6 +73,8 @@ void write_report(const Manifest& manifest, const Summary& summary, const std::v
   std::string body = alerts("This report is partial:", missing);
   body +=
       fmt::format("<p>{}</p>\n", escape_markup(fmt::format("{}", fmt::join(findings(plan, summary), " "))));
+  body += alerts("Several versions made this study, and their results may differ. In the order of the rows,",
+                 maker_notes(manifest, makers));
   body += alerts("Failures:", summary.failure_notes);
   for (const Section& section : sections_of(plan, summary)) {
     std::string content;
@@ -74,11 +93,12 @@ void write_report(const Manifest& manifest, const Summary& summary, const std::v
       body += fmt::format("<h2>{}</h2>\n<p>{}</p>\n{}", section.title, section.introduction, content);
   }
   body += fmt::format(
-      "<h2>How it was run</h2>\n<p>By evenspan {} (commit {}) with seed {} and {} units, on {} threads of "
+      "<h2>How it was run</h2>\n<p>Begun by {} with seed {} and {} units, on {} threads of "
       "{}. The plan is in study.json and every row in results.csv. "
       "The folder plots holds each chart as SVG, and the folder tables each table as CSV and LaTeX.</p>\n",
-      escape_markup(manifest.version), escape_markup(manifest.commit), plan.options.seed,
-      plan.options.divisible ? "divisible" : "whole", manifest.threads, escape_markup(manifest.cpu));
+      escape_markup(manifest.begun_by.name()), plan.options.seed,
+      plan.options.divisible ? "divisible" : "whole", manifest.begun_by.threads,
+      escape_markup(manifest.begun_by.cpu));
   write_file(folder / "report.html",
              html_page(missing.empty() ? "Study report" : "Study report (partial)", body), false);
 }

@@ -7,7 +7,8 @@
 namespace evenspan {
 
 /// `missing` says what a partial study lacks.
-void write_report(const Manifest& manifest, const Summary& summary, const std::vector<std::string>& missing);
+void write_report(const Manifest& manifest, const Summary& summary, const std::vector<std::string>& missing,
+                  const std::vector<Stretch>& makers);
 
 /// The findings and the main tables, for a terminal.
 std::string summary_text(const Plan& plan, const Summary& summary);

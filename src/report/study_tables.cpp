@@ -1,9 +1,11 @@
 #include "report/study_tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 namespace evenspan {
 namespace {
@@ -27,8 +29,20 @@ std::string shell_word(const std::string& text) {
 
 std::string command_for(const Plan& plan, const CellFigures& cell, const std::string& instance) {
   const StudyOptions& options = plan.options;
-  if (!options.files.empty())
-    return fmt::format("evenspan solve {} --units {:.0f}", shell_word(instance), cell.units);
+  if (!options.files.empty()) {
+    std::string command = fmt::format("evenspan solve {} --units {:.0f}", shell_word(instance), cell.units);
+    const auto add = [&](const char* flag, const std::string& value) {
+      if (!value.empty()) command += fmt::format(" --{} {}", flag, shell_word(value));
+    };
+    add("machines", options.machines.empty() ? "" : fmt::format("{:.0f}", cell.machines));
+    add("speeds", fmt::to_string(fmt::join(options.speeds, ",")));
+    add("rows", options.rows);
+    add("columns", fmt::to_string(fmt::join(options.columns, ",")));
+    add("shape", options.shape);
+    add("encoding", options.encoding);
+    add("decimal", options.decimal);
+    return command;
+  }
   std::string command = fmt::format(
       "evenspan generate --family {} --tasks {:.0f} --machines {:.0f} --units {:.0f} --seed {} --number {}",
       cell.family, cell.tasks, cell.machines, cell.units, options.seed, instance);
@@ -53,6 +67,30 @@ void add_ranking(const Plan& plan, const Summary& summary, std::vector<std::stri
                                         entry(ranked.front()), entry(ranked.back())));
 }
 
+/// For each set of methods whose mean gaps leave instances out: how many, and why.
+void add_coverage(const Plan& plan, const Summary& summary, std::vector<std::string>& sentences) {
+  std::map<std::pair<std::int64_t, std::int64_t>, std::vector<std::string>> methods;
+  for (int method = 0; method < std::ssize(plan.method_names); ++method) {
+    const std::int64_t covered = summary.overall(method).gap.count();
+    if (covered < summary.instances)
+      methods[{covered, summary.spreads[method].all_failed}].push_back(plan.method_names[method]);
+  }
+  for (const auto& [counts, names] : methods) {
+    const auto [covered, failed] = counts;
+    std::vector<std::string> causes;
+    if (failed > 0) causes.push_back(fmt::format("{} on which it failed", failed));
+    if (const std::int64_t rest = summary.instances - covered - failed; rest > 0) {
+      causes.push_back(fmt::format("{} on which {}", rest,
+                                   plan.has_bound() && plan.options.time_limit
+                                       ? "no bound above 0 was proved within the time limit"
+                                       : "the gap is not defined, since its reference is 0"));
+    }
+    sentences.push_back(fmt::format(
+        "For {}, the mean {} covers only {} of the {} instances. It leaves out {}.", fmt::join(names, ", "),
+        gap_name(plan), covered, summary.instances, fmt::join(causes, ", and ")));
+  }
+}
+
 }  // namespace
 
 std::string gap_name(const Plan& plan) {
@@ -70,16 +108,22 @@ std::vector<std::string> findings(const Plan& plan, const Summary& summary) {
   if (plan.has_bound())
     sentences.push_back(fmt::format("It proved the optimum of {} of them.", summary.optima));
   add_ranking(plan, summary, sentences);
+  add_coverage(plan, summary, sentences);
   const std::optional<int> paper = plan.method_index("paper");
   const MethodFigures figures = paper ? summary.overall(*paper) : MethodFigures{};
   if (figures.split.count() > 0) {
     const auto ladders = static_cast<double>(figures.seconds.count() - summary.trials[0].wins);
-    sentences.push_back(fmt::format("Buchalski's heuristic ends {}% above Lemma 1 for its own assignment{}.",
-                                    percent(figures.split.mean()).text,
-                                    figures.assignment.count() > 0
-                                        ? fmt::format(", and that value lies {}% above the bound",
-                                                      percent(figures.assignment.mean()).text)
-                                        : ""));
+    const auto over = [&](const Moments& mean) {
+      return mean.count() < summary.instances ? fmt::format(" (over {})", counted(mean.count(), "instance"))
+                                              : "";
+    };
+    sentences.push_back(
+        fmt::format("Buchalski's heuristic ends {}% above Lemma 1 for its own assignment{}{}.",
+                    percent(figures.split.mean()).text, over(figures.split),
+                    figures.assignment.count() > 0
+                        ? fmt::format(", and that value lies {}% above the bound{}",
+                                      percent(figures.assignment.mean()).text, over(figures.assignment))
+                        : ""));
     sentences.push_back(fmt::format("A β ladder beat the equal split on {:.1f}% of instances.",
                                     100 * ladders / static_cast<double>(figures.seconds.count())));
   }
@@ -105,7 +149,10 @@ Table methods_table(const Plan& plan, const Summary& summary) {
   } else {
     table.caption += "No bound on the whole problem was computed.";
   }
-  table.columns.insert(table.columns.end(), {"seconds", "failed"});
+  table.caption +=
+      " The last columns count the instances that the means cover: those with a result, and of them those "
+      "whose gap is defined.";
+  table.columns.insert(table.columns.end(), {"seconds", "failed", "instances", "with a gap"});
   for (int method = 0; method < std::ssize(plan.method_names); ++method) {
     const MethodFigures figures = summary.overall(method);
     auto& row = table.rows.emplace_back(std::vector<Value>{{plan.method_names[method]},
@@ -115,7 +162,8 @@ Table methods_table(const Plan& plan, const Summary& summary) {
     if (plan.has_bound())
       row.insert(row.end(), {percent(figures.to_continuous.mean()), percent(figures.to_optimum.mean()),
                              percent(figures.optimal.mean(), 1)});
-    row.insert(row.end(), {significant(figures.seconds.mean(), 2), whole(summary.spreads[method].failures)});
+    row.insert(row.end(), {significant(figures.seconds.mean(), 2), whole(summary.spreads[method].failures),
+                           whole(figures.seconds.count()), whole(figures.gap.count())});
   }
   return table;
 }
@@ -125,7 +173,7 @@ Table cells_table(const Plan& plan, const Summary& summary) {
               "Every cell",
               "Means over each cell's instances, with half the width of Student's 95% interval.",
               {"family", "tasks", "machines", "units", "instances", "method", gap_name(plan) + ", %", "± 95%",
-               "gap to own Lemma 1, %", "proved optimal, %", "seconds"}};
+               "gap to own Lemma 1, %", "proved optimal, %", "seconds", "with a gap"}};
   for (const CellFigures& cell : summary.cells) {
     for (std::size_t method = 0; method < cell.methods.size(); ++method) {
       const MethodFigures& figures = cell.methods[method];
@@ -139,7 +187,8 @@ Table cells_table(const Plan& plan, const Summary& summary) {
                             percent(figures.gap.margin()),
                             percent(figures.split.mean()),
                             percent(plan.has_bound() ? figures.optimal.mean() : std::nullopt, 1),
-                            significant(figures.seconds.mean(), 2)});
+                            significant(figures.seconds.mean(), 2),
+                            whole(figures.gap.count())});
     }
   }
   return table;
@@ -153,7 +202,7 @@ Table pairs_table(const Plan& plan, const Summary& summary) {
                           "The p-values are two-sided, and not corrected for the number of pairs.",
                           gap_name(plan)),
               {"first", "second", "wins", "ties", "losses", "mean difference", "± 95%", "p, sign test",
-               "p, paired t-test"}};
+               "p, paired t-test", "with a gap"}};
   auto pair = summary.pairs.begin();
   for (std::size_t first = 0; first < plan.method_names.size(); ++first) {
     for (std::size_t second = first + 1; second < plan.method_names.size(); ++second, ++pair) {
@@ -165,7 +214,8 @@ Table pairs_table(const Plan& plan, const Summary& summary) {
                             percent(pair->difference.mean(), 3),
                             percent(pair->difference.margin(), 3),
                             p_value(sign_test(pair->wins, pair->losses)),
-                            p_value(pair->difference.t_test())});
+                            p_value(pair->difference.t_test()),
+                            whole(pair->difference.count())});
     }
   }
   return table;
@@ -176,7 +226,7 @@ Table trials_table(const Plan& plan, const Summary& summary) {
       "ladder",
       "Each trial of the ladder",
       "Makespans under real shares, on the paper's assignment. The earliest of the shortest trials wins.",
-      {"split", "makespan above Lemma 1, %", "± 95%", "wins", "wins, %"}};
+      {"split", "makespan above Lemma 1, %", "± 95%", "wins", "wins, %", "instances"}};
   double total = 0;
   for (const TrialFigures& trial : summary.trials) total += static_cast<double>(trial.wins);
   for (std::size_t j = 0; j < summary.trials.size() && total > 0; ++j) {
@@ -185,7 +235,8 @@ Table trials_table(const Plan& plan, const Summary& summary) {
                           percent(trial.to_lemma1.mean()),
                           percent(trial.to_lemma1.margin()),
                           whole(trial.wins),
-                          percent(static_cast<double>(trial.wins) / total, 1)});
+                          percent(static_cast<double>(trial.wins) / total, 1),
+                          whole(trial.to_lemma1.count())});
   }
   return table;
 }

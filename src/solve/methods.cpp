@@ -1,6 +1,7 @@
 #include "solve/methods.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "construct/greedy.hpp"
 

@@ -1,6 +1,6 @@
 #include "solve/solve.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 
@@ -24,6 +24,34 @@ std::vector<std::string> range_warnings(const Instance& instance, const Loads& l
         name, units[k], range.low, range.high));
   }
   return warnings;
+}
+
+/// The paper's steps average a task's times over all machines, so a huge time that stands for "cannot run
+/// here" decides their order.
+std::optional<std::string> huge_time_warning(const Instance& instance) {
+  constexpr double kApart = 50;    // A single value this far above all others is no measurement.
+  constexpr double kBeyond = 1e4;  // Nor is any this far above what every task needs.
+  double needed = 0;               // The longest of the tasks' shortest times.
+  double longest = 0;
+  double next_longest = 0;
+  const double share = static_cast<double>(instance.units()) / instance.machines();
+  for (int i = 0; i < instance.tasks(); ++i) {
+    double shortest = kInfinity;
+    for (int k = 0; k < instance.machines(); ++k) {
+      shortest = std::min(shortest, instance.a(i, k) + instance.b(i, k) / share);
+      const double time = std::max(instance.a(i, k), instance.b(i, k) / share);
+      if (time > next_longest && time != longest)
+        next_longest = time > longest ? std::exchange(longest, time) : time;
+    }
+    needed = std::max(needed, shortest);
+  }
+  if (needed == 0 || (longest < kBeyond * needed && longest < kApart * std::max(needed, next_longest)))
+    return {};
+  return fmt::format(
+      "times such as {:g} look like barred pairs, since no task needs more than {:g}. This method takes them "
+      "as "
+      "real times and may use those pairs; greedy, search and exact avoid them",
+      longest, needed);
 }
 
 void fill_result(const Instance& instance, const Session& session, Result& result) {
@@ -79,6 +107,9 @@ Result solve_in_pool(const Instance& instance, const SolveOptions& options) {
   if (start) session.offer(*std::move(start));
   if (!made) result.stopped_by = run_randomised(method, instance, options, session);
   fill_result(instance, session, result);
+  if (made && method != Method::greedy) {
+    if (auto warning = huge_time_warning(instance)) result.warnings.push_back(*std::move(warning));
+  }
   result.seconds = session.deadline().elapsed();
   return result;
 }
@@ -121,6 +152,7 @@ double run_bound(const SolveOptions& options, Session& session) {
   if (options.bound == Bound::continuous) session.bound_continuously();
   if (options.bound == Bound::full) session.search_and_prove();
   const double makespan = session.best().makespan;
+  status_of(makespan, session.bounds().lower);  // For its check alone.
   session.forget_schedule();
   session.set_reporting(true);
   return makespan;
@@ -129,6 +161,16 @@ double run_bound(const SolveOptions& options, Session& session) {
 std::optional<double> settle_bound(std::optional<double> bound, double makespan) {
   if (bound && std::abs(*bound - makespan) <= 1e-14 * *bound) return makespan;
   return bound;
+}
+
+Status status_of(double makespan, std::optional<double> bound) {
+  if (bound && !(*bound <= makespan * (1 + kOptimalGap))) {
+    throw std::logic_error(
+        fmt::format("internal error: the bound {} lies above a schedule that ends at {}. Please report this, "
+                    "with the input",
+                    *bound, makespan));
+  }
+  return bound && makespan <= *bound * (1 + kOptimalGap) ? Status::optimal : Status::feasible;
 }
 
 Result solve(const Instance& instance, const SolveOptions& options) {

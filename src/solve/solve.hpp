@@ -24,8 +24,7 @@ double run_bound(const SolveOptions& options, Session& session);
 /// A bound for showing beside a schedule: where the two differ by rounding error alone, the makespan.
 std::optional<double> settle_bound(std::optional<double> bound, double makespan);
 
-inline Status status_of(double makespan, std::optional<double> bound) {
-  return bound && makespan <= *bound * (1 + kOptimalGap) ? Status::optimal : Status::feasible;
-}
+/// Throws std::logic_error if the bound lies above the makespan of a schedule, since one of them is wrong.
+Status status_of(double makespan, std::optional<double> bound);
 
 }  // namespace evenspan

@@ -1,6 +1,6 @@
 #include "split/ladder.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

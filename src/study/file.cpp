@@ -1,13 +1,17 @@
 #include "study/file.hpp"
 
 #include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/socket.h>
 #include <sys/stat.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
 #include <cerrno>
+#include <thread>
 
 #include "io/output_file.hpp"
 
@@ -25,6 +29,7 @@ File::File(std::string path, Mode mode)
 
 File::~File() {
   if (descriptor_ >= 0) close(descriptor_);
+  if (local_lock_ >= 0) close(local_lock_);
 }
 
 std::uint64_t File::size() const {
@@ -61,13 +66,43 @@ void File::truncate(std::uint64_t size) const {
     throw file_error("write it", path_);
 }
 
-bool File::lock(bool wait) const {
+void File::start_sync(std::uint64_t offset, std::uint64_t count) const {
+  // Only a hint: sync() reports any fault.
+  sync_file_range(descriptor_, static_cast<off_t>(offset), static_cast<off_t>(count), SYNC_FILE_RANGE_WRITE);
+}
+
+void File::sync() const {
+  sync_descriptor(descriptor_, path_);
+  // Closing a copy makes a network file system flush, and keeps the lock.
+  const int copy = fcntl(descriptor_, F_DUPFD_CLOEXEC, 0);
+  if (copy < 0 || close(copy) != 0) throw file_error("write it", path_);
+}
+
+bool File::lock(bool wait) {
   // Unlike flock(), these locks reach across NFS; unlike F_SETLK, they also keep out our own threads.
   struct flock whole {};
   whole.l_type = F_WRLCK;
   while (fcntl(descriptor_, wait ? F_OFD_SETLKW : F_OFD_SETLK, &whole) != 0) {
     if (errno == EAGAIN || errno == EACCES) return false;
-    if (errno != EINTR) throw file_error("lock it (a study needs a file system with locks)", path_);
+    if (errno == ENOLCK || errno == ENOSYS || errno == ENOTSUP || errno == EINVAL) return lock_locally(wait);
+    if (errno != EINTR) throw file_error("lock it", path_);
+  }
+  return true;
+}
+
+// Only one process of a host can hold a name in Linux's abstract namespace of sockets, and the name dies with
+// the process. Nothing listens on it.
+bool File::lock_locally(bool wait) {
+  constexpr std::chrono::milliseconds kPause{5};
+  struct stat status {};
+  local_lock_ = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0);
+  if (local_lock_ < 0 || fstat(descriptor_, &status) != 0) throw file_error("lock it", path_);
+  sockaddr_un address{AF_UNIX, {}};
+  fmt::format_to(&address.sun_path[1], "evenspan-{:x}-{:x}", status.st_dev, status.st_ino);
+  while (bind(local_lock_, reinterpret_cast<const sockaddr*>(&address), sizeof address) != 0) {
+    if (errno != EADDRINUSE) throw file_error("lock it", path_);
+    if (!wait) return false;
+    std::this_thread::sleep_for(kPause);
   }
   return true;
 }

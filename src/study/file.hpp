@@ -26,13 +26,23 @@ class File {
   void write(std::uint64_t offset, std::string_view bytes) const;
   void truncate(std::uint64_t size) const;
 
+  /// Starts to put these bytes on disk, so that sync() has little left to wait for.
+  void start_sync(std::uint64_t offset, std::uint64_t count) const;
+  /// Waits until all is on disk. NFS may report a full disk or quota only here.
+  void sync() const;
+
   /// An exclusive lock, which ends with this object or its process, however that dies.
   /// Without `wait`, returns false if another holds it.
-  bool lock(bool wait) const;
+  bool lock(bool wait);
+  /// Whether the file system has no locks, so that the lock keeps out only this host's processes.
+  bool lock_is_local() const { return local_lock_ >= 0; }
 
  private:
+  bool lock_locally(bool wait);
+
   std::string path_;
   int descriptor_;
+  int local_lock_ = -1;
 };
 
 }  // namespace evenspan

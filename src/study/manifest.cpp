@@ -1,6 +1,6 @@
 #include "study/manifest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 #include <limits>
@@ -11,14 +11,13 @@
 #include "model/kernels.hpp"
 #include "model/parallel.hpp"
 #include "model/version.hpp"
-#include "study/file.hpp"
 
 namespace evenspan {
 namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kFormatVersion = 1;
+constexpr int kFormatVersion = 2;
 
 /// What study.json holds of a plan beyond its options.
 struct Extras {
@@ -58,6 +57,11 @@ void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
   visit("keep_schedules", options.keep_schedules);
   visit("seed", extras.seed);
   visit("shards", options.shards);
+  // Format 1 has none of the rest.
+  visit("rows", options.rows);
+  visit("columns", options.columns);
+  visit("shape", options.shape);
+  visit("speeds", options.speeds);
 }
 
 template <class Visit>
@@ -94,15 +98,20 @@ void load(JsonReader& json, std::vector<T>& field) {
   json.array([&] { load(json, field.emplace_back()); });
 }
 
+/// A visitor that reads the value of `key` into the field of that name, and then sets `known`.
+auto loader(JsonReader& json, const std::string& key, bool& known) {
+  return [&](std::string_view name, auto& field) {
+    if (name == key) load(json, field);
+    known |= name == key;
+  };
+}
+
 Plan load_plan(const Text& text, JsonReader& json, const fs::path& folder) {
   StudyOptions options{.out = folder};
   Extras extras;
   json.object([&](const std::string& key, const char* place) {
     bool known = false;
-    each_setting(options, extras, [&](std::string_view name, auto& field) {
-      if (name == key) load(json, field);
-      known |= name == key;
-    });
+    each_setting(options, extras, loader(json, key, known));
     if (!known) text.fail_at(place, fmt::format("unknown key {}", shown(key)));
   });
   for (const std::string& name : extras.custom_methods) {
@@ -131,19 +140,57 @@ std::string cpu_name() {
   return fmt::format("unknown ({})", kernels().name);
 }
 
-void write_manifest(const Plan& plan) {
+template <class Record, class Visit>
+void each_field_of_maker(Record& maker, Visit visit) {
+  visit("results_revision", maker.results_revision);
+  visit("version", maker.version);
+  visit("commit", maker.commit);
+  visit("cpu", maker.cpu);
+  visit("threads", maker.threads);
+}
+
+template <class Record, class Visit>
+void each_field_of_stretch(Record& stretch, Visit visit) {
+  visit("share", stretch.share);
+  visit("first", stretch.first);
+  visit("end", stretch.end);
+  each_field_of_maker(stretch.maker, visit);
+}
+
+Stretch load_stretch(JsonReader& json) {
+  Stretch stretch;
+  json.object([&](const std::string& key, const char*) {
+    bool known = false;
+    each_field_of_stretch(stretch, loader(json, key, known));
+    if (!known) json.skip();
+  });
+  return stretch;
+}
+
+}  // namespace
+
+Maker Maker::current() {
+  return {kResultsRevision, evenspan::version(), evenspan::commit(), cpu_name(), pool_threads()};
+}
+
+std::string Maker::name() const {
+  return fmt::format("evenspan {} (commit {}, results revision {})", version, commit, results_revision);
+}
+
+void write_manifest(const Manifest& manifest) {
   JsonWriter json(2);
-  json.open('{')
-      .member("format", "evenspan study")
-      .member("format_version", kFormatVersion)
-      .member("results_revision", kResultsRevision);
-  json.member("version", version())
-      .member("commit", commit())
-      .member("cpu", cpu_name())
-      .member("threads", pool_threads());
-  json.key("plan").open('{');
-  each_setting(plan, [&](std::string_view name, const auto& field) { json.member(name, field); });
-  write_file(fs::path(plan.options.out) / "study.json", json.close('}').close('}').finish());
+  const auto add = [&](std::string_view name, const auto& field) { json.member(name, field); };
+  json.open('{').member("format", "evenspan study").member("format_version", kFormatVersion);
+  each_field_of_maker(manifest.begun_by, add);
+  json.key("continued_by").open('[');
+  for (const Stretch& stretch : manifest.continued_by) {
+    json.open('{');
+    each_field_of_stretch(stretch, add);
+    json.close('}');
+  }
+  json.close(']').key("plan").open('{');
+  each_setting(manifest.plan, add);
+  write_file(fs::path(manifest.plan.options.out) / "study.json", json.close('}').close('}').finish());
 }
 
 std::vector<std::pair<std::string_view, std::string>> settings(const Plan& plan) {
@@ -152,52 +199,6 @@ std::vector<std::pair<std::string_view, std::string>> settings(const Plan& plan)
     all.emplace_back(name, JsonWriter(0).value(field).take());
   });
   return all;
-}
-
-void compare(const Manifest& stored, const Plan& plan) {
-  const auto refuse = [&](const std::string& reason) {
-    throw InputError(fmt::format("{}: {}. Nothing was changed; give another --out for a new study",
-                                 plan.options.out, reason));
-  };
-  if (stored.results_revision != kResultsRevision) {
-    refuse(
-        fmt::format("this study was begun by evenspan {} (commit {}), whose methods give other results than "
-                    "this version's (results revision {}, not {}). Resume it with that version",
-                    stored.version, stored.commit, stored.results_revision, kResultsRevision));
-  }
-  const auto before = settings(stored.plan);
-  const auto now = settings(plan);
-  const auto brief = [](const std::string& text) {
-    return text.size() > 200 ? text.substr(0, utf8_prefix(text.substr(0, 200))) + "..." : text;
-  };
-  for (std::size_t j = 0; j < now.size(); ++j) {
-    if (before[j] == now[j] || (now[j].first == "instances" && plan.instances > stored.plan.instances))
-      continue;
-    if (now[j].first == "file_hashes") {
-      const auto file =
-          std::ranges::mismatch(plan.file_hashes, stored.plan.file_hashes).in1 - plan.file_hashes.begin();
-      refuse(fmt::format("the input file {} has changed since this study began", plan.options.files[file]));
-    }
-    refuse(fmt::format("the folder holds a different plan: its {} is {}, not {}", now[j].first,
-                       brief(before[j].second), brief(now[j].second)));
-  }
-}
-
-}  // namespace
-
-std::string content_hash(std::string_view bytes) {
-  return fmt::format("{:016x}", checksum(bytes));
-}
-
-void hash_files(Plan& plan) {
-  plan.file_hashes.assign(plan.options.files.size(), "");
-  parallel_for(plan.file_hashes.size(), 1e5, [&](std::size_t file) {
-    try {
-      plan.file_hashes[file] = content_hash(read_bytes(plan.options.files[file]));
-    } catch (const InputError&) {
-      // Its rows will record the cause.
-    }
-  });
 }
 
 Manifest read_manifest(const fs::path& folder) {
@@ -209,64 +210,34 @@ Manifest read_manifest(const fs::path& folder) {
 Manifest parse_manifest(const Text& text, const fs::path& folder) {
   JsonReader json(text);
   std::optional<Plan> plan;
-  std::array<std::string, 3> texts;
-  std::array<int, 3> counts{};
+  int format_version = 0;
+  Maker begun_by;
+  std::vector<Stretch> continued_by;
   json.object([&](const std::string& key, const char* place) {
     if (key == "format_version") {
-      load(json, counts[0]);
-      if (counts[0] > kFormatVersion)
+      load(json, format_version);
+      if (format_version > kFormatVersion)
         text.fail_at(place, fmt::format("format version {} needs a newer evenspan; this one reads up to {}",
-                                        counts[0], kFormatVersion));
-    } else if (key == "results_revision" || key == "threads") {
-      load(json, counts[key == "threads" ? 2 : 1]);
-    } else if (key == "version" || key == "commit" || key == "cpu") {
-      load(json, texts[key == "version" ? 0 : key == "commit" ? 1 : 2]);
+                                        format_version, kFormatVersion));
     } else if (key == "plan") {
       plan.emplace(load_plan(text, json, folder));
+    } else if (key == "continued_by") {
+      json.array([&] { continued_by.push_back(load_stretch(json)); });
     } else {
-      json.skip();
+      bool known = false;
+      each_field_of_maker(begun_by, loader(json, key, known));
+      if (!known) json.skip();
     }
   });
   json.end();
-  if (!plan || counts[0] < 1) text.fail("it lacks a format version or a plan, so it is no study of ours");
-  return {*std::move(plan), counts[1], texts[0], texts[1], texts[2], counts[2]};
-}
-
-bool claim_folder(const Plan& plan) {
-  const fs::path folder = plan.options.out;
-  if (std::error_code error; !fs::create_directories(folder, error) && !fs::is_directory(folder)) {
-    throw InputError(fmt::format("{}: cannot make this folder: {}", plan.options.out, error.message()));
+  if (!plan || format_version < 1)
+    text.fail("it lacks a format version or a plan, so it is no study of ours");
+  for (const Stretch& stretch : continued_by) {
+    if (stretch.share < 0 || stretch.share >= plan->options.shards || stretch.first < 0 ||
+        stretch.first >= stretch.end)
+      text.fail("continued_by names instances that the plan does not have");
   }
-  const File guard(folder / ".lock", File::Mode::write);  // Shards start at the same moment.
-  guard.lock(true);
-  if (fs::exists(folder / "study.json")) {
-    const Manifest stored = read_manifest(folder);
-    compare(stored, plan);
-    return plan.instances > stored.plan.instances;
-  }
-  for (const char* name : {"results.csv", "report.html", "journal.bin", "ladder.bin", "schedules.jsonl",
-                           "shares", "plots", "tables"}) {
-    if (fs::exists(folder / name))
-      throw InputError(
-          fmt::format("{}: the folder holds {} but no study.json. Nothing was changed; give another --out",
-                      plan.options.out, name));
-  }
-  write_manifest(plan);
-  return false;
-}
-
-void extend_study(const Plan& plan) {
-  const fs::path folder = plan.options.out;
-  const File guard(folder / ".lock", File::Mode::write);
-  guard.lock(true);
-  if (read_manifest(folder).plan.instances >= plan.instances) return;
-  fs::remove(folder / "report.html");
-  write_manifest(plan);
-}
-
-fs::path share_folder(const Plan& plan, int shard) {
-  const fs::path folder = plan.options.out;
-  return plan.options.shards == 1 ? folder : folder / "shares" / std::to_string(shard);
+  return {*std::move(plan), std::move(begun_by), std::move(continued_by)};
 }
 
 }  // namespace evenspan

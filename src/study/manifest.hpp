@@ -1,4 +1,4 @@
-// study.json: what a folder's study is, and whether a command may add to it.
+// study.json: a study's plan, and the builds that made its rows.
 #pragma once
 
 #include <filesystem>
@@ -8,31 +8,43 @@
 
 namespace evenspan {
 
-/// A file's checksum as text.
-std::string content_hash(std::string_view bytes);
-/// Fills plan.file_hashes; a file that cannot be read gets an empty one.
-void hash_files(Plan& plan);
-
-struct Manifest {
-  Plan plan;
-  int results_revision;
+/// A build of evenspan, and where it ran.
+struct Maker {
+  int results_revision = 0;
   std::string version;
   std::string commit;
   std::string cpu;
-  int threads;
+  int threads = 0;
+
+  static Maker current();
+  bool same_build(const Maker& other) const {
+    return results_revision == other.results_revision && version == other.version && commit == other.commit;
+  }
+  /// For messages.
+  std::string name() const;
+};
+
+/// The instances from `first` up to `end` of one share, counted from 0 in the order of its rows.
+struct Stretch {
+  Maker maker;
+  int share = 0;
+  std::int64_t first = 0;
+  std::int64_t end = 0;
+};
+
+struct Manifest {
+  Plan plan;
+  Maker begun_by;
+  /// What other builds made or set out to make: in order, and without overlaps. The rest is begun_by's.
+  std::vector<Stretch> continued_by{};
 };
 
 /// Reads every format version. The custom methods come back with names alone.
 Manifest parse_manifest(const Text& text, const std::filesystem::path& folder);
 Manifest read_manifest(const std::filesystem::path& folder);
+void write_manifest(const Manifest& manifest);
 
-/// Starts the study in the folder, or confirms that the folder holds it. Throws InputError, and changes
-/// nothing, if it holds anything else. Returns whether the plan raises the stored number of instances.
-bool claim_folder(const Plan& plan);
-/// Records the raised number, and removes the report that it outdates.
-void extend_study(const Plan& plan);
-
-/// Where a share keeps its results.
-std::filesystem::path share_folder(const Plan& plan, int shard);
+/// Everything that decides a study's rows, as pairs of a key and its JSON value.
+std::vector<std::pair<std::string_view, std::string>> settings(const Plan& plan);
 
 }  // namespace evenspan

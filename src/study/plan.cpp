@@ -1,11 +1,12 @@
 #include "study/plan.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <set>
 
-#include "io/text.hpp"
+#include "io/instance_reader.hpp"
 #include "model/limits.hpp"
 #include "model/ranges.hpp"
 #include "solve/solve.hpp"
@@ -42,14 +43,16 @@ void fill_defaults(StudyOptions& options) {
   const std::span<const double> betas = betas_or_default({});
   fill(options.betas, {betas.begin(), betas.end()});
   if (!options.files.empty()) {
-    if (!options.tasks.empty() || !options.machines.empty() || !options.family.empty() || options.instances ||
-        !options.a_range.empty() || !options.b_range.empty()) {
+    if (!options.tasks.empty() || !options.family.empty() || options.instances || !options.a_range.empty() ||
+        !options.b_range.empty()) {
       throw InputError(
-          "a study takes files or a grid, not both; with files, leave out tasks, machines, family, instances "
+          "a study takes files or a grid, not both; with files, leave out tasks, family, instances "
           "and the ranges");
     }
     return;
   }
+  if (!options.rows.empty() || !options.columns.empty() || !options.shape.empty() || !options.speeds.empty())
+    throw InputError("rows, columns, shape and speeds say how to read files, and this study has none");
   if (preset) fill(options.tasks, {30, 60, 90, 120});
   if (preset) fill(options.machines, {2, 4, 6, 8, 10});
   if (options.tasks.empty() || options.machines.empty()) {
@@ -117,7 +120,7 @@ void add_cells(Plan& plan) {
   refuse_repeats(options.units, "units");
   if (rules.empty()) rules.emplace_back();
   const auto size = [](const auto& list) { return static_cast<double>(list.size()); };
-  const double count = size(rules) * (size(options.files) +
+  const double count = size(rules) * (size(options.files) * std::max(1.0, size(options.machines)) +
                                       size(options.family) * size(options.tasks) * size(options.machines));
   if (count > kMaxCells || count * static_cast<double>(plan.instances) > kMaxInstances) {
     throw InputError(
@@ -125,7 +128,11 @@ void add_cells(Plan& plan) {
                     plan.instances, kMaxCells, kMaxInstances));
   }
   for (int file = 0; file < std::ssize(options.files); ++file) {
-    for (const auto& rule : rules) plan.cells.push_back({-1, file, 0, 0, rule});
+    for (const int machines : options.machines.empty() ? std::vector<int>(1) : options.machines) {
+      if (!options.machines.empty()) check_size(1, machines);
+      for (const auto& rule : rules) plan.cells.push_back({-1, file, 0, machines, rule});
+      if (file == 0) check_read_options(plan.read_options(plan.cells.back()));
+    }
   }
   for (const std::string& name : options.family) {
     plan.families.emplace_back(name, options.a_range, options.b_range);
@@ -189,6 +196,17 @@ std::optional<int> Plan::method_index(std::string_view name) const {
   const auto found = std::find(method_names.begin(), method_names.end(), name);
   return found == method_names.end() ? std::nullopt
                                      : std::optional(static_cast<int>(found - method_names.begin()));
+}
+
+ReadOptions Plan::read_options(const GridCell& cell) const {
+  return {{},
+          options.encoding,
+          options.decimal,
+          options.rows,
+          options.columns,
+          options.shape,
+          cell.machines > 0 ? std::optional(cell.machines) : std::nullopt,
+          options.speeds};
 }
 
 std::int64_t Plan::block_size() const {

@@ -23,7 +23,7 @@ struct UnitRule {
 /// Rules and ranges of them, such as "100,200" or "2m:10m:2m".
 std::vector<UnitRule> parse_unit_rules(std::string_view text);
 
-/// A point of the grid, or one file at one number of units.
+/// A point of the grid, or one file at one number of units and, if it lists durations, of machines.
 struct GridCell {
   int family = -1;  ///< An index into the plan's families; -1 for a file.
   int file = -1;
@@ -51,6 +51,7 @@ struct Plan {
   std::optional<int> method_index(std::string_view name) const;
   /// The numbers that ladder.bin keeps for each instance.
   std::size_t trials() const { return method_index("paper") ? options.betas.size() + 1 : 0; }
+  ReadOptions read_options(const GridCell& cell) const;
   bool has_bound() const { return options.bound != Bound::none || method_index("exact"); }
   /// The instances to compute and store together: enough to make a task and a write pay.
   std::int64_t block_size() const;

@@ -50,6 +50,9 @@ struct StoredRow {
   double seconds;
   bool optimal;
   std::string_view error;  ///< As a CSV cell; not empty if the run failed.
+
+  /// Whether it failed because its file could not be read, so that it has no sizes.
+  bool unread() const { return cell.ends_with(",,"); }
 };
 
 /// Reads the first row of `rows`, which append_outcome() ended, and drops it from them.

@@ -1,5 +1,10 @@
 #include "study/run.hpp"
 
+#include <fmt/format.h>
+
+#include "study/folder.hpp"
+#include "study/gather.hpp"
+#include "study/instances.hpp"
 #include "study/ordered.hpp"
 #include "study/runner.hpp"
 
@@ -18,13 +23,65 @@ struct Placed {
   Position at;
 };
 
+/// Runs again the instances whose files could not be read, and now can. Returns whether there were any.
+bool retry_unread(const Plan& plan, const Share& share, const Runner& runner, Store& store,
+                  const Deadline& stop, std::vector<std::string>& warnings) {
+  std::vector<std::int64_t> places;
+  InstanceReader scan(plan, store.folder());
+  for (std::int64_t place = 0; place < share.size() && !stop.passed(); ++place) {
+    std::optional<StoredInstance> instance = scan.next();
+    if (!instance) break;
+    if (take_row((*instance)[kRows]).unread() && runner.can_load(share[place])) places.push_back(place);
+  }
+  std::vector<Block> redone(places.size());
+  parallel_for(places.size(), 1e9, [&](std::size_t j) {
+    if (!stop.passed()) runner.run(share[places[j]], redone[j]);
+    if (stop.passed()) redone[j] = {};
+  });
+  if (places.empty()) return false;
+  std::vector<Span> spans;
+  store.replace([&](const Store& draft) {
+    InstanceReader reader(plan, store.folder());
+    InstanceWriter writer(draft);
+    std::size_t j = 0;
+    for (std::int64_t place = 0; const std::optional<StoredInstance> instance = reader.next(); ++place) {
+      const Block* fresh = j < places.size() && places[j] == place ? &redone[j++] : nullptr;
+      if (fresh == nullptr || fresh->instances == 0) {
+        writer.add(*instance);
+        continue;
+      }
+      writer.add({fresh->bytes[kRows], fresh->bytes[kTrials], fresh->bytes[kSchedules]});
+      spans.emplace_back(place, place + 1);
+    }
+    writer.flush();
+    record_maker(plan, spans, warnings);
+    return true;
+  });
+  return true;
+}
+
+/// Readies the store for more blocks, and returns its end.
+Position resume(const Plan& plan, Store& store, const Deadline& stop, std::vector<std::string>& warnings) {
+  store.finish_replacing();
+  const Position end = recover(store, stop);
+  if (stop.passed()) return end;
+  if (const auto copy = store.set_aside(end)) {
+    warnings.push_back(
+        fmt::format("the journal vouches for only {} stored instances, so the rest are redone; {} has the "
+                    "files as they were",
+                    end.instances, copy->string()));
+  }
+  store.cut(end);
+  return end.instances == 0 && plan.options.shards > 1 ? restore_share(plan, store, stop) : end;
+}
+
 }  // namespace
 
-std::int64_t run_share(const Plan& plan, const Store& store, const Deadline& stop) {
+std::int64_t run_share(const Plan& plan, Store& store, const Deadline& stop,
+                       std::vector<std::string>& warnings) {
   const Share share(plan, plan.options.shard, plan.options.shards);
-  Position end = recover(store, stop);
+  Position end = resume(plan, store, stop, warnings);
   if (stop.passed()) return end.instances;
-  store.cut(end);
   const auto tell = [&] {
     if (plan.options.callback) plan.options.callback({end.instances, share.size()});
   };
@@ -33,9 +90,11 @@ std::int64_t run_share(const Plan& plan, const Store& store, const Deadline& sto
   const Runner runner(
       plan, stop,
       static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, share.size()))));
+  if (!plan.options.files.empty() && retry_unread(plan, share, runner, store, stop, warnings))
+    end = recover(store, Deadline());
+  if (end.instances < share.size()) record_maker(plan, {{end.instances, share.size()}}, warnings);
   const std::int64_t size = plan.block_size();
   std::int64_t next = end.instances;
-  using Span = std::pair<std::int64_t, std::int64_t>;
   const auto take = [&]() -> std::optional<Span> {
     if (next >= share.size()) return std::nullopt;
     const std::int64_t first = std::exchange(next, std::min(share.size(), (next / size + 1) * size));
@@ -55,6 +114,8 @@ std::int64_t run_share(const Plan& plan, const Store& store, const Deadline& sto
   };
   run_in_order(size > 1 ? 8 : 32, take, make, order,
                [&](const Placed& placed) { store.write(placed.at, placed.block); });
+  store.sync();
+  std::ranges::copy(runner.warnings(), std::back_inserter(warnings));
   return end.instances;
 }
 

@@ -1,4 +1,4 @@
-// Running a share of a study to its end, and gathering the shares.
+// Running a share of a study to its end.
 #pragma once
 
 #include "study/plan.hpp"
@@ -6,16 +6,9 @@
 
 namespace evenspan {
 
-/// The streams that this plan's stores have.
-inline std::array<bool, kStreams> streams_of(const Plan& plan) {
-  return {true, plan.trials() > 0, plan.options.keep_schedules};
-}
-
-/// Computes whatever the locked store lacks of the plan's share. Returns the instances that it then holds.
-std::int64_t run_share(const Plan& plan, const Store& store, const Deadline& stop);
-
-/// Writes the shares' finished instances into the study's own folder, in the order of an unsharded run.
-/// Returns a note on each share that is not complete.
-std::vector<std::string> gather_shares(const Plan& plan, const Deadline& stop);
+/// Computes whatever the locked store lacks of the plan's share, and tries again the files that could not be
+/// read. Returns the instances that the store then holds, on disk.
+std::int64_t run_share(const Plan& plan, Store& store, const Deadline& stop,
+                       std::vector<std::string>& warnings);
 
 }  // namespace evenspan

@@ -1,6 +1,6 @@
 #include "study/runner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <cmath>
@@ -11,7 +11,7 @@
 #include "model/parallel.hpp"
 #include "model/random.hpp"
 #include "solve/solve.hpp"
-#include "study/manifest.hpp"
+#include "study/folder.hpp"
 
 namespace evenspan {
 
@@ -22,6 +22,8 @@ struct Runner::Findings {
 };
 
 namespace {
+
+constexpr std::size_t kWarningsKept = 20;
 
 void record(const Instance& instance, Solution solution, const Loads& loads, Outcome& outcome) {
   outcome.makespan = solution.makespan;
@@ -73,14 +75,31 @@ Instance Runner::load(InstanceId id) const {
   }
   const std::string& path = plan_.options.files[cell.file];
   std::string bytes = read_bytes(path);
+  if (plan_.file_hashes[cell.file].empty())
+    throw InputError(fmt::format("{}: it could not be read when this run began; run the study again", path));
   if (content_hash(bytes) != plan_.file_hashes[cell.file]) {
     throw std::runtime_error(
         fmt::format("{}: the file changed while the study ran; put it back to resume", path));
   }
   const Text text = decode(path, std::move(bytes), plan_.options.encoding);
-  ParsedInstance parsed = parse_instance(text, plan_.options.decimal);
+  ReadOptions options = plan_.read_options(cell);
+  options.warn = [&](const std::string& warning) {
+    const std::lock_guard lock(warnings_lock_);
+    if (warnings_.insert(warning).second && warnings_.size() > kWarningsKept)
+      warnings_.erase(--warnings_.end());
+  };
+  ParsedInstance parsed = parse_instance(text, options);
   const int machines = parsed.data.machines;
   return finish_instance(text, std::move(parsed), units(machines));
+}
+
+bool Runner::can_load(InstanceId id) const {
+  try {
+    load(id);
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
 }
 
 void Runner::run_constructive(const Instance& instance, Findings& findings) const {

@@ -1,6 +1,9 @@
 // Every method on one instance, as rows.
 #pragma once
 
+#include <mutex>
+#include <set>
+
 #include "study/plan.hpp"
 #include "study/row.hpp"
 #include "study/store.hpp"
@@ -15,6 +18,10 @@ class Runner {
   /// Appends the instance's rows, trials and schedules. A bad file or a failed method is a row like any
   /// other.
   void run(InstanceId id, Block& block) const;
+
+  bool can_load(InstanceId id) const;
+  /// The first few from reading files. No run may be under way.
+  const std::set<std::string>& warnings() const { return warnings_; }
 
  private:
   struct Findings;
@@ -32,6 +39,8 @@ class Runner {
   std::vector<std::size_t> searches_;      ///< The runs that are not constructive.
   std::size_t trials_;
   bool separate_bound_;  ///< Whether the bound needs a run of its own.
+  mutable std::mutex warnings_lock_;
+  mutable std::set<std::string> warnings_;
 };
 
 }  // namespace evenspan

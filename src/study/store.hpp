@@ -6,6 +6,7 @@
 
 #include <array>
 #include <filesystem>
+#include <functional>
 #include <optional>
 
 #include "study/file.hpp"
@@ -34,7 +35,9 @@ class Store {
         std::array<bool, kStreams> in_use = {true, true, true});
 
   /// False if another run holds the store.
-  bool lock() const { return journal_.lock(false); }
+  bool lock() { return journal_.lock(false); }
+  bool lock_is_local() const { return journal_.lock_is_local(); }
+  const std::filesystem::path& folder() const { return folder_; }
 
   static Position start();
   /// Where the block at `at` ends, as the journal has it; empty past the journal's end.
@@ -42,11 +45,24 @@ class Store {
   /// Appends the block at `at` to `block` and moves past it. False if it is missing or damaged.
   bool read(Position& at, Block& block) const;
 
+  /// Copies the files to a new folder beside them if more follows `at` than a kill can have left there, as
+  /// after an edit or the loss of the journal. Returns that folder.
+  std::optional<std::filesystem::path> set_aside(const Position& at) const;
   /// Cuts off whatever follows `at`, and makes sure of the header.
   void cut(const Position& at) const;
   static Position after(Position at, const Block& block);
   /// May run on several threads, for different blocks.
   void write(const Position& at, const Block& block) const;
+
+  /// Waits until all that was written is on disk.
+  void sync() const;
+
+  /// Lets `fill` write an empty store, which takes this one's place if it returns true. After a kill, the
+  /// store is the old one, or else finish_replacing() makes it the new one.
+  void replace(const std::function<bool(const Store&)>& fill);
+  void finish_replacing();
+  /// The lines of results.csv, whether or not the journal vouches for them.
+  std::uint64_t lines() const;
 
   static const char* file_name(std::size_t stream);
 
@@ -54,6 +70,10 @@ class Store {
   struct Record;
   std::optional<Record> record(const Position& at) const;
 
+  void open_streams(File::Mode mode);
+
+  std::filesystem::path folder_;
+  std::array<bool, kStreams> in_use_;
   File journal_;
   std::array<std::optional<File>, kStreams> files_;
 };

@@ -58,7 +58,7 @@ void Comparison::add(double first, double second, double measured) {
   if (std::isnan(first) || std::isnan(second)) return;
   const bool tie = std::abs(first - second) <= kOptimalGap * std::min(first, second);
   ++(tie ? ties : first < second ? wins : losses);
-  difference.add(tie ? 0 : measured);
+  difference.add(tie && !std::isnan(measured) ? 0 : measured);
 }
 
 void Comparison::merge(const Comparison& other) {
@@ -107,8 +107,7 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
     row = take_row(rows);
     if (!row.error.empty()) {
       ++spreads[run.method].failures;
-      const bool unread = row.cell.ends_with(",,");
-      note_failure((unread ? "" : plan_->method_names[run.method] + ": ") + plain_text(row.error));
+      note_failure((row.unread() ? "" : plan_->method_names[run.method] + ": ") + plain_text(row.error));
       continue;
     }
     const Means& sum = means[run.method];
@@ -128,8 +127,10 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
     ++trials[winner == betas.end() ? 0 : 1 + winner - betas.begin()].wins;
   }
   ++instances;
+  for (std::size_t method = 0; method < means.size(); ++method)
+    spreads[method].all_failed += means[method].runs == 0 ? 1 : 0;
   optima += proved ? 1 : 0;
-  if (!row.cell.ends_with(",,")) add_means(row.instance, cell_of(row.cell), means);
+  if (!row.unread()) add_means(row.instance, cell_of(row.cell), means);
 }
 
 void Summary::add_means(std::string_view instance, int cell, const std::vector<Means>& means) {
@@ -197,6 +198,7 @@ void Summary::merge(const Summary& later) {
     spreads[method].gaps.merge(from.gaps);
     spreads[method].to_best.merge(from.to_best);
     spreads[method].failures += from.failures;
+    spreads[method].all_failed += from.all_failed;
     for (const Example& example : from.worst)
       keep_worst(spreads[method].worst, {example.gap, example.instance, renumbered[example.cell]});
   }

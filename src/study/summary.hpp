@@ -60,7 +60,8 @@ struct MethodSpread {
   Histogram gaps;
   Histogram to_best;  ///< Makespan over the instance's best, less 1.
   std::vector<Example> worst;
-  std::int64_t failures = 0;
+  std::int64_t failures = 0;    ///< Runs.
+  std::int64_t all_failed = 0;  ///< Instances on which it has no result, and so no gap.
 };
 
 struct TrialFigures {

@@ -1,6 +1,6 @@
 #include "verify/certificate.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +14,14 @@ namespace evenspan {
 namespace {
 
 using plain::Real;
+
+/// Four times the spacing of Real at 1. It is measured, since some platforms and emulators give a long double
+/// only 53 bits, whatever the headers say.
+Real rounding_unit() {
+  Real spacing = 0x1p-63L;
+  for (volatile Real one = 1; one + spacing == one;) spacing *= 2;
+  return 4 * spacing;
+}
 
 /// A range of units, and a proved limit on what the machine earns with any of them.
 struct Range {
@@ -34,7 +42,7 @@ class Machine {
         index_(index),
         steps_(steps),
         // Stretching the target covers the rounding of every sum of times.
-        target_(certificate.target * (1 + (instance.tasks() + 16) * 0x1p-61L)),
+        target_(certificate.target * (1 + (instance.tasks() + 16) * rounding_unit())),
         mean_price_(total_price / instance.tasks()),
         lower_(certificate.divisible ? 0 : -certificate.unit_price) {
     const auto units = static_cast<Real>(instance.units());
@@ -148,7 +156,8 @@ CertificateFinding verify_certificate(const Instance& instance, const Certificat
   const Real total_price =
       std::accumulate(certificate.task_prices.begin(), certificate.task_prices.end(), Real{0});
   const Real unit_cost = certificate.unit_price * static_cast<Real>(instance.units());
-  const Real rounding = (total_price + unit_cost) * (instance.tasks() + 16) * instance.machines() * 0x1p-61L;
+  const Real rounding =
+      (total_price + unit_cost) * (instance.tasks() + 16) * instance.machines() * rounding_unit();
   std::vector<Machine> machines;
   machines.reserve(instance.machines());
   for (int k = 0; k < instance.machines(); ++k)

@@ -19,6 +19,35 @@ inline Text text_of(std::string_view bytes) {
   return decode("input", std::string(bytes), "");
 }
 
+/// The input's length picks the flags.
+inline ReadOptions options_for(std::string_view bytes) {
+  ReadOptions options{.decimal = bytes.size() % 7 == 0 ? "comma" : ""};
+  switch (bytes.size() % 9) {
+    case 0:
+      options.rows = "tasks";
+      break;
+    case 1:
+      options.rows = "machines";
+      break;
+    case 2:
+      options.machines = 3;
+      break;
+    case 3:
+      options.speeds = {1, 2};
+      options.columns = {"2"};
+      break;
+    case 4:
+      options.shape = "2x2";
+      break;
+    case 5:
+      options.columns = {"m1", "a"};
+      break;
+    default:
+      break;
+  }
+  return options;
+}
+
 /// `parse` must give the same times, or refuse alike, once a space stands before each of the `marks`.
 /// The spaces keep a reader off its quick path, so this compares that path with the general one.
 template <class Parse>

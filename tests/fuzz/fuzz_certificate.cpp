@@ -8,5 +8,5 @@ void evenspan::fuzz::run(std::string_view bytes) {
   const Certificate certificate = parse_certificate(text_of(bytes));
   const auto [verification, note] = verify_certificate(instance, certificate, 1e4, [] { return false; });
   // Task 0 on machine 1 ends at 2, and task 1 on machine 0 with four units at 4.
-  require(verification != Verification::verified || certificate.target <= 4);
+  require(verification != Verification::verified || certificate.target < 4);
 }

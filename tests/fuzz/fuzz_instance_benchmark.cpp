@@ -1,9 +1,11 @@
-// The readers of the ETC and Fanjul-Ruiz formats.
+// The readers of numbers between white space.
 #include "fuzz.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
   const Text text = text_of(bytes);
-  if (!is_benchmark_format(text)) return;
-  require_same_when_spaced(text, " \t\n",
-                           [](const Text& input) { return parse_benchmark_instance(input, ""); });
+  require_same_when_spaced(text, " \n", [&](const Text& input) {
+    std::optional<ParsedInstance> parsed = parse_number_run(input, options_for(bytes));
+    if (!parsed) input.fail("another format");
+    return *std::move(parsed);
+  });
 }

@@ -3,5 +3,6 @@
 
 void evenspan::fuzz::run(std::string_view bytes) {
   const Text text = text_of(bytes);
-  require_same_when_spaced(text, ",]", parse_json_instance);
+  require_same_when_spaced(text, ",]",
+                           [&](const Text& input) { return parse_json_instance(input, options_for(bytes)); });
 }

@@ -23,6 +23,12 @@ def start(*arguments):
     return subprocess.Popen([PROGRAM, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
 
 
+def failing(call):
+    """The environment in which this system call fails; see failing_calls.cpp."""
+    library = str(Path(PROGRAM).with_name("libfailing_calls.so"))
+    return {"LD_PRELOAD": library, "FAILING_CALL": call, "ASAN_OPTIONS": "verify_asan_link_order=0"}
+
+
 def run_json(*arguments, **options):
     return json.loads(run(*arguments, "--json", **options).stdout)
 

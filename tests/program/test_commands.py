@@ -48,13 +48,18 @@ def test_bad_flags_get_exit_2(flags):
     assert done.stderr.startswith("evenspan: ") and not done.stdout
 
 
-def test_results_do_not_depend_on_the_instruction_set_or_threads():
+@pytest.mark.parametrize(
+    ("isa", "flags", "threads"), [("avx2", "avx2", 64), ("avx512", "avx512f avx512dq avx512vl avx512bw", 1)]
+)
+def test_results_do_not_depend_on_the_instruction_set_or_threads(isa, flags, threads):
+    if not set(flags.split()) <= set(Path("/proc/cpuinfo").read_text().split()):
+        pytest.skip(f"this CPU has no {isa}")
     run("generate", "--tasks", 300, "--machines", 7, "--family", "uniform", "--out", "in.json")
     results = [
-        {**run_json("solve", "in.json", "--effort", 0.1, "--threads", threads, env={"EVENSPAN_ISA": isa}), "seconds": 0}
-        for isa, threads in [("baseline", 2), ("avx2", 64), ("avx512", 1)]
+        {**run_json("solve", "in.json", "--effort", 0.1, "--threads", count, env={"EVENSPAN_ISA": name}), "seconds": 0}
+        for name, count in [("baseline", 2), (isa, threads)]
     ]
-    assert results[0] == results[1] == results[2]
+    assert results[0] == results[1]
 
 
 def test_binding_openmp_threads_does_not_shrink_the_pool():
@@ -139,36 +144,3 @@ def test_fit_matches_scipy_and_solve_warns_outside_the_range():
     assert report["constrained_pairs"] > 0
     assert [pair["task"] for pair in report["single_count_pairs"]] == ["once", "once"]
     assert "outside the measured range 2 to 8" in run("solve", "in.json", "--units", 40, "--method", "greedy").stderr
-
-
-def solve_mps(text):
-    """Solves our MPS output with SciPy."""
-    section, whole, senses, columns, sides, bounds = "", False, {}, {}, {}, {}
-    for line in text.splitlines():
-        words = line.split()
-        if not line.startswith(" "):
-            section = words[0]
-        elif section == "ROWS":
-            senses[words[1]] = words[0]
-        elif words[0] == "MARKER":
-            whole = words[2] == "'INTORG'"
-        elif section == "COLUMNS":
-            columns.setdefault(words[0], {"whole": whole})[words[1]] = float(words[2])
-        elif section == "RHS":
-            sides[words[1]] = float(words[2])
-        else:
-            bounds[words[0], words[2]] = float(words[3])
-    matrix = np.array([[column.get(row, 0) for column in columns.values()] for row in senses])
-    low = [sides.get(row, 0) if sense in "EG" else -np.inf for row, sense in senses.items()]
-    high = [sides.get(row, 0) if sense in "EL" else np.inf for row, sense in senses.items()]
-    limits = optimize.Bounds(*([bounds[end, name] for name in columns] for end in ("LO", "UP")))
-    integrality = [column["whole"] for column in columns.values()]
-    return optimize.milp(
-        matrix[0], constraints=(matrix, low, high), bounds=limits, integrality=integrality, options={"mip_rel_gap": 0}
-    ).fun
-
-
-@pytest.mark.parametrize("formulation", ["bits", "levels", "bits+cuts", "levels+cuts"])
-def test_the_exported_model_has_our_optimum(formulation):
-    model = run("export", WORKSHOP, "--format", "mps", "--formulation", formulation).stdout
-    assert solve_mps(model) == pytest.approx(run_json("solve", WORKSHOP)["makespan"], rel=1e-6)

@@ -108,7 +108,7 @@ def test_flags_settle_what_is_ambiguous():
         ('task,x\np,"1,234"\n', [":2:", "--decimal"]),
         ("task;x;y\np;1,5;2.5\n", [":2:", "one mark"]),
         ("1,2,3\n4,5,6\n", ["header"]),
-        ("task,x\np,1\nq,2\nTotal,3\n", [":4:", "sum of the others"]),
+        ("task,x\np,1\nq,2\nTotal,4\n", [":4:", "sum of the others"]),
         ('task,x\np,1\n"q,2\n', [":3:", "never closed"]),
         ("task,x\nŁódź,1\n".encode("cp1250"), [":2:", "--encoding"]),
         (b"PK\x03\x04rest", ["workbook", "CSV"]),

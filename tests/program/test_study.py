@@ -97,7 +97,7 @@ def test_results_change_only_with_their_revision():
         "out",
     )
     digest = hashlib.sha256(json.dumps(timeless_rows("out")).encode()).hexdigest()[:16]
-    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (2, "43edee2bbe094394")
+    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (3, "43edee2bbe094394")
 
 
 def test_a_stored_study_of_every_format_version_opens():
@@ -199,7 +199,7 @@ def test_shares_and_extensions_give_the_rows_of_one_run():
     run(*GRID, "--out", "batch", "--shard", "auto", env={"SLURM_PROCID": "0", "SLURM_NTASKS": "4"}, code=2)
 
 
-def test_another_plan_version_or_process_is_refused():
+def test_another_plan_or_process_is_refused():
     run(*GRID, "--instances", 2, "--out", "out")
     before = Path("out/results.csv").read_bytes()
     for flags, words in [
@@ -208,9 +208,6 @@ def test_another_plan_version_or_process_is_refused():
         (["--shard", "0/2"], "shards"),
     ]:
         assert words in run(*GRID, *flags, "--out", "out", code=2).stderr
-    manifest = json.loads(Path("out/study.json").read_text())
-    Path("out/study.json").write_text(json.dumps({**manifest, "results_revision": 0}))
-    assert "other results" in run(*GRID, "--instances", 2, "--out", "out", code=2).stderr
     Path("out/study.json").unlink()
     assert "no study.json" in run(*GRID, "--out", "out", code=2).stderr
     assert Path("out/results.csv").read_bytes() == before

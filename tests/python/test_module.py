@@ -2,9 +2,11 @@ import dataclasses
 import inspect
 import json
 import os
+import pickle
 import re
 import signal
 import subprocess
+import sys
 import threading
 from fractions import Fraction
 from pathlib import Path
@@ -171,6 +173,55 @@ def test_the_three_fronts_use_the_same_names():
     not_flags = {"callback", "certify", "custom_methods", "files", "shards"}
     for call in ("solve", "ladder", "check", "study", "report", "generate"):
         keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {"a", "b", "schedule", "folder"}
-        assert keywords - {"units"} == members(call.title() + "Options") - {"units", "interrupted"}
+        of_instance = {"units"} if call in ("study", "generate") else {"units", "machines", "speeds"}
+        assert keywords - of_instance == members(call.title() + "Options") - {"units", "interrupted"}
         flags = set(re.findall(r"--([a-z-]+)", program(call, "--help").stdout))
         assert {keyword.replace("_", "-") for keyword in keywords - not_flags} <= flags
+
+
+def test_a_program_for_version_1_0_still_runs(tmp_path):
+    subprocess.run([sys.executable, "-W", "error", ROOT / "tests/data/release-1.0/script.py", tmp_path], check=True)
+
+
+def test_durations_work_in_every_call(tmp_path):
+    durations = [14, 25, 33, 16, 21, 9]
+    result = evenspan.solve(durations, machines=3)
+    assert result.makespan == evenspan.lower_bound(durations, machines=3) == 42
+    assert evenspan.check(durations, schedule=result, machines=3).status == "optimal"
+    assert evenspan.ladder(durations, speeds=[1, 1, 1]).best_whole.makespan >= 42
+    assert evenspan.lemma1(durations, assignment=[1] * 6, speeds=iter([1, 2])).makespan == 59
+    named = evenspan.instance(dict(zip("abcdef", durations, strict=True)), speeds=[1, 2])
+    read = evenspan.read(ROOT / "tests/data/saved/durations.json", speeds=[1, 2])
+    assert named.task_names == list("abcdef") and np.array_equal(named.a, read.a)
+    files = ROOT / "tests/data/saved/durations-with-other-columns.csv"
+    study = evenspan.study(tmp_path, files=files, columns="processing_time", machines=[2, 3], methods="exact")
+    assert list(study.to_pandas().makespan) == [60, 42]
+    for arguments in ({}, {"machines": 0}, {"speeds": [1, -1]}, {"machines": 3, "speeds": [1]}):
+        with pytest.raises(ValueError, match="machines|speeds"):
+            evenspan.solve(durations, **arguments)
+    with pytest.warns(UserWarning, match="margins"):
+        assert evenspan.read(ROOT / "tests/data/saved/pivot-with-margins.csv").a.shape == (5, 3)
+
+
+def test_instances_and_results_pickle_and_print(tmp_path):
+    content = {"units": 5, "a": A, "b": B, "machines": ["x", "y"], "measured_units": [[1, 2], [2, 8]]}
+    (tmp_path / "in.json").write_text(json.dumps(content))
+    instance = pickle.loads(pickle.dumps(evenspan.read(tmp_path / "in.json")))
+    assert (instance.a.tolist(), instance.b.tolist(), instance.machine_names) == (A, B, ["x", "y"])
+    assert instance.measured_units == [(1, 2), (2, 8)]
+    assert repr(instance) == "Instance(tasks=3, machines=2, units=5, a=3..9, b=3..30)"
+    for result in (evenspan.solve(instance), evenspan.ladder(instance), evenspan.check(instance, schedule=[0, 0, 1])):
+        assert pickle.loads(pickle.dumps(result)) == result and "makespan=" in repr(result)
+
+
+def test_a_forked_worker_says_that_it_has_one_thread():
+    script = f"""
+import os, evenspan
+evenspan.solve({A}, threads=2)
+if os.fork() == 0:
+    print(evenspan.solve({A}, threads=1).makespan, evenspan.solve({A}, threads=2).makespan, flush=True)
+    os._exit(0)
+os.wait()
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert done.stdout == "9 9\n" and done.stderr.count("runs on one thread here") == 1

@@ -7,3 +7,19 @@ evenspan_configure(evenspan_tests)
 target_compile_options(evenspan_tests PRIVATE -O1)
 target_link_libraries(evenspan_tests PRIVATE evenspan GTest::gtest_main)
 gtest_discover_tests(evenspan_tests DISCOVERY_MODE PRE_TEST)
+
+# The example as version 1.0 shipped it, which every later version must build and run.
+add_executable(release_example ${evenspan_SOURCE_DIR}/tests/data/release-1.0/own_method.cpp)
+target_link_libraries(release_example PRIVATE evenspan)
+add_test(NAME Release.ItsExampleIsCleared COMMAND ${CMAKE_COMMAND} -E rm -rf release-example)
+add_test(NAME Release.ItsExampleRuns COMMAND release_example release-example)
+set_tests_properties(Release.ItsExampleIsCleared PROPERTIES FIXTURES_SETUP release_example)
+set_tests_properties(Release.ItsExampleRuns PROPERTIES FIXTURES_REQUIRED release_example)
+
+# Makes system calls fail as they do on servers, for the program's tests.
+add_library(failing_calls MODULE ${evenspan_SOURCE_DIR}/tests/program/failing_calls.cpp)
+target_compile_features(failing_calls PRIVATE cxx_std_20)
+target_compile_options(failing_calls PRIVATE -fno-sanitize=all)
+target_link_options(failing_calls PRIVATE -fno-sanitize=all)
+target_link_libraries(failing_calls PRIVATE ${CMAKE_DL_LIBS})
+set_target_properties(failing_calls PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})

@@ -55,7 +55,7 @@ TEST(Readers, GiveTheNearestDoubleInEveryFormat) {
   std::vector<double> expected(tokens.size());
   std::ranges::transform(tokens, expected.begin(), [](const std::string& token) { return std::stod(token); });
   for (const std::string& file : files)
-    EXPECT_EQ(parse_instance({"input", file}, "").data.a, expected) << file.substr(0, 20);
+    EXPECT_EQ(parse_instance({"input", file}, {}).data.a, expected) << file.substr(0, 20);
 }
 
 TEST(Readers, NameTheLineOfAFaultAmongQuickRows) {
@@ -65,7 +65,7 @@ TEST(Readers, NameTheLineOfAFaultAmongQuickRows) {
                     return k == 0 ? "\n" + std::to_string(i) + "," : ",";
                   })};
   try {
-    parse_instance(text, "");
+    parse_instance(text, {});
     FAIL();
   } catch (const InputError& error) {
     EXPECT_TRUE(std::string_view(error.what()).starts_with("input:1002:9: \"12x\"")) << error.what();
@@ -100,7 +100,7 @@ bool reads_rows_rightly(const std::vector<std::pair<int, int>>& rows) {
   const bool complete = std::set(rows.begin(), rows.end()).size() == rows.size() &&
                         tasks.size() * machines.size() == rows.size();
   try {
-    const InstanceData data = parse_instance({"input", content}, "").data;
+    const InstanceData data = parse_instance({"input", content}, {}).data;
     std::vector<double> expected;
     for (const std::string& task : data.task_names) {
       for (const std::string& machine : data.machine_names) expected.push_back(std::stoi(task + machine));
@@ -133,7 +133,7 @@ TEST(Readers, TakeManyShuffledPairsWithShortLongAndEscapedNames) {
       content += "\"" + (i % 5 == 0 ? "u" : stem) + std::to_string(i) + "\"," +
                  std::to_string(j % kMachines) + "," + std::to_string(j) + "\n";
     }
-    const InstanceData data = parse_instance({"input", content}, "").data;
+    const InstanceData data = parse_instance({"input", content}, {}).data;
     std::vector<double> expected;
     for (const std::string& task : data.task_names) {
       const int i = std::stoi(task.substr(task.find_first_of("0123456789")));

@@ -6,7 +6,7 @@
 #include "brute_force.hpp"
 #include "model/parallel.hpp"
 #include "search/walk.hpp"
-#include "solve/methods.hpp"
+#include "solve/solve.hpp"
 
 namespace evenspan {
 namespace {
@@ -132,6 +132,35 @@ TEST(Solve, IsValidWheneverItIsInterrupted) {
   }
 }
 
+// Pricing looks at the clock only once an answer takes some work, which needs hundreds of tasks.
+TEST(Solve, IsValidWhenInterruptedInsideTheDual) {
+  const Instance instance = generate({.tasks = 600, .machines = 3, .family = "uniform"});
+  const double makespan = solve(instance, {.effort = 0.05}).makespan;
+  const Problem problem(instance, false);
+  int cut_short = 0;
+  for (int polls = 0; polls < 12; ++polls) {
+    int left = polls;
+    const Deadline deadline(std::nullopt, [&] { return left-- <= 0; });
+    Budget budget(deadline, kInfinity);
+    Dual dual(problem, nullptr, Packs::whole, {{std::vector<double>(600, 1), 1}, 0, {}});
+    ASSERT_NE(dual.refute(makespan, 100, 1000, budget), Verdict::refuted) << polls;
+    cut_short += std::isinf(dual.at_best().surplus) ? 1 : 0;
+  }
+  EXPECT_GT(cut_short, 0);
+  for (int polls = 0; polls < 4000; polls += 1 + polls / 8) {
+    int left = polls;
+    const Result result =
+        solve(instance, {.effort = 0.05, .threads = 1, .interrupted = [&] { return left-- <= 0; }});
+    ASSERT_LE(result.lower_bound.value(), makespan) << polls;
+  }
+}
+
+TEST(Solve, TakesABoundAboveAScheduleForAnInternalError) {
+  EXPECT_EQ(status_of(10, 10), Status::optimal);
+  EXPECT_EQ(status_of(10, 9.99), Status::feasible);
+  EXPECT_THROW(status_of(10, 10.001), std::logic_error);
+}
+
 TEST(Threads, TheTightestCgroupQuotaCounts) {
   const std::filesystem::path mount =
       std::filesystem::path(testing::TempDir()) / ("cgroup" + std::to_string(std::random_device()()));
@@ -143,6 +172,7 @@ TEST(Threads, TheTightestCgroupQuotaCounts) {
   std::ofstream(mount / "cpu,cpuacct/old/cpu.cfs_period_us") << "100000\n";
   EXPECT_EQ(cgroup_quota("0::/job/step\n", mount), 2.5);
   EXPECT_EQ(cgroup_quota("5:cpuset:/job\n4:cpu,cpuacct:/old\n", mount), 0.5);
+  EXPECT_EQ(cgroup_quota("4:cpuacct,cpu:/old\n", mount), 0.5);
   EXPECT_EQ(cgroup_quota("0::/\n", mount), std::nullopt);
   std::filesystem::remove_all(mount);
 }

@@ -2,7 +2,8 @@
 
 import numbers
 import os
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from . import _core
 from ._core import Instance
 
 Path = str | os.PathLike[str]
+Times = ArrayLike | Mapping[str, float] | Instance
 
 
-def matrix(name: str, values: ArrayLike) -> NDArray[np.float64]:
+def matrix(name: str, values: Any) -> NDArray[np.float64]:
     try:
         if np.iscomplexobj(values) or np.ma.is_masked(values):
             raise TypeError("it holds complex or masked values")
@@ -24,6 +26,7 @@ def matrix(name: str, values: ArrayLike) -> NDArray[np.float64]:
     if array.ndim != 2:
         raise ValueError(
             f"{name} has the shape {array.shape}; it needs a row for each task and a column for each machine"
+            + (". For a list of durations, give machines= or speeds=" if array.ndim == 1 else "")
         )
     return np.ascontiguousarray(array)
 
@@ -64,19 +67,58 @@ def listed(values: Any) -> list[Any] | None:
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else [values]
 
 
+def pool_size(threads: int | None) -> int | None:
+    """Returns threads, and warns if this process cannot have them."""
+    if threads != 1 and _core.forked_after_threads():
+        warnings.warn(
+            "this process was forked after evenspan had started threads, so evenspan runs on one thread here; pass "
+            'threads=1, or start workers with multiprocessing.get_context("spawn")',
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    return threads
+
+
+def on_machines(durations: Any, machines: int | None, speeds: Iterable[float] | None) -> NDArray[np.float64]:
+    """The matrix of a list of durations."""
+    count = None if machines is None else whole("machines", machines)
+    if count is not None and not 1 <= count <= 10**9:
+        raise ValueError(f"machines = {count} must lie between 1 and 1000000000")
+    rates = np.ones(count or 1) if speeds is None else matrix("speeds", [list(speeds)])[0]
+    if count not in (None, len(rates)):
+        raise ValueError(f"there are {len(rates)} speeds for {count} machines; give the speeds alone")
+    if not np.all(np.isfinite(rates) & (rates > 0)):
+        raise ValueError("each of the speeds must be a finite number above 0")
+    values = list(durations.values()) if isinstance(durations, Mapping) else durations
+    if np.ndim(values) != 1:
+        raise ValueError("machines and speeds are for a flat list of durations; leave them out for a matrix")
+    return matrix("durations", [values]).T / rates
+
+
 def instance(
-    a: ArrayLike | Instance,
+    a: Times,
     b: ArrayLike | None = None,
     units: int | None = None,
     *,
     task_names: Iterable[str] = (),
     machine_names: Iterable[str] = (),
+    machines: int | None = None,
+    speeds: Iterable[float] | None = None,
 ) -> Instance:
     """Makes an Instance from matrices with a row for each task and a column for each machine.
 
     Without b the times are all serial, and units defaults to one for each machine. Given an Instance,
     it returns that, with other units if they are given.
+
+    With machines (a number of identical ones) or speeds (one for each), a is a list of durations or a mapping from
+    names to them, and a task takes duration / speed.
     """
+    if machines is not None or speeds is not None:
+        speeds = None if speeds is None else list(speeds)
+        task_names = list(task_names) or (list(a) if isinstance(a, Mapping) else [])
+        a, b = on_machines(a, machines, speeds), None if b is None else on_machines(b, machines, speeds)
+    elif isinstance(a, Mapping):
+        raise ValueError("a holds durations by name; say what runs them with machines= or speeds=")
     if isinstance(a, Instance):
         if b is not None:
             raise ValueError("an Instance has its own b; give the other arguments by name")
@@ -88,12 +130,61 @@ def instance(
     if units is None and parallel is not None:
         raise ValueError("units is missing; say how many there are to split")
     count = serial.shape[1] if units is None else whole("units", units)
-    return _core.instance(serial, parallel, count, list(map(str, task_names)), list(map(str, machine_names)))
+    return _core.instance(serial, parallel, count, list(map(str, task_names)), list(map(str, machine_names)), [])
 
 
-def read(path: Path, units: int | None = None, *, encoding: str | None = None, decimal: str | None = None) -> Instance:
-    """Reads an instance from JSON, CSV, TSV, ETC or Fanjul-Ruiz text. units overrides the file's."""
-    return _core.read(os.fspath(path), units=units, encoding=encoding, decimal=decimal)
+def restore(*parts: Any) -> Instance:
+    """Stored pickles call this by its name, so it keeps that, and takes what reduce() has ever given."""
+    return _core.instance(*parts)
+
+
+def reduce(own: Instance) -> tuple[Callable[..., Instance], tuple[Any, ...]]:
+    b = own.b if own.b.any() else None
+    return restore, (own.a, b, own.units, own.task_names, own.machine_names, own.measured_units)
+
+
+def describe(own: Instance) -> str:
+    times = [f"{name}={values.min():g}..{values.max():g}" for name, values in (("a", own.a), ("b", own.b))]
+    return f"Instance(tasks={own.tasks}, machines={own.machines}, units={own.units}, {', '.join(times)})"
+
+
+def reading_options(
+    rows: str | None,
+    columns: str | Iterable[str] | None,
+    shape: str | tuple[int, int] | None,
+    speeds: Iterable[float] | None,
+) -> dict[str, object]:
+    return {
+        "rows": rows,
+        "columns": columns.split(",") if isinstance(columns, str) else [str(name) for name in listed(columns) or []],
+        "shape": shape if shape is None or isinstance(shape, str) else "x".join(map(str, shape)),
+        "speeds": listed(speeds),
+    }
+
+
+def read(
+    path: Path,
+    units: int | None = None,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    rows: str | None = None,
+    columns: str | Iterable[str] | None = None,
+    shape: str | tuple[int, int] | None = None,
+    machines: int | None = None,
+    speeds: Iterable[float] | None = None,
+) -> Instance:
+    """Reads an instance from JSON, a table, a list of durations or a benchmark format. units overrides the file's.
+
+    The options are the program's flags. What it leaves out, or could have read in another way, gives a UserWarning.
+    """
+    options = reading_options(rows, columns, shape, speeds)
+    made, notes = _core.read(
+        os.fspath(path), units=units, encoding=encoding, decimal=decimal, machines=machines, **options
+    )
+    for note in notes:
+        warnings.warn(note, stacklevel=2)
+    return made
 
 
 def generate(

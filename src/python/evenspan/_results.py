@@ -124,6 +124,7 @@ class StudyResult:
     failures: int
     notes: list[str]
     summary: str = field(repr=False)
+    warnings: list[str] = field(default_factory=list)
 
     def to_pandas(self) -> Any:
         """Returns the rows as a pandas DataFrame."""

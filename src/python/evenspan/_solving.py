@@ -1,4 +1,4 @@
-"""The calls on one instance. Each takes a, b and units, or an Instance in their place."""
+"""The calls on one instance. Each takes a, b and units, an Instance, or durations with machines or speeds."""
 
 import json
 from collections.abc import Callable, Iterable, Mapping
@@ -7,11 +7,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._core import Instance
-from ._instances import instance, listed, machine_numbers, schedule_parts
+from ._instances import Times, instance, listed, machine_numbers, pool_size, schedule_parts
 from ._results import CheckResult, Ladder, LadderTrial, Progress, Result, Shares, Split
-
-Times = ArrayLike | Instance
 
 
 def solve(
@@ -31,6 +28,8 @@ def solve(
     seed: int = 1,
     threads: int | None = None,
     callback: Callable[[Progress], bool | None] | None = None,
+    machines: int | None = None,
+    speeds: Iterable[float] | None = None,
 ) -> Result:
     """Finds one schedule, with its bounds and gap. The options are the flags of `evenspan solve`.
 
@@ -43,7 +42,7 @@ def solve(
         return answer is None or bool(answer)
 
     result, certificate = _core.solve(
-        instance(a, b, units),
+        instance(a, b, units, machines=machines, speeds=speeds),
         None if start is None else schedule_parts(start),
         go_on if callback else None,
         method=method,
@@ -55,7 +54,7 @@ def solve(
         gap=gap,
         certify=bool(certify),
         seed=seed,
-        threads=threads,
+        threads=pool_size(threads),
     )
     return Result(**json.loads(result), certificate=json.loads(certificate))
 
@@ -72,17 +71,19 @@ def lower_bound(
     gap: float = 0,
     seed: int = 1,
     threads: int | None = None,
+    machines: int | None = None,
+    speeds: Iterable[float] | None = None,
 ) -> float:
     """Returns a proved bound on the makespan of every schedule. bound is continuous or full."""
     return _core.lower_bound(
-        instance(a, b, units),
+        instance(a, b, units, machines=machines, speeds=speeds),
         divisible=bool(divisible),
         bound=bound,
         effort=effort,
         time_limit=time_limit,
         gap=gap,
         seed=seed,
-        threads=threads,
+        threads=pool_size(threads),
     )
 
 
@@ -93,9 +94,15 @@ def ladder(
     *,
     betas: Iterable[float] | None = None,
     threads: int | None = None,
+    machines: int | None = None,
+    speeds: Iterable[float] | None = None,
 ) -> Ladder:
     """Returns the equal split and each beta beside Lemma 1 and the best whole split, on the paper's assignment."""
-    fields = json.loads(_core.ladder(instance(a, b, units), betas=listed(betas), threads=threads))
+    fields = json.loads(
+        _core.ladder(
+            instance(a, b, units, machines=machines, speeds=speeds), betas=listed(betas), threads=pool_size(threads)
+        )
+    )
     fields.update(
         equal=LadderTrial(**fields["equal"]),
         trials=[LadderTrial(**trial) for trial in fields["trials"]],
@@ -105,9 +112,17 @@ def ladder(
     return Ladder(**fields)
 
 
-def lemma1(a: Times, b: ArrayLike | None = None, units: int | None = None, assignment: ArrayLike = ()) -> Shares:
+def lemma1(
+    a: Times,
+    b: ArrayLike | None = None,
+    units: int | None = None,
+    assignment: ArrayLike = (),
+    *,
+    machines: int | None = None,
+    speeds: Iterable[float] | None = None,
+) -> Shares:
     """Returns the best divisible split of one assignment, which is no bound on other assignments."""
-    return Shares(*_core.lemma1(instance(a, b, units), machine_numbers(assignment)))
+    return Shares(*_core.lemma1(instance(a, b, units, machines=machines, speeds=speeds), machine_numbers(assignment)))
 
 
 def check(
@@ -123,6 +138,8 @@ def check(
     time_limit: float | None = None,
     seed: int = 1,
     threads: int | None = None,
+    machines: int | None = None,
+    speeds: Iterable[float] | None = None,
 ) -> CheckResult:
     """Lists a schedule's violations, or gives its makespan and gaps. It verifies a certificate too.
 
@@ -131,7 +148,7 @@ def check(
     if divisible is None:
         divisible = schedule.get("divisible") if isinstance(schedule, Mapping) else getattr(schedule, "divisible", None)
     fields = _core.check(
-        instance(a, b, units),
+        instance(a, b, units, machines=machines, speeds=speeds),
         schedule_parts(schedule),
         "" if certificate is None else json.dumps(dict(certificate)),
         divisible=bool(divisible),
@@ -139,6 +156,6 @@ def check(
         effort=effort,
         time_limit=time_limit,
         seed=seed,
-        threads=threads,
+        threads=pool_size(threads),
     )
     return CheckResult(**json.loads(fields))

@@ -3,12 +3,13 @@
 import inspect
 import json
 import os
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from . import _core
 from ._core import Instance
-from ._instances import Path, listed, schedule_parts, whole
+from ._instances import Path, listed, pool_size, reading_options, schedule_parts, whole
 from ._results import StudyProgress, StudyResult
 
 Method = Callable[..., Any]
@@ -59,6 +60,11 @@ def study(
     seed: int = 1,
     threads: int | None = None,
     callback: Callable[[StudyProgress], object] | None = None,
+    rows: str | None = None,
+    columns: str | Iterable[str] | None = None,
+    shape: str | tuple[int, int] | None = None,
+    speeds: Iterable[float] | None = None,
+    dry_run: bool = False,
 ) -> StudyResult:
     """Runs or resumes a study in the folder out. The options are the flags of `evenspan study`.
 
@@ -99,11 +105,16 @@ def study(
         encoding=encoding,
         decimal=decimal,
         seed=seed,
-        threads=threads,
+        threads=pool_size(threads),
+        dry_run=bool(dry_run),
+        **reading_options(rows, columns, shape, speeds),
     )
-    return StudyResult(**json.loads(fields))
+    result = StudyResult(**json.loads(fields))
+    for note in result.warnings:
+        warnings.warn(note, stacklevel=2)
+    return result
 
 
 def report(folder: Path, *, threads: int | None = None) -> StudyResult:
     """Gathers a study's shares and writes its report, marked as partial if work is missing."""
-    return StudyResult(**json.loads(_core.report(os.fspath(folder), whole("threads", threads or 0))))
+    return StudyResult(**json.loads(_core.report(os.fspath(folder), whole("threads", pool_size(threads) or 0))))

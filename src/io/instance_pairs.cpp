@@ -1,11 +1,11 @@
-// The two CSV forms: a row for each pair, and a table of tasks by machines.
-#include <fmt/core.h>
+// CSV with a row for each pair of a task and a machine.
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
-#include "io/csv.hpp"
-#include "io/instance_reader.hpp"
+#include "io/arrangement.hpp"
+#include "io/headings.hpp"
 #include "model/limits.hpp"
 #include "model/memory.hpp"
 #include "model/names.hpp"
@@ -24,11 +24,18 @@ struct Pair {
 class PairRows {
  public:
   /// `csv` is at the header.
-  PairRows(const Text& text, const CsvReader& csv) : text_(text), start_(csv), width_(csv.row().size()) {
-    task_ = require("task");
+  PairRows(const Text& text, const CsvReader& csv, const char* task, const ReadOptions& options)
+      : text_(text), start_(csv), width_(csv.row().size()) {
+    const std::vector<std::string>& chosen = options.columns;
+    if (chosen.size() > 2)
+      text.fail("it has a row for each pair, so --columns names the column of a, and perhaps that of b");
+    task_ = require(task);
     machine_ = require("machine");
-    a_ = require("a");
-    b_ = width_ > 3 ? std::optional(require("b")) : std::nullopt;
+    a_ = require(chosen.empty() ? "a" : chosen[0]);
+    // Any further column but an index could be a misspelt b.
+    const auto others = std::ranges::count_if(
+        csv.row(), [](const Cell& cell) { return classify(cell.value) != Heading::index; });
+    if (chosen.empty() ? others > 3 : chosen.size() == 2) b_ = require(chosen.empty() ? "b" : chosen[1]);
   }
 
   ParsedInstance read(const std::string& decimal) {
@@ -62,9 +69,11 @@ class PairRows {
  private:
   std::size_t require(std::string_view heading) const {
     if (const auto column = start_.column(heading)) return *column;
-    text_.fail_at(start_.cell(0).place, fmt::format("the header has no column \"{}\"; an instance has task, "
-                                                    "machine, a and b. For measured times, use evenspan fit",
-                                                    heading));
+    text_.fail_at(start_.cell(0).place,
+                  fmt::format("the header has no column \"{}\"; an instance has task, "
+                              "machine, a and b. Name the column of a, or those of a and b, with --columns. "
+                              "For times measured at several counts of units, use evenspan fit",
+                              heading));
   }
 
   const char* place_of(std::size_t index) const {
@@ -176,70 +185,19 @@ class PairRows {
   std::array<std::vector<std::string_view>, 2> waiting_;
 };
 
-/// A spreadsheet's sums would pass for one more task or machine.
-void refuse_total(const Text& text, const Cell& heading, const char* kind) {
-  if (heading.value.size() > 12) return;
-  const std::string name = lower_case(heading.value);
-  if (name != "total" && name != "totals" && name != "total:" && name != "grand total") return;
-  text.fail_at(heading.place,
-               fmt::format("the {} {} looks like a sum of the others; remove it, or rename it if it is not",
-                           kind, shown(heading.value)));
-}
-
-ParsedInstance read_table(const Text& text, CsvReader& csv, const std::string& decimal) {
-  csv.find_table();
-  const std::size_t width = csv.row().size();
-  if (width < 2)
-    text.fail(
-        "this is none of the formats that we read: JSON, CSV or TSV with a header, ETC, or Fanjul-Ruiz");
-  if (csv.has_numbers() && !csv.names_rows() && !csv.column("task")) {
-    text.fail_at(csv.cell(0).place,
-                 "this row holds numbers where a header should be; start the table with a row of \"task\" "
-                 "and the machines' names");
-  }
-  const std::size_t names = csv.column("task").value_or(0);
-  NameIndex machines;
-  std::vector<std::size_t> columns;
-  for (std::size_t column = 0; column < width; ++column) {
-    if (column == names) continue;
-    refuse_total(text, csv.cell(column), "column");
-    if (machines.add(csv.name(column, "machine")) != std::ssize(columns)) {
-      text.fail_at(csv.cell(column).place, fmt::format("there are two columns for machine {}; rename one",
-                                                       shown(csv.cell(column).value)));
-    }
-    columns.push_back(column);
-  }
-  NumberReader numbers = csv.numbers(decimal, columns);
-  InstanceData data{.machines = machines.size(), .machine_names = machines.names()};
-  const std::size_t lines = count_of('\n', text.content);
-  reserve_large(data.a, std::min(lines * columns.size(), text.content.size() / 2));
-  NameIndex tasks;
-  for (;; ++data.tasks) {
-    const bool plain = names == 0 && csv.next_plain(numbers, columns.size(), data.a);
-    if (!plain && !csv.next()) break;
-    csv.check_width(width);
-    refuse_total(text, csv.cell(names), "row");
-    if (tasks.add(csv.name(names, "task")) != data.tasks) {
-      text.fail_at(csv.cell(names).place,
-                   fmt::format("task {} has a row already; give each task one row and its own name",
-                               shown(csv.cell(names).value)));
-    }
-    for (const std::size_t column : std::span(columns).first(plain ? 0 : columns.size()))
-      data.a.push_back(numbers.time(csv.cell(column).value, csv.cell(column).place));
-    if (std::ssize(data.a) > kMaxPairs)
-      text.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
-  }
-  if (data.tasks == 0) text.fail("there are no rows of numbers below the header");
-  data.task_names = tasks.names();
-  return {std::move(data), machines.size()};
-}
-
 }  // namespace
 
-ParsedInstance parse_csv_instance(const Text& text, const std::string& decimal) {
-  CsvReader csv(text);
-  const bool by_pairs = csv.find_header({"task", "machine"}) || csv.find_header({"machine", "a", "b"});
-  return by_pairs ? PairRows(text, csv).read(decimal) : read_table(text, csv, decimal);
+std::optional<ParsedInstance> parse_pairs(const Text& text, CsvReader csv, const ReadOptions& options) {
+  const auto has_header = [&](const char* task) { return csv.find_header({task, "machine"}); };
+  const char* task = has_header("task") ? "task" : has_header("job") ? "job" : nullptr;
+  // A table whose rows are machines may have tasks named A and B, but it starts with "machine".
+  if (task == nullptr && (!csv.find_header({"machine", "a", "b"}) || csv.column("machine") == 0))
+    return std::nullopt;
+  ParsedInstance parsed = PairRows(text, csv, task == nullptr ? "task" : task, options).read(options.decimal);
+  ReadOptions own = options;
+  own.columns.clear();
+  check_against_file(text, own, parsed.data.tasks, parsed.data.machines);
+  return parsed;
 }
 
 }  // namespace evenspan

@@ -1,0 +1,190 @@
+#include "study/folder.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "model/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Held while study.json is read and written again, since shards start at the same moment.
+class ManifestLock {
+ public:
+  explicit ManifestLock(const Plan& plan) : file_(fs::path(plan.options.out) / ".lock", File::Mode::write) {
+    file_.lock(true);
+  }
+
+ private:
+  File file_;
+};
+
+std::string brief(const std::string& text) {
+  constexpr std::size_t kLongest = 200;
+  return text.size() > kLongest ? text.substr(0, utf8_prefix(text.substr(0, kLongest))) + "..." : text;
+}
+
+void compare(const Plan& stored, const Plan& plan) {
+  const auto refuse = [&](const std::string& reason) {
+    throw InputError(fmt::format("{}: {}. Nothing was changed; give another --out for a new study",
+                                 plan.options.out, reason));
+  };
+  const auto before = settings(stored);
+  const auto now = settings(plan);
+  for (std::size_t j = 0; j < now.size(); ++j) {
+    const std::string_view key = now[j].first;
+    if (before[j] == now[j] || key == "file_hashes" ||
+        (key == "instances" && plan.instances > stored.instances))
+      continue;
+    refuse(fmt::format("the folder holds a different plan: its {} is {}, not {}", key,
+                       brief(before[j].second), brief(now[j].second)));
+  }
+  for (std::size_t file = 0; file < plan.file_hashes.size(); ++file) {
+    const std::string& hash = plan.file_hashes[file];
+    if (!hash.empty() && !stored.file_hashes[file].empty() && hash != stored.file_hashes[file])
+      refuse(fmt::format("the input file {} has changed since this study began", plan.options.files[file]));
+  }
+}
+
+/// Fills the empty hashes from `others`. Returns whether that changed any.
+bool fill_hashes(std::vector<std::string>& hashes, const std::vector<std::string>& others) {
+  const std::vector<std::string> before = hashes;
+  for (std::size_t file = 0; file < hashes.size(); ++file) {
+    if (hashes[file].empty()) hashes[file] = others[file];
+  }
+  return hashes != before;
+}
+
+/// Lays `top` over the stretches, which stay in order and without overlaps. Neighbours of one build are
+/// joined.
+void overlay(std::vector<Stretch>& stretches, const Stretch& top) {
+  std::vector<Stretch> parts = {top};
+  for (const Stretch& old : stretches) {
+    const bool apart = old.share != top.share;
+    if (apart || old.first < top.first)
+      parts.push_back({old.maker, old.share, old.first, apart ? old.end : std::min(old.end, top.first)});
+    if (!apart && old.end > top.end)
+      parts.push_back({old.maker, old.share, std::max(old.first, top.end), old.end});
+  }
+  std::ranges::sort(parts, {}, [](const Stretch& part) { return std::pair(part.share, part.first); });
+  stretches.clear();
+  for (Stretch& part : parts) {
+    Stretch* last = stretches.empty() ? nullptr : &stretches.back();
+    if (last != nullptr && last->share == part.share && last->end == part.first &&
+        last->maker.same_build(part.maker)) {
+      last->end = part.end;
+    } else {
+      stretches.push_back(std::move(part));
+    }
+  }
+}
+
+}  // namespace
+
+std::string content_hash(std::string_view bytes) {
+  return fmt::format("{:016x}", checksum(bytes));
+}
+
+std::vector<std::string> hash_files(Plan& plan) {
+  plan.file_hashes.assign(plan.options.files.size(), "");
+  std::vector<std::string> causes(plan.file_hashes.size());
+  parallel_for(plan.file_hashes.size(), 1e5, [&](std::size_t file) {
+    try {
+      plan.file_hashes[file] = content_hash(read_bytes(plan.options.files[file]));
+    } catch (const InputError& error) {
+      causes[file] = error.what();
+    }
+  });
+  std::erase(causes, "");
+  return causes;
+}
+
+std::optional<Manifest> check_folder(const Plan& plan) {
+  const fs::path folder = plan.options.out;
+  // These are looked for first: without locks, another host may start the study meanwhile, and it writes
+  // study.json before any of them.
+  const auto names = {"results.csv",     "report.html", "journal.bin", "ladder.bin",
+                      "schedules.jsonl", "shares",      "plots",       "tables"};
+  const auto* const found =
+      std::ranges::find_if(names, [&](const char* name) { return fs::exists(folder / name); });
+  if (fs::exists(folder / "study.json")) {
+    Manifest stored = read_manifest(folder);
+    compare(stored.plan, plan);
+    return stored;
+  }
+  if (found == names.end()) return std::nullopt;
+  throw InputError(
+      fmt::format("{}: the folder holds {} but no study.json. Nothing was changed; give another --out",
+                  plan.options.out, *found));
+}
+
+void claim_folder(Plan& plan) {
+  const fs::path folder = plan.options.out;
+  if (std::error_code error; !fs::create_directories(folder, error) && !fs::is_directory(folder)) {
+    throw InputError(fmt::format("{}: cannot make this folder: {}", plan.options.out, error.message()));
+  }
+  const ManifestLock lock(plan);
+  if (const std::optional<Manifest> stored = check_folder(plan)) {
+    fill_hashes(plan.file_hashes, stored->plan.file_hashes);
+  } else {
+    write_manifest({plan, Maker::current()});
+  }
+}
+
+void update_plan(const Plan& plan) {
+  const ManifestLock lock(plan);
+  Manifest stored = read_manifest(plan.options.out);
+  const bool extended = plan.instances > stored.plan.instances;
+  if (extended) {
+    fs::remove(fs::path(plan.options.out) / "report.html");
+    stored.plan.options.instances = plan.instances;
+  }
+  if (fill_hashes(stored.plan.file_hashes, plan.file_hashes) || extended) write_manifest(stored);
+}
+
+void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<std::string>& warnings) {
+  const ManifestLock lock(plan);
+  Manifest stored = read_manifest(plan.options.out);
+  const Maker maker = Maker::current();
+  std::vector<Stretch>& stretches = stored.continued_by;
+  if (spans.empty() || (stretches.empty() && maker.same_build(stored.begun_by))) return;
+  const Maker other = maker.same_build(stored.begun_by) ? stretches[0].maker : stored.begun_by;
+  for (const auto& [first, end] : spans) overlay(stretches, {maker, plan.options.shard, first, end});
+  std::erase_if(stretches, [&](const Stretch& stretch) { return stretch.maker.same_build(stored.begun_by); });
+  write_manifest(stored);
+  std::string warning = fmt::format(
+      "this study has rows from {}, and goes on with {}, whose results {}. Every stored row is kept; "
+      "study.json and "
+      "the report say which version made which instances",
+      other.name(), maker.name(),
+      other.results_revision == maker.results_revision ? "are the same" : "may differ");
+  if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(std::move(warning));
+}
+
+std::vector<Stretch> makers_of(const Manifest& manifest, const std::vector<std::int64_t>& done) {
+  std::vector<Stretch> made;
+  auto later = manifest.continued_by.begin();
+  for (int share = 0; share < std::ssize(done); ++share) {
+    std::int64_t place = 0;
+    const auto add = [&](const Maker& maker, std::int64_t end) {
+      end = std::min(end, done[share]);
+      if (place < end) made.push_back({maker, share, std::exchange(place, end), end});
+    };
+    for (; later != manifest.continued_by.end() && later->share == share; ++later) {
+      add(manifest.begun_by, later->first);
+      add(later->maker, later->end);
+    }
+    add(manifest.begun_by, done[share]);
+  }
+  return made;
+}
+
+fs::path share_folder(const Plan& plan, int shard) {
+  const fs::path folder = plan.options.out;
+  return plan.options.shards == 1 ? folder : folder / "shares" / std::to_string(shard);
+}
+
+}  // namespace evenspan

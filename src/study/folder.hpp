@@ -1,0 +1,37 @@
+// Whether a command may add to the study in a folder, and the record of what it adds.
+#pragma once
+
+#include "study/manifest.hpp"
+#include "study/store.hpp"
+
+namespace evenspan {
+
+/// A file's checksum as text.
+std::string content_hash(std::string_view bytes);
+/// Fills plan.file_hashes. A file that cannot be read gets an empty one; returns the causes.
+std::vector<std::string> hash_files(Plan& plan);
+
+/// Throws InputError unless the folder is free for the study or holds it. Returns what it holds.
+std::optional<Manifest> check_folder(const Plan& plan);
+/// check_folder(), and then starts the study there or takes the stored hashes of files that are now away.
+void claim_folder(Plan& plan);
+/// Records a raised number of instances, and the hashes of files that could not be read before.
+void update_plan(const Plan& plan);
+
+/// The places from `first` up to `second` in a share.
+using Span = std::pair<std::int64_t, std::int64_t>;
+
+/// Records that this build makes these instances of the plan's share, and warns if others made other ones.
+void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<std::string>& warnings);
+/// Who made what, for shares that hold these many instances.
+std::vector<Stretch> makers_of(const Manifest& manifest, const std::vector<std::int64_t>& done);
+
+/// Where a share keeps its results.
+std::filesystem::path share_folder(const Plan& plan, int shard);
+
+/// The streams that this plan's stores have.
+inline std::array<bool, kStreams> streams_of(const Plan& plan) {
+  return {true, plan.trials() > 0, plan.options.keep_schedules};
+}
+
+}  // namespace evenspan

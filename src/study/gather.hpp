@@ -1,0 +1,17 @@
+// From the shares' stores to the study's own, and back.
+#pragma once
+
+#include "study/plan.hpp"
+#include "study/store.hpp"
+
+namespace evenspan {
+
+/// Puts every instance that a share or an earlier gathering holds into the study's own store, in the order of
+/// an unsharded run. Returns how many of each share that has. Throws InputError rather than leave fewer rows
+/// there.
+std::vector<std::int64_t> gather_shares(const Plan& plan, const Deadline& stop);
+
+/// Fills the empty store of the plan's share with what was gathered from it before. Returns the store's end.
+Position restore_share(const Plan& plan, const Store& store, const Deadline& stop);
+
+}  // namespace evenspan
