@@ -78,7 +78,8 @@ std::vector<std::string> words_of(std::string_view heading) {
 
 bool is_unnamed(std::string_view heading) {
   const std::string stem = stem_of(heading);
-  return heading.empty() || heading.starts_with("Unnamed: ") || heading.starts_with("...") || stem == "level";
+  return heading.empty() || lower_case(heading.substr(0, 9)) == "unnamed: " || heading.starts_with("...") ||
+         stem == "level";
 }
 
 Heading classify(std::string_view heading) {

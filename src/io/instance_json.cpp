@@ -74,22 +74,10 @@ std::vector<UnitRange> read_ranges(const Text& text, JsonReader& json) {
   return ranges;
 }
 
-/// Whether the next value is a list of numbers, or an object that starts with a number.
-bool starts_durations(JsonReader json) {
-  const char* at = json.place();
-  if (*at == '{') {
-    ++at;
-    at += std::strspn(at, " \t\n");
-    if (*at != '"') return false;
-    for (++at; *at != '"' && *at != 0; ++at) at += *at == '\\' && at[1] != 0 ? 1 : 0;
-    at += std::strspn(at, "\" \t\n");
-    if (*at != ':') return false;
-  } else if (*at != '[') {
-    return false;
-  }
-  ++at;
-  at += std::strspn(at, " \t\n");
-  return *at == '-' || (*at >= '0' && *at <= '9');
+bool starts_list_of_numbers(JsonReader& json) {
+  if (json.peek() != '[') return false;
+  const char first = json.place()[1 + std::strspn(json.place() + 1, " \t\n")];
+  return first != '[' && first != '{' && first != ']';
 }
 
 ParsedInstance read_durations(const Text& text, JsonReader& json, const ReadOptions& options) {
@@ -114,7 +102,7 @@ ParsedInstance read_durations(const Text& text, JsonReader& json, const ReadOpti
   return from_durations(text, options, durations, std::move(names));
 }
 
-/// Whether an object is one of ours and no list of durations: some value in it is no number.
+/// Whether an object is one of ours and no list of durations: some value in it is a list or an object.
 bool is_instance_object(const Text& text) {
   struct Found {};
   JsonReader json(text);
@@ -135,7 +123,7 @@ bool is_instance_object(const Text& text) {
 std::optional<ParsedInstance> read_bare(const Text& text, const ReadOptions& options) {
   JsonReader json(text);
   std::optional<ParsedInstance> parsed;
-  if (starts_durations(json) && (json.peek() == '[' || !is_instance_object(text))) {
+  if (json.peek() == '{' ? !is_instance_object(text) : starts_list_of_numbers(json)) {
     parsed = read_durations(text, json, options);
   } else if (json.peek() == '[') {
     if (trimmed(json.place() + 1).starts_with('{'))
@@ -170,7 +158,8 @@ ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options)
       (key == "tasks" ? parsed.data.task_names : parsed.data.machine_names) = json.strings();
     } else if (key == "measured_units") {
       parsed.data.measured_units = read_ranges(text, json);
-    } else if ((key == "durations" || key == "times") && !listed && starts_durations(json)) {
+    } else if ((key == "durations" || key == "times") && !listed &&
+               (json.peek() == '{' || starts_list_of_numbers(json))) {
       listed = read_durations(text, json, options);
     } else {
       json.unknown_key(key, place, kKeys);

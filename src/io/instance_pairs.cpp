@@ -190,8 +190,10 @@ class PairRows {
 std::optional<ParsedInstance> parse_pairs(const Text& text, CsvReader csv, const ReadOptions& options) {
   const auto has_header = [&](const char* task) { return csv.find_header({task, "machine"}); };
   const char* task = has_header("task") ? "task" : has_header("job") ? "job" : nullptr;
-  // A table whose rows are machines may have tasks named A and B, but it starts with "machine".
-  if (task == nullptr && (!csv.find_header({"machine", "a", "b"}) || csv.column("machine") == 0))
+  // A table whose rows are machines may have tasks named A and B, but it starts with "machine" or has more of
+  // them.
+  if (task == nullptr &&
+      (!csv.find_header({"machine", "a", "b"}) || csv.column("machine") == 0 || csv.row().size() > 4))
     return std::nullopt;
   ParsedInstance parsed = PairRows(text, csv, task == nullptr ? "task" : task, options).read(options.decimal);
   ReadOptions own = options;

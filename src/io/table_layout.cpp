@@ -178,9 +178,17 @@ class LayoutFinder {
     const Sample& sample = samples_[*lead];
     const Heading own = kind(*lead);
     if (own == Heading::task || own == Heading::index || own == Heading::machine) return lead;
-    if (*lead == 0 && sample.numbers + sample.empty < sample.cells &&
-        (sample.words > 0 || sample.numbers == 0))
+    if (*lead == 0 && sample.numbers == 0) return lead;
+    // A column of times with a faulty cell is no column of names.
+    const bool series =
+        has_header() && *lead + 1 < layout_.width && are_siblings(heading(*lead), heading(*lead + 1));
+    if (*lead == 0 && sample.numbers + sample.empty < sample.cells && !series && own == Heading::unknown) {
+      if (2 * sample.numbers > sample.cells)
+        warn(text_, options_,
+             fmt::format("the column {} was taken as names, since not all of it is numbers",
+                         shown(heading(0))));
       return lead;
+    }
     if (!options_.columns.empty() || own != Heading::unknown || *lead + 1 == layout_.width)
       return std::nullopt;
     return numbers_are_names(*lead) ? lead : std::nullopt;
@@ -216,13 +224,12 @@ class LayoutFinder {
       if (column == layout_.names) continue;
       const bool unnamed = !has_header() || is_unnamed(heading(column));
       const bool leads = column < layout_.names;
-      const bool index =
-          layout_.width > 1 && sample.whole &&
-          (kind(column) == Heading::index ? leads || sample.consecutive || !unnamed
-                                          : leads && sample.counts_rows() && heading(column) == "X");
+      const bool index = layout_.width > 1 && (kind(column) == Heading::index
+                                                   ? leads || sample.consecutive || (!unnamed && sample.whole)
+                                                   : leads && sample.counts_rows() && heading(column) == "X");
       const bool counter = !has_header() && leads && sample.counts_rows();
       if (index || counter || (unnamed && sample.empty == sample.cells)) continue;
-      if (sample.is_text() && layout_.width > 2) {
+      if ((sample.is_text() || sample.empty == sample.cells) && layout_.width > 2) {
         warn(text_, options_,
              fmt::format("the column {} holds no numbers, so it was left out", shown(heading(column))));
       } else {

@@ -175,6 +175,17 @@ def test_a_list_of_durations_in_any_form(content):
         assert "--machines" in refusal or "--rows" in refusal or "header claims" in refusal
 
 
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("m1,m2\nabout 14,22\n25,12\n", '2:1: "about 14" is not a number'),
+        ('{"x": null, "y": 2}', "1:7: expected a finite"),
+    ],
+)
+def test_a_faulty_first_time_is_named(content, words):
+    assert words in run("solve", "-", input=content, code=2).stderr
+
+
 def test_flags_that_do_not_fit_are_refused():
     for name, flags, words in [
         ("clean.csv", "--machines 3", "list of durations"),
@@ -193,7 +204,9 @@ def test_a_study_takes_a_list_of_machines_for_durations():
     run("study", SAVED / "durations.csv", "--machines", "2:4", "--methods", "lpt,exact", "--out", "out")
     rows = read_rows("out/results.csv")[1::2]
     assert [(row["machines"], row["makespan"]) for row in rows] == [("2", "60"), ("3", "42"), ("4", "33")]
-    assert "--machines" in Path("out/tables/worst.csv").read_text()
+    Path("hard.txt").write_text("3 3 2 2 2")
+    run("study", "hard.txt", "--machines", 2, "--methods", "lpt,exact", "--out", "hard")
+    assert "solve hard.txt --units 2 --machines 2" in Path("hard/tables/worst.csv").read_text()
     assert "margins" in run("study", SAVED / "pivot-with-margins.csv", "--methods", "lpt", "--out", "other").stderr
 
 
