@@ -1,6 +1,7 @@
 // Throughput against plain scalar code, the cost of the splits and the continuous bound, and parallelism.
 #include <benchmark/benchmark.h>
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <filesystem>

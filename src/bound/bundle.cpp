@@ -1,5 +1,7 @@
 #include "bound/bundle.hpp"
 
+#include <algorithm>
+
 namespace evenspan {
 namespace {
 

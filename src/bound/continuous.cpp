@@ -1,5 +1,6 @@
 #include "bound/continuous.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "bound/dual.hpp"

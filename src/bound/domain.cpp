@@ -1,5 +1,6 @@
 #include "bound/domain.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 

@@ -1,5 +1,6 @@
 #include "bound/dual.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "model/chunked.hpp"

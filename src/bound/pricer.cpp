@@ -1,5 +1,6 @@
 #include "bound/pricer.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>

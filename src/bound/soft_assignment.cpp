@@ -1,5 +1,6 @@
 #include "bound/soft_assignment.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 

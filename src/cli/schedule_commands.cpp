@@ -1,6 +1,7 @@
 // solve, ladder and check.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 

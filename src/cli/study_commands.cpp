@@ -1,6 +1,7 @@
 // study and report.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <array>
 #include <cstdlib>
 

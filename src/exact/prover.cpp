@@ -1,5 +1,7 @@
 #include "exact/prover.hpp"
 
+#include <algorithm>
+
 #include "exact/branching.hpp"
 
 namespace evenspan {

@@ -4,6 +4,7 @@
 // power of ten are exact as doubles, so one division rounds correctly.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <bit>
 #include <cstdint>

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+
 #include "io/output_file.hpp"
 #include "report/study_charts.hpp"
 #include "report/study_tables.hpp"

@@ -1,5 +1,6 @@
 #include "search/anneal.hpp"
 
+#include <algorithm>
 #include <array>
 #include <numeric>
 

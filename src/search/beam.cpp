@@ -1,5 +1,6 @@
 #include "search/beam.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <numeric>

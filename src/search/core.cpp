@@ -1,5 +1,7 @@
 #include "search/core.hpp"
 
+#include <algorithm>
+
 #include "model/parallel.hpp"
 
 namespace evenspan {

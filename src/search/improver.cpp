@@ -1,5 +1,6 @@
 #include "search/improver.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 

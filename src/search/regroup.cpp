@@ -1,5 +1,7 @@
 #include "search/regroup.hpp"
 
+#include <algorithm>
+
 #include "search/core.hpp"
 #include "search/repack.hpp"
 

@@ -1,5 +1,6 @@
 #include "search/repack.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "model/limits.hpp"

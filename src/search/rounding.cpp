@@ -1,5 +1,6 @@
 #include "search/rounding.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "model/parallel.hpp"

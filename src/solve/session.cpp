@@ -1,5 +1,6 @@
 #include "solve/session.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 

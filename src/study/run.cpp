@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
+
 #include "study/folder.hpp"
 #include "study/gather.hpp"
 #include "study/instances.hpp"

@@ -1,5 +1,6 @@
 #include "study/summary.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "io/number.hpp"

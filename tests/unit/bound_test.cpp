@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "bound/knapsack.hpp"
 #include "bound/shortlist.hpp"
 #include "brute_force.hpp"

@@ -1,5 +1,7 @@
 #include <gtest/gtest.h>
 
+#include <algorithm>
+
 #include "brute_force.hpp"
 #include "plain_study.hpp"
 #include "split/best_split.hpp"
