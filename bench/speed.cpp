@@ -9,7 +9,7 @@
 #include <random>
 
 #include "evenspan/evenspan.hpp"
-#include "model/parallel.hpp"
+#include "support/parallel.hpp"
 #include "plain_study.hpp"
 #include "solve/session.hpp"
 #include "split/best_split.hpp"

@@ -5,3 +5,4 @@
 #include "evenspan/instance.hpp"
 #include "evenspan/solve.hpp"
 #include "evenspan/study.hpp"
+#include "evenspan/files.hpp"

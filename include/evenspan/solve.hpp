@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+#include <map>
 
 #include "evenspan/instance.hpp"
 
@@ -83,6 +84,8 @@ struct Result {
   /// Proves the bound as far as prices alone do; branching may have raised lower_bound past it.
   std::optional<Certificate> certificate{};
   std::vector<std::string> warnings{};
+  /// Counters, and the seconds of each phase. The keys may change from one version to the next.
+  std::map<std::string, double> statistics{};
 };
 
 Result solve(const Instance& instance, const SolveOptions& options = {});

@@ -33,12 +33,12 @@ void Bundle::add(WeightedColumn entry) {
   overlaps_.push_back(std::move(row));
   columns_.push_back(std::move(entry));
   idle_.push_back(0);
-  contrasts_.clear();
+  differences_.clear();
 }
 
 void Bundle::remove(std::size_t j) {
   entries_ -= static_cast<double>(columns_[j].column.tasks.size());
-  contrasts_.clear();
+  differences_.clear();
   swap_out(columns_, j);
   swap_out(idle_, j);
   swap_out(overlaps_, j);
@@ -66,7 +66,7 @@ void Bundle::age() {
 }
 
 std::vector<WeightedColumn> Bundle::release() {
-  contrasts_.clear();
+  differences_.clear();
   idle_.clear();
   overlaps_.clear();
   entries_ = 0;
@@ -79,11 +79,11 @@ double Bundle::best(const Prices& prices) const {
   return most;
 }
 
-void Bundle::contrast() {
-  if (!contrasts_.empty()) return;
+void Bundle::take_differences() {
+  if (!differences_.empty()) return;
   const std::size_t count = columns_.size();
-  if (count > 1 && count <= kMostContrasted && entries_ >= kLongColumn * static_cast<double>(count))
-    contrasts_ = contrast_with_majority(columns_, tasks_);
+  if (count > 1 && count <= kMostDifferences && entries_ >= kLongColumn * static_cast<double>(count))
+    differences_ = differences_from_majority(columns_, tasks_);
 }
 
 // The weights sum to 1 and the shifts to 0, so what all columns share drops out of every step.
@@ -95,8 +95,9 @@ double Bundle::balance(Prices& prices, const Steps& steps) {
   double regret = 0;
   for (std::size_t j = 0; j < count; ++j) {
     const Column& column = columns_[j].column;
-    earnings_[j] = contrasts_.empty() ? earning(column, prices)
-                                      : contrasts_[j].sum(prices.tasks.data()) - prices.unit * column.units;
+    earnings_[j] = differences_.empty()
+                       ? earning(column, prices)
+                       : differences_[j].sum(prices.tasks.data()) - prices.unit * column.units;
     regret -= columns_[j].weight * earnings_[j];
   }
   regret += *std::max_element(earnings_.begin(), earnings_.end());
@@ -133,10 +134,10 @@ double Bundle::balance(Prices& prices, const Steps& steps) {
   }
   for (std::size_t j = 0; j < count; ++j) {
     if (shifts_[j] == 0) continue;
-    if (contrasts_.empty()) {
+    if (differences_.empty()) {
       columns_[j].column.add_to(prices.tasks.data(), -steps.task * shifts_[j]);
     } else {
-      contrasts_[j].add_to(prices.tasks.data(), -steps.task * shifts_[j]);
+      differences_[j].add_to(prices.tasks.data(), -steps.task * shifts_[j]);
     }
   }
   return regret;

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "bound/contrast.hpp"
+#include "bound/column_difference.hpp"
 
 namespace evenspan {
 
@@ -31,7 +31,7 @@ class Bundle {
   double best(const Prices& prices) const;
 
   /// Makes balance() quicker on long columns, until the columns change. It touches no other bundle.
-  void contrast();
+  void take_differences();
   /// Shifts weight from the columns that earn least to those that earn most, and moves `prices` against
   /// the change in cover. Returns how much more the best column earned than the combination did.
   double balance(Prices& prices, const Steps& steps);
@@ -45,7 +45,7 @@ class Bundle {
   int tasks_;
   int capacity_;
   std::vector<WeightedColumn> columns_;
-  std::vector<Contrast> contrasts_;  ///< One for each column, or none.
+  std::vector<ColumnDifference> differences_;  ///< One for each column, or none.
   std::vector<int> idle_;
   std::vector<std::vector<double>> overlaps_;  ///< The columns' inner products over tasks.
   std::vector<double> earnings_;

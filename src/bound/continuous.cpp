@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "bound/dual.hpp"
-#include "model/parallel.hpp"
+#include "bound/lagrangian.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
 /// Newton's method on the surplus as a function of the target. Returns the highest target ruled out.
-double highest_refuted(const Problem& problem, Dual& dual, double target, Budget& budget) {
+double highest_refuted(const Problem& problem, LagrangianDual& dual, double target, Budget& budget) {
   double proved = 0;
   double shade = 16 * problem.rounding();
   for (int step = 0; step < 40 && (step == 0 || !budget.deadline().passed()); ++step) {
@@ -44,7 +44,7 @@ Prices prices_of(const Problem& problem, const Relaxation& relaxation) {
 
 Proof continuous_proof(const Problem& problem, const Relaxation& relaxation, Budget& budget) {
   if (!(relaxation.value > 0) || budget.deadline().passed()) return {};
-  Dual dual(problem, nullptr, Packs::fractional, {prices_of(problem, relaxation), 0, {}});
+  LagrangianDual dual(problem, nullptr, Packs::fractional, {prices_of(problem, relaxation), 0, {}});
   // The relaxation held the units still, so its prices may let a machine gain by changing them.
   // A target just short of its value ends the rounds as soon as little of that gain is left.
   const double target = relaxation.value * (problem.uses_units() ? 1 - 3e-4 : 1);
@@ -58,8 +58,7 @@ Proof longest_task_proof(const Problem& problem) {
   parallel_for(problem.tasks, 2.0 * problem.machines, [&](std::size_t task) {
     const auto i = static_cast<int>(task);
     for (int k = 0; k < problem.machines; ++k) {
-      shortest[i] =
-          std::min(shortest[i], problem.instance.a(i, k) + problem.instance.b(i, k) / problem.max_units());
+      shortest[i] = std::min(shortest[i], load_of(problem.instance, i, k).time(problem.max_units()));
     }
   });
   const auto longest = std::max_element(shortest.begin(), shortest.end());

@@ -1,16 +1,19 @@
 #include "bound/domain.hpp"
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <numeric>
 
 namespace evenspan {
 namespace {
 
+/// Each machine needs the units for its fixed tasks, and can have no more than the others leave: high <= low
+/// + N - Σ low.
 bool tighten_units(const Problem& problem, double target, Domain& domain) {
   double claimed = 0;
   for (MachineDomain& machine : domain.machines) {
-    machine.low = std::max(machine.low, units_needed(problem, machine.fixed, target));
+    machine.low = std::max(machine.low, units_needed(machine.fixed, target, problem.divisible));
     claimed += machine.low;
   }
   const double spare = problem.units - claimed + (problem.divisible ? problem.rounding() * problem.units : 0);
@@ -24,12 +27,6 @@ bool tighten_units(const Problem& problem, double target, Domain& domain) {
 
 }  // namespace
 
-double units_needed(const Problem& problem, const Load& load, double target) {
-  if (load.a > target || (load.a == target && load.b > 0)) return kInfinity;
-  const double units = load.b > 0 ? load.b / (target - load.a) * (1 - 0x1p-50) : 0;
-  return problem.divisible ? units : std::max(1.0, std::ceil(units));
-}
-
 Domain Domain::whole(const Problem& problem) {
   MachineDomain machine{std::vector<int>(problem.tasks), {}, problem.min_units(), problem.max_units()};
   std::iota(machine.tasks.begin(), machine.tasks.end(), 0);
@@ -37,6 +34,7 @@ Domain Domain::whole(const Problem& problem) {
 }
 
 void Domain::assign(const Problem& problem, int task, int machine) {
+  assert(owner[task] == kOpen);
   owner[task] = machine;
   machines[machine].fixed.a += problem.a(machine)[task];
   machines[machine].fixed.b += problem.b(machine)[task];

@@ -33,8 +33,4 @@ struct Domain {
   std::size_t arcs() const;
 };
 
-/// At most the units with which `load` ends by `target`; infinite if no amount does.
-/// The target must already allow for rounding error.
-double units_needed(const Problem& problem, const Load& load, double target);
-
 }  // namespace evenspan

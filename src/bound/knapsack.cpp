@@ -4,16 +4,16 @@
 #include <cmath>
 #include <span>
 
-#include "model/kernels.hpp"
 #include "model/loads.hpp"
+#include "support/kernels.hpp"
 
 namespace evenspan {
 namespace {
 
 constexpr std::size_t kMostItems = 2048;
 constexpr int kSampled = 2048;
-constexpr double kMostCells = 2e7;
-constexpr double kCellsPerState = 300;  // A state costs as much time as some 80 cells.
+constexpr double kMostEntries = 2e7;
+constexpr double kEntriesPerState = 300;  // A state costs as much time as some 80 entries.
 
 }  // namespace
 
@@ -45,8 +45,8 @@ double KnapsackSolver::guess_break_ratio(const Knapsack& knapsack) {
     weights[j] = knapsack.weight[i];
     ratios[j] = knapsack.ratio[i];
   }
-  const double share = 1.0 * kSampled / knapsack.count;
-  return break_near({nullptr, weights.data(), ratios.data(), kSampled, share * knapsack.capacity}, 0);
+  const double sampled = 1.0 * kSampled / knapsack.count;
+  return break_near({nullptr, weights.data(), ratios.data(), kSampled, sampled * knapsack.capacity}, 0);
 }
 
 double KnapsackSolver::break_ratio(const Knapsack& knapsack, double hint) {
@@ -217,10 +217,10 @@ Packing KnapsackSolver::pack(const Knapsack& knapsack, const PackingGoal& goal, 
                        std::all_of(items_.begin(), items_.end(), [&](const Item& item) {
                          return knapsack.profit[item.index] == knapsack.profit[items_[0].index];
                        });
-  const double cells =
+  const double entries =
       goal.quantum > 0 ? (room / goal.quantum + 1) * static_cast<double>(items_.size()) : kInfinity;
-  const bool table_fits = cells <= std::min(kMostCells, kCellsPerState * goal.most_states) && room >= 0;
-  const double most_states = table_fits ? 30 + cells / kCellsPerState : goal.most_states;
+  const bool table_fits = entries <= std::min(kMostEntries, kEntriesPerState * goal.most_states) && room >= 0;
+  const double most_states = table_fits ? 30 + entries / kEntriesPerState : goal.most_states;
   const double unexplored = uniform ? -kInfinity : search(knapsack, most_states, ratio, split, frontier);
   Packing packing{frontier.best, std::max(frontier.best + goal.tolerance, unexplored)};
   if (table_fits && unexplored > frontier.best + goal.tolerance) {
@@ -269,7 +269,7 @@ void KnapsackSolver::trace(int split, int trail, std::vector<int>& chosen) {
   }
 }
 
-// Exact over the unsettled items, which have `room` to share.
+// Exact over the unsettled items, which have `room` to sampled.
 Packing KnapsackSolver::pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room,
                                       std::vector<int>& chosen) {
   const auto width = static_cast<int>(room / goal.quantum) + 1;

@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "model/budget.hpp"
+#include "support/budget.hpp"
 
 namespace evenspan {
 

@@ -6,16 +6,16 @@
 #include <numeric>
 
 #include "bound/shortlist.hpp"
-#include "model/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::size_t kMostKeptCells = 40;
+constexpr std::size_t kMostKeptIntervals = 40;
 constexpr int kMostRefinements = 400;
 constexpr int kLeastShortlisted = 2000;
-constexpr int kMostKnapsacksInCell = 24;
-// A cell is walked, not split, once its units cost this little. The dual keeps a task's mean price at 1.
+constexpr int kMostKnapsacksInInterval = 24;
+// An interval is walked, not split, once its units cost this little. The dual keeps a task's mean price at 1.
 constexpr double kLeafCost = 0.1;
 
 }  // namespace
@@ -71,17 +71,17 @@ void Pricer::pose(const Prices& prices, Scratch& space) {
 // Times the multiplier λ(u) = Λ u / (u + shape), each task's time and the capacity are linear in
 // w = 1 / (u + shape). So the knapsack's bound is convex in w and lies below its chord c - s w, and
 // c - s w - μ u peaks where u + shape = √(s / μ).
-void Pricer::bound(Cell& cell, Scratch& space) const {
-  const double low = std::max(cell.low, least_units_);
-  const double high = std::max(cell.high, 1e-100);
-  if (cell.high < low) {
-    cell.upper = cell.relaxed = -kInfinity;
+void Pricer::bound(Interval& interval, Scratch& space) const {
+  const double low = std::max(interval.low, least_units_);
+  const double high = std::max(interval.high, 1e-100);
+  if (interval.high < low) {
+    interval.upper = interval.relaxed = -kInfinity;
     return;
   }
   const bool chord = has_chord(low, high);
   const std::array<double, 2> inverse = {1 / high, chord ? 1 / low : 1 / high};
-  const std::array<double, 2> rates = {cell.multiplier * taper(high),
-                                       cell.multiplier * taper(chord ? low : high)};
+  const std::array<double, 2> rates = {interval.multiplier * taper(high),
+                                       interval.multiplier * taper(chord ? low : high)};
   std::array<double, 2> gains{};
   const bool covered = shortlist_->covers(rates[0], high) && shortlist_->covers(rates[1], chord ? low : high);
   const Items items = covered ? shortlist_->items() : items_;
@@ -97,7 +97,7 @@ void Pricer::bound(Cell& cell, Scratch& space) const {
     best = at_high - (at_high - at_low) * (high - peak) / (high - low) * (low + shape_) / (peak + shape_) -
            unit_price_ * peak;
   }
-  cell.upper = cell.relaxed =
+  interval.upper = interval.relaxed =
       best + problem_->rounding() * (std::abs(at_high) + std::abs(at_low) + unit_price_ * high);
 }
 
@@ -105,7 +105,8 @@ bool Pricer::has_chord(double low, double high) const {
   return low > 0 && unit_price_ > 0 && high - low > 1e-6 * high;
 }
 
-// The bound is valid for any shape, and tight over wide cells when it is b / a for the tasks that are packed.
+// The bound is valid for any shape, and tight over wide intervals when it is b / a for the tasks that are
+// packed.
 void Pricer::fit_shape(Scratch& space) {
   const double units =
       std::max({least_units_, std::min(high_, problem_->units / problem_->machines), 1e-100});
@@ -116,19 +117,21 @@ void Pricer::fit_shape(Scratch& space) {
       packed = {packed.a + items_.a[j], packed.b + items_.b[j]};
   }
   shape_ = packed.b > 0 ? std::min(packed.b / std::max(packed.a, 1e-200), 100 * units) : 0;
-  cells_.assign(1, {low_, high_, multiplier / taper(units)});
+  intervals_.assign(1, {low_, high_, multiplier / taper(units)});
 }
 
-// Joins the neighbours that promised least under the last prices. Any multiplier bounds the joint cell.
-void Pricer::join_cells() {
-  std::ranges::sort(cells_, {}, &Cell::low);
-  while (cells_.size() > kMostKeptCells) {
-    const auto promise = [&](std::size_t j) { return std::max(cells_[j].upper, cells_[j + 1].upper); };
+// Joins the neighbours that promised least under the last prices. Any multiplier bounds the joint interval.
+void Pricer::join_intervals() {
+  std::ranges::sort(intervals_, {}, &Interval::low);
+  while (intervals_.size() > kMostKeptIntervals) {
+    const auto promise = [&](std::size_t j) {
+      return std::max(intervals_[j].upper, intervals_[j + 1].upper);
+    };
     std::size_t least = 0;
-    for (std::size_t j = 1; j + 1 < cells_.size(); ++j) least = promise(j) < promise(least) ? j : least;
-    cells_[least].high = std::max(cells_[least].high, cells_[least + 1].high);
-    cells_[least].upper = kInfinity;  // So that no cell grows much wider at once.
-    cells_.erase(cells_.begin() + static_cast<std::ptrdiff_t>(least) + 1);
+    for (std::size_t j = 1; j + 1 < intervals_.size(); ++j) least = promise(j) < promise(least) ? j : least;
+    intervals_[least].high = std::max(intervals_[least].high, intervals_[least + 1].high);
+    intervals_[least].upper = kInfinity;  // So that no interval grows much wider at once.
+    intervals_.erase(intervals_.begin() + static_cast<std::ptrdiff_t>(least) + 1);
   }
 }
 
@@ -149,61 +152,64 @@ double Pricer::fit_multiplier(double units, double hint, Scratch& space) const {
   return break_ratio(items_, units, hint, space);
 }
 
-void Pricer::refresh(Cell& cell, Answer& answer, Scratch& space) const {
-  const double low = std::max(cell.low, least_units_);
-  const double middle = std::max(low > 0 && unit_price_ > 0 ? std::sqrt(low * cell.high) : cell.high, 1e-100);
-  const Cell before = cell;
-  const double multiplier = fit_multiplier(middle, cell.multiplier * taper(middle), space);
-  cell.multiplier = multiplier / taper(middle);
+void Pricer::refresh(Interval& interval, PricingResult& result, Scratch& space) const {
+  const double low = std::max(interval.low, least_units_);
+  const double middle =
+      std::max(low > 0 && unit_price_ > 0 ? std::sqrt(low * interval.high) : interval.high, 1e-100);
+  const Interval before = interval;
+  const double multiplier = fit_multiplier(middle, interval.multiplier * taper(middle), space);
+  interval.multiplier = multiplier / taper(middle);
   if (packs_ == Packs::fractional) {
-    Cell point{middle, middle, cell.multiplier};
+    Interval point{middle, middle, interval.multiplier};
     bound(point, space);
-    if (point.upper > answer.earned) {
-      answer.earned = point.upper;
-      answer.multiplier = multiplier;
-      answer.improved = true;
-      answer.column.units = middle;
+    if (point.upper > result.earned) {
+      result.earned = point.upper;
+      result.multiplier = multiplier;
+      result.improved = true;
+      result.column.units = middle;
     }
   }
-  bound(cell, space);
-  if (before.upper < cell.upper) cell = before;
-  cell.fresh = true;
+  bound(interval, space);
+  if (before.upper < interval.upper) interval = before;
+  interval.fresh = true;
 }
 
-bool Pricer::is_leaf(const Cell& cell, double tolerance) const {
-  if (unit_price_ * (cell.high - cell.low) <= tolerance) return true;
-  return packs_ == Packs::whole && unit_price_ * (cell.high - cell.low) <= kLeafCost;
+bool Pricer::is_leaf(const Interval& interval, double tolerance) const {
+  if (unit_price_ * (interval.high - interval.low) <= tolerance) return true;
+  return packs_ == Packs::whole && unit_price_ * (interval.high - interval.low) <= kLeafCost;
 }
 
-Pricer::Cell Pricer::split(Cell& cell) const {
-  const double middle = cell.low > 0 ? std::sqrt(cell.low * cell.high) : cell.high / 4;
-  cell.fresh = false;
-  Cell upper = cell;
-  cell.high = real_units_ ? middle : std::clamp(std::floor(middle), cell.low, upper.high - 1);
-  upper.low = real_units_ ? middle : cell.high + 1;
+Pricer::Interval Pricer::split(Interval& interval) const {
+  const double middle = interval.low > 0 ? std::sqrt(interval.low * interval.high) : interval.high / 4;
+  interval.fresh = false;
+  Interval upper = interval;
+  interval.high = real_units_ ? middle : std::clamp(std::floor(middle), interval.low, upper.high - 1);
+  upper.low = real_units_ ? middle : interval.high + 1;
   return upper;
 }
 
-void Pricer::adopt(const std::vector<int>& chosen, double profit, double most_units, Answer& answer) const {
+void Pricer::adopt(const std::vector<int>& chosen, double profit, double most_units,
+                   PricingResult& result) const {
   Load load = fixed_;
   for (const int j : chosen) load = {load.a + items_.a[j], load.b + items_.b[j]};
-  const double units = std::max(low_, std::min(most_units, units_needed(*problem_, load, target_)));
-  if (profit - unit_price_ * units <= answer.earned) return;
-  answer.earned = profit - unit_price_ * units;
-  answer.improved = true;
-  answer.column.units = units;
-  answer.column.tasks = chosen;
+  const double units = std::max(low_, std::min(most_units, units_needed(load, target_, problem_->divisible)));
+  if (profit - unit_price_ * units <= result.earned) return;
+  result.earned = profit - unit_price_ * units;
+  result.improved = true;
+  result.column.units = units;
+  result.column.tasks = chosen;
   if (domain_ == nullptr) return;
-  for (int& task : answer.column.tasks) task = domain_->tasks[task];
+  for (int& task : result.column.tasks) task = domain_->tasks[task];
 }
 
-// Walks down from the cell's top. K rises with u, so a knapsack at u also bounds all units below it, and
-// the walk skips those that cost too much for that to matter.
-void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratch& space) const {
-  const double low = std::max(cell.low, least_units_);
+// Walks down from the interval's top. K rises with u, so a knapsack at u also bounds all units below it, and
+// the chain skips those that cost too much for that to matter.
+void Pricer::settle(Interval& interval, const PricingRequest& request, PricingResult& result,
+                    Scratch& space) const {
+  const double low = std::max(interval.low, least_units_);
   const double quantum = problem_->divisible && problem_->uses_units() ? 0 : problem_->quantum();
   double upper = -kInfinity;
-  double units = std::max(cell.high, 1e-100);
+  double units = std::max(interval.high, 1e-100);
   for (int step = 1; units >= low; ++step) {
     // Weights a u + b are exact on whole numbers, where a + b / u are not.
     const double scale = problem_->uses_units() ? units : 1;
@@ -212,15 +218,16 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
     if (exact) capacity = std::floor(capacity / quantum) * quantum;
     kernels().ratios(items_, scale, 1, capacity, space.weights.data(), space.ratios.data());
     space.work += 100 + 1.2 * items_.count;
-    const PackingGoal goal{answer.earned + unit_price_ * low, question.tolerance,
-                           cell.multiplier * taper(units) / scale, exact ? quantum : 0, question.most_states};
+    const PackingGoal goal{result.earned + unit_price_ * low, request.tolerance,
+                           interval.multiplier * taper(units) / scale, exact ? quantum : 0,
+                           request.most_states};
     const Packing packing =
         space.solver.pack({items_.price, space.weights.data(), space.ratios.data(), items_.count, capacity},
                           goal, space.chosen);
-    if (packing.profit > goal.floor) adopt(space.chosen, packing.profit, units, answer);
+    if (packing.profit > goal.floor) adopt(space.chosen, packing.profit, units, result);
     double next = -1;
-    if (packing.profit > goal.floor && unit_price_ > 0 && step < kMostKnapsacksInCell) {
-      next = (packing.profit - answer.earned - question.tolerance) / unit_price_;
+    if (packing.profit > goal.floor && unit_price_ > 0 && step < kMostKnapsacksInInterval) {
+      next = (packing.profit - result.earned - request.tolerance) / unit_price_;
       next = real_units_ ? std::min(next, units * (1 - 1e-9)) : std::min(std::floor(next), units - 1);
     }
     if (next <= 0) next = -1;
@@ -229,7 +236,7 @@ void Pricer::settle(Cell& cell, const Question& question, Answer& answer, Scratc
         upper, packing.upper - unit_price_ * least_covered + problem_->rounding() * std::abs(packing.upper));
     units = next;
   }
-  cell.upper = std::min(cell.upper, upper);
+  interval.upper = std::min(interval.upper, upper);
 }
 
 void Pricer::fractional_column(double multiplier, Column& column, Scratch& space) const {
@@ -250,48 +257,50 @@ void Pricer::fractional_column(double multiplier, Column& column, Scratch& space
   for (const int i : space.chosen) {
     if (left <= 0) break;
     column.tasks.push_back(i);
-    column.last_share = std::min(1.0, left / space.weights[i]);
+    column.last_fraction = std::min(1.0, left / space.weights[i]);
     left -= space.weights[i];
   }
   if (!covered) return;
   for (int& task : column.tasks) task = shortlist_->places()[task];
 }
 
-bool Pricer::is_open(const Cell& cell, const Question& question, const Answer& answer) const {
-  if (cell.upper <= answer.earned + question.tolerance) return false;
-  return !cell.fresh || !is_leaf(cell, question.tolerance) || (packs_ == Packs::whole && !cell.settled);
+bool Pricer::is_open(const Interval& interval, const PricingRequest& request,
+                     const PricingResult& result) const {
+  if (interval.upper <= result.earned + request.tolerance) return false;
+  return !interval.fresh || !is_leaf(interval, request.tolerance) ||
+         (packs_ == Packs::whole && !interval.settled);
 }
 
-// Takes an open cell one step further. If that splits it, returns the upper part.
-std::optional<Pricer::Cell> Pricer::refine(Cell& cell, const Question& question, Answer& answer,
-                                           Scratch& space) const {
-  if (!cell.fresh) {
-    refresh(cell, answer, space);
-  } else if (!is_leaf(cell, question.tolerance)) {
-    Cell upper = split(cell);
-    bound(cell, space);
+// Takes an open interval one step further. If that splits it, returns the upper part.
+std::optional<Pricer::Interval> Pricer::refine(Interval& interval, const PricingRequest& request,
+                                               PricingResult& result, Scratch& space) const {
+  if (!interval.fresh) {
+    refresh(interval, result, space);
+  } else if (!is_leaf(interval, request.tolerance)) {
+    Interval upper = split(interval);
+    bound(interval, space);
     bound(upper, space);
     return upper;
   } else {
-    settle(cell, question, answer, space);
-    cell.settled = true;
+    settle(interval, request, result, space);
+    interval.settled = true;
   }
   return std::nullopt;
 }
 
-void Pricer::refine_in_turn(const Question& question, Answer& answer, Scratch& space) {
-  for (Cell& cell : cells_) bound(cell, space);
+void Pricer::refine_in_turn(const PricingRequest& request, PricingResult& result, Scratch& space) {
+  for (Interval& interval : intervals_) bound(interval, space);
   for (int step = 0; step < kMostRefinements; ++step) {
-    Cell& cell = *std::ranges::max_element(cells_, {}, &Cell::upper);
-    if (!is_open(cell, question, answer)) break;
-    if (const auto upper = refine(cell, question, answer, space)) cells_.push_back(*upper);
+    Interval& interval = *std::ranges::max_element(intervals_, {}, &Interval::upper);
+    if (!is_open(interval, request, result)) break;
+    if (const auto upper = refine(interval, request, result, space)) intervals_.push_back(*upper);
   }
 }
 
-// An answer for many machines may use as many cores, so it refines up to that many cells at once. Cells far
-// below the highest wait: their steps would be wasted. Some still are, so a batched answer gets twice as
+// Pricing for many machines may use as many cores, so it refines up to that many intervals at once. Intervals
+// far below the highest wait: their steps would be wasted. Some still are, so a batched result gets twice as
 // many.
-Work Pricer::refine_in_batches(const Question& question, Answer& answer) {
+Work Pricer::refine_in_batches(const PricingRequest& request, PricingResult& result) {
   Work work = 0;
   const auto on_first = [&](std::size_t count, const auto& body) {
     std::vector<Work> spent(count);
@@ -302,91 +311,94 @@ Work Pricer::refine_in_batches(const Question& question, Answer& answer) {
     });
     work = std::accumulate(spent.begin(), spent.end(), work);
   };
-  on_first(cells_.size(), [&](std::size_t j, Scratch& space) { bound(cells_[j], space); });
-  for (int left = 2 * kMostRefinements; left > 0 && !question.deadline.passed();) {
-    std::ranges::stable_sort(cells_, std::greater(), &Cell::upper);
-    const double halfway = 0.5 * (cells_[0].upper + answer.earned);
-    const auto waits = [&](const Cell& cell) {
-      return cell.upper < halfway || !is_open(cell, question, answer);
+  on_first(intervals_.size(), [&](std::size_t j, Scratch& space) { bound(intervals_[j], space); });
+  for (int left = 2 * kMostRefinements; left > 0 && !request.deadline.passed();) {
+    std::ranges::stable_sort(intervals_, std::greater(), &Interval::upper);
+    const double halfway = 0.5 * (intervals_[0].upper + result.earned);
+    const auto waits = [&](const Interval& interval) {
+      return interval.upper < halfway || !is_open(interval, request, result);
     };
-    const int ready = static_cast<int>(std::ranges::find_if(cells_, waits) - cells_.begin());
-    const int count = std::min({ready, question.machines, left});
+    const int ready = static_cast<int>(std::ranges::find_if(intervals_, waits) - intervals_.begin());
+    const int count = std::min({ready, request.machines, left});
     if (count == 0) break;
     left -= count;
-    std::vector<Answer> answers(count, answer);
-    std::vector<std::optional<Cell>> parts(count);
+    std::vector<PricingResult> results(count, result);
+    std::vector<std::optional<Interval>> parts(count);
     on_first(count, [&](std::size_t j, Scratch& space) {
-      parts[j] = refine(cells_[j], question, answers[j], space);
+      parts[j] = refine(intervals_[j], request, results[j], space);
     });
-    answer = *std::ranges::max_element(answers, {}, &Answer::earned);
-    for (const std::optional<Cell>& part : parts) {
-      if (part) cells_.push_back(*part);
+    result = *std::ranges::max_element(results, {}, &PricingResult::earned);
+    for (const std::optional<Interval>& part : parts) {
+      if (part) intervals_.push_back(*part);
     }
   }
   return work;
 }
 
-Answer Pricer::answer(const Question& question) {
+PricingResult Pricer::price(const PricingRequest& request) {
   Scratch& space = scratch();
-  pose(question.prices, space);
-  target_ = question.target * (1 + problem_->rounding());
-  least_units_ = domain_ != nullptr ? std::max(low_, units_needed(*problem_, fixed_, target_)) : low_;
-  Answer answer;
-  answer.earned = question.known;
+  pose(request.prices, space);
+  target_ = request.target * (1 + problem_->rounding());
+  least_units_ =
+      domain_ != nullptr ? std::max(low_, units_needed(fixed_, target_, problem_->divisible)) : low_;
+  PricingResult result;
+  result.earned = request.known;
   if (least_units_ > high_) return {-kInfinity, -kInfinity, 0, false, {}, 0};
-  if (cells_.empty() && (!problem_->uses_units() || low_ == high_)) cells_.push_back({low_, high_, 0});
-  if (packs_ == Packs::fractional && cells_.size() > kMostKeptCells) join_cells();
-  if (cells_.empty() || cells_.size() > kMostKeptCells) fit_shape(space);
+  if (intervals_.empty() && (!problem_->uses_units() || low_ == high_))
+    intervals_.push_back({low_, high_, 0});
+  if (packs_ == Packs::fractional && intervals_.size() > kMostKeptIntervals) join_intervals();
+  if (intervals_.empty() || intervals_.size() > kMostKeptIntervals) fit_shape(space);
   if (shortlists_ && shape_ > 0 && items_.count >= kLeastShortlisted) {
     shortlists_ = space.shortlist.make(items_, shape_, std::max(0.0, target_ - fixed_.a), space.solver);
     space.work += 2e4 + 5.0 * items_.count;
   }
-  for (Cell& cell : cells_) cell.fresh = cell.settled = false;
+  for (Interval& interval : intervals_) interval.fresh = interval.settled = false;
   Work work = 150;
-  if (packs_ == Packs::fractional && question.machines > 1 && items_.count >= kLeastShortlisted) {
+  if (packs_ == Packs::fractional && request.machines > 1 && items_.count >= kLeastShortlisted) {
     work += space.take_work();
-    work += refine_in_batches(question, answer);
+    work += refine_in_batches(request, result);
   } else {
-    refine_in_turn(question, answer, space);
+    refine_in_turn(request, result, space);
   }
-  if (packs_ == Packs::fractional && answer.improved)
-    fractional_column(answer.multiplier, answer.column, space);
-  const Cell& highest = *std::ranges::max_element(cells_, {}, &Cell::upper);
-  answer.upper = highest.upper;
-  answer.multiplier = highest.multiplier * taper(std::max(0.5 * (highest.low + highest.high), 1e-100));
-  answer.work = work + space.take_work();
-  return answer;
+  if (packs_ == Packs::fractional && result.improved)
+    fractional_column(result.multiplier, result.column, space);
+  const Interval& highest = *std::ranges::max_element(intervals_, {}, &Interval::upper);
+  result.upper = highest.upper;
+  result.multiplier = highest.multiplier * taper(std::max(0.5 * (highest.low + highest.high), 1e-100));
+  result.work = work + space.take_work();
+  return result;
 }
 
-Losses Pricer::losses(const Prices& prices, double upper, double allowance) {
+ReducedCosts Pricer::reduced_costs(const Prices& prices, double upper, double allowance) {
   pose(prices, scratch());
-  Losses losses{std::vector<double>(items_.count, kInfinity), std::vector<double>(items_.count, kInfinity),
-                kInfinity, 0};
-  for (const Cell& cell : cells_) {
-    if (upper - cell.upper > allowance) continue;
-    const double low = std::max(cell.low, least_units_);
-    losses.low = std::min(losses.low, low);
-    losses.high = std::max(losses.high, cell.high);
-    const double least = std::max(0.0, upper - cell.upper);
-    const double relaxed = upper - cell.relaxed;
-    const double high = std::max(cell.high, 1e-100);
+  ReducedCosts costs{std::vector<double>(items_.count, kInfinity),
+                     std::vector<double>(items_.count, kInfinity), kInfinity, 0};
+  for (const Interval& interval : intervals_) {
+    if (upper - interval.upper > allowance) continue;
+    const double low = std::max(interval.low, least_units_);
+    costs.low = std::min(costs.low, low);
+    costs.high = std::max(costs.high, interval.high);
+    const double least = std::max(0.0, upper - interval.upper);
+    const double relaxed = upper - interval.relaxed;
+    const double high = std::max(interval.high, 1e-100);
     const double other = has_chord(low, high) ? low : high;
     const double capacity = room(high);
     for (int j = 0; j < items_.count; ++j) {
-      // A task's priced time is linear in w, so the cell's ends hold its extremes.
+      // A task's priced time is linear in w, so the interval's ends hold its extremes.
       const Load task{items_.a[j], items_.b[j]};
       const double shortest = task.time(high);
       const auto [cheapest, dearest] = std::minmax({shortest * taper(high), task.time(other) * taper(other)});
       const bool fits = shortest <= capacity;
       const double taking =
-          relaxed + std::max(0.0, cell.multiplier * cheapest * (1 - 1e-12) - items_.price[j]);
-      const double gain =
-          shortest * (1 + 1e-15) <= capacity ? items_.price[j] - cell.multiplier * dearest * (1 + 1e-12) : 0;
-      if (fits) losses.taking[j] = std::min(losses.taking[j], std::max(least, taking));
-      losses.leaving[j] = std::min(losses.leaving[j], std::max(least, relaxed + std::max(0.0, gain)));
+          relaxed + std::max(0.0, interval.multiplier * cheapest * (1 - 1e-12) - items_.price[j]);
+      const double gain = shortest * (1 + 1e-15) <= capacity
+                              ? items_.price[j] - interval.multiplier * dearest * (1 + 1e-12)
+                              : 0;
+      if (fits) costs.taking[j] = std::min(costs.taking[j], std::max(least, taking));
+      costs.leaving[j] = std::min(costs.leaving[j], std::max(least, relaxed + std::max(0.0, gain)));
     }
   }
-  return losses;
+  return costs;
 }
 
 }  // namespace evenspan

@@ -1,12 +1,12 @@
-// One machine's answer to prices: the most that it can earn, max over u of K(u) - μ u.
+// One machine's pricing problem: the most that it can earn, max over u of K(u) - μ u.
 #pragma once
 
 #include <optional>
 #include <vector>
 
 #include "bound/domain.hpp"
-#include "model/budget.hpp"
-#include "model/kernels.hpp"
+#include "support/budget.hpp"
+#include "support/kernels.hpp"
 
 namespace evenspan {
 
@@ -20,33 +20,33 @@ struct Prices {
 /// Open tasks that one machine can run within the target, and the units that it needs for them.
 struct Column {
   std::vector<int> tasks;
-  double last_share = 1;  ///< In a fractional knapsack, the part of the last task that is run.
+  double last_fraction = 1;  ///< In a fractional knapsack, the part of the last task that is run.
   double units = 0;
 
   double sum(const double* values) const {
     double total = 0;
     for (const int task : tasks) total += values[task];
-    return tasks.empty() ? 0 : total - (1 - last_share) * values[tasks.back()];
+    return tasks.empty() ? 0 : total - (1 - last_fraction) * values[tasks.back()];
   }
   void add_to(double* values, double amount) const {
     for (const int task : tasks) values[task] += amount;
-    if (last_share < 1 && !tasks.empty()) values[tasks.back()] -= (1 - last_share) * amount;
+    if (last_fraction < 1 && !tasks.empty()) values[tasks.back()] -= (1 - last_fraction) * amount;
   }
 };
 
 enum class Packs { fractional, whole };
 
-struct Question {
+struct PricingRequest {
   const Prices& prices;
   double target;
   double known;              ///< What a column that is already known earns.
   double tolerance;          ///< The bound may exceed the best column by this much.
   int most_states;           ///< For each 0/1 knapsack.
-  int machines;              ///< How many identical machines the answer serves.
+  int machines;              ///< How many identical machines the result serves.
   const Deadline& deadline;  ///< Ends refinement in batches early, with a looser bound.
 };
 
-struct Answer {
+struct PricingResult {
   double earned = 0;      ///< By the best column, known or new.
   double upper = 0;       ///< Proved: no column earns more.
   double multiplier = 0;  ///< About how fast `upper` rises with the target.
@@ -56,27 +56,27 @@ struct Answer {
 };
 
 /// What the machine gives up, at least, by taking or by leaving each of its open tasks.
-struct Losses {
+struct ReducedCosts {
   std::vector<double> taking;
   std::vector<double> leaving;
   double low = 0;  ///< The units outside [low, high] lose more than the allowance.
   double high = 0;
 };
 
-/// Splits the range of u into cells, bounds each from above, and refines the best until it is settled.
-/// The cells and their multipliers carry over from one question to the next.
+/// Splits the range of u into intervals, bounds each from above, and refines the best until it is settled.
+/// The intervals and their multipliers carry over from one request to the next.
 class Pricer {
  public:
   /// Without a domain, every task is open. A fractional pricer lets u be real in both variants.
   Pricer(const Problem& problem, int machine, const MachineDomain* domain, Packs packs);
 
-  Answer answer(const Question& question);
+  PricingResult price(const PricingRequest& request);
 
-  /// Follows answer() for the same prices and target, and counts from its `upper`.
-  Losses losses(const Prices& prices, double upper, double allowance);
+  /// Follows price() for the same prices and target, and counts from its `upper`.
+  ReducedCosts reduced_costs(const Prices& prices, double upper, double allowance);
 
  private:
-  struct Cell {
+  struct Interval {
     double low;
     double high;
     double multiplier;     ///< On the capacity, before taper().
@@ -93,20 +93,21 @@ class Pricer {
   double taper(double units) const { return units / (units + shape_); }
   bool has_chord(double low, double high) const;
   void fit_shape(Scratch& space);
-  void join_cells();
-  void bound(Cell& cell, Scratch& space) const;
+  void join_intervals();
+  void bound(Interval& interval, Scratch& space) const;
   double break_ratio(const Items& items, double units, double hint, Scratch& space) const;
   double fit_multiplier(double units, double hint, Scratch& space) const;
-  void refresh(Cell& cell, Answer& answer, Scratch& space) const;
-  bool is_leaf(const Cell& cell, double tolerance) const;
-  Cell split(Cell& cell) const;
-  void settle(Cell& cell, const Question& question, Answer& answer, Scratch& space) const;
-  void adopt(const std::vector<int>& chosen, double profit, double most_units, Answer& answer) const;
+  void refresh(Interval& interval, PricingResult& result, Scratch& space) const;
+  bool is_leaf(const Interval& interval, double tolerance) const;
+  Interval split(Interval& interval) const;
+  void settle(Interval& interval, const PricingRequest& request, PricingResult& result, Scratch& space) const;
+  void adopt(const std::vector<int>& chosen, double profit, double most_units, PricingResult& result) const;
   void fractional_column(double multiplier, Column& column, Scratch& space) const;
-  bool is_open(const Cell& cell, const Question& question, const Answer& answer) const;
-  std::optional<Cell> refine(Cell& cell, const Question& question, Answer& answer, Scratch& space) const;
-  void refine_in_turn(const Question& question, Answer& answer, Scratch& space);
-  Work refine_in_batches(const Question& question, Answer& answer);
+  bool is_open(const Interval& interval, const PricingRequest& request, const PricingResult& result) const;
+  std::optional<Interval> refine(Interval& interval, const PricingRequest& request, PricingResult& result,
+                                 Scratch& space) const;
+  void refine_in_turn(const PricingRequest& request, PricingResult& result, Scratch& space);
+  Work refine_in_batches(const PricingRequest& request, PricingResult& result);
 
   const Problem* problem_;
   const MachineDomain* domain_;
@@ -114,7 +115,7 @@ class Pricer {
   bool real_units_;
   Load fixed_;
   std::vector<double> times_;  ///< With a domain: its tasks' a, then their b.
-  std::vector<Cell> cells_;
+  std::vector<Interval> intervals_;
   double low_;
   double high_;
   double shape_ = 0;

@@ -7,10 +7,45 @@
 #include <numeric>
 
 #include "bound/soft_assignment.hpp"
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace evenspan {
 namespace {
+
+/// Temperatures are in a mean task's cost. Tolerances are predicted gains, in temperatures for each machine.
+struct RelaxationTuning {
+  double first_temperature = 0.3;  ///< Hot enough for Newton's method to converge from the first guess.
+  double too_cold = 0.1;           ///< A first guess below this is heated again.
+  double cooling = 4;              ///< From one level to the next; faster needs more steps on each.
+  int most_levels = 60;            ///< Never reached but on extreme scales.
+  int most_steps = 30;             ///< On one level.
+  double rough = 0.3;              ///< The tolerance between moves of the units,
+  double middling = 0.1;           ///< at the end of a level,
+  double settled = 0.03;           ///< while the units settle,
+  double repriced = 0.01;          ///< of a guide for the search,
+  double fine = 0.003;             ///< and on the last level.
+  int unit_updates = 2;            ///< On each level.
+  int most_settling_passes = 12;   ///< After the last.
+  double least_saving = 1e-5;      ///< Of the value; below it the units have settled.
+  double overshoot = 0.5;     ///< The tasks follow the units slowly, so each move goes this much further.
+  double least_units = 1e-6;  ///< Of the mean, in the divisible variant.
+  int levelling_passes = 8;   ///< For machines that are held at their least units.
+  /// Of the first units: equal ones are a stationary point for identical machines, but a poor one.
+  double tilt = 0.2;
+  int sampled_tasks = 512;  ///< For the first guess.
+  /// Of the value, plus the next times m / n: more blur than that calls for a colder end.
+  double sharp_blur = 1e-3;
+  double sharp_blur_per_machine_task = 0.1;  ///< See above.
+  double colder = 16;                        ///< By this factor.
+  double last_level = 1.5;                   ///< A level within this factor of the coldest is the last.
+  double most_fall = 0.9;                    ///< Of a price in one step,
+  double most_rise = 10;                     ///< and its rise.
+  double sufficient_gain = 0.05;             ///< Armijo's constant.
+  Spread backtrack{0.1, 0.5};                ///< How much a failed step is shortened.
+  int most_backtracks = 20;                  ///< Then the step is given up.
+  Work solve = 500;                          ///< Work of a Newton system, beside m² (8 + m / 8).
+};
+constexpr RelaxationTuning kTuning;
 
 void normalise(std::vector<double>& prices) {
   const double sum = std::accumulate(prices.begin(), prices.end(), 0.0);
@@ -44,7 +79,7 @@ class Newton {
 
   /// Steps until the predicted gain is below `tolerance` temperatures for each machine.
   void converge(double tolerance) {
-    for (int step = 0; step < 30 && !budget_.exhausted(); ++step) {
+    for (int step = 0; step < kTuning.most_steps && !budget_.exhausted(); ++step) {
       const auto [direction, gain] = newton_direction();
       if (!(gain > tolerance * state_.temperature * problem_.machines) || !advance(direction, gain)) return;
     }
@@ -55,19 +90,20 @@ class Newton {
     evaluate();
   }
 
-  /// Goes on moving the units while that pays. The tasks follow them slowly, so each step overshoots.
+  /// Goes on moving the units while that pays.
   void settle_units() {
-    for (int pass = 0; pass < 12 && !budget_.exhausted(); ++pass) {
+    for (int pass = 0; pass < kTuning.most_settling_passes && !budget_.exhausted(); ++pass) {
       std::vector<double> units = level_units();
       double saving = 0;
       for (int k = 0; k < problem_.machines; ++k) {
         saving += state_.prices[k] * soft_.sum_b[k] * (1 / state_.units[k] - 1 / units[k]);
-        units[k] = std::max({least_units(), 0.5 * units[k], 1.5 * units[k] - 0.5 * state_.units[k]});
+        units[k] = std::max({least_units(), 0.5 * units[k],
+                             (1 + kTuning.overshoot) * units[k] - kTuning.overshoot * state_.units[k]});
       }
-      if (!(saving > 1e-5 * state_.value)) return;
+      if (!(saving > kTuning.least_saving * state_.value)) return;
       change_units(units, state_);
       evaluate();
-      converge(0.03);
+      converge(kTuning.settled);
     }
   }
 
@@ -75,7 +111,9 @@ class Newton {
   double smoothing() const { return soft_.least - soft_.smoothed; }
 
  private:
-  double least_units() const { return problem_.divisible ? 1e-6 * problem_.units / problem_.machines : 1; }
+  double least_units() const {
+    return problem_.divisible ? kTuning.least_units * problem_.units / problem_.machines : 1;
+  }
 
   /// The units at which one more saves the same priced time on every machine.
   std::vector<double> level_units() const {
@@ -85,7 +123,7 @@ class Newton {
     const double floor = least_units();
     double level = std::accumulate(roots.begin(), roots.end(), 0.0) / problem_.units;
     if (!(level > 0)) return state_.units;
-    for (int pass = 0; pass < 8; ++pass) {
+    for (int pass = 0; pass < kTuning.levelling_passes; ++pass) {
       double free_roots = 0;
       double free_units = problem_.units;
       for (const double root : roots) {
@@ -98,7 +136,7 @@ class Newton {
   }
 
   double priced_load(int k) const {
-    return state_.prices[k] * (soft_.sum_a[k] + soft_.sum_b[k] / state_.units[k]);
+    return state_.prices[k] * Load{soft_.sum_a[k], soft_.sum_b[k]}.time(state_.units[k]);
   }
 
   void evaluate() {
@@ -141,7 +179,7 @@ class Newton {
       // LDLT and vector solves run unblocked, so their bits do not depend on the CPU's cache sizes.
       const Eigen::LDLT<Eigen::Ref<Eigen::MatrixXd>> factors(hessian);
       for (int side = 0; side < 2; ++side) solved.col(side) = factors.solve(sides.col(side));
-      budget_.spend(500 + m * m * (8 + m / 8.0));
+      budget_.spend(kTuning.solve + m * m * (8 + m / 8.0));
     } else {
       for (int k = 0; k < m; ++k) solved.row(k) /= soft_.curvature[k] / temperature + temperature;
     }
@@ -154,15 +192,16 @@ class Newton {
   bool advance(const Eigen::VectorXd& direction, double gain) {
     const std::vector<double> before = state_.prices;
     const double objective = objective_;
-    double length = 1 / std::max({1.0, -direction.minCoeff() / 0.9, direction.maxCoeff() / 10});
-    for (int trial = 0; trial < 20 && !budget_.exhausted(); ++trial) {
+    double length = 1 / std::max({1.0, -direction.minCoeff() / kTuning.most_fall,
+                                  direction.maxCoeff() / kTuning.most_rise});
+    for (int trial = 0; trial < kTuning.most_backtracks && !budget_.exhausted(); ++trial) {
       for (int k = 0; k < problem_.machines; ++k) state_.prices[k] = before[k] * (1 + length * direction[k]);
       normalise(state_.prices);
       evaluate();
-      if (objective_ >= objective + 0.05 * length * gain) return true;
+      if (objective_ >= objective + kTuning.sufficient_gain * length * gain) return true;
       // The peak of the parabola through both points.
       const double shortfall = length * gain - (objective_ - objective);
-      length *= std::clamp(0.5 * length * gain / shortfall, 0.1, 0.5);
+      length *= std::clamp(0.5 * length * gain / shortfall, kTuning.backtrack.low, kTuning.backtrack.high);
     }
     if (objective_ < objective && !budget_.exhausted()) {
       state_.prices = before;
@@ -182,16 +221,16 @@ class Newton {
 /// Prices that fall with a machine's mean time, judged from a sample of the tasks.
 Relaxation first_guess(const Problem& problem) {
   const int m = problem.machines;
-  const int stride = std::max(1, problem.tasks / 512);
+  const int stride = std::max(1, problem.tasks / kTuning.sampled_tasks);
   Relaxation guess;
   for (int k = 0; k < m; ++k) {
-    // Equal units are a stationary point for identical machines, but not a good one.
-    const double tilt = problem.uses_units() && problem.units >= 2 * m ? 0.2 * (2 * k + 1 - m) / m : 0;
+    const double tilt =
+        problem.uses_units() && problem.units >= 2 * m ? kTuning.tilt * (2 * k + 1 - m) / m : 0;
     guess.units.push_back(problem.units / m * (1 + tilt));
     double logs = 0;
     int count = 0;
     for (int i = 0; i < problem.tasks; i += stride) {
-      const double time = problem.a(k)[i] + problem.b(k)[i] / guess.units[k];
+      const double time = Load{problem.a(k)[i], problem.b(k)[i]}.time(guess.units[k]);
       logs += time > 0 ? portable_log(time) : 0;
       count += time > 0 ? 1 : 0;
     }
@@ -204,7 +243,7 @@ Relaxation first_guess(const Problem& problem) {
     for (int k = 0; k < m; ++k) least = std::min(least, guess.cost(problem, i, k));
     sum += least;
   }
-  guess.temperature = std::max(0.3 * sum * stride / problem.tasks, 1e-200);
+  guess.temperature = std::max(kTuning.first_temperature * sum * stride / problem.tasks, 1e-200);
   return guess;
 }
 
@@ -214,22 +253,25 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget) {
   Relaxation relaxation = first_guess(problem);
   Newton newton(problem, relaxation, budget);
   const auto task_cost = [&] { return relaxation.value / problem.tasks; };
-  if (relaxation.temperature < 0.1 * task_cost()) newton.cool_to(0.3 * task_cost());
-  const int unit_updates = problem.uses_units() && problem.max_units() > problem.min_units() ? 2 : 0;
-  for (int level = 0; level < 60 && relaxation.value > 0 && !budget.exhausted(); ++level) {
+  if (relaxation.temperature < kTuning.too_cold * task_cost())
+    newton.cool_to(kTuning.first_temperature * task_cost());
+  const int unit_updates =
+      problem.uses_units() && problem.max_units() > problem.min_units() ? kTuning.unit_updates : 0;
+  for (int level = 0; level < kTuning.most_levels && relaxation.value > 0 && !budget.exhausted(); ++level) {
     for (int update = 0; update < unit_updates && !budget.exhausted(); ++update) {
-      newton.converge(0.3);
+      newton.converge(kTuning.rough);
       newton.update_units();
     }
     // Where many machines cost nearly the same, sharing blurs the prices even at a low temperature.
     // On like machines it also holds the units equal, where unequal ones would do better.
     const double blur = std::max(relaxation.excess, unit_updates > 0 ? 0.5 * newton.smoothing() : 0);
-    const bool sharp = blur <= relaxation.value * (1e-3 + 0.1 * problem.machines / problem.tasks);
-    const double coldest = precision * task_cost() / (sharp ? 1 : 16);
-    const bool last = relaxation.temperature <= 1.5 * coldest;
-    newton.converge(last ? 0.003 : 0.1);
+    const bool sharp = blur <= relaxation.value * (kTuning.sharp_blur + kTuning.sharp_blur_per_machine_task *
+                                                                            problem.machines / problem.tasks);
+    const double coldest = precision * task_cost() / (sharp ? 1 : kTuning.colder);
+    const bool last = relaxation.temperature <= kTuning.last_level * coldest;
+    newton.converge(last ? kTuning.fine : kTuning.middling);
     if (last || budget.exhausted()) break;
-    newton.cool_to(std::max({relaxation.temperature / 4, coldest, 1e-200}));
+    newton.cool_to(std::max({relaxation.temperature / kTuning.cooling, coldest, 1e-200}));
   }
   if (unit_updates > 0) newton.settle_units();
   return relaxation;
@@ -237,7 +279,7 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget) {
 
 void reprice(const Problem& problem, double temperature, Relaxation& relaxation, Budget& budget) {
   relaxation.temperature = std::max(temperature, 1e-200);
-  Newton(problem, relaxation, budget).converge(0.01);
+  Newton(problem, relaxation, budget).converge(kTuning.repriced);
 }
 
 void reprice(const Problem& problem, const std::vector<double>& units, double temperature,

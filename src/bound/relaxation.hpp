@@ -7,9 +7,9 @@
 
 #include <vector>
 
-#include "model/budget.hpp"
 #include "model/loads.hpp"
 #include "model/problem.hpp"
+#include "support/budget.hpp"
 
 namespace evenspan {
 
@@ -24,8 +24,7 @@ struct Relaxation {
   std::vector<double> least_costs;
 
   double cost(const Problem& problem, int task, int machine) const {
-    return prices[machine] *
-           (problem.instance.a(task, machine) + problem.instance.b(task, machine) / units[machine]);
+    return prices[machine] * load_of(problem.instance, task, machine).time(units[machine]);
   }
 };
 

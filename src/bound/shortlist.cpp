@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "model/loads.hpp"
-#include "model/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {

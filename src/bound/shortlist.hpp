@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "bound/knapsack.hpp"
-#include "model/kernels.hpp"
+#include "support/kernels.hpp"
 
 namespace evenspan {
 

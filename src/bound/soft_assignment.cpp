@@ -4,36 +4,48 @@
 #include <array>
 #include <cmath>
 
-#include "model/kernels.hpp"
-#include "model/parallel.hpp"
-#include "model/random.hpp"
+#include "support/kernels.hpp"
+#include "support/parallel.hpp"
+#include "support/random.hpp"
 
 namespace evenspan {
 namespace {
+
+/// The Hessian is summed over a sample of the tasks where all would cost too much.
+struct CurvatureTuning {
+  double least_fraction = 1e-4;  ///< Of a task on a machine; less adds nothing that matters.
+  int fewest_tasks = 20;         ///< For each machine, in the sample; fewer give poor Newton steps.
+  double most_tasks = 100;       ///< For each machine; more give no better ones.
+  Work pass = 500;               ///< Work of an evaluation,
+  Work per_pair = 5;             ///< for each pair,
+  Work per_term = 2;             ///< and for each term of the Hessian.
+};
+constexpr CurvatureTuning kTuning;
 
 constexpr int kBlock = 256;
 constexpr int kMostChunks = 256;
 constexpr double kLongPass = 1e6;  // In pairs.
 
-struct Share {
+struct Fraction {
   int machine;
-  double share;
+  double fraction;
   double cost;
 };
 
-void add_task_curvature(std::span<const Share> shares, int machines, double scale, SoftAssignment& sum) {
+void add_task_curvature(std::span<const Fraction> fractions, int machines, double scale,
+                        SoftAssignment& sum) {
   const bool dense = machines <= kDenseCurvatureLimit;
   double total = 0;
-  for (const Share& own : shares) total += own.share;
-  for (std::size_t j = 0; j < shares.size(); ++j) {
-    const Share& own = shares[j];
-    const double weight = scale * own.share * own.cost;
+  for (const Fraction& own : fractions) total += own.fraction;
+  for (std::size_t j = 0; j < fractions.size(); ++j) {
+    const Fraction& own = fractions[j];
+    const double weight = scale * own.fraction * own.cost;
     double* row = &sum.curvature[dense ? static_cast<std::size_t>(own.machine) * machines : 0];
-    row[own.machine] += weight * own.cost * (total - own.share);
+    row[own.machine] += weight * own.cost * (total - own.fraction);
     for (std::size_t l = 0; dense && l < j; ++l)
-      row[shares[l].machine] -= weight * shares[l].share * shares[l].cost;
+      row[fractions[l].machine] -= weight * fractions[l].fraction * fractions[l].cost;
   }
-  const auto count = static_cast<double>(shares.size());
+  const auto count = static_cast<double>(fractions.size());
   sum.curvature_terms += scale * count * (dense ? count / 2 : 1);
 }
 
@@ -47,14 +59,14 @@ class Evaluator {
   void add_block(int first, SoftAssignment& sum) const {
     const int m = problem_.machines;
     const int count = std::min(kBlock, problem_.tasks - first);
-    thread_local std::vector<double> shares;
-    shares.resize(static_cast<std::size_t>(count) * m);
+    thread_local std::vector<double> fractions;
+    fractions.resize(static_cast<std::size_t>(count) * m);
     std::array<double, kBlock> total;  // NOLINT(*-member-init): the kernel fills it
     double* least = &relaxation_.least_costs[first];
     const TaskBlock block{problem_.a(0) + first, problem_.b(0) + first,
                           static_cast<std::size_t>(problem_.tasks), count, m};
     kernels().soft_assign(block, relaxation_.prices.data(), of_b_.data(), relaxation_.temperature,
-                          shares.data(), least, total.data(), sum.sum_a.data(), sum.sum_b.data());
+                          fractions.data(), least, total.data(), sum.sum_a.data(), sum.sum_b.data());
     double product = 1;
     for (int i = 0; i < count; ++i) {
       sum.least += least[i];
@@ -63,20 +75,20 @@ class Evaluator {
         sum.smoothed -= relaxation_.temperature * portable_log(std::exchange(product, 1));
       }
     }
-    thread_local std::vector<Share> sharers;
-    sharers.resize(m);
+    thread_local std::vector<Fraction> holders;
+    holders.resize(m);
     for (int i = (stride_ - first % stride_) % stride_; i < count; i += stride_) {
-      if (total[i] < 1 + 1e-4) continue;
+      if (total[i] < 1 + kTuning.least_fraction) continue;
       std::size_t used = 0;
       for (int k = 0; k < m; ++k) {
-        sharers[used] = {k, shares[static_cast<std::size_t>(k) * count + i], 0};
-        used += sharers[used].share * total[i] > 1e-4 ? 1 : 0;
+        holders[used] = {k, fractions[static_cast<std::size_t>(k) * count + i], 0};
+        used += holders[used].fraction * total[i] > kTuning.least_fraction ? 1 : 0;
       }
-      for (Share& own : std::span(sharers).first(used)) {
+      for (Fraction& own : std::span(holders).first(used)) {
         own.cost = relaxation_.prices[own.machine] * problem_.instance.a(first + i, own.machine) +
                    of_b_[own.machine] * problem_.instance.b(first + i, own.machine);
       }
-      add_task_curvature(std::span(sharers).first(used), m, stride_, sum);
+      add_task_curvature(std::span(holders).first(used), m, stride_, sum);
     }
   }
 
@@ -119,9 +131,10 @@ std::optional<SoftAssignment> soft_assignment(const Problem& problem, Relaxation
                                               const Deadline& deadline) {
   const int m = problem.machines;
   const int blocks = (problem.tasks + kBlock - 1) / kBlock;
-  const int most_stride = std::max(1, problem.tasks / (20 * m));
-  const int stride = static_cast<int>(std::clamp(
-      std::max(expected_terms / problem.pairs(), problem.tasks / (100.0 * m)), 1.0, 1.0 * most_stride));
+  const int most_stride = std::max(1, problem.tasks / (kTuning.fewest_tasks * m));
+  const int stride = static_cast<int>(
+      std::clamp(std::max(expected_terms / problem.pairs(), problem.tasks / (kTuning.most_tasks * m)), 1.0,
+                 1.0 * most_stride));
   const Evaluator evaluator(problem, relaxation, stride);
   const int each = std::max((blocks + kMostChunks - 1) / kMostChunks, (2 * m + kBlock - 1) / kBlock);
   const int count = (blocks + each - 1) / each;
@@ -141,7 +154,8 @@ std::optional<SoftAssignment> soft_assignment(const Problem& problem, Relaxation
   if (late()) return std::nullopt;
   SoftAssignment sum = total_of(chunks);
   sum.smoothed += sum.least;
-  sum.work = 500 + 5 * problem.pairs() + 2 * sum.curvature_terms / stride;
+  sum.work =
+      kTuning.pass + kTuning.per_pair * problem.pairs() + kTuning.per_term * sum.curvature_terms / stride;
   return sum;
 }
 

@@ -1,6 +1,7 @@
 // The commands. Each returns the exit code, or throws.
 #pragma once
 
+#include "api/commands.hpp"
 #include "cli/flags.hpp"
 
 namespace evenspan::cli {
@@ -16,9 +17,6 @@ int run_export(const Flags& flags);
 
 /// The first operand as an instance. It prints any warnings, and adds them to `warnings` if that is given.
 Instance read_instance(const Flags& flags, std::vector<std::string>* warnings = nullptr);
-/// --units, for this many machines.
-std::optional<std::int64_t> units_flag(const Flags& flags, int machines);
-/// --format, or else whichever of the two formats --out ends in, or else the usual one.
-std::string format_flag(const Flags& flags, const std::string& usual, const std::string& other);
+ReadOptions read_options(const Flags& flags);
 
 }  // namespace evenspan::cli

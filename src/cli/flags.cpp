@@ -8,9 +8,10 @@
 #include <set>
 #include <sstream>
 
-#include "io/json_reader.hpp"
-#include "model/ranges.hpp"
+#include "model/family.hpp"
 #include "solve/methods.hpp"
+#include "support/ranges.hpp"
+#include "text/json_reader.hpp"
 
 namespace evenspan::cli {
 namespace {
@@ -24,9 +25,8 @@ struct Flag {
 };
 
 constexpr Flag kFlags[] = {
-    {"method", "M", "paper, lpt, greedy, paper+split, paper+search, search or exact (the default)"},
-    {"methods", "M,...",
-     "any of paper, lpt, greedy, paper+split, paper+search, search and exact; by default paper,lpt,search"},
+    {"method", "M", "one of {methods}; by default exact"},
+    {"methods", "M,...", "any of {methods}; by default paper,lpt,search"},
     {"units", "N", "the units to split, in place of the file's; 10m means ten for each machine"},
     {"units/new", "N", "the units to split; 10m, the default, means ten for each machine"},
     {"units/list", "N,...", "the units to split; 10m, the default for a grid, means ten for each machine"},
@@ -61,9 +61,8 @@ constexpr Flag kFlags[] = {
     {"rows", "R", "what the rows of a table or a bare matrix are: tasks or machines"},
     {"columns", "NAME,...", "the columns of a table that hold times; the rest are ignored"},
     {"shape", "NxM", "the tasks and machines of a bare run of numbers, task by task"},
-    {"family", "F", "paper (the default), uniform, identical, task-correlated or machine-correlated"},
-    {"family/list", "F,...",
-     "any of paper (the default), uniform, identical, task-correlated and machine-correlated"},
+    {"family", "F", "one of {families}; by default paper"},
+    {"family/list", "F,...", "any of {families}; by default paper"},
     {"a-range", "R", "draw a from FROM:TO or FROM:TO:STEP, in place of the family's range"},
     {"b-range", "R", "the same for b"},
     {"instances", "C", "instances in each cell (default 30); raise it to extend a study"},
@@ -80,6 +79,7 @@ constexpr Flag kFlags[] = {
     {"time-column", "NAME", "the column of measured times (default time, or seconds)"},
     {"encoding", "E", "the input's encoding, such as windows-1250, where it cannot be told"},
     {"decimal", "D", "the input's decimal mark, point or comma, where it cannot be told"},
+    {"verbose", nullptr, "show the run's counters and the seconds of its phases"},
     {"json", nullptr, "print one JSON object"},
     {"threads", "T", "by default, the cores that this process may use"},
     {"seed", "S", "the random seed (default 1)"},
@@ -94,10 +94,13 @@ po::options_description describe(const Command& command) {
     const Flag& flag =
         *std::find_if(std::begin(kFlags), std::end(kFlags), [&](const Flag& one) { return one.key == key; });
     const std::string name(key.substr(0, key.find('/')));
+    const std::string meaning = fmt::format(fmt::runtime(flag.meaning), fmt::arg("methods", method_names()),
+                                            fmt::arg("families", Family::names()));
     if (flag.value == nullptr) {
-      description.add_options()(name == "help" ? "help,h" : name.c_str(), flag.meaning);
+      description.add_options()(name == "help" ? "help,h" : name.c_str(), meaning.c_str());
     } else {
-      description.add_options()(name.c_str(), po::value<std::string>()->value_name(flag.value), flag.meaning);
+      description.add_options()(name.c_str(), po::value<std::string>()->value_name(flag.value),
+                                meaning.c_str());
     }
   }
   return description;

@@ -5,8 +5,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
-#include "io/text.hpp"
-#include "model/parallel.hpp"
+#include "support/parallel.hpp"
+#include "text/text.hpp"
 
 namespace evenspan::cli {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::array<Command, 8> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
-     "method units divisible bound betas effort time-limit gap start certificate out/schedule html "
+     "method units divisible bound betas effort time-limit gap start certificate out/schedule html verbose "
      "machines/read " EVENSPAN_READING_FLAGS,
      "examples/workshop.json --time-limit 5 --html schedule.html", run_solve},
     {"ladder", "FILE [flags]", 1, 1,

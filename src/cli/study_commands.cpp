@@ -7,8 +7,8 @@
 
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
-#include "io/result_json.hpp"
-#include "model/ranges.hpp"
+#include "formats/result_json.hpp"
+#include "support/ranges.hpp"
 
 namespace evenspan::cli {
 namespace {

@@ -7,9 +7,9 @@
 #include <csignal>
 #include <cstdio>
 
-#include "io/output_file.hpp"
 #include "model/loads.hpp"
 #include "report/table.hpp"
+#include "text/output_file.hpp"
 
 namespace evenspan::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "evenspan/study.hpp"
-#include "model/budget.hpp"
+#include "support/budget.hpp"
 
 namespace evenspan::cli {
 

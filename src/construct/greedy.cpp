@@ -6,16 +6,26 @@
 #include "model/loads.hpp"
 
 namespace evenspan {
+namespace {
+
+struct GreedyTuning {
+  /// Times the root of the tasks left for each machine: higher favours fast pairs over balance.
+  double waste_weight = 2;
+  int tasks_between_polls = 1024;  ///< Of the deadline.
+};
+constexpr GreedyTuning kTuning;
+
+}  // namespace
 
 std::vector<int> greedy_assignment(const Instance& instance, const Deadline& deadline) {
   const int n = instance.tasks();
   const int m = instance.machines();
   const double inverse_share = m / static_cast<double>(instance.units());
-  const auto time = [&](int i, int k) { return instance.a(i, k) + instance.b(i, k) * inverse_share; };
+  const auto time = [&](int i, int k) { return load_of(instance, i, k).time_by_inverse(inverse_share); };
   std::vector<std::pair<double, int>> order(n);
   std::vector<int> assignment(n);
   for (int i = 0; i < n; ++i) assignment[i] = i % m;
-  const auto late = [&](int i) { return i % 1024 == 1023 && deadline.passed(); };
+  const auto late = [&](int i) { return (i + 1) % kTuning.tasks_between_polls == 0 && deadline.passed(); };
   for (int i = 0; i < n; ++i) {
     if (late(i)) return assignment;
     double shortest = kInfinity;
@@ -27,7 +37,7 @@ std::vector<int> greedy_assignment(const Instance& instance, const Deadline& dea
   for (int place = 0; place < n && !late(place); ++place) {
     const int i = order[place].second;
     // Imbalance costs little while many tasks remain to even it out.
-    const double weight = 1 + 2 * std::sqrt((n - 1.0 - place) / m);
+    const double weight = 1 + kTuning.waste_weight * std::sqrt((n - 1.0 - place) / m);
     int best = 0;
     double least = kInfinity;
     for (int k = 0; k < m; ++k) {

@@ -5,7 +5,7 @@
 #include <bit>
 #include <numeric>
 
-#include "model/kernels.hpp"
+#include "support/kernels.hpp"
 
 namespace evenspan {
 namespace {

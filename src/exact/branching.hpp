@@ -3,17 +3,17 @@
 
 #include <array>
 
-#include "bound/dual.hpp"
+#include "bound/lagrangian.hpp"
 
 namespace evenspan {
 
-/// The dual's convex combination of columns, as shares of tasks and mean units.
-class Blend {
+/// The dual's convex combination of columns, as fractions of tasks and mean units.
+class FractionalSchedule {
  public:
-  Blend(const Problem& problem, const Dual& dual);
+  FractionalSchedule(const Problem& problem, const LagrangianDual& dual);
 
-  double share(int task, int machine) const {
-    return shares_[static_cast<std::size_t>(machine) * tasks_ + task];
+  double fraction(int task, int machine) const {
+    return fractions_[static_cast<std::size_t>(machine) * tasks_ + task];
   }
 
   /// Each open task on the machine of the domain that has most of it.
@@ -21,14 +21,14 @@ class Blend {
 
  private:
   int tasks_;
-  std::vector<double> shares_;
+  std::vector<double> fractions_;
 };
 
-std::vector<double> mean_units(const Dual& dual);
+std::vector<double> mean_units(const LagrangianDual& dual);
 
 /// Two domains, the likelier first, that between them hold every schedule of `domain` or a mirror image of
 /// it. The domain must have an open task.
-std::array<Domain, 2> branch(const Problem& problem, const Domain& domain, const Dual& dual,
-                             const Blend& blend, const std::vector<int>& twins);
+std::array<Domain, 2> branch(const Problem& problem, const Domain& domain, const LagrangianDual& dual,
+                             const FractionalSchedule& fractional, const std::vector<int>& twins);
 
 }  // namespace evenspan

@@ -1,10 +1,12 @@
-// Raises the lower bound: first by prices alone, then by trees at rising targets.
+// Raises the lower bound: first by Lagrangian relaxation at the root, then by branch-and-price at rising
+// targets.
 #pragma once
 
 #include <optional>
 
-#include "exact/ascent.hpp"
-#include "exact/tree.hpp"
+#include "exact/branch_and_price.hpp"
+#include "exact/root_bound.hpp"
+#include "support/statistics.hpp"
 
 namespace evenspan {
 
@@ -24,17 +26,20 @@ class Prover {
   void certify(Budget& budget);
 
   /// No schedule ends by this.
-  double ruled_out() const { return std::max(ascent_.proof().target, branched_); }
-  const Proof& proof() const { return ascent_.proof(); }
+  double ruled_out() const { return std::max(root_.proof().target, branched_); }
+  const Proof& proof() const { return root_.proof(); }
   std::vector<double> promising_units() const;
+  void add_statistics(Statistics& statistics) const;
 
  private:
   void plant(double goal);
+  std::vector<Work> deal(int width, Work slice, bool tree_on_course);
 
   const Problem& problem_;
   std::size_t tree_memory_;
-  Ascent ascent_;
-  std::optional<Tree> tree_;
+  RootBound root_;
+  std::optional<BranchAndPrice> tree_;
+  TreeCounts tree_counts_;
   double goal_ = 0;
   double branched_ = 0;
   double stride_ = 0;  ///< How far above the bound the next tree aims.

@@ -10,11 +10,11 @@
 #include <span>
 #include <utility>
 
-#include "io/csv.hpp"
-#include "io/instance_reader.hpp"
+#include "formats/instance_reader.hpp"
 #include "model/limits.hpp"
 #include "model/loads.hpp"
-#include "model/names.hpp"
+#include "support/names.hpp"
+#include "text/csv.hpp"
 
 namespace evenspan {
 namespace {
@@ -41,7 +41,7 @@ std::array<std::size_t, 4> find_columns(const Text& text, CsvReader& csv, const 
   if (!csv.find_header({headings[0], headings[1]})) csv.find_table();
   if (options.time_column.empty() && !csv.column("time") && csv.column("seconds")) headings[3] = "seconds";
   std::vector<std::string> present;
-  for (const Cell& cell : csv.row()) present.push_back(shown(cell.value));
+  for (const Field& field : csv.row()) present.push_back(shown(field.value));
   if (present.empty())
     text.fail("there is no header; timings are CSV with the columns task, machine, units and time");
   present.resize(std::min<std::size_t>(present.size(), 20));
@@ -50,7 +50,7 @@ std::array<std::size_t, 4> find_columns(const Text& text, CsvReader& csv, const 
     const std::optional<std::size_t> column = csv.column(headings[j]);
     if (!column) {
       text.fail_at(
-          csv.cell(0).place,
+          csv.field(0).place,
           fmt::format(
               "there is no column {}; name the one that holds the {} with --{}-column. The columns are {}",
               shown(headings[j]), roles[j], roles[j], fmt::join(present, ", ")));
@@ -69,10 +69,10 @@ Timings read_timings(const Text& text, const FitOptions& options) {
   Timings timings;
   while (csv.next()) {
     csv.check_width(width);
-    const Cell count = csv.cell(units);
+    const Field count = csv.field(units);
     const Measurement row{
         timings.tasks.add(csv.name(task, "task")), timings.machines.add(csv.name(machine, "machine")),
-        numbers.number(count.value, count.place), numbers.time(csv.cell(time).value, csv.cell(time).place)};
+        numbers.number(count.value, count.place), numbers.time(csv.field(time).value, csv.field(time).place)};
     if (!(row.units >= 1e-12 && row.units <= kMaxUnits)) {
       text.fail_at(count.place, fmt::format("{} is no count of units; it must be above 0 and at most {}",
                                             shown(count.value), kMaxUnits));
@@ -123,7 +123,7 @@ Load fit_pair(std::span<const Measurement> rows, PairFit& pair, Squares& squares
 
 }  // namespace
 
-Fit fit_timings(const Text& text, const FitOptions& options) {
+FitResult fit_timings(const Text& text, const FitOptions& options) {
   const Timings timings = read_timings(text, options);
   const int m = timings.machines.size();
   InstanceData data{timings.tasks.size(),
@@ -161,7 +161,7 @@ Fit fit_timings(const Text& text, const FitOptions& options) {
   return {
       finish_instance(text, {std::move(data), static_cast<std::int64_t>(std::min<double>(units, kMaxUnits))},
                       std::nullopt),
-      std::move(pairs), timings.rows.size(),
+      std::move(pairs), std::ssize(timings.rows),
       squares.variation > 0 ? std::optional(1 - squares.residual / squares.variation) : std::nullopt};
 }
 

@@ -5,9 +5,8 @@
 #include <array>
 #include <cmath>
 
-#include "model/limits.hpp"
-#include "model/random.hpp"
-#include "model/ranges.hpp"
+#include "support/random.hpp"
+#include "support/ranges.hpp"
 
 namespace evenspan {
 
@@ -44,7 +43,7 @@ Distribution parse_range(const std::string& text, const char* what, Distribution
 
 }  // namespace
 
-const Family::Kind& Family::find(const std::string& name) {
+std::span<const Family::Kind> Family::kinds() {
   static constexpr std::array<Kind, 5> kKinds = {{
       {"paper", 1, {3, 3, 20}, Shared::nothing, false},
       {"uniform", 2, {1, 59, 0}, Shared::nothing, false},
@@ -52,12 +51,20 @@ const Family::Kind& Family::find(const std::string& name) {
       {"task-correlated", 4, {1, 1, 100}, Shared::task, true},
       {"machine-correlated", 5, {1, 1, 100}, Shared::machine, true},
   }};
+  return kKinds;
+}
+
+std::string Family::names() {
   std::string names;
-  for (const Kind& kind : kKinds) {
+  for (const Kind& kind : kinds()) names.append(names.empty() ? "" : ", ").append(kind.name);
+  return names;
+}
+
+const Family::Kind& Family::find(const std::string& name) {
+  for (const Kind& kind : kinds()) {
     if (name == kind.name) return kind;
-    names.append(names.empty() ? "" : ", ").append(kind.name);
   }
-  throw InputError(fmt::format("unknown family \"{}\"; the families are {}", name, names));
+  throw InputError(fmt::format("unknown family \"{}\"; the families are {}", name, names()));
 }
 
 Family::Family(const std::string& name, const std::string& a_range, const std::string& b_range)
@@ -94,16 +101,6 @@ InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int6
     }
   }
   return data;
-}
-
-Instance generate(const GenerateOptions& options) {
-  check_size(options.tasks, options.machines);
-  const std::int64_t units = options.units.value_or(std::int64_t{10} * options.machines);
-  check_units(units, options.machines);
-  if (options.number < 0)
-    throw InputError(fmt::format("number = {} is negative; instances count from 0", options.number));
-  const Family family(options.family, options.a_range, options.b_range);
-  return {family.draw(options.tasks, options.machines, options.seed, options.number), units};
 }
 
 }  // namespace evenspan

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "evenspan/instance.hpp"
-#include "model/kernels.hpp"
+#include "support/kernels.hpp"
 
 namespace evenspan {
 
@@ -13,6 +13,9 @@ class Family {
   /// Throws InputError for an unknown name or a bad range. A range replaces the family's main draw.
   Family(const std::string& name, const std::string& a_range, const std::string& b_range);
 
+  /// Those of all families, between commas.
+  static std::string names();
+
   /// The matrices depend on nothing but these arguments and the family.
   InstanceData draw(int tasks, int machines, std::uint64_t seed, std::int64_t number) const;
 
@@ -20,6 +23,7 @@ class Family {
   /// What shares one value of the main draw.
   enum class Shared { nothing, task, machine };
   struct Kind;
+  static std::span<const Kind> kinds();
   static const Kind& find(const std::string& name);
 
   const Kind* kind_;

@@ -7,8 +7,8 @@
 #include <cstdlib>
 
 #include "model/limits.hpp"
-#include "model/memory.hpp"
-#include "model/names.hpp"
+#include "support/memory.hpp"
+#include "support/names.hpp"
 
 namespace evenspan {
 namespace {

@@ -2,27 +2,16 @@
 #pragma once
 
 #include <algorithm>
-#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
 
-#include "evenspan/instance.hpp"
+#include "model/rules.hpp"
 
 namespace evenspan {
 
-inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
-/// A makespan within this share of a proved bound counts as optimal.
+/// A makespan within this fraction of a proved bound counts as optimal.
 inline constexpr double kOptimalGap = 1e-9;
-
-/// The sums of a and of b over one machine's tasks.
-struct Load {
-  double a = 0;
-  double b = 0;
-
-  /// The finishing time with these units; 0 / 0 counts as 0.
-  double time(double units) const { return b > 0 ? a + b / units : a; }
-};
 
 using Loads = std::vector<Load>;
 

@@ -7,8 +7,8 @@
 #include <set>
 
 #include "model/loads.hpp"
-#include "model/memory.hpp"
-#include "model/parallel.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {
@@ -54,6 +54,7 @@ Problem::Problem(const Instance& source, bool is_divisible, const Deadline& dead
       tasks(source.tasks()),
       machines(source.machines()),
       units(static_cast<double>(source.units())),
+      allowed_(source, is_divisible),
       a_(std::make_unique_for_overwrite<double[]>(source.a().size())),
       b_(std::make_unique_for_overwrite<double[]>(source.a().size())) {
   for (double* matrix : {a_.get(), b_.get()}) claim_pages({matrix, source.a().size()}, deadline);
@@ -81,20 +82,26 @@ Problem::Problem(const Instance& source, bool is_divisible, const Deadline& dead
   quantum_ = all.whole ? static_cast<double>(all.divisor) : 0;
 }
 
-// A machine with u units ends at (A u + B) / u, and A u + B is a multiple of the quantum.
+// A machine with u units ends at (A u + B) / u, and A u + B is a multiple of the quantum q. So no makespan
+// lies between T and the least, over u, of (floor(T u / q) + 1) q / u. The quotient is shaded before its
+// floor is taken, so that rounding can only lower the result, and T u stays small enough for that shade to be
+// below one step.
 double Problem::next_makespan(double target) const {
   constexpr double kMostCounts = 4096;  // Past this, such values lie too close together to matter.
+  constexpr double kLargestProduct = 0x1p44;
+  constexpr double kShade = 1 - 0x1p-50;
   const double counts = uses_units_ ? max_units() : 1;
-  if (quantum_ == 0 || (divisible && uses_units_) || counts > kMostCounts || target * counts > 0x1p44) {
+  if (quantum_ == 0 || (divisible && uses_units_) || counts > kMostCounts ||
+      target * counts > kLargestProduct) {
     return target;
   }
   double next = kInfinity;
   for (int u = 1; u <= static_cast<int>(counts); ++u) {
-    const double steps = std::floor(target * u / quantum_ * (1 - 0x1p-50)) + 1;
+    const double steps = std::floor(target * u / quantum_ * kShade) + 1;
     next = std::min(next, steps * quantum_ / u);
   }
   // A fraction is shaded, since a schedule's own sum may round to just below it.
-  return std::max(target, next == std::floor(next) ? next : next * (1 - 0x1p-50));
+  return std::max(target, next == std::floor(next) ? next : next * kShade);
 }
 
 double Problem::bound_above(double target) const {

@@ -4,11 +4,12 @@
 #include <memory>
 #include <vector>
 
-#include "model/budget.hpp"
+#include "model/rules.hpp"
+#include "support/budget.hpp"
 
 namespace evenspan {
 
-/// Targets lie this share below a makespan, so that ruling one out proves the makespan optimal.
+/// Targets lie this fraction below a makespan, so that ruling one out proves the makespan optimal.
 inline constexpr double kTargetMargin = 2.5e-10;
 
 class Problem {
@@ -28,12 +29,13 @@ class Problem {
   double pairs() const { return static_cast<double>(tasks) * machines; }
   /// Whether any b is above 0; otherwise the split is of no account.
   bool uses_units() const { return uses_units_; }
-  double min_units() const { return divisible ? 0 : 1; }
-  double max_units() const { return divisible ? units : units - machines + 1; }
+  double min_units() const { return allowed_.least; }
+  double max_units() const { return allowed_.most; }
 
   /// The greatest common divisor of all times where they are whole numbers, and 0 otherwise.
   double quantum() const { return quantum_; }
-  /// The relative error that a sum over the tasks can gather, with room to spare.
+  /// The relative error that a sum over the tasks and machines can gather: eight times the (n + m) 2^-53 of a
+  /// plain sum, with 16 more terms for the few operations around it.
   double rounding() const { return 8 * (tasks + machines + 16.0) * 0x1p-53; }
 
   /// A bound that holds once no schedule ends by `target`, and is at least lift(target). With whole units it
@@ -45,6 +47,7 @@ class Problem {
  private:
   double next_makespan(double target) const;
 
+  AllowedUnits allowed_;
   std::unique_ptr<double[]> a_;
   std::unique_ptr<double[]> b_;
   bool uses_units_ = false;

@@ -7,13 +7,13 @@
 #include <nanobind/stl/vector.h>
 
 #include "evenspan/evenspan.hpp"
-#include "io/certificate_file.hpp"
-#include "io/result_json.hpp"
+#include "formats/certificate_file.hpp"
+#include "formats/result_json.hpp"
 #include "model/limits.hpp"
-#include "model/memory.hpp"
-#include "model/parallel.hpp"
 #include "python/waiting.hpp"
 #include "solve/methods.hpp"
+#include "support/memory.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan::python {
 namespace {
@@ -234,6 +234,30 @@ void bind_instance(nb::module_& module) {
   });
 }
 
+void bind_files(nb::module_& module) {
+  module.def("write", [](const Instance& instance, const std::string& path, const std::string& format) {
+    Waiter().run([&] { write(instance, path, {format}); });
+  });
+  module.def("export", [](const Instance& instance, const std::string& path, const std::string& format,
+                          const std::string& formulation) {
+    ExportResult result;
+    Waiter().run([&] { result = export_model(instance, path, {format, formulation}); });
+    return to_json(result);
+  });
+  module.def("fit", [](const std::string& path, nb::kwargs given) {
+    FitOptions options;
+    const Keywords take(std::move(given));
+    take("task_column", options.task_column)("machine_column", options.machine_column)("units_column",
+                                                                                       options.units_column);
+    take("time_column", options.time_column)("encoding", options.encoding)("decimal", options.decimal);
+    const FitResult result = waited([=] { return fit(path, options); });
+    nb::list pairs;
+    for (const PairFit& pair : result.pairs)
+      pairs.append(nb::make_tuple(pair.task, pair.machine, pair.error, pair.constrained, pair.single_count));
+    return nb::make_tuple(result.instance, pairs, result.measurements, result.explained);
+  });
+}
+
 }  // namespace
 
 NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
@@ -245,6 +269,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
     }
   });
   bind_instance(module);
+  bind_files(module);
   module.def("version", version);
   module.def("forked_after_threads", forked_after_threads);
   module.def("solve", run_solve, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg("keywords"));

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "io/schedule_file.hpp"
-#include "model/names.hpp"
+#include "formats/schedule_file.hpp"
 #include "report/svg.hpp"
 #include "report/table.hpp"
+#include "support/names.hpp"
 
 namespace evenspan {
 namespace {

@@ -5,10 +5,10 @@
 
 #include <algorithm>
 
-#include "io/output_file.hpp"
 #include "report/study_charts.hpp"
 #include "report/study_tables.hpp"
 #include "report/svg.hpp"
+#include "text/output_file.hpp"
 
 namespace evenspan {
 namespace {
@@ -59,7 +59,7 @@ std::vector<std::string> maker_notes(const Manifest& manifest, const std::vector
   for (const Stretch& stretch : makers) {
     notes.push_back(fmt::format("{} made instances {} to {}{}", stretch.maker.name(), stretch.first + 1,
                                 stretch.end,
-                                shards > 1 ? fmt::format(" of share {}/{}", stretch.share, shards) : ""));
+                                shards > 1 ? fmt::format(" of share {}/{}", stretch.shard, shards) : ""));
   }
   return notes;
 }

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <array>
 
-#include "io/csv.hpp"
-#include "io/json_writer.hpp"
+#include "text/csv.hpp"
+#include "text/json_writer.hpp"
 
 namespace evenspan {
 namespace {

@@ -7,11 +7,11 @@
 #include <array>
 
 #include "model/loads.hpp"
-#include "model/names.hpp"
 #include "report/chart.hpp"
 #include "report/gantt.hpp"
 #include "report/svg.hpp"
 #include "report/table.hpp"
+#include "support/names.hpp"
 
 namespace evenspan {
 namespace {
@@ -117,6 +117,13 @@ Table ladder_table(const Ladder& ladder) {
 std::string to_text(const Instance& instance, const Result& result) {
   return fmt::format("{}\n\n{}\n{}", headline(instance, result), to_text(figures_table(result)),
                      to_text(machine_table(instance, result)));
+}
+
+std::string statistics_text(const Result& result) {
+  Table table{"statistics", "", "", {"statistic", "value"}};
+  for (const auto& [name, value] : result.statistics)
+    table.rows.push_back({{name}, name.starts_with("seconds") ? fixed(value, 6) : count(value)});
+  return to_text(table);
 }
 
 std::string to_text(const Ladder& ladder) {

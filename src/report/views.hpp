@@ -6,6 +6,7 @@
 namespace evenspan {
 
 std::string to_text(const Instance& instance, const Result& result);
+std::string statistics_text(const Result& result);
 std::string to_text(const Ladder& ladder);
 std::string to_text(const CheckResult& result);
 

@@ -4,14 +4,36 @@
 #include <array>
 #include <numeric>
 
-#include "search/core.hpp"
-#include "search/walk.hpp"
+#include "search/candidates.hpp"
+#include "search/chain.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr int kBatch = 512;
-constexpr int kMostChoices = 8;
+struct AnnealingTuning {
+  int batch = 512;             ///< Moves between changes of the temperature, and looks at the clock.
+  int most_choices = 8;        ///< Candidate machines for a task; more dilute the good moves.
+  double reach = 6;            ///< In temperatures: dearer moves would hardly ever be accepted.
+  double most_stages = 6;      ///< How often the candidates are narrowed as the chain cools.
+  Work stage_per_pair = 100;   ///< A stage gets at least these two, so that narrowing them costs little.
+  Work stage_per_task = 3000;  ///< See above.
+  double stage_point = 0.3;    ///< How far into a stage lies the temperature that sets its reach.
+  unsigned partner_draws = 3;  ///< Tries to make a shift a swap; 20 random bits each.
+  int steps_per_transfer = 8;  ///< One step in this many moves units alone.
+  Work least_quota = 100;      ///< For each move of a batch, since getting ready may have used up the budget.
+  std::size_t most_swap_lists = 1U << 18U;  ///< Past this, pairs of machines share lists.
+};
+constexpr AnnealingTuning kTuning;
+
+struct AnnealingWork {
+  Work move = 45;             ///< Proposing and pricing one.
+  Work move_with_units = 65;  ///< The same where units move too.
+  Work cache_misses = 100;    ///< More for each move, past this many pairs:
+  double cached_pairs = 3e5;  ///< About what the second-level cache holds.
+  Work list_entry = 8;        ///< Of the swap lists.
+  Work per_machine = 2;       ///< For each batch.
+};
+constexpr AnnealingWork kWork;
 
 /// Evenly spaced quantiles of the exponential distribution: how many temperatures a move may cost.
 const std::array<float, 1024>& allowances() {
@@ -27,16 +49,16 @@ std::size_t pick(std::uint64_t bits, unsigned width, std::size_t count) {
   return ((bits & ((1ULL << width) - 1)) * count) >> width;
 }
 
-/// For each pair of machines, the tasks that have both in their core. Pairs may share a list.
+/// For each pair of machines, the tasks that have both among their candidates. Pairs may share a list.
 class SwapLists {
  public:
-  SwapLists(const Core& core, int machines)
+  SwapLists(const Candidates& candidates, int machines)
       : machines_(machines),
-        mask_(std::bit_ceil(std::min<std::size_t>(machines_ * machines_, 1U << 18U)) - 1),
+        mask_(std::bit_ceil(std::min<std::size_t>(machines_ * machines_, kTuning.most_swap_lists)) - 1),
         starts_(mask_ + 3) {
     const auto each_pair = [&](const auto& visit) {
-      for (const int task : core.movable()) {
-        const std::span<const Choice> choices = core.choices(task);
+      for (const int task : candidates.movable()) {
+        const std::span<const Choice> choices = candidates.choices(task);
         for (std::size_t j = 1; j < choices.size(); ++j) {
           for (std::size_t l = 0; l < j; ++l) visit(task, slot(choices[j].machine, choices[l].machine));
         }
@@ -52,7 +74,9 @@ class SwapLists {
     const std::size_t at = slot(one, other);
     return {tasks_.data() + starts_[at], tasks_.data() + starts_[at + 1]};
   }
-  Work work() const { return 8.0 * static_cast<double>(tasks_.size()) + static_cast<double>(mask_); }
+  Work work() const {
+    return kWork.list_entry * static_cast<double>(tasks_.size()) + static_cast<double>(mask_);
+  }
 
  private:
   std::size_t slot(int one, int other) const {
@@ -66,42 +90,42 @@ class SwapLists {
 };
 
 /// A random shift, made a swap if one of a few random partners sits on the other machine.
-Move propose(const Walk& walk, const Core& core, const SwapLists& lists, std::uint64_t bits,
+Move propose(const Chain& chain, const Candidates& candidates, const SwapLists& lists, std::uint64_t bits,
              std::uint64_t more) {
-  const int task = core.movable()[pick(bits, 32, core.movable().size())];
-  const int from = walk.machine_of(task);
-  const std::span<const Choice> choices = core.choices(task);
+  const int task = candidates.movable()[pick(bits, 32, candidates.movable().size())];
+  const int from = chain.machine_of(task);
+  const std::span<const Choice> choices = candidates.choices(task);
   const int drawn = choices[pick(bits >> 32U, 12, choices.size() - 1)].machine;
   const int to = drawn == from ? choices.back().machine : drawn;
   const std::span<const int> partners = lists.between(from, to);
   int partner = Move::kNone;
-  for (unsigned attempt = 0; attempt < 3 && !partners.empty(); ++attempt) {
+  for (unsigned attempt = 0; attempt < kTuning.partner_draws && !partners.empty(); ++attempt) {
     const int other = partners[pick(more >> (20 * attempt), 20, partners.size())];
-    partner = walk.machine_of(other) == to ? other : partner;
+    partner = chain.machine_of(other) == to ? other : partner;
   }
-  return walk.exchange(from, to, task, (more >> 61U) == 0 ? Move::kNone : partner);
+  return chain.exchange(from, to, task, (more >> 61U) == 0 ? Move::kNone : partner);
 }
 
 template <bool kMovesUnits>
-void run_batch(Walk& walk, const Core& core, const SwapLists& lists, int machines, double temperature,
-               Random& random) {
+void run_batch(Chain& chain, const Candidates& candidates, const SwapLists& lists, int machines,
+               double temperature, Random& random) {
   const auto& allowed = allowances();
-  for (int step = 0; step < kBatch; ++step) {
+  for (int step = 0; step < kTuning.batch; ++step) {
     const std::uint64_t bits = random.next();
     const std::uint64_t more = random.next();
     const double allowance = temperature * allowed[bits >> 54U];
     const double dither = static_cast<double>((bits >> 44U) & 1023U) / 1024;
-    if (kMovesUnits && (step % 8 == 0 || core.movable().empty())) {
+    if (kMovesUnits && (step % kTuning.steps_per_transfer == 0 || candidates.movable().empty())) {
       const auto from = static_cast<int>(pick(bits, 32, machines));
       const auto to = static_cast<int>(pick(more, 32, machines - 1));
-      Move move = walk.exchange(from, to + (to >= from ? 1 : 0), Move::kNone, Move::kNone);
-      walk.rebalance(move, dither);
-      if (walk.price(move) < allowance) walk.apply(move);
+      Move move = chain.exchange(from, to + (to >= from ? 1 : 0), Move::kNone, Move::kNone);
+      chain.rebalance(move, dither);
+      if (chain.price(move) < allowance) chain.apply(move);
       continue;
     }
-    Move move = propose(walk, core, lists, bits, more);
-    if (kMovesUnits && step % 2 != 0) walk.rebalance(move, dither);
-    if (walk.price(move) < allowance) walk.apply(move);
+    Move move = propose(chain, candidates, lists, bits, more);
+    if (kMovesUnits && step % 2 != 0) chain.rebalance(move, dither);
+    if (chain.price(move) < allowance) chain.apply(move);
   }
 }
 
@@ -121,35 +145,38 @@ double Aim::target(const Problem& problem) const {
 
 Solution anneal(const Problem& problem, const Relaxation& guide, const Solution& start, Aim aim,
                 const Cooling& cooling, std::uint64_t seed, Work quota, Budget& budget) {
-  quota = std::max(quota, 100.0 * kBatch);  // Getting here may have used up the whole budget.
+  quota = std::max(quota, kTuning.least_quota * kTuning.batch);
   Random random(seed);
-  Walk walk(problem, guide, start, aim.record);
+  Chain chain(problem, guide, start, aim.record);
   const bool moves_units =
       problem.uses_units() && problem.max_units() > problem.min_units() && problem.machines > 1;
-  // The core narrows as the chain cools, as often as rebuilding it costs little.
-  const int stages =
-      static_cast<int>(std::clamp(quota / (100 * problem.pairs() + 3000 * problem.tasks), 1.0, 6.0));
-  const Work move_work = (moves_units ? 65 : 45) + (problem.pairs() > 3e5 ? 100 : 0);  // Past the cache.
+  const int stages = static_cast<int>(
+      std::clamp(quota / (kTuning.stage_per_pair * problem.pairs() + kTuning.stage_per_task * problem.tasks),
+                 1.0, kTuning.most_stages));
+  const Work move_work = (moves_units ? kWork.move_with_units : kWork.move) +
+                         (problem.pairs() > kWork.cached_pairs ? kWork.cache_misses : 0);
   const Work begin = budget.spent();
   const auto progress = [&] { return (budget.spent() - begin) / quota; };
-  const auto finished = [&] { return just_below(walk.record()) < aim.floor || budget.deadline().passed(); };
+  const auto finished = [&] { return just_below(chain.record()) < aim.floor || budget.deadline().passed(); };
   for (int stage = 0; stage < stages && !finished(); ++stage) {
     const double reach =
-        std::max(cooling.least_reach, 6 * between(cooling.hot, cooling.cold, (stage + 0.3) / stages));
-    const Core core(problem, guide, reach, kMostChoices, random.next(), budget, walk.assignment());
-    const SwapLists lists(core, problem.machines);
+        std::max(cooling.least_reach,
+                 kTuning.reach * between(cooling.hot, cooling.cold, (stage + kTuning.stage_point) / stages));
+    const Candidates candidates(problem, guide, reach, kTuning.most_choices, random.next(), budget,
+                                chain.assignment());
+    const SwapLists lists(candidates, problem.machines);
     budget.spend(lists.work());
-    if (core.movable().empty()) break;
+    if (candidates.movable().empty()) break;
     while (progress() * stages < stage + 1 && !finished()) {
-      aim.record = walk.record();
-      walk.aim(aim.target(problem), between(cooling.soft, cooling.stiff, progress()));
+      aim.record = chain.record();
+      chain.aim(aim.target(problem), between(cooling.soft, cooling.stiff, progress()));
       const double temperature = between(cooling.hot, cooling.cold, progress());
-      (moves_units ? run_batch<true> : run_batch<false>)(walk, core, lists, problem.machines, temperature,
-                                                         random);
-      budget.spend(kBatch * move_work + 2 * problem.machines + walk.take_work());
+      (moves_units ? run_batch<true> : run_batch<false>)(chain, candidates, lists, problem.machines,
+                                                         temperature, random);
+      budget.spend(kTuning.batch * move_work + kWork.per_machine * problem.machines + chain.take_work());
     }
   }
-  return walk.best().empty() ? Solution{} : with_best_split(problem, walk.best());
+  return chain.best().empty() ? Solution{} : with_best_split(problem, chain.best());
 }
 
 }  // namespace evenspan

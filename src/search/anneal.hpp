@@ -1,17 +1,17 @@
-// Simulated annealing over shifts, swaps and unit transfers, within the core.
+// Simulated annealing over shifts, swaps and unit transfers, among each task's candidate machines.
 #pragma once
 
 #include "bound/relaxation.hpp"
-#include "search/solution.hpp"
+#include "split/solution.hpp"
 
 namespace evenspan {
 
 struct Cooling {
   double hot;  ///< Temperatures, in the guide's costs.
   double cold;
-  double soft;  ///< The stiffness of Walk's energy, first and last.
+  double soft;  ///< The stiffness of Chain's energy, first and last.
   double stiff;
-  double least_reach = 0;  ///< Of the core, which otherwise narrows with the temperature.
+  double least_reach = 0;  ///< Of the candidates, which otherwise narrow with the temperature.
 };
 
 /// Where a search should aim: between what is likely out of reach and the best makespan known.

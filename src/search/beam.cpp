@@ -2,20 +2,43 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cmath>
 #include <numeric>
 
-#include "search/core.hpp"
-#include "search/outlook.hpp"
+#include "search/candidates.hpp"
+#include "search/completion_odds.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr double kReach = 9;  // In temperatures.
-constexpr int kMostChoices = 6;
-constexpr double kMostHistory = 12e6;  // Entries of four bytes.
-constexpr int kBins = 1024;
-constexpr float kBinsPerUnit = 32;
+struct BeamTuning {
+  double reach = 9;            ///< In temperatures: dearer machines are no option for a task.
+  int most_choices = 6;        ///< Options for a task; each multiplies the children to score.
+  double least_width = 16;     ///< Narrower beams are not worth their setting up.
+  double most_width = 2e5;     ///< Wider ones leave the cache.
+  double most_history = 12e6;  ///< Entries of four bytes, which bound the memory.
+  float bins_per_unit = 32;    ///< Of log-odds: finer selects more exactly, over a shorter range.
+  double link_base = 1.01;     ///< Less a choice's excess: how strongly it ties two machines.
+  /// Choices this close to a task's second best count for its place in the order.
+  double near_second = 0.2;
+  double order_noise = 0.1;              ///< In the logarithm of a task's size, so that attempts differ.
+  float total_overrun = 0.25F;           ///< Its weight beside the worst overrun, in choosing the result.
+  std::size_t steps_between_polls = 16;  ///< Of the deadline.
+};
+constexpr BeamTuning kTuning;
+
+struct BeamWork {
+  Work step = 1500;       ///< Placing a task.
+  Work state = 16;        ///< For each state then,
+  Work option = 11;       ///< each of its options,
+  Work machine = 0.5;     ///< and each machine.
+  Work slot = 20;         ///< Making room for a state,
+  Work slot_machine = 2;  ///< for each machine.
+};
+constexpr BeamWork kWork;
+
+constexpr int kBins = 1024;  // Of the histogram that selects the survivors.
 
 struct Option {
   int machine;
@@ -31,10 +54,10 @@ struct Step {
 };
 
 /// Machines in an order in which each shares few tasks with those after it, bar the densely linked last.
-std::vector<int> closing_ranks(const Core& core, int machines, Random& random) {
+std::vector<int> closing_ranks(const Candidates& candidates, int machines, Random& random) {
   std::vector<std::vector<int>> tasks_of(machines);
-  for (const int task : core.movable()) {
-    for (const Choice& choice : core.choices(task)) tasks_of[choice.machine].push_back(task);
+  for (const int task : candidates.movable()) {
+    for (const Choice& choice : candidates.choices(task)) tasks_of[choice.machine].push_back(task);
   }
   std::vector<double> link(machines);
   std::vector<int> rank(machines, -1);
@@ -43,26 +66,28 @@ std::vector<int> closing_ranks(const Core& core, int machines, Random& random) {
     const auto next = std::max_element(link.begin(), link.end()) - link.begin();
     rank[next] = place;
     for (const int task : tasks_of[next]) {
-      for (const Choice& choice : core.choices(task))
-        link[choice.machine] += (1.01 - choice.excess) * random.uniform();
+      for (const Choice& choice : candidates.choices(task))
+        link[choice.machine] += (kTuning.link_base - choice.excess) * random.uniform();
     }
     link[next] = -kInfinity;
   }
   return rank;
 }
 
-std::vector<int> placing_order(const Problem& problem, const Relaxation& guide, const Core& core,
+std::vector<int> placing_order(const Problem& problem, const Relaxation& guide, const Candidates& candidates,
                                double closing, Random& random) {
-  const std::vector<int> rank = closing_ranks(core, problem.machines, random);
+  const std::vector<int> rank = closing_ranks(candidates, problem.machines, random);
   std::vector<std::pair<double, int>> keyed;
-  for (const int task : core.movable()) {
-    const std::span<const Choice> choices = core.choices(task);
+  for (const int task : candidates.movable()) {
+    const std::span<const Choice> choices = candidates.choices(task);
     int first = problem.machines;
     for (const Choice& choice : choices) {
-      if (choice.excess <= choices[1].excess + 0.2) first = std::min(first, rank[choice.machine]);
+      if (choice.excess <= choices[1].excess + kTuning.near_second)
+        first = std::min(first, rank[choice.machine]);
     }
     const double size = portable_log(guide.least_costs[task] + guide.temperature);
-    keyed.emplace_back(closing * first / problem.machines - size + 0.1 * random.uniform(), task);
+    keyed.emplace_back(closing * first / problem.machines - size + kTuning.order_noise * random.uniform(),
+                       task);
   }
   std::sort(keyed.begin(), keyed.end());
   std::vector<int> order;
@@ -83,14 +108,14 @@ class Beam {
         hashes_(width),
         leave_(width),
         spare_(width),
-        children_(static_cast<std::size_t>(kMostChoices) * width) {
+        children_(static_cast<std::size_t>(kTuning.most_choices) * width) {
     for (int k = 0; k < machines_; ++k) room_of(k)[0] = static_cast<float>(room[k]);
   }
 
   int size() const { return size_; }
 
-  void place(const Step& step, const std::vector<Outlook>& outlooks) {
-    score_children(step, outlooks);
+  void place(const Step& step, const std::vector<CompletionOdds>& all_odds) {
+    score_children(step, all_odds);
     select(step);
     advance(step);
   }
@@ -105,7 +130,7 @@ class Beam {
         total[s] += std::max(0.0F, -room_of(k)[s]);
       }
     }
-    for (int s = 0; s < size_; ++s) worst[s] += 0.25F * total[s];
+    for (int s = 0; s < size_; ++s) worst[s] += kTuning.total_overrun * total[s];
     auto slot = static_cast<std::size_t>(std::min_element(worst.begin(), worst.end()) - worst.begin());
     for (std::size_t j = steps.size(); j-- > 0;) {
       const Link link = history_[j][slot];
@@ -123,15 +148,15 @@ class Beam {
   float* room_of(int machine) { return &room_[static_cast<std::size_t>(machine) * width_]; }
   float* children_of(std::size_t option) { return &children_[option * size_]; }
 
-  void score_children(const Step& step, const std::vector<Outlook>& outlooks) {
+  void score_children(const Step& step, const std::vector<CompletionOdds>& all_odds) {
     const Kernels& kernel = kernels();
     for (std::size_t j = 0; j < step.options.size(); ++j) {
       const Option& option = step.options[j];
-      const Outlook& outlook = outlooks[option.machine];
+      const CompletionOdds& odds = all_odds[option.machine];
       const float* room = room_of(option.machine);
-      kernel.look_up(outlook.curve(option.later + 1), room, 0, size_, spare_.data());
-      kernel.look_up(outlook.curve(option.later), room, 0, size_, leave_.data());
-      kernel.look_up(outlook.curve(option.later), room, option.time, size_, children_of(j));
+      kernel.look_up(odds.curve(option.later + 1), room, 0, size_, spare_.data());
+      kernel.look_up(odds.curve(option.later), room, 0, size_, leave_.data());
+      kernel.look_up(odds.curve(option.later), room, option.time, size_, children_of(j));
       kernel.add_scaled(spare_.data(), -1, size_, scores_.data());
       kernel.add_scaled(leave_.data(), 1, size_, scores_.data());
       kernel.add_scaled(leave_.data(), -1, size_, children_of(j));
@@ -152,7 +177,8 @@ class Beam {
     top_ = *std::max_element(tops.begin(), tops.end());
     bins_.resize(count);
     for (int c = 0; c < count; ++c) {
-      bins_[c] = static_cast<std::uint16_t>(std::min((top_ - children_[c]) * kBinsPerUnit, float{kBins}));
+      bins_[c] =
+          static_cast<std::uint16_t>(std::min((top_ - children_[c]) * kTuning.bins_per_unit, float{kBins}));
     }
     std::array<int, kBins + 1> counts{};
     for (int c = 0; c < count; ++c) ++counts[bins_[c]];
@@ -208,6 +234,7 @@ class Beam {
       scores_[s] = children_of(links[s].option)[links[s].parent] - top_;
     }
     size_ = static_cast<int>(count);
+    assert(size_ >= 1 && size_ <= width_);
   }
 
   int width_;
@@ -228,31 +255,33 @@ class Beam {
   std::vector<std::vector<Link>> history_;
 };
 
-/// Builds the steps from last to first, folding each into its machines' outlooks.
-std::vector<Step> plan(const Problem& problem, const Core& core, const std::vector<int>& order,
-                       const std::vector<double>& lattice, std::vector<Outlook>& outlooks,
+/// Builds the steps from last to first, folding each into its machines' all_odds.
+std::vector<Step> plan(const Problem& problem, const Candidates& candidates, const std::vector<int>& order,
+                       const std::vector<double>& lattice, std::vector<CompletionOdds>& all_odds,
                        const Budget& budget) {
   std::vector<Step> steps(order.size());
   std::vector<int> later(problem.machines);
-  for (std::size_t j = order.size(); j-- > 0 && (j % 16 != 0 || !budget.deadline().passed());) {
+  for (std::size_t j = order.size();
+       j-- > 0 && (j % kTuning.steps_between_polls != 0 || !budget.deadline().passed());) {
     steps[j].task = order[j];
     double total = 0;
-    for (const Choice& choice : core.choices(order[j])) total += portable_exp(-kReach * choice.excess);
-    for (const Choice& choice : core.choices(order[j])) {
+    for (const Choice& choice : candidates.choices(order[j]))
+      total += portable_exp(-kTuning.reach * choice.excess);
+    for (const Choice& choice : candidates.choices(order[j])) {
       const int k = choice.machine;
       const double time = problem.a(k)[order[j]];
-      const double chance = portable_exp(-kReach * choice.excess) / total;
+      const double chance = portable_exp(-kTuning.reach * choice.excess) / total;
       const auto multiple = lattice[k] > 0 ? static_cast<std::uint64_t>(std::llround(time / lattice[k])) : 0;
       steps[j].options.push_back({k, static_cast<float>(time), static_cast<float>(portable_log(chance)),
                                   static_cast<std::uint32_t>(multiple * scramble(k + 1)), later[k]++});
-      outlooks[k].fold(time, chance);
+      all_odds[k].fold(time, chance);
     }
   }
   return steps;
 }
 
 Work step_work(const Step& step, int machines) {
-  return 16 + 11.0 * static_cast<double>(step.options.size()) + 0.5 * machines;
+  return kWork.state + kWork.option * static_cast<double>(step.options.size()) + kWork.machine * machines;
 }
 
 }  // namespace
@@ -261,20 +290,22 @@ std::vector<int> beam_search(const Problem& problem, const Relaxation& guide,
                              const std::vector<double>& steps, const BeamShape& shape, std::uint64_t seed,
                              Budget& budget) {
   Random random(seed);
-  const Core core(problem, guide, kReach * guide.temperature, kMostChoices, random.next(), budget);
+  const Candidates candidates(problem, guide, kTuning.reach * guide.temperature, kTuning.most_choices,
+                              random.next(), budget);
   std::vector<int> assignment(problem.tasks);
   std::vector<double> room(problem.machines, 1);
   for (int i = 0; i < problem.tasks; ++i) {
-    assignment[i] = core.choices(i)[0].machine;
-    if (core.choices(i).size() == 1) room[assignment[i]] -= problem.a(assignment[i])[i];
+    assignment[i] = candidates.choices(i)[0].machine;
+    if (candidates.choices(i).size() == 1) room[assignment[i]] -= problem.a(assignment[i])[i];
   }
-  std::vector<Outlook> outlooks;
-  outlooks.reserve(problem.machines);
+  std::vector<CompletionOdds> all_odds;
+  all_odds.reserve(problem.machines);
   for (int k = 0; k < problem.machines; ++k)
-    outlooks.emplace_back(std::min(1.0, guide.temperature / guide.prices[k]), steps[k]);
-  const std::vector<Step> planned = plan(
-      problem, core, placing_order(problem, guide, core, shape.closing, random), steps, outlooks, budget);
-  for (const Outlook& outlook : outlooks) budget.spend(outlook.work());
+    all_odds.emplace_back(std::min(1.0, guide.temperature / guide.prices[k]), steps[k]);
+  const std::vector<Step> planned =
+      plan(problem, candidates, placing_order(problem, guide, candidates, shape.closing, random), steps,
+           all_odds, budget);
+  for (const CompletionOdds& odds : all_odds) budget.spend(odds.work());
 
   Work each = 1;
   double leaves = 1;
@@ -282,14 +313,16 @@ std::vector<int> beam_search(const Problem& problem, const Relaxation& guide,
     each += step_work(step, problem.machines);
     leaves = std::min(1e9, leaves * static_cast<double>(step.options.size()));
   }
-  const double widest = std::min(2e5, kMostHistory / static_cast<double>(planned.size() + problem.machines));
-  const int width = static_cast<int>(std::max(16.0, std::min({shape.quota / each, widest, leaves})));
-  budget.spend(width * (20.0 + 2 * problem.machines));
+  const double widest = std::min(
+      kTuning.most_width, kTuning.most_history / static_cast<double>(planned.size() + problem.machines));
+  const int width =
+      static_cast<int>(std::max(kTuning.least_width, std::min({shape.quota / each, widest, leaves})));
+  budget.spend(width * (kWork.slot + kWork.slot_machine * problem.machines));
   Beam beam(width, room, steps[0] > 0);
   for (const Step& step : planned) {
     if (budget.deadline().passed()) return {};
-    beam.place(step, outlooks);
-    budget.spend(1500 + beam.size() * step_work(step, problem.machines));
+    beam.place(step, all_odds);
+    budget.spend(kWork.step + beam.size() * step_work(step, problem.machines));
   }
   beam.read_best(planned, assignment);
   return assignment;

@@ -1,6 +1,6 @@
 // Beam search for an assignment that fits given capacities.
 //
-// It places the core's tasks one by one and keeps the partial assignments with the most ways, by
+// It places the movable tasks one by one and keeps the partial assignments with the most ways, by
 // estimate, of being completed. The estimate treats the machines as independent: each takes every
 // remaining task with the chance that the smoothed relaxation gives it.
 #pragma once

@@ -4,24 +4,62 @@
 #include <cmath>
 #include <numeric>
 
-#include "search/core.hpp"
-#include "search/regroup.hpp"
+#include "search/candidates.hpp"
+#include "search/neighbourhood.hpp"
 #include "search/repack.hpp"
 #include "search/rounding.hpp"
 
 namespace evenspan {
+namespace {
+
+/// Temperatures and reaches are in a mean task's cost, unless they are a multiple of the guide's temperature.
+struct ImproverTuning {
+  double least_units = 1e-6;    ///< Of the mean: keeps a machine without parallel work in the guide.
+  double coldest_guide = 1e-3;  ///< Colder guides cost more Newton steps and offer too few candidates.
+  double hottest_guide = 0.1;   ///< Hotter ones offer too many.
+  /// Times m / n: many tasks to a machine leave a gap far above one move's cost.
+  double hottest_per_machine_task = 5;
+  double new_guide_gap = 0.8;  ///< The guide is solved again once the gap has shrunk to this part.
+  /// The part of the likely gap that an attempt asks for; more fails more often.
+  Spread greed{0.03, 0.4};
+  double hottest = 0.3;    ///< No chain starts hotter, or it would forget its start.
+  double cooling = 0.3;    ///< A chain ends at this part of its first temperature, or of the guide's.
+  Spread variety{0.5, 2};  ///< A random factor on temperatures, since no one value suits all instances.
+  /// The first stiffness for each unit of temperature; softer lets loads drift further.
+  double softness = 2;
+  double stiffness = 0.7;           ///< The last stiffness; nearer 1, only overruns count.
+  Spread slight_variety{0.7, 1.4};  ///< The same for values that bear less change.
+  double restart_heat = 3;        ///< Times the guide's temperature: enough to leave the rounded relaxation.
+  double reheat = 0.7;            ///< The same from the best schedule, which should mostly survive.
+  Spread reheat_variety{0.3, 2};  ///< From a polish to a shake.
+  double quench_grain = 0.1;      ///< Times the guide's temperature, where times are not whole numbers.
+  double quench_heat = 0.7;       ///< Times the grain: an overrun of one step is often accepted.
+  Spread quench_softness{0.02, 0.5};     ///< What is left of the prices' pull.
+  double quench_reach = 0.2;             ///< Wide, since slack matters here more than cost.
+  Spread closing{0.5, 10};               ///< See BeamShape.
+  double beam_work = 0.7;                ///< Of an attempt; the rest mends the beam's schedule.
+  Spread neighbourhood_machines{3, 14};  ///< Larger ones find more, and fewer can be tried.
+  double least_neighbourhoods = 4;       ///< In one attempt.
+  Work neighbourhood_work = 3e5;         ///< For each of its machines, at most.
+  double merit_memory = 0.8;             ///< Nearer 1, a tactic lives longer on old gains.
+  double merit_reward = 2;               ///< For a round's best gain; every tactic has 1 without any.
+};
+constexpr ImproverTuning kTuning;
+
+}  // namespace
 
 Improver::Improver(const Problem& problem, const Relaxation& root, std::uint64_t seed)
     : problem_(problem), root_(root), random_(seed), guide_(root) {}
 
 Relaxation Improver::guide_for(std::vector<double> units, Budget& budget) const {
-  for (double& own : units) own = std::max(own, 1e-6 * problem_.units / problem_.machines);
+  for (double& own : units) own = std::max(own, kTuning.least_units * problem_.units / problem_.machines);
   const double task_cost = best_.makespan / problem_.tasks;
   const double temperature = (best_.makespan - root_.value) / (2 * problem_.machines);
   Relaxation guide = guide_;
-  // Many tasks to a machine leave a gap far above the cost of a single move.
-  const double hottest = std::min(0.1, 5.0 * problem_.machines / problem_.tasks);
-  reprice(problem_, units, std::max(1e-3, std::min(temperature / task_cost, hottest)) * task_cost, guide,
+  const double hottest =
+      std::min(kTuning.hottest_guide, kTuning.hottest_per_machine_task * problem_.machines / problem_.tasks);
+  reprice(problem_, units,
+          std::max(kTuning.coldest_guide, std::min(temperature / task_cost, hottest)) * task_cost, guide,
           budget);
   return guide;
 }
@@ -30,7 +68,7 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
   best_ = best;
   floor_ = floor;
   const bool other_units = problem_.uses_units() && !problem_.divisible && best.units != guide_.units;
-  if (best.makespan - root_.value < 0.8 * (guided_makespan_ - root_.value) || other_units) {
+  if (best.makespan - root_.value < kTuning.new_guide_gap * (guided_makespan_ - root_.value) || other_units) {
     guide_ = guide_for(best.units, budget);
     guided_makespan_ = best.makespan;
   }
@@ -43,7 +81,7 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
     turn_[tactic] -= 1;
     // Tactics that start afresh on all tasks cannot pay where the relaxation's rounding is all but exact.
     const bool afresh =
-        static_cast<Tactic>(tactic) == Tactic::restart || static_cast<Tactic>(tactic) == Tactic::repack;
+        static_cast<Tactic>(tactic) == Tactic::restart || static_cast<Tactic>(tactic) == Tactic::beam;
     if (afresh && problem_.tasks > 2 * kFreeTasksPerMachine * problem_.machines)
       tactic = static_cast<int>(Tactic::reheat);
     attempts_.push_back({static_cast<Tactic>(tactic), random_.next(), {}});
@@ -52,16 +90,18 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
 
 Aim Improver::aim(Random& random) const {
   const double likely_floor = std::max(floor_, std::min(root_.value, best_.makespan));
-  return {floor_, likely_floor, best_.makespan, random.log_uniform(0.03, 0.4)};
+  return {floor_, likely_floor, best_.makespan, random.log_uniform(kTuning.greed)};
 }
 
 Solution Improver::cool(const Relaxation& guide, const Solution& start, double heat, Work quota,
                         Random& random, Budget& budget) const {
   const double task_cost = best_.makespan / problem_.tasks;
-  const double hot = std::min(heat * guide_.temperature, 0.3 * task_cost);
-  const double cold = std::min(hot, guide_.temperature) * 0.3 * random.log_uniform(0.5, 2);
-  const double soft = std::min(1.0, 2 * hot / task_cost * random.log_uniform(0.5, 2));
-  const Cooling cooling{hot, cold, soft, std::max(soft, 0.7 * random.log_uniform(0.7, 1.4))};
+  const double hot = std::min(heat * guide_.temperature, kTuning.hottest * task_cost);
+  const double cold =
+      std::min(hot, guide_.temperature) * kTuning.cooling * random.log_uniform(kTuning.variety);
+  const double soft = std::min(1.0, kTuning.softness * hot / task_cost * random.log_uniform(kTuning.variety));
+  const Cooling cooling{hot, cold, soft,
+                        std::max(soft, kTuning.stiffness * random.log_uniform(kTuning.slight_variety))};
   const Aim own = aim(random);
   return anneal(problem_, guide, start, own, cooling, random.next(), quota, budget);
 }
@@ -69,13 +109,13 @@ Solution Improver::cool(const Relaxation& guide, const Solution& start, double h
 Solution Improver::restart(Random& random, Budget& budget) const {
   const Relaxation& guide = problem_.uses_units() && random.below(2) == 0 ? root_ : guide_;
   Solution start = with_best_split(problem_, round_relaxation(problem_, guide, random.next(), budget));
-  const double heat = 3 * random.log_uniform(0.5, 2);
+  const double heat = kTuning.restart_heat * random.log_uniform(kTuning.variety);
   keep_better(start, cool(guide, start, heat, budget.left(), random, budget));
   return start;
 }
 
 Solution Improver::reheat(Random& random, Budget& budget) const {
-  const double heat = 0.7 * random.log_uniform(0.3, 2);
+  const double heat = kTuning.reheat * random.log_uniform(kTuning.reheat_variety);
   return cool(guide_, best_, heat, budget.left(), random, budget);
 }
 
@@ -85,14 +125,15 @@ Solution Improver::quench(Random& random, Budget& budget) const {
   const double task_cost = best_.makespan / problem_.tasks;
   const double grain = !problem_.uses_units() && problem_.quantum() > 0
                            ? problem_.quantum() / problem_.machines
-                           : 0.1 * guide_.temperature;
-  const double hot = 0.7 * grain * random.log_uniform(0.5, 2);
-  const double stiffness = 1 - random.log_uniform(0.02, 0.5);
-  const Cooling cooling{hot, 0.3 * hot, stiffness, stiffness, 0.2 * task_cost};
+                           : kTuning.quench_grain * guide_.temperature;
+  const double hot = kTuning.quench_heat * grain * random.log_uniform(kTuning.variety);
+  const double stiffness = 1 - random.log_uniform(kTuning.quench_softness);
+  const Cooling cooling{hot, kTuning.cooling * hot, stiffness, stiffness, kTuning.quench_reach * task_cost};
   const Aim own = aim(random);
   return anneal(problem_, guide_, best_, own, cooling, random.next(), budget.left(), budget);
 }
 
+// Mostly the prover's suggestion, if there is one; otherwise the relaxation's units or the best schedule's.
 std::vector<double> Improver::other_units(Random& random) const {
   std::vector<double> units = !suggested_.empty() && random.below(3) != 0 ? suggested_
                               : random.below(3) == 0                      ? root_.units
@@ -100,27 +141,28 @@ std::vector<double> Improver::other_units(Random& random) const {
   return problem_.divisible ? units : round_units(problem_, std::move(units), 1, random);
 }
 
-Solution Improver::repack_all(Random& random, Budget& budget) const {
+Solution Improver::beam_on_all(Random& random, Budget& budget) const {
   const std::vector<double> units = problem_.uses_units() ? other_units(random) : best_.units;
   const Relaxation guide = units == best_.units ? guide_ : guide_for(units, budget);
   Repacking job{std::vector<int>(problem_.machines),
                 aim(random).target(problem_),
-                random.log_uniform(0.7, 1.4),
-                {random.log_uniform(0.5, 10), 0.7 * budget.left()}};
+                random.log_uniform(kTuning.slight_variety),
+                {random.log_uniform(kTuning.closing), kTuning.beam_work * budget.left()}};
   std::iota(job.machines.begin(), job.machines.end(), 0);
   std::vector<int> assignment = repack(problem_, guide, best_.assignment, guide.units, job, random, budget);
   if (assignment.empty()) return reheat(random, budget);
   Solution packed = with_best_split(problem_, std::move(assignment));
-  return regroup_from(std::move(packed), guide, random, budget);
+  return neighbourhoods_from(std::move(packed), guide, random, budget);
 }
 
-Solution Improver::regroup_from(Solution start, const Relaxation& guide, Random& random,
-                                Budget& budget) const {
-  const int size = static_cast<int>(random.log_uniform(3, 14));
-  const Regrouping shape{size, std::min(budget.left() / 4, 3e5 * size)};
+Solution Improver::neighbourhoods_from(Solution start, const Relaxation& guide, Random& random,
+                                       Budget& budget) const {
+  const int size = static_cast<int>(random.log_uniform(kTuning.neighbourhood_machines));
+  const Neighbourhood shape{
+      size, std::min(budget.left() / kTuning.least_neighbourhoods, kTuning.neighbourhood_work * size)};
   Aim own = aim(random);
   own.record = std::min(own.record, start.makespan);
-  return regroup(problem_, guide, std::move(start), own, shape, random, budget);
+  return search_neighbourhoods(problem_, guide, std::move(start), own, shape, random, budget);
 }
 
 double Improver::attempt(int index, Budget& budget) {
@@ -137,25 +179,31 @@ double Improver::attempt(int index, Budget& budget) {
     case Tactic::quench:
       attempt.result = quench(random, budget);
       break;
-    case Tactic::repack:
-      attempt.result = repack_all(random, budget);
+    case Tactic::beam:
+      attempt.result = beam_on_all(random, budget);
       break;
-    case Tactic::regroup:
-      attempt.result = regroup_from(best_, guide_, random, budget);
+    case Tactic::neighbourhoods:
+      attempt.result = neighbourhoods_from(best_, guide_, random, budget);
       break;
   }
   return attempt.result.makespan;
 }
 
-void Improver::collect(Solution& best) {
+void Improver::collect(Solution& best, Statistics& statistics) {
+  static constexpr std::array<const char*, kTactics> kNames = {"restart", "reheat", "beam", "neighbourhoods",
+                                                               "quench"};
   std::array<double, kTactics> gains{};
   for (Attempt& attempt : attempts_) {
     double& gain = gains[static_cast<int>(attempt.tactic)];
     gain = std::max(gain, just_below(best_.makespan) - attempt.result.makespan);
+    const std::string name = kNames[static_cast<int>(attempt.tactic)];
+    ++statistics[name + "_attempts"];
+    statistics[name + "_gains"] += attempt.result.makespan < just_below(best_.makespan) ? 1 : 0;
     if (attempt.result.makespan <= best.makespan) best = std::move(attempt.result);
   }
   const double most = *std::max_element(gains.begin(), gains.end());
-  for (int t = 0; t < kTactics; ++t) merit_[t] = 0.8 * merit_[t] + (most > 0 ? 2 * gains[t] / most : 0);
+  for (int t = 0; t < kTactics; ++t)
+    merit_[t] = kTuning.merit_memory * merit_[t] + (most > 0 ? kTuning.merit_reward * gains[t] / most : 0);
 }
 
 }  // namespace evenspan

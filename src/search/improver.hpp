@@ -1,11 +1,14 @@
-// The local-search improver: rounds of independent attempts on the best schedule so far.
+// The local-search improver: rounds of independent attempts on the best schedule so far, by simulated
+// annealing, beam search and large neighbourhood search. A smoothed linear relaxation, the guide, says which
+// pairs are worth trying.
 #pragma once
 
 #include <array>
 
 #include "bound/relaxation.hpp"
-#include "model/random.hpp"
 #include "search/anneal.hpp"
+#include "support/random.hpp"
+#include "support/statistics.hpp"
 
 namespace evenspan {
 
@@ -20,13 +23,13 @@ class Improver {
   /// Returns the attempt's makespan, which is infinite if it found nothing of use.
   double attempt(int index, Budget& budget);
   /// Replaces `best` by the round's best schedule if that is no worse.
-  void collect(Solution& best);
+  void collect(Solution& best, Statistics& statistics);
 
   /// Units that the bound finds promising.
   void suggest_units(std::vector<double> units) { suggested_ = std::move(units); }
 
  private:
-  enum class Tactic { restart, reheat, repack, regroup, quench };
+  enum class Tactic { restart, reheat, beam, neighbourhoods, quench };
   static constexpr int kTactics = 5;
 
   struct Attempt {
@@ -38,8 +41,8 @@ class Improver {
   Solution restart(Random& random, Budget& budget) const;
   Solution reheat(Random& random, Budget& budget) const;
   Solution quench(Random& random, Budget& budget) const;
-  Solution repack_all(Random& random, Budget& budget) const;
-  Solution regroup_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const;
+  Solution beam_on_all(Random& random, Budget& budget) const;
+  Solution neighbourhoods_from(Solution start, const Relaxation& guide, Random& random, Budget& budget) const;
   Solution cool(const Relaxation& guide, const Solution& start, double heat, Work quota, Random& random,
                 Budget& budget) const;
   Relaxation guide_for(std::vector<double> units, Budget& budget) const;

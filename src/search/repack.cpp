@@ -8,27 +8,49 @@
 namespace evenspan {
 namespace {
 
+struct RepackTuning {
+  int most_passes = 8;         ///< Of matching the temperature; each solves the relaxation again.
+  Spread matched{0.85, 1.2};   ///< A temperature within these factors of the right one will do.
+  Spread correction{0.1, 10};  ///< The most that one pass believes.
+  double damping = 0.6;        ///< The exponent of a correction; at 1 it overshoots.
+  /// Of a lattice, in temperatures: finer is as none, and coarser leaves no slack.
+  Spread coarseness{0.01, 50};
+  double misfit_time = 8;    ///< In capacities: what cannot fit must not look cheap either.
+  double fit_margin = 1e-9;  ///< For the rounding of scaled times.
+  Work setup = 2000;         ///< Work of making a group's instance,
+  Work per_task = 2;         ///< for each task,
+  Work per_pair = 12;        ///< and for each of the group's pairs.
+};
+constexpr RepackTuning kTuning;
+
+/// Slack s on a lattice of step h has the weight exp(-λ s / t), so its mean cost is t x / (e^x - 1) with x =
+/// λ h / t.
 double mean_slack_cost(const Relaxation& guide, const std::vector<double>& steps) {
   double total = 0;
   for (std::size_t k = 0; k < steps.size(); ++k) {
-    const double coarseness = std::min(guide.prices[k] * steps[k] / guide.temperature, 50.0);
-    const double share = coarseness > 0.01 ? coarseness / (portable_exp(coarseness) - 1) : 1;
-    total += std::min(guide.prices[k], share * guide.temperature);
+    const double coarseness =
+        std::min(guide.prices[k] * steps[k] / guide.temperature, kTuning.coarseness.high);
+    const double part = coarseness > kTuning.coarseness.low ? coarseness / (portable_exp(coarseness) - 1) : 1;
+    total += std::min(guide.prices[k], part * guide.temperature);
   }
   return total;
 }
 
-/// Solves `guide` near the temperature at which its shared tasks and the machines' slack use up exactly the
+/// Solves `guide` near the temperature at which its split tasks and the machines' slack use up exactly the
 /// distance from its value to `target`.
 void match_temperature(const Problem& problem, double target, const std::vector<double>& steps,
                        Relaxation& guide, Budget& budget) {
   double temperature = guide.temperature;
-  for (int pass = 0; pass < 8; ++pass) {
+  for (int pass = 0; pass < kTuning.most_passes; ++pass) {
     reprice(problem, temperature, guide, budget);
     const double used = std::max(0.0, guide.excess) + mean_slack_cost(guide, steps);
-    const double ratio = std::clamp((target - guide.value) / std::max(used, 1e-300), 0.1, 10.0);
-    if ((ratio > 0.85 && ratio < 1.2) || guide.value >= target || budget.deadline().passed()) return;
-    temperature = std::min(temperature * portable_exp(0.6 * portable_log(ratio)), target / problem.tasks);
+    const double ratio = std::clamp((target - guide.value) / std::max(used, 1e-300), kTuning.correction.low,
+                                    kTuning.correction.high);
+    if ((ratio > kTuning.matched.low && ratio < kTuning.matched.high) || guide.value >= target ||
+        budget.deadline().passed())
+      return;
+    temperature =
+        std::min(temperature * portable_exp(kTuning.damping * portable_log(ratio)), target / problem.tasks);
     if (temperature == guide.temperature) return;
   }
 }
@@ -65,17 +87,17 @@ std::vector<int> repack(const Problem& problem, const Relaxation& guide, const s
     tasks.push_back(i);
     for (int j = 0; j < m; ++j) {
       const int k = job.machines[j];
-      const double time =
-          Load{problem.instance.a(i, k), problem.instance.b(i, k)}.time(units[k]) / capacities[j];
-      data.a.push_back(time <= 1 + 1e-9 ? time : 8);  // What cannot fit must not look cheap either.
+      const double time = load_of(problem.instance, i, k).time(units[k]) / capacities[j];
+      data.a.push_back(time <= 1 + kTuning.fit_margin ? time : kTuning.misfit_time);
     }
   }
   data.tasks = static_cast<int>(tasks.size());
-  budget.spend(2000 + 2.0 * problem.tasks + 12.0 * static_cast<double>(data.a.size()));
+  budget.spend(kTuning.setup + kTuning.per_task * problem.tasks +
+               kTuning.per_pair * static_cast<double>(data.a.size()));
   if (tasks.empty()) return {};
   const Problem group(InstanceAccess::trusted(std::move(data), m), false);
   match_temperature(group, 1, steps, local, budget);
-  if (local.value > 1 + 1e-9) return {};
+  if (local.value > 1 + kTuning.fit_margin) return {};
   reprice(group, local.temperature * job.warmth, local, budget);
 
   const std::vector<int> packed = beam_search(group, local, steps, job.shape, random.next(), budget);

@@ -2,9 +2,9 @@
 #pragma once
 
 #include "bound/relaxation.hpp"
-#include "model/random.hpp"
 #include "search/beam.hpp"
-#include "search/solution.hpp"
+#include "split/solution.hpp"
+#include "support/random.hpp"
 
 namespace evenspan {
 

@@ -3,17 +3,29 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/parallel.hpp"
-#include "search/core.hpp"
+#include "search/candidates.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
+namespace {
+
+struct RoundingTuning {
+  double reach = 8;           ///< In temperatures: machines beyond it have no part of a task worth the name.
+  int most_choices = 12;      ///< More follow the relaxation better, and cost time.
+  double own_weight = 0.5;    ///< Of a task's time in its score: a half minimises the loads' squared error.
+  double excess_weight = 2;   ///< Higher prefers cheap pairs to even loads.
+  double least_claim = 1e-9;  ///< Of units beyond the first, so that their sum is above 0.
+};
+constexpr RoundingTuning kTuning;
+
+}  // namespace
 
 std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
                                 Random& random) {
   const int m = problem.machines;
   double left = problem.units - m;
   double claimed = 0;
-  for (double& own : units) claimed += own = std::max(1e-9, own - 1);
+  for (double& own : units) claimed += own = std::max(kTuning.least_claim, own - 1);
   const double scale = left / claimed * (1 - 1e-14);
   std::vector<std::pair<double, int>> order;
   for (int k = 0; k < m; ++k) {
@@ -36,39 +48,41 @@ Relaxation with_allowed_units(const Problem& problem, Relaxation guide, Budget& 
 
 std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed,
                                   Budget& budget) {
-  constexpr double kReach = 8;
-  const Core core(problem, guide, kReach * guide.temperature, 12, seed, budget);
+  const Candidates candidates(problem, guide, kTuning.reach * guide.temperature, kTuning.most_choices, seed,
+                              budget);
   struct Times {
     double whole;
     double shared;
   };
-  std::vector<Times> times(core.first_choice(problem.tasks));
+  std::vector<Times> times(candidates.first_choice(problem.tasks));
   parallel_for(problem.tasks, 200, [&](std::size_t task) {
     const auto i = static_cast<int>(task);
-    const std::span<const Choice> choices = core.choices(i);
-    Times* own = &times[core.first_choice(i)];
+    const std::span<const Choice> choices = candidates.choices(i);
+    Times* own = &times[candidates.first_choice(i)];
     double total = 0;
     for (std::size_t j = 0; j < choices.size(); ++j)
-      total += own[j].shared = portable_exp(-kReach * choices[j].excess);
+      total += own[j].shared = portable_exp(-kTuning.reach * choices[j].excess);
     for (std::size_t j = 0; j < choices.size(); ++j) {
       own[j].whole = guide.cost(problem, i, choices[j].machine) / guide.prices[choices[j].machine];
       own[j].shared = own[j].shared / total * own[j].whole;
     }
   });
-  // How far each machine's load would pass the relaxation's, if the tasks not yet placed kept their shares.
+  // How far each machine's load would pass the relaxation's, if the tasks not yet placed kept their
+  // fractions.
   std::vector<double> ahead(problem.machines, -guide.value);
   const Times* time = times.data();
   for (int i = 0; i < problem.tasks; ++i) {
-    for (const Choice& choice : core.choices(i)) ahead[choice.machine] += (time++)->shared;
+    for (const Choice& choice : candidates.choices(i)) ahead[choice.machine] += (time++)->shared;
   }
   std::vector<int> assignment(problem.tasks);
   time = times.data();
   for (int i = 0; i < problem.tasks; ++i) {
     double least = kInfinity;
     double added = 0;
-    for (const Choice& choice : core.choices(i)) {
+    for (const Choice& choice : candidates.choices(i)) {
       const auto [whole, shared] = *time++;
-      const double score = (ahead[choice.machine] -= shared) + whole * (0.5 + 2 * choice.excess);
+      const double score = (ahead[choice.machine] -= shared) +
+                           whole * (kTuning.own_weight + kTuning.excess_weight * choice.excess);
       if (!(score < least)) continue;
       least = score;
       added = whole;

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "bound/relaxation.hpp"
-#include "model/random.hpp"
+#include "support/random.hpp"
 
 namespace evenspan {
 
@@ -17,7 +17,8 @@ std::vector<double> round_units(const Problem& problem, std::vector<double> unit
 /// The relaxation solved again for the nearest units that the variant allows.
 Relaxation with_allowed_units(const Problem& problem, Relaxation guide, Budget& budget);
 
-/// Follows the relaxation's shares: each task goes to the one of its machines that is most behind its share.
+/// Follows the relaxation's fractions: each task goes to the one of its machines that is most behind its
+/// fraction.
 std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guide, std::uint64_t seed,
                                   Budget& budget);
 

@@ -1,24 +1,57 @@
 #include "solve/methods.hpp"
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 
 #include "construct/greedy.hpp"
 
 namespace evenspan {
+namespace {
 
-std::optional<Method> find_method(std::string_view name) {
-  const auto* const found = std::find(kMethodNames.begin(), kMethodNames.end(), name);
-  if (found == kMethodNames.end()) return std::nullopt;
-  return static_cast<Method>(found - kMethodNames.begin());
+std::vector<int> by_paper(const Instance& instance, const TaskList* list) {
+  return paper_assignment(instance, *list);
 }
 
-Method parse_method(std::string_view name) {
-  if (const auto method = find_method(name)) return *method;
-  throw InputError(
-      fmt::format("unknown method \"{}\"; the methods are {}", name, fmt::join(kMethodNames, ", ")));
+std::vector<int> by_lpt(const Instance& instance, const TaskList* list) {
+  return lpt_assignment(instance, *list);
+}
+
+std::vector<int> by_greedy(const Instance& instance, const TaskList* /*list*/) {
+  return greedy_assignment(instance);
+}
+
+constexpr Method kMethods[] = {
+    {"paper", by_paper, true, Method::Split::ladder, Method::Improvement::none},
+    {"lpt", by_lpt, true, Method::Split::equal, Method::Improvement::none},
+    {"greedy", by_greedy, false, Method::Split::best, Method::Improvement::none},
+    {"paper+split", by_paper, true, Method::Split::best, Method::Improvement::none},
+    {"paper+search", by_paper, true, Method::Split::best, Method::Improvement::search},
+    {"search", nullptr, false, Method::Split::best, Method::Improvement::search},
+    {"exact", nullptr, false, Method::Split::best, Method::Improvement::search_and_proof},
+};
+
+}  // namespace
+
+std::span<const Method> all_methods() {
+  return kMethods;
+}
+
+const Method* find_method(std::string_view name) {
+  const Method* found = std::ranges::find(kMethods, name, &Method::name);
+  return found == std::end(kMethods) ? nullptr : found;
+}
+
+std::string method_names() {
+  std::string names;
+  for (const Method& method : kMethods) names.append(names.empty() ? "" : ", ").append(method.name);
+  return names;
+}
+
+const Method& parse_method(std::string_view name) {
+  if (const Method* method = find_method(name)) return *method;
+  throw InputError(fmt::format("unknown method \"{}\"; the methods are {}", name, method_names()));
 }
 
 Bound parse_bound(std::string_view name) {
@@ -41,17 +74,15 @@ std::string to_string(StoppedBy reason) {
       static_cast<std::size_t>(reason));
 }
 
-Constructed construct(Method method, const Instance& instance, const TaskList* list, bool divisible,
+Constructed construct(const Method& method, const Instance& instance, const TaskList* list, bool divisible,
                       std::span<const double> betas) {
   Constructed made;
   Solution& solution = made.solution;
-  solution.assignment = method == Method::greedy ? greedy_assignment(instance)
-                        : method == Method::lpt  ? lpt_assignment(instance, *list)
-                                                 : paper_assignment(instance, *list);
+  solution.assignment = method.assign(instance, list);
   made.loads = loads_of(instance, solution.assignment);
   const auto units = static_cast<double>(instance.units());
-  if (method == Method::paper) made.trials = run_trials(made.loads, units, betas);
-  if (method == Method::paper || method == Method::lpt) {
+  if (method.split == Method::Split::ladder) made.trials = run_trials(made.loads, units, betas);
+  if (method.split != Method::Split::best) {
     solution.units = (divisible ? ladder_shares : round_shares)(instance.machines(), units, made.trials.beta);
   } else {
     solution.units = best_split(made.loads, units, divisible).units;

@@ -1,38 +1,49 @@
-// The methods by name, and those that need no search.
+// The table of built-in methods. A new one is a row in methods.cpp.
 #pragma once
 
-#include <array>
+#include <span>
 #include <string_view>
 
 #include "construct/paper.hpp"
-#include "evenspan/solve.hpp"
-#include "search/solution.hpp"
 #include "split/ladder.hpp"
+#include "split/solution.hpp"
 
 namespace evenspan {
 
-enum class Method { paper, lpt, greedy, paper_split, paper_search, search, exact };
+/// A method builds a schedule in one pass, improves one, or does the first and then the second.
+struct Method {
+  enum class Split { ladder, equal, best };
+  enum class Improvement { none, search, search_and_proof };
 
-inline constexpr std::array<std::string_view, 7> kMethodNames = {
-    "paper", "lpt", "greedy", "paper+split", "paper+search", "search", "exact"};
+  std::string_view name;
+  /// Null if it starts from the relaxation. The list is null unless it `uses_list`.
+  std::vector<int> (*assign)(const Instance& instance, const TaskList* list);
+  bool uses_list;
+  Split split;
+  Improvement improvement;
 
-std::optional<Method> find_method(std::string_view name);
+  bool randomised() const { return improvement != Improvement::none; }
+  bool proves() const { return improvement == Improvement::search_and_proof; }
+};
+
+std::span<const Method> all_methods();
+/// Null for an unknown name.
+const Method* find_method(std::string_view name);
+/// Their names between commas.
+std::string method_names();
+
 /// These throw InputError for an unknown name.
-Method parse_method(std::string_view name);
+const Method& parse_method(std::string_view name);
 Bound parse_bound(std::string_view name);
-
-inline bool is_randomised(Method method) {
-  return method >= Method::paper_search;
-}
 
 struct Constructed {
   Solution solution;
   Loads loads;
-  Trials trials;  ///< Only for Method::paper.
+  Trials trials;  ///< Only for Split::ladder.
 };
 
-/// Runs a method that is not randomised. `list` is needed by all but greedy.
-Constructed construct(Method method, const Instance& instance, const TaskList* list, bool divisible,
+/// The one-pass part of a method that has one.
+Constructed construct(const Method& method, const Instance& instance, const TaskList* list, bool divisible,
                       std::span<const double> betas);
 
 }  // namespace evenspan

@@ -1,23 +1,23 @@
 #include "solve/session.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numeric>
+#include <cassert>
 
 #include "construct/greedy.hpp"
-#include "model/parallel.hpp"
-#include "search/core.hpp"
 #include "search/improver.hpp"
 #include "search/rounding.hpp"
+#include "solve/rounds.hpp"
 
 namespace evenspan {
 namespace {
 
-/// Below this, an attempt would spend most of its work on getting ready.
-Work shortest_task(const Problem& problem) {
-  return 3e4 + 60.0 * std::min(problem.tasks, kFreeTasksPerMachine * problem.machines) * problem.machines +
-         200.0 * problem.tasks;
-}
+struct SessionTuning {
+  double proof_effort = 25;         ///< The work of `exact`, as a multiple of that of `search`.
+  double certificate_effort = 5;    ///< And that of raising a certificate afterwards.
+  double most_counted_pairs = 1e6;  ///< Past this the counting bound costs more than it can give.
+  double gap_margin = 1e-12;        ///< So that a goal which is ruled out meets --gap despite rounding.
+};
+constexpr SessionTuning kTuning;
 
 }  // namespace
 
@@ -27,8 +27,8 @@ Session::Session(const Instance& instance, const SolveOptions& options, std::siz
       tree_memory_(tree_memory),
       deadline_(options.time_limit, options.interrupted) {}
 
-void Session::allow_time(double share) {
-  if (options_.time_limit) deadline_.set_limit(share * *options_.time_limit);
+void Session::allow_time(double fraction) {
+  if (options_.time_limit) deadline_.set_limit(fraction * *options_.time_limit);
 }
 
 void Session::report(double makespan) {
@@ -44,6 +44,8 @@ void Session::report(double makespan) {
 }
 
 void Session::offer(Solution solution) {
+  assert(solution.assignment.empty() ||
+         solution.makespan == makespan_of(loads_of(instance_, solution.assignment), solution.units));
   keep_better(best_, std::move(solution));
   report(best_.makespan);
 }
@@ -54,6 +56,7 @@ void Session::forget_schedule() {
 
 bool Session::prepare() {
   if (!prepared_ && !deadline_.passed()) {
+    const PhaseTimer timer(statistics_, "relaxation");
     problem_.emplace(instance_, options_.divisible, deadline_);
     Budget unlimited(deadline_, kInfinity);
     if (!deadline_.passed()) root_ = root_relaxation(*problem_, unlimited);
@@ -70,6 +73,7 @@ void Session::bound_continuously() {
   if (bounds_.continuous) return;
   bounds_.continuous = bounds_.lower = 0;
   if (!prepare()) return;
+  const PhaseTimer timer(statistics_, "continuous_bound");
   Budget unlimited(deadline_, kInfinity);
   bounds_.proof = continuous_proof(*problem_, root_, unlimited);
   bounds_.continuous = bounds_.lower = bounds_.proof.target;
@@ -83,6 +87,7 @@ void Session::start_from_relaxation() {
   // The clock may run out before the relaxation is solved, and then a fair schedule must be at hand.
   Solution fallback = options_.time_limit && best_.assignment.empty() ? greedy() : Solution{};
   if (prepare()) {
+    const PhaseTimer timer(statistics_, "first_schedule");
     Budget unlimited(deadline_, kInfinity);
     const Relaxation guide = with_allowed_units(*problem_, root_, unlimited);
     if (!deadline_.passed())
@@ -92,39 +97,68 @@ void Session::start_from_relaxation() {
   if (best_.assignment.empty()) offer(greedy());
 }
 
-Work Session::work_limit(double effort_unit) const {
-  if (options_.time_limit && !options_.effort) return kInfinity;
-  const double pairs = static_cast<double>(instance_.tasks()) * instance_.machines();
-  return options_.effort.value_or(1) * effort_unit * (1e6 * std::sqrt(pairs) + 100 * pairs);
-}
-
 StoppedBy Session::search() {
   if (best_.assignment.empty()) start_from_relaxation();
-  return prepare() ? run_rounds(nullptr, work_limit(1)) : deadline_.reason();
+  return prepare() ? run_rounds(nullptr, work_limit(instance_, options_, 1)) : deadline_.reason();
+}
+
+void Session::raise_by_cheap_bounds() {
+  const PhaseTimer timer(statistics_, "cheap_bounds");
+  raise_bound(bounds_.proof.target);
+  if (Proof longest = longest_task_proof(*problem_); longest.target > bounds_.proof.target)
+    bounds_.proof = std::move(longest);
+  raise_bound(bounds_.proof.target);
+  if (reason_to_stop() || problem_->pairs() > kTuning.most_counted_pairs) return;
+  Budget unlimited(deadline_, kInfinity);
+  bounds_.proof = counting_proof(*problem_, std::move(bounds_.proof), goal(), unlimited);
+  raise_bound(bounds_.proof.target);
 }
 
 StoppedBy Session::search_and_prove() {
   start_from_relaxation();
   bound_continuously();
   if (!prepare()) return reason_to_stop().value_or(StoppedBy::time);
-  raise_bound(bounds_.proof.target);
   Prices prices = bounds_.proof.target > 0 ? bounds_.proof.prices : prices_of(*problem_, root_);
-  Budget unlimited(deadline_, kInfinity);
-  if (Proof longest = longest_task_proof(*problem_); longest.target > bounds_.proof.target)
-    bounds_.proof = std::move(longest);
-  raise_bound(bounds_.proof.target);
-  if (!reason_to_stop() && problem_->pairs() <= 1e6)
-    bounds_.proof = counting_proof(*problem_, std::move(bounds_.proof), goal(), unlimited);
-  raise_bound(bounds_.proof.target);
+  raise_by_cheap_bounds();
   Prover prover(*problem_, bounds_.proof, std::move(prices), tree_memory_);
-  const StoppedBy reason = run_rounds(&prover, work_limit(25));
+  const StoppedBy reason = run_rounds(&prover, work_limit(instance_, options_, kTuning.proof_effort));
   if (options_.certify) {
-    Budget budget(deadline_, work_limit(5));
+    const PhaseTimer timer(statistics_, "certificate");
+    Budget budget(deadline_, work_limit(instance_, options_, kTuning.certificate_effort));
     prover.certify(budget);
   }
+  prover.add_statistics(statistics_);
   bounds_.proof = prover.proof();
   if (bounds_.proof.target > 0) bounds_.proof.target = problem_->lift(bounds_.proof.target);
   return reason;
+}
+
+// In each round the improver attacks the best schedule from above, while the prover tries to rule out the
+// makespans just below it. Then each hears what the other found.
+StoppedBy Session::run_rounds(Prover* prover, Work limit) {
+  const PhaseTimer timer(statistics_, "rounds");
+  Improver improver(*problem_, root_, options_.seed);
+  RoundDealer dealer(*problem_, deadline_, limit, prover != nullptr, options_.threads);
+  while (!reason_to_stop()) {
+    if (dealer.used_up()) return StoppedBy::effort;
+    const Round round = dealer.next_round();
+    const int attempts =
+        dealer.deal(prover != nullptr ? prover->plan(goal(), round.width, round.slice) : std::vector<Work>());
+    improver.plan(best_, prover != nullptr ? bounds_.lower.value_or(0) : 0, attempts, dealer.planning());
+
+    dealer.run([&](int task, Budget& budget) { report(prover->work(task, budget)); },
+               [&](int task, Budget& budget) { report(improver.attempt(task, budget)); });
+
+    improver.collect(best_, statistics_);
+    if (prover != nullptr) {
+      prover->collect(best_);
+      raise_bound(prover->ruled_out());
+      improver.suggest_units(prover->promising_units());
+    }
+    report(best_.makespan);
+    ++statistics_["rounds"];
+  }
+  return reason_to_stop().value_or(StoppedBy::done);
 }
 
 std::optional<StoppedBy> Session::reason_to_stop() const {
@@ -136,77 +170,7 @@ std::optional<StoppedBy> Session::reason_to_stop() const {
 }
 
 double Session::goal() const {
-  return std::min(just_below(best_.makespan), best_.makespan / (1 + options_.gap) * (1 + 1e-12));
-}
-
-// Under a work budget the shape of the rounds follows from the work alone; under a clock it follows the pool.
-// A search spends all of its budget, so a large one starts wide. A proof may come at any time, so it does
-// not.
-double Session::first_width(bool proving, Work limit) const {
-  constexpr Work kEach = 1e8;
-  constexpr double kWidest = 160;  // Attempts differ in length, so 64 cores need more than 64.
-  if (deadline_.limit()) return options_.threads > 0 ? options_.threads : pool_threads();
-  return proving ? 1 : std::min(kWidest, limit / kEach);
-}
-
-// Rounds grow in the length of their tasks and in their number, and shrink as the time runs out.
-Session::Round Session::shape_round(Work wanted, Work spent, Work limit, double least_width,
-                                    double seconds_before) const {
-  Work total = std::min(wanted, std::max(limit - spent, 0.1 * wanted));
-  const Work shortest = shortest_task(*problem_);
-  double width = std::max(std::sqrt(total / 1e6), least_width);
-  if (deadline_.limit() && spent > 0) {
-    const double now = deadline_.elapsed();
-    const double rate = spent / std::max(now - seconds_before, 1e-6);
-    total = std::min(
-        total, rate * std::min(2.0, std::max(0.4 * (*deadline_.limit() - now), 0.02 * *deadline_.limit())));
-    width = std::min(width, 4 * least_width);
-  }
-  const int count = static_cast<int>(std::clamp(std::min(width, total / shortest), 2.0, 1.0 * kMaxThreads));
-  return {count, std::max(shortest, total / count)};
-}
-
-StoppedBy Session::run_rounds(Prover* prover, Work limit) {
-  Improver improver(*problem_, root_, options_.seed);
-  const double begin = deadline_.elapsed();
-  Work spent = 0;
-  int hurried = 0;
-  const double least_width = first_width(prover != nullptr, limit);
-  for (Work wanted = std::max(3.0, least_width) * shortest_task(*problem_); !reason_to_stop();) {
-    if (spent >= limit) return StoppedBy::effort;
-    const auto [width, slice] = shape_round(wanted, spent, limit, least_width, begin);
-    std::vector<Work> quotas = prover != nullptr ? prover->plan(goal(), width, slice) : std::vector<Work>();
-    const auto proving = static_cast<int>(quotas.size());
-    const Work left = width * slice - std::accumulate(quotas.begin(), quotas.end(), 0.0);
-    const int attempts = std::max(1, static_cast<int>(std::lround(left / slice)));
-    quotas.resize(proving + attempts, std::max(0.2 * slice, left / attempts));
-
-    Budget planning(deadline_, kInfinity);
-    const double floor = prover != nullptr ? bounds_.lower.value_or(0) : 0;
-    improver.plan(best_, floor, attempts, planning);
-    std::vector<Work> used(quotas.size());
-    parallel_for(quotas.size(), slice, [&](std::size_t task) {
-      const auto index = static_cast<int>(task);
-      Budget budget(deadline_, quotas[task]);
-      report(index < proving ? prover->work(index, budget) : improver.attempt(index - proving, budget));
-      used[task] = std::max(budget.spent(), 0.05 * quotas[task]);
-    });
-    spent = std::accumulate(used.begin(), used.end(), spent + planning.spent());
-
-    // A prover that finished early has news, and a short round lets it act on that soon.
-    const bool early = proving > 0 && std::accumulate(used.begin(), used.begin() + proving, 0.0) <
-                                          0.5 * (width * slice - left);
-    wanted = std::clamp(wanted * (early && ++hurried <= 20 ? 0.8 : 1.4), 1e5, 1e12);
-
-    improver.collect(best_);
-    if (prover != nullptr) {
-      prover->collect(best_);
-      raise_bound(prover->ruled_out());
-      improver.suggest_units(prover->promising_units());
-    }
-    report(best_.makespan);
-  }
-  return reason_to_stop().value_or(StoppedBy::done);
+  return std::min(just_below(best_.makespan), best_.makespan / (1 + options_.gap) * (1 + kTuning.gap_margin));
 }
 
 }  // namespace evenspan

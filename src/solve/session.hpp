@@ -6,7 +6,8 @@
 
 #include "bound/continuous.hpp"
 #include "exact/prover.hpp"
-#include "search/solution.hpp"
+#include "split/solution.hpp"
+#include "support/statistics.hpp"
 
 namespace evenspan {
 
@@ -21,8 +22,8 @@ class Session {
   /// Both must outlive the session.
   Session(const Instance& instance, const SolveOptions& options, std::size_t tree_memory = kTreeMemory);
 
-  /// Sets the deadline to this share of the time limit, counted from the session's start.
-  void allow_time(double share);
+  /// Sets the deadline to this fraction of the time limit, counted from the session's start.
+  void allow_time(double fraction);
 
   /// Takes the schedule if it is the best so far.
   void offer(Solution solution);
@@ -42,20 +43,14 @@ class Session {
   const Solution& best() const { return best_; }
   const Bounds& bounds() const { return bounds_; }
   const Deadline& deadline() const { return deadline_; }
+  const Statistics& statistics() const { return statistics_; }
 
  private:
-  struct Round {
-    int width;
-    Work slice;
-  };
-
   bool prepare();
   void start_from_relaxation();
   void raise_bound(double ruled_out);
   void report(double makespan);
-  Work work_limit(double effort_unit) const;
-  double first_width(bool proving, Work limit) const;
-  Round shape_round(Work wanted, Work spent, Work limit, double least_width, double seconds_before) const;
+  void raise_by_cheap_bounds();
   std::optional<StoppedBy> reason_to_stop() const;
   double goal() const;
   StoppedBy run_rounds(Prover* prover, Work limit);
@@ -69,6 +64,7 @@ class Session {
   bool prepared_ = false;  ///< Whether both of those are complete.
   Solution best_;
   Bounds bounds_;
+  Statistics statistics_;
   bool reporting_ = true;
   std::mutex report_lock_;
   Progress reported_{0, kInfinity, {}};

@@ -14,7 +14,7 @@ void check_options(const SolveOptions& options);
 Solution accept_schedule(const Instance& instance, bool divisible, Schedule schedule);
 
 /// Runs a randomised method in the session.
-StoppedBy run_randomised(Method method, const Instance& instance, const SolveOptions& options,
+StoppedBy run_randomised(const Method& method, const Instance& instance, const SolveOptions& options,
                          Session& session);
 
 /// Computes the bound that `options.bound` names, leaving the session without a schedule.

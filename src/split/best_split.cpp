@@ -1,5 +1,6 @@
 #include "split/best_split.hpp"
 
+#include <cassert>
 #include <cmath>
 #include <numeric>
 #include <queue>
@@ -102,6 +103,7 @@ BestSplit best_whole_split(const Loads& loads, double units) {
     latest.pop();
     latest.emplace(loads[k].time(split.units[k] += 1), -k);
   }
+  assert(std::accumulate(split.units.begin(), split.units.end(), 0.0) == units);
   split.makespan = makespan_of(loads, split.units);
   return split;
 }

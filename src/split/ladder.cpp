@@ -7,7 +7,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "model/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {

@@ -13,7 +13,7 @@
 #include <cerrno>
 #include <thread>
 
-#include "io/output_file.hpp"
+#include "text/output_file.hpp"
 
 namespace evenspan {
 

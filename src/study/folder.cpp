@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "model/parallel.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {
@@ -63,17 +63,17 @@ bool fill_hashes(std::vector<std::string>& hashes, const std::vector<std::string
 void overlay(std::vector<Stretch>& stretches, const Stretch& top) {
   std::vector<Stretch> parts = {top};
   for (const Stretch& old : stretches) {
-    const bool apart = old.share != top.share;
+    const bool apart = old.shard != top.shard;
     if (apart || old.first < top.first)
-      parts.push_back({old.maker, old.share, old.first, apart ? old.end : std::min(old.end, top.first)});
+      parts.push_back({old.maker, old.shard, old.first, apart ? old.end : std::min(old.end, top.first)});
     if (!apart && old.end > top.end)
-      parts.push_back({old.maker, old.share, std::max(old.first, top.end), old.end});
+      parts.push_back({old.maker, old.shard, std::max(old.first, top.end), old.end});
   }
-  std::ranges::sort(parts, {}, [](const Stretch& part) { return std::pair(part.share, part.first); });
+  std::ranges::sort(parts, {}, [](const Stretch& part) { return std::pair(part.shard, part.first); });
   stretches.clear();
   for (Stretch& part : parts) {
     Stretch* last = stretches.empty() ? nullptr : &stretches.back();
-    if (last != nullptr && last->share == part.share && last->end == part.first &&
+    if (last != nullptr && last->shard == part.shard && last->end == part.first &&
         last->maker.same_build(part.maker)) {
       last->end = part.end;
     } else {
@@ -129,6 +129,7 @@ void claim_folder(Plan& plan) {
   const ManifestLock lock(plan);
   if (const std::optional<Manifest> stored = check_folder(plan)) {
     fill_hashes(plan.file_hashes, stored->plan.file_hashes);
+    plan.row_format = stored->plan.row_format;
   } else {
     write_manifest({plan, Maker::current()});
   }
@@ -167,22 +168,22 @@ void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<
 std::vector<Stretch> makers_of(const Manifest& manifest, const std::vector<std::int64_t>& done) {
   std::vector<Stretch> made;
   auto later = manifest.continued_by.begin();
-  for (int share = 0; share < std::ssize(done); ++share) {
+  for (int shard = 0; shard < std::ssize(done); ++shard) {
     std::int64_t place = 0;
     const auto add = [&](const Maker& maker, std::int64_t end) {
-      end = std::min(end, done[share]);
-      if (place < end) made.push_back({maker, share, std::exchange(place, end), end});
+      end = std::min(end, done[shard]);
+      if (place < end) made.push_back({maker, shard, std::exchange(place, end), end});
     };
-    for (; later != manifest.continued_by.end() && later->share == share; ++later) {
+    for (; later != manifest.continued_by.end() && later->shard == shard; ++later) {
       add(manifest.begun_by, later->first);
       add(later->maker, later->end);
     }
-    add(manifest.begun_by, done[share]);
+    add(manifest.begun_by, done[shard]);
   }
   return made;
 }
 
-fs::path share_folder(const Plan& plan, int shard) {
+fs::path shard_folder(const Plan& plan, int shard) {
   const fs::path folder = plan.options.out;
   return plan.options.shards == 1 ? folder : folder / "shares" / std::to_string(shard);
 }

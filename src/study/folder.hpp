@@ -13,25 +13,25 @@ std::vector<std::string> hash_files(Plan& plan);
 
 /// Throws InputError unless the folder is free for the study or holds it. Returns what it holds.
 std::optional<Manifest> check_folder(const Plan& plan);
-/// check_folder(), and then starts the study there or takes the stored hashes of files that are now away.
+/// check_folder(), and then starts the study there or takes from the stored one its columns, and the hashes
+/// of files that are now away.
 void claim_folder(Plan& plan);
 /// Records a raised number of instances, and the hashes of files that could not be read before.
 void update_plan(const Plan& plan);
 
-/// The places from `first` up to `second` in a share.
+/// The places from `first` up to `second` in a shard.
 using Span = std::pair<std::int64_t, std::int64_t>;
 
-/// Records that this build makes these instances of the plan's share, and warns if others made other ones.
+/// Records that this build makes these instances of the plan's shard, and warns if others made other ones.
 void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<std::string>& warnings);
 /// Who made what, for shares that hold these many instances.
 std::vector<Stretch> makers_of(const Manifest& manifest, const std::vector<std::int64_t>& done);
 
-/// Where a share keeps its results.
-std::filesystem::path share_folder(const Plan& plan, int shard);
+/// Where a shard keeps its results.
+std::filesystem::path shard_folder(const Plan& plan, int shard);
 
-/// The streams that this plan's stores have.
-inline std::array<bool, kStreams> streams_of(const Plan& plan) {
-  return {true, plan.trials() > 0, plan.options.keep_schedules};
+inline StoreLayout layout_of(const Plan& plan) {
+  return {plan.row_format.header(), {true, plan.trials() > 0, plan.options.keep_schedules}};
 }
 
 }  // namespace evenspan

@@ -7,24 +7,24 @@
 
 namespace evenspan {
 
-std::vector<std::int64_t> gather_shares(const Plan& plan, const Deadline& stop) {
+std::vector<std::int64_t> gather_shards(const Plan& plan, const Deadline& stop) {
   const int shards = plan.options.shards;
-  Store store(plan.options.out, File::Mode::write, streams_of(plan));
+  Store store(plan.options.out, File::Mode::write, layout_of(plan));
   store.finish_replacing();
   InstanceReader earlier(plan, store.folder());
-  std::vector<InstanceReader> shares;
-  shares.reserve(shards);
-  for (int shard = 0; shard < shards; ++shard) shares.emplace_back(plan, share_folder(plan, shard));
+  std::vector<InstanceReader> readers;
+  readers.reserve(shards);
+  for (int shard = 0; shard < shards; ++shard) readers.emplace_back(plan, shard_folder(plan, shard));
   std::vector<std::int64_t> counts(shards);
   const std::uint64_t lines_before = store.lines();
   std::uint64_t lines = 1;
   store.replace([&](const Store& draft) {
     InstanceWriter writer(draft);
-    const Share whole(plan, 0, 1);
+    const Shard whole(plan, 0, 1);
     for (std::int64_t place = 0; place < whole.size() && !stop.passed(); ++place) {
-      const int shard = Share::owner(whole[place], shards);
+      const int shard = Shard::owner(whole[place], shards);
       const std::optional<StoredInstance> gathered = earlier.next(whole[place]);
-      const std::optional<StoredInstance> own = shares[shard].next();
+      const std::optional<StoredInstance> own = readers[shard].next();
       if (!own && !gathered) continue;
       writer.add(own ? *own : *gathered);
       ++counts[shard];
@@ -43,13 +43,13 @@ std::vector<std::int64_t> gather_shares(const Plan& plan, const Deadline& stop) 
   return counts;
 }
 
-Position restore_share(const Plan& plan, const Store& store, const Deadline& stop) {
+Position restore_shard(const Plan& plan, const Store& store, const Deadline& stop) {
   InstanceWriter writer(store);
   InstanceReader earlier(plan, plan.options.out);
-  const Share whole(plan, 0, 1);
+  const Shard whole(plan, 0, 1);
   for (std::int64_t place = 0; place < whole.size() && !stop.passed(); ++place) {
     const std::optional<StoredInstance> gathered = earlier.next(whole[place]);
-    if (Share::owner(whole[place], plan.options.shards) != plan.options.shard) continue;
+    if (Shard::owner(whole[place], plan.options.shards) != plan.options.shard) continue;
     if (!gathered) break;
     writer.add(*gathered);
   }

@@ -1,4 +1,4 @@
-// From the shares' stores to the study's own, and back.
+// From the shards' stores to the study's own, and back.
 #pragma once
 
 #include "study/plan.hpp"
@@ -6,12 +6,12 @@
 
 namespace evenspan {
 
-/// Puts every instance that a share or an earlier gathering holds into the study's own store, in the order of
-/// an unsharded run. Returns how many of each share that has. Throws InputError rather than leave fewer rows
+/// Puts every instance that a shard or an earlier gathering holds into the study's own store, in the order of
+/// an unsharded run. Returns how many of each shard that has. Throws InputError rather than leave fewer rows
 /// there.
-std::vector<std::int64_t> gather_shares(const Plan& plan, const Deadline& stop);
+std::vector<std::int64_t> gather_shards(const Plan& plan, const Deadline& stop);
 
-/// Fills the empty store of the plan's share with what was gathered from it before. Returns the store's end.
-Position restore_share(const Plan& plan, const Store& store, const Deadline& stop);
+/// Fills the empty store of the plan's shard with what was gathered from it before. Returns the store's end.
+Position restore_shard(const Plan& plan, const Store& store, const Deadline& stop);
 
 }  // namespace evenspan

@@ -1,26 +1,27 @@
 #include "study/instances.hpp"
 
-#include "io/number.hpp"
-#include "model/ranges.hpp"
-#include "study/row.hpp"
+#include "study/folder.hpp"
+#include "text/number.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::size_t kReadBytes = 1U << 14U;  // Each of many shares holds this much at a time.
+constexpr std::size_t kReadBytes = 1U << 14U;  // Each of many shards holds this much at a time.
 constexpr std::size_t kWrittenBytes = 1U << 17U;
 
 bool is_row_of(const Plan& plan, InstanceId id, std::string_view rows) {
   const GridCell& cell = plan.cells[id.cell];
-  const StoredRow row = take_row(rows);
+  const StoredRow row = plan.row_format.take(rows);
   if (row.instance != (cell.file < 0 ? std::to_string(id.number) : row_text(plan.options.files[cell.file])))
     return false;
   if (row.unread()) return true;
-  const std::vector<std::string_view> parts = split_at(row.cell, ',');
-  const auto number = [&](std::size_t j) { return parse_plain(parts.at(j)).value_or(1); };
-  return (cell.file >= 0 || (parts[0] == plan.options.family[cell.family] && number(1) == cell.tasks)) &&
-         (cell.machines == 0 || number(2) == cell.machines) &&
-         (!cell.units || number(3) == static_cast<double>(cell.units->units(static_cast<int>(number(2)))));
+  const auto number = [](std::string_view field) { return parse_plain(field).value_or(1); };
+  const double machines = number(row.machines);
+  return (cell.file >= 0 ||
+          (row.family == plan.options.family[cell.family] && number(row.tasks) == cell.tasks)) &&
+         (cell.machines == 0 || machines == cell.machines) &&
+         (!cell.units ||
+          number(row.units) == static_cast<double>(cell.units->units(static_cast<int>(machines))));
 }
 
 std::size_t after_lines(std::string_view bytes, std::size_t from, std::size_t lines) {
@@ -51,8 +52,9 @@ bool InstanceReader::refill() {
   if (ended_) return false;
   block_ = {};
   used_ = {};
-  const Store store(folder_, File::Mode::read);
-  while (block_.bytes[kRows].size() < kReadBytes && store.read(at_, block_)) {
+  const Store store(folder_, File::Mode::read, layout_of(plan_));
+  Position& at = at_ ? *at_ : at_.emplace(store.start());
+  while (block_.bytes[kRows].size() < kReadBytes && store.read(at, block_)) {
   }
   ended_ = block_.instances == 0;
   return !ended_;

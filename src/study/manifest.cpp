@@ -6,12 +6,12 @@
 #include <fstream>
 #include <limits>
 
-#include "io/json_reader.hpp"
-#include "io/json_writer.hpp"
-#include "io/output_file.hpp"
-#include "model/kernels.hpp"
-#include "model/parallel.hpp"
-#include "model/version.hpp"
+#include "support/kernels.hpp"
+#include "support/parallel.hpp"
+#include "support/version.hpp"
+#include "text/json_reader.hpp"
+#include "text/json_writer.hpp"
+#include "text/output_file.hpp"
 
 namespace evenspan {
 namespace {
@@ -19,6 +19,10 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int kFormatVersion = 2;
+/// The header of results.csv, where study.json does not give it.
+constexpr const char* kFormat1Header =
+    "instance,family,tasks,machines,units,seed,method,repeat,makespan,lemma1,continuous_bound,lower_bound,"
+    "gap_to_lemma1,gap_to_continuous,gap,gap_to_optimum,status,stopped_by,beta,seconds,error";
 
 /// What study.json holds of a plan beyond its options.
 struct Extras {
@@ -29,7 +33,7 @@ struct Extras {
   std::vector<std::string> file_hashes;
 };
 
-/// Calls visit(key, field) for everything that decides a study's rows. Writing, reading and comparing share
+/// Calls visit(key, field) for everything that decides a study's rows. Writing, reading and comparing shard
 /// it.
 template <class Visit>
 void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
@@ -152,7 +156,7 @@ void each_field_of_maker(Record& maker, Visit visit) {
 
 template <class Record, class Visit>
 void each_field_of_stretch(Record& stretch, Visit visit) {
-  visit("share", stretch.share);
+  visit("shard", stretch.shard);
   visit("first", stretch.first);
   visit("end", stretch.end);
   each_field_of_maker(stretch.maker, visit);
@@ -189,7 +193,7 @@ void write_manifest(const Manifest& manifest) {
     each_field_of_stretch(stretch, add);
     json.close('}');
   }
-  json.close(']').key("plan").open('{');
+  json.close(']').member("header", trimmed(manifest.plan.row_format.header())).key("plan").open('{');
   each_setting(manifest.plan, add);
   write_file(fs::path(manifest.plan.options.out) / "study.json", json.close('}').close('}').finish());
 }
@@ -212,6 +216,7 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   JsonReader json(text);
   std::optional<Plan> plan;
   int format_version = 0;
+  std::string header = kFormat1Header;
   Maker begun_by;
   std::vector<Stretch> continued_by;
   json.object([&](const std::string& key, const char* place) {
@@ -222,6 +227,8 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
                                         format_version, kFormatVersion));
     } else if (key == "plan") {
       plan.emplace(load_plan(text, json, folder));
+    } else if (key == "header") {
+      load(json, header);
     } else if (key == "continued_by") {
       json.array([&] { continued_by.push_back(load_stretch(json)); });
     } else {
@@ -234,10 +241,11 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   if (!plan || format_version < 1)
     text.fail("it lacks a format version or a plan, so it is no study of ours");
   for (const Stretch& stretch : continued_by) {
-    if (stretch.share < 0 || stretch.share >= plan->options.shards || stretch.first < 0 ||
+    if (stretch.shard < 0 || stretch.shard >= plan->options.shards || stretch.first < 0 ||
         stretch.first >= stretch.end)
       text.fail("continued_by names instances that the plan does not have");
   }
+  plan->row_format = RowFormat(header);
   return {*std::move(plan), std::move(begun_by), std::move(continued_by)};
 }
 

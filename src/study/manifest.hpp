@@ -3,8 +3,8 @@
 
 #include <filesystem>
 
-#include "io/text.hpp"
 #include "study/plan.hpp"
+#include "text/text.hpp"
 
 namespace evenspan {
 
@@ -24,10 +24,10 @@ struct Maker {
   std::string name() const;
 };
 
-/// The instances from `first` up to `end` of one share, counted from 0 in the order of its rows.
+/// The instances from `first` up to `end` of one shard, counted from 0 in the order of its rows.
 struct Stretch {
   Maker maker;
-  int share = 0;
+  int shard = 0;
   std::int64_t first = 0;
   std::int64_t end = 0;
 };

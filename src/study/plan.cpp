@@ -6,13 +6,22 @@
 #include <algorithm>
 #include <set>
 
-#include "io/instance_reader.hpp"
+#include "formats/instance_reader.hpp"
 #include "model/limits.hpp"
-#include "model/ranges.hpp"
 #include "solve/solve.hpp"
+#include "support/ranges.hpp"
 
 namespace evenspan {
 namespace {
+
+/// How many instances of quick methods are stored together.
+struct BlockTuning {
+  Work work = 3e6;              ///< Longer blocks save writes, and lose more to a kill.
+  double most_instances = 512;  ///< Bounds the memory of blocks under way.
+  Work per_instance = 2000;     ///< Its rows.
+  Work per_pair = 4;            ///< Drawing it, and the methods' passes.
+};
+constexpr BlockTuning kBlocks;
 
 constexpr double kMaxCells = 1e6;
 constexpr double kMaxInstances = 1e13;
@@ -38,7 +47,8 @@ void fill_defaults(StudyOptions& options) {
     throw InputError(fmt::format("unknown preset {}; the one preset is paper", shown(options.preset)));
   }
   const bool preset = !options.preset.empty();
-  if (preset) fill(options.methods, {kMethodNames.begin(), kMethodNames.end()});
+  if (preset)
+    fill(options.methods, {"paper", "lpt", "greedy", "paper+split", "paper+search", "search", "exact"});
   if (options.custom_methods.empty()) fill(options.methods, {"paper", "lpt", "search"});
   const std::span<const double> betas = betas_or_default({});
   fill(options.betas, {betas.begin(), betas.end()});
@@ -88,7 +98,7 @@ void check_counts(const StudyOptions& options) {
 }
 
 void add_methods(Plan& plan) {
-  const auto add = [&](const std::string& name, std::optional<Method> method, bool randomised) {
+  const auto add = [&](const std::string& name, const Method* method, bool randomised) {
     for (int repeat = 0; repeat < (randomised ? plan.options.repeats : 1); ++repeat)
       plan.runs.push_back({static_cast<int>(plan.method_names.size()), repeat});
     if (std::ssize(plan.runs) > kMaxRuns)
@@ -97,14 +107,14 @@ void add_methods(Plan& plan) {
     plan.built_in.push_back(method);
   };
   for (const std::string& name : plan.options.methods)
-    add(name, parse_method(name), is_randomised(parse_method(name)));
+    add(name, &parse_method(name), parse_method(name).randomised());
   for (const CustomMethod& method : plan.options.custom_methods) {
-    if (trimmed(method.name).empty() || find_method(method.name) ||
+    if (trimmed(method.name).empty() || find_method(method.name) != nullptr ||
         utf8_prefix(method.name) < method.name.size()) {
       throw InputError(
           fmt::format("the custom method {} needs a name of its own, in UTF-8", shown(method.name)));
     }
-    add(method.name, std::nullopt, method.randomised);
+    add(method.name, nullptr, method.randomised);
   }
   refuse_repeats(plan.method_names, "methods");
 }
@@ -198,6 +208,11 @@ std::optional<int> Plan::method_index(std::string_view name) const {
                                      : std::optional(static_cast<int>(found - method_names.begin()));
 }
 
+bool Plan::has_prover() const {
+  return std::ranges::any_of(built_in,
+                             [](const Method* method) { return method != nullptr && method->proves(); });
+}
+
 ReadOptions Plan::read_options(const GridCell& cell) const {
   return {{},
           options.encoding,
@@ -210,16 +225,19 @@ ReadOptions Plan::read_options(const GridCell& cell) const {
 }
 
 std::int64_t Plan::block_size() const {
-  const bool quick = std::all_of(built_in.begin(), built_in.end(),
-                                 [](const auto& method) { return method && !is_randomised(*method); });
+  const bool quick = std::all_of(built_in.begin(), built_in.end(), [](const Method* method) {
+    return method != nullptr && !method->randomised();
+  });
   if (!quick || options.bound != Bound::none || !options.files.empty()) return 1;
   double work = 0;
   for (const GridCell& cell : cells)
-    work += 2000 + (4.0 * cell.tasks + static_cast<double>(trials())) * cell.machines;
-  return static_cast<std::int64_t>(std::clamp(3e6 * static_cast<double>(cells.size()) / work, 1.0, 512.0));
+    work += kBlocks.per_instance +
+            (kBlocks.per_pair * cell.tasks + static_cast<double>(trials())) * cell.machines;
+  return static_cast<std::int64_t>(
+      std::clamp(kBlocks.work * static_cast<double>(cells.size()) / work, 1.0, kBlocks.most_instances));
 }
 
-Share::Share(const Plan& plan, int index, int count) : count_(count) {
+Shard::Shard(const Plan& plan, int index, int count) : count_(count) {
   for (int cell = 0; cell < std::ssize(plan.cells); ++cell) {
     period_.push_back({((index - cell) % count + count) % count, cell});
     size_ += plan.instances / count + (period_.back().number < plan.instances % count ? 1 : 0);

@@ -8,6 +8,7 @@
 #include "evenspan/study.hpp"
 #include "model/family.hpp"
 #include "solve/methods.hpp"
+#include "study/row.hpp"
 
 namespace evenspan {
 
@@ -52,7 +53,9 @@ struct Plan {
   /// The numbers that ladder.bin keeps for each instance.
   std::size_t trials() const { return method_index("paper") ? options.betas.size() + 1 : 0; }
   ReadOptions read_options(const GridCell& cell) const;
-  bool has_bound() const { return options.bound != Bound::none || method_index("exact"); }
+  bool has_bound() const { return options.bound != Bound::none || has_prover(); }
+  /// Whether one of its methods proves bounds of its own.
+  bool has_prover() const;
   /// The instances to compute and store together: enough to make a task and a write pay.
   std::int64_t block_size() const;
 
@@ -61,16 +64,17 @@ struct Plan {
   std::vector<Family> families;
   std::vector<GridCell> cells;
   std::vector<std::string> method_names;
-  std::vector<std::optional<Method>> built_in;  ///< By method; empty for the user's own.
+  std::vector<const Method*> built_in;  ///< By method; null for the user's own.
   std::vector<Run> runs;
+  RowFormat row_format;                  ///< A study keeps the columns that it began with.
   std::vector<std::string> file_hashes;  ///< Set by hash_files(), or from study.json.
 };
 
 /// Instances are ordered by number and then by cell, so that more of them only append rows.
-/// A share takes those whose number + cell leaves its remainder, which is an even part of every cell.
-class Share {
+/// A shard takes those whose number + cell leaves its remainder, which is an even part of every cell.
+class Shard {
  public:
-  Share(const Plan& plan, int index, int count);
+  Shard(const Plan& plan, int index, int count);
 
   std::int64_t size() const { return size_; }
   InstanceId operator[](std::int64_t place) const {

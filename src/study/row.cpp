@@ -5,17 +5,26 @@
 #include <charconv>
 #include <cmath>
 
-#include "io/csv.hpp"
-#include "io/json_writer.hpp"
 #include "solve/solve.hpp"
+#include "support/ranges.hpp"
+#include "text/csv.hpp"
+#include "text/json_writer.hpp"
 
 namespace evenspan {
-namespace {
 
-void append_cell(std::string& out, std::optional<double> value) {
-  if (value) append_number(out, *value);
-  out += ',';
-}
+/// All that a row is written from. The figures are empty for a failed run.
+struct RowSource {
+  const RowLabel& label;
+  const Outcome& outcome;
+  std::optional<double> makespan{};
+  std::optional<double> lemma1{};
+  std::optional<double> continuous_bound{};
+  std::optional<double> lower_bound{};
+  std::optional<double> optimum{};
+  std::optional<double> beta{};
+};
+
+namespace {
 
 void append_seconds(std::string& out, double seconds) {
   constexpr std::int64_t kBillion = 1'000'000'000;
@@ -27,25 +36,133 @@ void append_seconds(std::string& out, double seconds) {
   out.append(digits.data(), end - digits.data());
 }
 
-std::string_view take_cell(std::string_view& rows) {
+std::string_view take_field(std::string_view& line) {
   std::size_t end = 0;
-  for (bool quoted = false; end < rows.size() && (quoted || rows[end] != ','); ++end)
-    quoted ^= rows[end] == '"';
-  const std::string_view cell = rows.substr(0, end);
-  rows.remove_prefix(std::min(rows.size(), end + 1));
-  return cell;
-}
-
-double take_number(std::string_view& rows) {
-  double value = NAN;
-  const char* end = rows.starts_with(',')
-                        ? rows.data()
-                        : std::from_chars(rows.data(), rows.data() + rows.size(), value).ptr;
-  rows.remove_prefix(std::min<std::size_t>(rows.size(), end - rows.data() + 1));
-  return value;
+  for (bool quoted = false; end < line.size() && (quoted || line[end] != ','); ++end)
+    quoted ^= line[end] == '"';
+  const std::string_view field = line.substr(0, end);
+  line.remove_prefix(std::min(line.size(), end + 1));
+  return field;
 }
 
 }  // namespace
+
+struct ResultColumn {
+  std::string_view name;
+  void (*write)(std::string& out, const RowSource& source);
+  void (*read)(std::string_view field, StoredRow& row);  ///< Null if no report needs it.
+};
+
+namespace {
+
+template <std::string_view RowLabel::*kPart>
+constexpr ResultColumn label_column(std::string_view name) {
+  return {name, [](std::string& out, const RowSource& source) { out += source.label.*kPart; },
+          [](std::string_view field, StoredRow& row) { row.*kPart = field; }};
+}
+
+template <std::optional<double> RowSource::*kFigure>
+void write_figure(std::string& out, const RowSource& source) {
+  if (const std::optional<double> value = source.*kFigure) append_number(out, *value);
+}
+
+template <std::optional<double> RowSource::*kReference>
+void write_gap(std::string& out, const RowSource& source) {
+  if (const auto gap = gap_between(source.makespan.value_or(0), source.*kReference)) append_number(out, *gap);
+}
+
+template <double StoredRow::*kFigure>
+void read_figure(std::string_view field, StoredRow& row) {
+  if (!field.empty()) std::from_chars(field.data(), field.data() + field.size(), row.*kFigure);
+}
+
+void write_status(std::string& out, const RowSource& source) {
+  out += source.makespan ? to_string(status_of(*source.makespan, source.lower_bound)) : "failed";
+}
+
+void write_stopped_by(std::string& out, const RowSource& source) {
+  if (source.makespan) out += to_string(source.outcome.stopped_by);
+}
+
+void write_error(std::string& out, const RowSource& source) {
+  if (!source.makespan) out += row_text(source.outcome.error);
+}
+
+// New columns go at the end.
+constexpr ResultColumn kColumns[] = {
+    label_column<&RowLabel::instance>("instance"),
+    label_column<&RowLabel::family>("family"),
+    label_column<&RowLabel::tasks>("tasks"),
+    label_column<&RowLabel::machines>("machines"),
+    label_column<&RowLabel::units>("units"),
+    label_column<&RowLabel::seed>("seed"),
+    label_column<&RowLabel::method>("method"),
+    label_column<&RowLabel::repeat>("repeat"),
+    {"makespan", write_figure<&RowSource::makespan>, read_figure<&StoredRow::makespan>},
+    {"lemma1", write_figure<&RowSource::lemma1>, read_figure<&StoredRow::lemma1>},
+    {"continuous_bound", write_figure<&RowSource::continuous_bound>,
+     read_figure<&StoredRow::continuous_bound>},
+    {"lower_bound", write_figure<&RowSource::lower_bound>, read_figure<&StoredRow::lower_bound>},
+    {"gap_to_lemma1", write_gap<&RowSource::lemma1>, nullptr},
+    {"gap_to_continuous", write_gap<&RowSource::continuous_bound>, nullptr},
+    {"gap", write_gap<&RowSource::lower_bound>, nullptr},
+    {"gap_to_optimum", write_gap<&RowSource::optimum>, read_figure<&StoredRow::gap_to_optimum>},
+    {"status", write_status,
+     [](std::string_view field, StoredRow& row) { row.optimal = field == "optimal"; }},
+    {"stopped_by", write_stopped_by, nullptr},
+    {"beta", write_figure<&RowSource::beta>, read_figure<&StoredRow::beta>},
+    {"seconds",
+     [](std::string& out, const RowSource& source) { append_seconds(out, source.outcome.seconds); },
+     read_figure<&StoredRow::seconds>},
+    {"error", write_error, [](std::string_view field, StoredRow& row) { row.error = field; }},
+};
+constexpr ResultColumn kUnknownColumn = {"", [](std::string&, const RowSource&) {}, nullptr};
+
+}  // namespace
+
+RowFormat::RowFormat() {
+  for (const ResultColumn& column : kColumns) {
+    columns_.push_back(&column);
+    header_.append(column.name) += ',';
+  }
+  header_.back() = '\n';
+}
+
+RowFormat::RowFormat(std::string_view header) : header_(std::string(header) + '\n') {
+  for (const std::string_view name : split_at(header, ',')) {
+    const ResultColumn* found = std::ranges::find(kColumns, name, &ResultColumn::name);
+    columns_.push_back(found == std::end(kColumns) ? &kUnknownColumn : found);
+  }
+}
+
+void RowFormat::append(std::string& out, const RowLabel& label, const Outcome& outcome,
+                       const Knowledge& known) const {
+  RowSource source{label, outcome};
+  if (outcome.error.empty()) {
+    source.makespan = outcome.makespan;
+    source.lemma1 = settle_bound(outcome.lemma1, outcome.makespan);
+    source.continuous_bound = settle_bound(known.continuous_bound, outcome.makespan);
+    source.lower_bound = settle_bound(known.lower_bound, outcome.makespan);
+    source.optimum = settle_bound(known.optimum, outcome.makespan);
+    source.beta = outcome.beta;
+  }
+  for (const ResultColumn* column : columns_) {
+    column->write(out, source);
+    out += ',';
+  }
+  out.back() = '\n';
+}
+
+StoredRow RowFormat::take(std::string_view& rows) const {
+  std::string_view line = rows.substr(0, rows.find('\n'));
+  rows.remove_prefix(std::min(rows.size(), line.size() + 1));
+  StoredRow row{};
+  for (const ResultColumn* column : columns_) {
+    const std::string_view field = take_field(line);
+    if (column->read != nullptr) column->read(field, row);
+  }
+  return row;
+}
 
 std::string row_text(std::string_view text) {
   std::string line(text);
@@ -56,59 +173,11 @@ std::string row_text(std::string_view text) {
   return csv_text(line);
 }
 
-std::string plain_text(std::string_view cell) {
-  if (trimmed(cell).empty()) return {};
-  const Text text{"results.csv", "sep=,\n" + std::string(cell)};
+std::string plain_text(std::string_view field) {
+  if (trimmed(field).empty()) return {};
+  const Text text{"results.csv", "sep=,\n" + std::string(field)};
   CsvReader csv(text);
-  return csv.next() ? std::string(csv.name(0, "cell")) : "";
-}
-
-void append_outcome(std::string& out, const Outcome& outcome, const Knowledge& known) {
-  if (!outcome.error.empty()) {
-    append_seconds(out += ",,,,,,,,failed,,,", outcome.seconds);
-    out.append(",").append(row_text(outcome.error)) += '\n';
-    return;
-  }
-  const double makespan = outcome.makespan;
-  const std::array references = {settle_bound(outcome.lemma1, makespan),
-                                 settle_bound(known.continuous_bound, makespan),
-                                 settle_bound(known.lower_bound, makespan)};
-  append_cell(out, makespan);
-  for (const auto& reference : references) append_cell(out, reference);
-  for (const auto& reference : references) append_cell(out, gap_between(makespan, reference));
-  append_cell(out, gap_between(makespan, settle_bound(known.optimum, makespan)));
-  out.append(to_string(status_of(makespan, references[2])))
-      .append(1, ',')
-      .append(to_string(outcome.stopped_by)) += ',';
-  append_cell(out, outcome.beta);
-  append_seconds(out, outcome.seconds);
-  out += ",\n";
-}
-
-StoredRow take_row(std::string_view& rows) {
-  std::string_view line = rows.substr(0, rows.find('\n'));
-  rows.remove_prefix(std::min(rows.size(), line.size() + 1));
-  const auto skip = [&](int count) {
-    const char* start = line.data();
-    for (int cell = 0; cell < count; ++cell) take_cell(line);
-    return std::string_view(start, line.data() - start);
-  };
-  StoredRow row{};
-  row.instance = take_cell(line);
-  row.cell = skip(4);
-  skip(3);
-  row.makespan = take_number(line);
-  row.lemma1 = take_number(line);
-  row.continuous_bound = take_number(line);
-  row.lower_bound = take_number(line);
-  skip(3);
-  row.gap_to_optimum = take_number(line);
-  row.optimal = take_cell(line) == "optimal";
-  skip(1);
-  row.beta = take_number(line);
-  row.seconds = take_number(line);
-  row.error = line;
-  return row;
+  return csv.next() ? std::string(csv.name(0, "field")) : "";
 }
 
 }  // namespace evenspan

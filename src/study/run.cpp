@@ -7,15 +7,23 @@
 #include "study/folder.hpp"
 #include "study/gather.hpp"
 #include "study/instances.hpp"
-#include "study/ordered.hpp"
 #include "study/runner.hpp"
+#include "support/ordered.hpp"
 
 namespace evenspan {
 namespace {
 
+/// Blocks under way for each thread: more let quick ones pass a slow one, and lose more to a kill.
+struct WindowTuning {
+  int of_many = 8;              ///< Where a block has many instances.
+  int of_one = 32;              ///< Where it has one.
+  std::size_t row_bytes = 160;  ///< Reserved for each row.
+};
+constexpr WindowTuning kWindow;
+
 /// Where the intact blocks end.
 Position recover(const Store& store, const Deadline& stop) {
-  Position at = Store::start();
+  Position at = store.start();
   for (Block block; !stop.passed() && store.read(at, block);) block = {};
   return at;
 }
@@ -26,18 +34,19 @@ struct Placed {
 };
 
 /// Runs again the instances whose files could not be read, and now can. Returns whether there were any.
-bool retry_unread(const Plan& plan, const Share& share, const Runner& runner, Store& store,
+bool retry_unread(const Plan& plan, const Shard& shard, const Runner& runner, Store& store,
                   const Deadline& stop, std::vector<std::string>& warnings) {
   std::vector<std::int64_t> places;
   InstanceReader scan(plan, store.folder());
-  for (std::int64_t place = 0; place < share.size() && !stop.passed(); ++place) {
+  for (std::int64_t place = 0; place < shard.size() && !stop.passed(); ++place) {
     std::optional<StoredInstance> instance = scan.next();
     if (!instance) break;
-    if (take_row((*instance)[kRows]).unread() && runner.can_load(share[place])) places.push_back(place);
+    if (plan.row_format.take((*instance)[kRows]).unread() && runner.can_load(shard[place]))
+      places.push_back(place);
   }
   std::vector<Block> redone(places.size());
   parallel_for(places.size(), 1e9, [&](std::size_t j) {
-    if (!stop.passed()) runner.run(share[places[j]], redone[j]);
+    if (!stop.passed()) runner.run(shard[places[j]], redone[j]);
     if (stop.passed()) redone[j] = {};
   });
   if (places.empty()) return false;
@@ -74,39 +83,39 @@ Position resume(const Plan& plan, Store& store, const Deadline& stop, std::vecto
                     end.instances, copy->string()));
   }
   store.cut(end);
-  return end.instances == 0 && plan.options.shards > 1 ? restore_share(plan, store, stop) : end;
+  return end.instances == 0 && plan.options.shards > 1 ? restore_shard(plan, store, stop) : end;
 }
 
 }  // namespace
 
-std::int64_t run_share(const Plan& plan, Store& store, const Deadline& stop,
+std::int64_t run_shard(const Plan& plan, Store& store, const Deadline& stop,
                        std::vector<std::string>& warnings) {
-  const Share share(plan, plan.options.shard, plan.options.shards);
+  const Shard shard(plan, plan.options.shard, plan.options.shards);
   Position end = resume(plan, store, stop, warnings);
   if (stop.passed()) return end.instances;
   const auto tell = [&] {
-    if (plan.options.callback) plan.options.callback({end.instances, share.size()});
+    if (plan.options.callback) plan.options.callback({end.instances, shard.size()});
   };
   tell();
 
   const Runner runner(
       plan, stop,
-      static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, share.size()))));
-  if (!plan.options.files.empty() && retry_unread(plan, share, runner, store, stop, warnings))
+      static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, shard.size()))));
+  if (!plan.options.files.empty() && retry_unread(plan, shard, runner, store, stop, warnings))
     end = recover(store, Deadline());
-  if (end.instances < share.size()) record_maker(plan, {{end.instances, share.size()}}, warnings);
+  if (end.instances < shard.size()) record_maker(plan, {{end.instances, shard.size()}}, warnings);
   const std::int64_t size = plan.block_size();
   std::int64_t next = end.instances;
   const auto take = [&]() -> std::optional<Span> {
-    if (next >= share.size()) return std::nullopt;
-    const std::int64_t first = std::exchange(next, std::min(share.size(), (next / size + 1) * size));
+    if (next >= shard.size()) return std::nullopt;
+    const std::int64_t first = std::exchange(next, std::min(shard.size(), (next / size + 1) * size));
     return Span{first, next};
   };
   const auto make = [&](Span span) -> std::optional<Placed> {
     Placed placed;
-    placed.block.bytes[kRows].reserve(160 * plan.runs.size() * (span.second - span.first));
+    placed.block.bytes[kRows].reserve(kWindow.row_bytes * plan.runs.size() * (span.second - span.first));
     for (std::int64_t place = span.first; place < span.second && !stop.passed(); ++place)
-      runner.run(share[place], placed.block);
+      runner.run(shard[place], placed.block);
     return stop.passed() ? std::nullopt : std::optional(std::move(placed));
   };
   // Only the offsets are handed out in turn; checksums and writes run in parallel.
@@ -114,7 +123,7 @@ std::int64_t run_share(const Plan& plan, Store& store, const Deadline& stop,
     placed.at = std::exchange(end, Store::after(end, placed.block));
     tell();
   };
-  run_in_order(size > 1 ? 8 : 32, take, make, order,
+  run_in_order(size > 1 ? kWindow.of_many : kWindow.of_one, take, make, order,
                [&](const Placed& placed) { store.write(placed.at, placed.block); });
   store.sync();
   std::ranges::copy(runner.warnings(), std::back_inserter(warnings));

@@ -1,4 +1,4 @@
-// Running a share of a study to its end.
+// Running a shard of a study to its end.
 #pragma once
 
 #include "study/plan.hpp"
@@ -6,9 +6,9 @@
 
 namespace evenspan {
 
-/// Computes whatever the locked store lacks of the plan's share, and tries again the files that could not be
+/// Computes whatever the locked store lacks of the plan's shard, and tries again the files that could not be
 /// read. Returns the instances that the store then holds, on disk.
-std::int64_t run_share(const Plan& plan, Store& store, const Deadline& stop,
+std::int64_t run_shard(const Plan& plan, Store& store, const Deadline& stop,
                        std::vector<std::string>& warnings);
 
 }  // namespace evenspan

@@ -5,13 +5,13 @@
 #include <bit>
 #include <cmath>
 
-#include "io/instance_reader.hpp"
-#include "io/json_writer.hpp"
+#include "formats/instance_reader.hpp"
 #include "model/limits.hpp"
-#include "model/parallel.hpp"
-#include "model/random.hpp"
 #include "solve/solve.hpp"
 #include "study/folder.hpp"
+#include "support/parallel.hpp"
+#include "support/random.hpp"
+#include "text/json_writer.hpp"
 
 namespace evenspan {
 
@@ -48,18 +48,18 @@ Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
                .seed = plan.options.seed,
                .threads = threads_each,
                .interrupted = [&stop] { return stop.passed(); }},
+      seed_(std::to_string(plan.options.seed)),
       trials_(plan.trials()),
-      separate_bound_(plan.options.bound != Bound::none &&
-                      (!plan.method_index("exact") || plan.options.gap > 0)) {
+      separate_bound_(plan.options.bound != Bound::none && (!plan.has_prover() || plan.options.gap > 0)) {
   for (const GridCell& cell : plan.cells) {
     if (!cell.units || cell.file >= 0) continue;
-    cell_columns_.push_back(fmt::format(",{},{},{},{},{}", plan.options.family[cell.family], cell.tasks,
-                                        cell.machines, cell.units->units(cell.machines), plan.options.seed));
+    cell_sizes_.push_back({std::to_string(cell.tasks), std::to_string(cell.machines),
+                           std::to_string(cell.units->units(cell.machines))});
   }
   for (const Run& run : plan.runs) {
-    const std::optional<Method> method = plan.built_in[run.method];
-    if (!method || is_randomised(*method)) searches_.push_back(run_columns_.size());
-    run_columns_.push_back(fmt::format(",{},{},", row_text(plan.method_names[run.method]), run.repeat));
+    const Method* method = plan.built_in[run.method];
+    if (method == nullptr || method->randomised()) searches_.push_back(run_fields_.size());
+    run_fields_.push_back({row_text(plan.method_names[run.method]), std::to_string(run.repeat)});
   }
 }
 
@@ -106,9 +106,9 @@ void Runner::run_constructive(const Instance& instance, Findings& findings) cons
   std::optional<TaskList> list;
   double list_seconds = 0;  // The list is made once, and charged to each method that uses it.
   for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
-    const std::optional<Method> method = plan_.built_in[plan_.runs[j].method];
-    if (!method || is_randomised(*method)) continue;
-    const bool listed = *method != Method::greedy;
+    const Method* method = plan_.built_in[plan_.runs[j].method];
+    if (method == nullptr || method->randomised()) continue;
+    const bool listed = method->uses_list;
     const Stopwatch watch;
     const double earlier = listed ? list_seconds : 0;
     if (listed && !list) {
@@ -121,7 +121,7 @@ void Runner::run_constructive(const Instance& instance, Findings& findings) cons
     outcome.seconds = earlier + watch.seconds();
     outcome.beta = made.trials.beta;
     record(instance, std::move(made.solution), made.loads, outcome);
-    if (*method != Method::paper) continue;
+    if (method->split != Method::Split::ladder) continue;
     findings.trials = std::move(made.trials.makespans);
     for (double& trial : findings.trials) trial = gap_between(trial, outcome.lemma1).value_or(NAN);
   }
@@ -160,8 +160,8 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
   parallel_for(searches_.size(), 1e9, [&](std::size_t task) {
     const Run& run = plan_.runs[searches_[task]];
     Outcome& outcome = findings.outcomes[searches_[task]];
-    const std::optional<Method> method = plan_.built_in[run.method];
-    if (!method) {
+    const Method* method = plan_.built_in[run.method];
+    if (method == nullptr) {
       outcome = run_custom(instance, id, run);
       return;
     }
@@ -169,7 +169,7 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
     options.seed += run.repeat;
     Session session(instance, options);
     // Without a gap to stop at, a method's row does not depend on the bound that the study asks for.
-    if (options.gap > 0 && *method != Method::exact) session.assume(bounds.back());
+    if (options.gap > 0 && !method->proves()) session.assume(bounds.back());
     outcome.stopped_by = run_randomised(*method, instance, options, session);
     outcome.seconds = session.deadline().elapsed();
     record(instance, session.best(), loads_of(instance, session.best().assignment), outcome);
@@ -183,17 +183,20 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
   if (status_of(best, findings.known.lower_bound) == Status::optimal) findings.known.optimum = best;
 }
 
-void Runner::store(InstanceId id, std::string_view cell, const Findings& findings, Block& block) const {
+void Runner::store(InstanceId id, const Sizes& sizes, const Findings& findings, Block& block) const {
   const int file = plan_.cells[id.cell].file;
   const std::string name = file < 0 ? std::to_string(id.number) : row_text(plan_.options.files[file]);
+  const std::string_view family =
+      file < 0 ? std::string_view(plan_.options.family[plan_.cells[id.cell].family]) : "file";
   for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
     const Outcome& outcome = findings.outcomes[j];
-    append_outcome(block.bytes[kRows].append(name).append(cell).append(run_columns_[j]), outcome,
-                   findings.known);
+    const RowLabel label{name,     family, sizes[0],          sizes[1],
+                         sizes[2], seed_,  run_fields_[j][0], run_fields_[j][1]};
+    plan_.row_format.append(block.bytes[kRows], label, outcome, findings.known);
     if (!plan_.options.keep_schedules) continue;
     JsonWriter json(0);
     json.open('{').key("instance");
-    file < 0 ? json.value(id.number).member("family", plan_.options.family[plan_.cells[id.cell].family])
+    file < 0 ? json.value(id.number).member("family", std::string(family))
              : json.value(plan_.options.files[file]);
     json.member("method", plan_.method_names[plan_.runs[j].method])
         .member("repeat", plan_.runs[j].repeat)
@@ -218,14 +221,14 @@ void Runner::run(InstanceId id, Block& block) const {
     instance = load(id);
   } catch (const InputError& error) {
     for (Outcome& outcome : findings.outcomes) outcome.error = error.what();
-    return store(id, fmt::format(",file,,,,{}", plan_.options.seed), findings, block);
+    return store(id, {}, findings, block);
   }
   run_constructive(*instance, findings);
   if (separate_bound_ || !searches_.empty()) run_searches(*instance, id, findings);
-  if (plan_.cells[id.cell].file < 0) return store(id, cell_columns_[id.cell], findings, block);
+  if (plan_.cells[id.cell].file < 0) return store(id, cell_sizes_[id.cell], findings, block);
   store(id,
-        fmt::format(",file,{},{},{},{}", instance->tasks(), instance->machines(), instance->units(),
-                    plan_.options.seed),
+        {std::to_string(instance->tasks()), std::to_string(instance->machines()),
+         std::to_string(instance->units())},
         findings, block);
 }
 

@@ -25,18 +25,20 @@ class Runner {
 
  private:
   struct Findings;
+  using Sizes = std::array<std::string, 3>;  ///< Tasks, machines and units, as fields.
 
   Instance load(InstanceId id) const;
   void run_constructive(const Instance& instance, Findings& findings) const;
   void run_searches(const Instance& instance, InstanceId id, Findings& findings) const;
   Outcome run_custom(const Instance& instance, InstanceId id, const Run& run) const;
-  void store(InstanceId id, std::string_view cell, const Findings& findings, Block& block) const;
+  void store(InstanceId id, const Sizes& sizes, const Findings& findings, Block& block) const;
 
   const Plan& plan_;
   SolveOptions solving_;
-  std::vector<std::string> cell_columns_;  ///< From family to seed, for generated cells.
-  std::vector<std::string> run_columns_;   ///< Method and repeat.
-  std::vector<std::size_t> searches_;      ///< The runs that are not constructive.
+  std::string seed_;
+  std::vector<Sizes> cell_sizes_;                       ///< For generated cells.
+  std::vector<std::array<std::string, 2>> run_fields_;  ///< Method and repeat.
+  std::vector<std::size_t> searches_;                   ///< The runs that are not constructive.
   std::size_t trials_;
   bool separate_bound_;  ///< Whether the bound needs a run of its own.
   mutable std::mutex warnings_lock_;

@@ -3,9 +3,8 @@
 #include <bit>
 #include <cstring>
 
-#include "io/output_file.hpp"
-#include "io/text.hpp"
-#include "study/row.hpp"
+#include "text/output_file.hpp"
+#include "text/text.hpp"
 
 namespace evenspan {
 
@@ -41,19 +40,15 @@ const char* Store::file_name(std::size_t stream) {
   return std::array{"results.csv", "ladder.bin", "schedules.jsonl"}.at(stream);
 }
 
-Store::Store(const std::filesystem::path& folder, File::Mode mode, std::array<bool, kStreams> in_use)
-    : folder_(folder), in_use_(in_use), journal_(folder / kJournal, mode) {
+Store::Store(const std::filesystem::path& folder, File::Mode mode, StoreLayout layout)
+    : folder_(folder), layout_(std::move(layout)), journal_(folder / kJournal, mode) {
   open_streams(mode);
 }
 
 void Store::open_streams(File::Mode mode) {
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
-    if (in_use_[stream]) files_[stream].emplace(folder_ / file_name(stream), mode);
+    if (layout_.in_use[stream]) files_[stream].emplace(folder_ / file_name(stream), mode);
   }
-}
-
-Position Store::start() {
-  return {0, 0, {kRowHeader.size(), 0, 0}};
 }
 
 std::optional<Store::Record> Store::record(const Position& at) const {
@@ -106,7 +101,7 @@ std::optional<fs::path> Store::set_aside(const Position& at) const {
   for (int number = 1; !fs::create_directory(copy = folder_ / ("set-aside-" + std::to_string(number)));)
     ++number;
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
-    if (!in_use_[stream]) continue;
+    if (!layout_.in_use[stream]) continue;
     fs::copy_file(folder_ / file_name(stream), copy / file_name(stream));
     File(copy / file_name(stream), File::Mode::read).sync();
   }
@@ -118,7 +113,8 @@ void Store::cut(const Position& at) const {
   journal_.truncate(at.blocks * sizeof(Record));
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
     const auto& file = files_[stream];
-    if (file && stream == kRows && file->read(0, kRowHeader.size()) != kRowHeader) file->write(0, kRowHeader);
+    if (file && stream == kRows && file->read(0, layout_.header.size()) != layout_.header)
+      file->write(0, layout_.header);
     if (file) file->truncate(at.offsets[stream]);
   }
 }
@@ -160,7 +156,7 @@ void Store::replace(const std::function<bool(const Store&)>& fill) {
   fs::create_directory(folder_ / kDraft);
   bool whole = false;
   {
-    const Store draft(folder_ / kDraft, File::Mode::write, in_use_);
+    const Store draft(folder_ / kDraft, File::Mode::write, layout_);
     draft.cut(start());
     whole = fill(draft);
     if (whole) draft.sync();

@@ -1,4 +1,4 @@
-// One share's results on disk: plain files that only grow, and a journal that vouches for them.
+// One shard's results on disk: plain files that only grow, and a journal that vouches for them.
 //
 // A journal record gives where a block of instances ends in each file, and a checksum. Blocks may be written
 // in any order and a write may be torn anywhere, so only the records up to the first bad one count.
@@ -28,18 +28,22 @@ struct Position {
   std::array<std::uint64_t, kStreams> offsets{};
 };
 
+struct StoreLayout {
+  std::string header;  ///< Of results.csv.
+  std::array<bool, kStreams> in_use;
+};
+
 class Store {
  public:
   /// For writing, it creates the files of the streams in use.
-  Store(const std::filesystem::path& folder, File::Mode mode,
-        std::array<bool, kStreams> in_use = {true, true, true});
+  Store(const std::filesystem::path& folder, File::Mode mode, StoreLayout layout);
 
   /// False if another run holds the store.
   bool lock() { return journal_.lock(false); }
   bool lock_is_local() const { return journal_.lock_is_local(); }
   const std::filesystem::path& folder() const { return folder_; }
 
-  static Position start();
+  Position start() const { return {0, 0, {layout_.header.size(), 0, 0}}; }
   /// Where the block at `at` ends, as the journal has it; empty past the journal's end.
   std::optional<Position> skip(const Position& at) const;
   /// Appends the block at `at` to `block` and moves past it. False if it is missing or damaged.
@@ -73,7 +77,7 @@ class Store {
   void open_streams(File::Mode mode);
 
   std::filesystem::path folder_;
-  std::array<bool, kStreams> in_use_;
+  StoreLayout layout_;
   File journal_;
   std::array<std::optional<File>, kStreams> files_;
 };

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cstring>
 
-#include "io/number.hpp"
-#include "model/ranges.hpp"
-#include "study/ordered.hpp"
 #include "study/row.hpp"
+#include "support/ordered.hpp"
+#include "support/ranges.hpp"
+#include "text/number.hpp"
 
 namespace evenspan {
 
@@ -105,7 +105,7 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
   StoredRow row{};
   bool proved = false;
   for (const Run& run : plan_->runs) {
-    row = take_row(rows);
+    row = plan_->row_format.take(rows);
     if (!row.error.empty()) {
       ++spreads[run.method].failures;
       note_failure((row.unread() ? "" : plan_->method_names[run.method] + ": ") + plain_text(row.error));
@@ -131,7 +131,10 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
   for (std::size_t method = 0; method < means.size(); ++method)
     spreads[method].all_failed += means[method].runs == 0 ? 1 : 0;
   optima += proved ? 1 : 0;
-  if (!row.unread()) add_means(row.instance, cell_of(row.cell), means);
+  if (row.unread()) return;
+  key_.assign(row.family);
+  for (const std::string_view size : {row.tasks, row.machines, row.units}) (key_ += ',') += size;
+  add_means(row.instance, cell_of(key_), means);
 }
 
 void Summary::add_means(std::string_view instance, int cell, const std::vector<Means>& means) {
@@ -232,7 +235,7 @@ Summary summarise(const Plan& plan, const Store& store, const Deadline& stop) {
     bool intact = true;
   };
   Summary total(plan);
-  Position next = Store::start();
+  Position next = store.start();
   bool intact = true;
   const auto take = [&]() -> std::optional<Span> {
     const Position first = next;

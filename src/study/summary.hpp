@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "model/names.hpp"
 #include "study/plan.hpp"
 #include "study/statistics.hpp"
 #include "study/store.hpp"
+#include "support/names.hpp"
 
 namespace evenspan {
 
@@ -104,6 +104,7 @@ class Summary {
   std::optional<int> paper_;
   std::optional<int> lpt_;
   NameIndex cell_index_;
+  std::string key_;  ///< Space for a cell's family and sizes, between commas.
 };
 
 /// Reads the store's intact blocks in parallel.

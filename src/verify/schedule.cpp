@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "model/names.hpp"
+#include "support/names.hpp"
 
 namespace evenspan {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <optional>
 
-#include "io/instance_reader.hpp"
+#include "formats/instance_reader.hpp"
 
 namespace evenspan::fuzz {
 

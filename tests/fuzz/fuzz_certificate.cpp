@@ -1,6 +1,6 @@
 // The reader of certificates. One that verifies must not rule out a schedule that exists.
 #include "fuzz.hpp"
-#include "io/certificate_file.hpp"
+#include "formats/certificate_file.hpp"
 #include "verify/certificate.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {

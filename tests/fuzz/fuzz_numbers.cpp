@@ -2,9 +2,9 @@
 #include <algorithm>
 
 #include "fuzz.hpp"
-#include "io/number.hpp"
+#include "text/number.hpp"
 #include "model/family.hpp"
-#include "model/ranges.hpp"
+#include "support/ranges.hpp"
 #include "study/plan.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {

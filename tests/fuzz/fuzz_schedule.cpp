@@ -1,6 +1,6 @@
 // The readers of schedules, in JSON and in CSV.
 #include "fuzz.hpp"
-#include "io/schedule_file.hpp"
+#include "formats/schedule_file.hpp"
 #include "verify/schedule.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {

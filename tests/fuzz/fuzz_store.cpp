@@ -16,11 +16,12 @@ void evenspan::fuzz::run(std::string_view bytes) {
     file.write(0, bytes);
     file.truncate(bytes.size());
   }
-  const Store store(folder, File::Mode::read);
-  for (std::optional<Position> at = Store::start(); at; at = store.skip(*at)) {
+  const RowFormat format;
+  const Store store(folder, File::Mode::read, {format.header(), {true, true, true}});
+  for (std::optional<Position> at = store.start(); at; at = store.skip(*at)) {
     Position own = *at;
     Block block;
     store.read(own, block);
   }
-  for (std::string_view rows = bytes; !rows.empty();) plain_text(take_row(rows).error);
+  for (std::string_view rows = bytes; !rows.empty();) plain_text(format.take(rows).error);
 }

@@ -59,7 +59,21 @@ def test_results_do_not_depend_on_the_instruction_set_or_threads(isa, flags, thr
         {**run_json("solve", "in.json", "--effort", 0.1, "--threads", count, env={"EVENSPAN_ISA": name}), "seconds": 0}
         for name, count in [("baseline", 2), (isa, threads)]
     ]
+    for result in results:
+        result["statistics"] = {key: value for key, value in result["statistics"].items() if "seconds" not in key}
     assert results[0] == results[1]
+
+
+def test_statistics_count_the_work():
+    run("generate", "--tasks", 40, "--machines", 5, "--family", "task-correlated", "--out", "in.json")
+    result = run_json("solve", "in.json", "--effort", 0.3)
+    counts = result["statistics"]
+    assert counts["pricing_rounds"] > counts["nodes"] > 0
+    tactics = [key.removesuffix("_attempts") for key in counts if key.endswith("_attempts")]
+    assert len(tactics) == 5 and all(counts[f"{name}_gains"] <= counts[f"{name}_attempts"] for name in tactics)
+    assert 0 < sum(value for key, value in counts.items() if key.startswith("seconds_")) <= result["seconds"]
+    assert re.search(rf"nodes +{counts['nodes']}\n", run("solve", "in.json", "--effort", 0.3, "--verbose").stdout)
+    assert "nodes" not in run_json("solve", "in.json", "--method", "search", "--bound", "none")["statistics"]
 
 
 def test_binding_openmp_threads_does_not_shrink_the_pool():

@@ -29,7 +29,7 @@ def contents(folder):
 def continued(folder):
     manifest = json.loads(Path(folder, "study.json").read_text())
     assert manifest["commit"] == RELEASE and all(part["commit"] != RELEASE for part in manifest["continued_by"])
-    return [(part["share"], part["first"], part["end"]) for part in manifest["continued_by"]]
+    return [(part["shard"], part["first"], part["end"]) for part in manifest["continued_by"]]
 
 
 @pytest.mark.parametrize(("name", "instances"), [("finished", 4), ("kept", 4), ("files", 6)])

@@ -29,7 +29,11 @@ def test_the_same_seed_gives_the_programs_result():
     text = program("generate", "--tasks", 50, "--machines", 5, "--seed", 3).stdout
     expected = json.loads(program("solve", "-", "--method", "search", "--seed", 7, "--json", input=text).stdout)
     result = dataclasses.asdict(evenspan.solve(evenspan.generate(50, 5, seed=3), method="search", seed=7))
-    assert {key: result[key] for key in expected} == {**expected, "seconds": result["seconds"]}
+    assert {key: result[key] for key in expected} == {
+        **expected,
+        **{key: result[key] for key in ("seconds", "statistics")},
+    }
+    assert result["statistics"]["rounds"] == expected["statistics"]["rounds"]
 
 
 @pytest.mark.parametrize(
@@ -165,7 +169,7 @@ def test_the_three_fronts_use_the_same_names():
 
     def members(struct):
         body = re.sub(r"//.*", "", re.search(rf"struct {struct} {{(.*?)\n}};", headers, re.DOTALL)[1])
-        return set(re.findall(r"(\w+)\s*(?:{}|=[^;]*);", body))
+        return set(re.findall(r"(\w+)\s*(?:{}|=[^;]*)?;", body))
 
     for name in evenspan.__all__:
         if dataclasses.is_dataclass(kind := getattr(evenspan, name)):
@@ -225,3 +229,22 @@ os.wait()
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout == "9 9\n" and done.stderr.count("runs on one thread here") == 1
+
+
+def test_fit_write_and_export_give_the_programs_files(tmp_path):
+    timings = ROOT / "examples/timings.csv"
+    fitted = evenspan.fit(timings, units_column="cores")
+    report = json.loads(
+        program("fit", timings, "--units-column", "cores", "--out", tmp_path / "in.json", "--json").stdout
+    )
+    assert (fitted.measurements, fitted.explained) == (report["measurements"], report["explained"])
+    assert fitted.pairs[0].error == report["worst_pairs"][0]["error"]
+    evenspan.write(fitted.instance, tmp_path / "own.json")
+    assert (tmp_path / "own.json").read_text() == (tmp_path / "in.json").read_text()
+    evenspan.write(fitted.instance, tmp_path / "own.csv")
+    assert np.array_equal(evenspan.read(tmp_path / "own.csv", 24).b, fitted.instance.b)
+    assert evenspan.export_model(fitted.instance, tmp_path / "own.mps", formulation="levels").scale == 1
+    expected = program("export", tmp_path / "in.json", "--format", "mps", "--formulation", "levels").stdout
+    assert (tmp_path / "own.mps").read_text() == expected
+    with pytest.raises(ValueError, match="neither"):
+        evenspan.write(fitted.instance, tmp_path / "own", format="xml")

@@ -6,8 +6,8 @@
 #include "bound/shortlist.hpp"
 #include "brute_force.hpp"
 #include "exact/prover.hpp"
-#include "model/parallel.hpp"
 #include "solve/session.hpp"
+#include "support/parallel.hpp"
 #include "verify/knapsack.hpp"
 
 namespace evenspan {
@@ -47,11 +47,12 @@ TEST_P(BothVariants, TheTreeAloneNeverCutsOffTheOptimum) {
     const Problem problem(instance, GetParam());
     Budget budget(never, kInfinity);
     const double target = optimum * (seed % 2 == 0 ? kUlps : 1.05);
-    Tree tree(problem, target, {prices_of(problem, root_relaxation(problem, budget)), 0, {}});
+    BranchAndPrice tree(problem, target, {prices_of(problem, root_relaxation(problem, budget)), 0, {}});
     Solution best;
     while (tree.plan(target, 1) > 0) {
       tree.dive(0, budget);
-      tree.collect(best);
+      TreeCounts counts;
+      tree.collect(best, counts);
     }
     ASSERT_NEAR(best.makespan, optimum, 1e-9 * optimum) << seed;
   }
@@ -67,7 +68,7 @@ TEST_P(BothVariants, NoPricesRuleOutTheOptimumAndTheCheckerAgrees) {
     Budget budget(never, kInfinity);
     const Relaxation root = root_relaxation(problem, budget);
     ASSERT_LE(continuous_proof(problem, root, budget).target, brute::optimum(instance, true) * kUlps) << seed;
-    Dual dual(problem, nullptr, Packs::whole, {prices_of(problem, root), 0, {}});
+    LagrangianDual dual(problem, nullptr, Packs::whole, {prices_of(problem, root), 0, {}});
     ASSERT_NE(dual.refute(optimum, 40, 1000, budget), Verdict::refuted) << seed;
     Certificate forged{GetParam(), optimum, dual.prices().tasks, dual.prices().unit};
     for (double& price : forged.task_prices) price = std::max(price, 0.0);
@@ -127,11 +128,12 @@ TEST(Bounds, AFullTreeEndsInAValidResult) {
   const Problem problem(instance, false);
   const Deadline never;
   Budget budget(never, kInfinity);
-  Tree tree(problem, 2 * cramped.best().makespan, {{std::vector<double>(40, 1), 0}, 0, {}}, 100);
+  BranchAndPrice tree(problem, 2 * cramped.best().makespan, {{std::vector<double>(40, 1), 0}, 0, {}}, 100);
   tree.plan(kInfinity, 1);
   tree.dive(0, budget);
   Solution best;
-  tree.collect(best);
+  TreeCounts counts;
+  tree.collect(best, counts);
   EXPECT_TRUE(tree.overflowed());
   EXPECT_FALSE(tree.closed());
 }
@@ -203,22 +205,22 @@ double plain_earnings(const Instance& instance, const Prices& prices, double tar
   return earned;
 }
 
-// A fine tolerance and a peak that moves make the pricer split its cells and join them again.
+// A fine tolerance and a peak that moves make the pricer split its intervals and join them again.
 TEST(Pricers, BoundEveryCountOfUnitsWhileThePricesMove) {
   const Instance instance = generate({.tasks = 60, .machines = 2, .units = 200, .family = "uniform"});
   const Problem problem(instance, true);
   Pricer pricer(problem, 0, nullptr, Packs::fractional);
   std::mt19937_64 bits(6);
   std::uniform_real_distribution exponent(-1.0, 1.0);
-  for (int question = 0; question < 60; ++question) {
+  for (int request = 0; request < 60; ++request) {
     Prices prices{std::vector<double>(60), 0.1 * std::pow(30, exponent(bits))};
     for (double& price : prices.tasks) price = std::pow(2, exponent(bits));
     double best = 0;
     for (int step = 0; step <= 1000; ++step)
       best = std::max(best, plain_earnings(instance, prices, 300, 200 * std::pow(0.99, step)));
-    const double upper = pricer.answer({prices, 300, 0, 1e-5, 0, 1, Deadline()}).upper;
-    EXPECT_GE(upper, best) << question;
-    EXPECT_LE(upper, best + 0.05) << question;
+    const double upper = pricer.price({prices, 300, 0, 1e-5, 0, 1, Deadline()}).upper;
+    EXPECT_GE(upper, best) << request;
+    EXPECT_LE(upper, best + 0.05) << request;
   }
 }
 
@@ -233,23 +235,23 @@ TEST(Pricers, AnswerForManyMachinesAlikeOnAnyNumberOfThreads) {
   double best = 0;
   for (int step = 0; step <= 300; ++step)
     best = std::max(best, plain_earnings(instance, prices, kTarget, 200 * std::pow(0.97, step)));
-  const auto ask = [&](int threads, const Deadline& deadline) {
-    Answer answer;
+  const auto price_all = [&](int threads, const Deadline& deadline) {
+    PricingResult result;
     with_threads(threads, [&] {
-      answer =
-          Pricer(problem, 0, nullptr, Packs::fractional).answer({prices, kTarget, 0, 1e-3, 0, 50, deadline});
+      result =
+          Pricer(problem, 0, nullptr, Packs::fractional).price({prices, kTarget, 0, 1e-3, 0, 50, deadline});
     });
-    return answer;
+    return result;
   };
-  const Answer alone = ask(1, Deadline());
+  const PricingResult alone = price_all(1, Deadline());
   EXPECT_GE(alone.upper, best);
   EXPECT_LE(alone.upper, best + 0.05);
   EXPECT_NEAR(alone.column.sum(prices.tasks.data()) - prices.unit * alone.column.units, alone.earned, 1e-6);
-  const Answer together = ask(4, Deadline());
+  const PricingResult together = price_all(4, Deadline());
   EXPECT_EQ(together.upper, alone.upper);
   EXPECT_EQ(together.work, alone.work);
   EXPECT_EQ(together.column.tasks, alone.column.tasks);
-  EXPECT_GT(ask(1, Deadline(0.0, {})).upper, alone.upper);
+  EXPECT_GT(price_all(1, Deadline(0.0, {})).upper, alone.upper);
 }
 
 TEST(Shortlists, LeaveOutNoTaskThatCouldPay) {

@@ -18,16 +18,16 @@ std::vector<WeightedColumn> similar_columns(std::size_t count, std::mt19937_64& 
       if (bits() % 8 < (task < kTasks / 2 ? 7U : 1U)) column.tasks.push_back(task);
     }
     std::shuffle(column.tasks.begin(), column.tasks.end(), bits);
-    column.last_share = bits() % 2 == 0 ? 0.25 : 1;
+    column.last_fraction = bits() % 2 == 0 ? 0.25 : 1;
     column.units = static_cast<double>(5 + bits() % 4);
     weight = 1 / static_cast<double>(count);
   }
   return columns;
 }
 
-TEST(Contrasts, AreTheColumnsLessWhatMostOfThemHold) {
+TEST(ColumnDifferences, AreTheColumnsLessWhatMostOfThemHold) {
   std::mt19937_64 bits(3);
-  for (const std::size_t count : {1UL, 2UL, 3UL, 8UL, kMostContrasted, 5UL}) {
+  for (const std::size_t count : {1UL, 2UL, 3UL, 8UL, kMostDifferences, 5UL}) {
     std::vector<WeightedColumn> columns = similar_columns(count, bits);
     if (count == 8) columns[3].column.tasks.clear();
     std::vector<std::vector<double>> shares(count, std::vector<double>(kTasks));
@@ -36,11 +36,11 @@ TEST(Contrasts, AreTheColumnsLessWhatMostOfThemHold) {
       columns[j].column.add_to(shares[j].data(), 1);
       for (int task = 0; task < kTasks; ++task) holders[task] += shares[j][task] == 1 ? 1 : 0;
     }
-    const std::vector<Contrast> contrasts = contrast_with_majority(columns, kTasks);
+    const std::vector<ColumnDifference> differences = differences_from_majority(columns, kTasks);
     for (std::size_t j = 0; j < count; ++j) {
       std::vector<double> restored(kTasks);
       for (int task = 0; task < kTasks; ++task) restored[task] = 2 * holders[task] > count ? 1 : 0;
-      contrasts[j].add_to(restored.data(), 1);
+      differences[j].add_to(restored.data(), 1);
       ASSERT_EQ(restored, shares[j]) << j << " of " << count;
     }
   }
@@ -68,7 +68,7 @@ TEST(Bundles, MovePricesAgainstTheCoverWithAndWithoutContrasts) {
   for (int round = 0; round < 30; ++round) {
     bundle.age();
     bundle.add({similar_columns(1, bits)[0].column, 0});
-    if (round % 3 != 0) bundle.contrast();  // Otherwise, it must not use those of the columns before.
+    if (round % 3 != 0) bundle.take_differences();  // Otherwise, it must not use those of the columns before.
     const Prices before = prices;
     const std::vector<double> old_cover = cover(bundle);
     const double regret = plain_regret(bundle, prices);

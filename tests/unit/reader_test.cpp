@@ -6,8 +6,8 @@
 #include <random>
 #include <set>
 
-#include "io/instance_reader.hpp"
-#include "model/names.hpp"
+#include "formats/instance_reader.hpp"
+#include "support/names.hpp"
 
 namespace evenspan {
 namespace {

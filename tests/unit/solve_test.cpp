@@ -4,8 +4,8 @@
 #include <fstream>
 
 #include "brute_force.hpp"
-#include "model/parallel.hpp"
-#include "search/walk.hpp"
+#include "support/parallel.hpp"
+#include "search/chain.hpp"
 #include "solve/solve.hpp"
 
 namespace evenspan {
@@ -17,8 +17,8 @@ TEST(Methods, GiveFeasibleSchedulesInTheModelsOrder) {
     const bool divisible = seed % 2 == 1;
     const double relaxed = brute::optimum(instance, true);
     std::vector<double> makespans;
-    for (const std::string_view method : kMethodNames) {
-      const Result result = solve(instance, {.method = std::string(method),
+    for (const Method& method : all_methods()) {
+      const Result result = solve(instance, {.method = std::string(method.name),
                                              .divisible = divisible,
                                              .bound = Bound::continuous,
                                              .effort = 0.1,
@@ -53,22 +53,22 @@ TEST(Search, PricesEachMoveAsApplyingItTurnsOut) {
   const Problem problem(generate({.tasks = 20, .machines = 4}), false);
   const Deadline never;
   Budget budget(never, kInfinity);
-  Walk walk(problem, relax(problem, 0.1, budget), with_best_split(problem, std::vector<int>(20)), kInfinity);
-  walk.aim(100, 0.5);
+  Chain chain(problem, relax(problem, 0.1, budget), with_best_split(problem, std::vector<int>(20)), kInfinity);
+  chain.aim(100, 0.5);
   std::mt19937 bits(1);
   for (int step = 0; step < 2000; ++step) {
     const auto task = static_cast<int>(bits() % 20);
     const auto other = static_cast<int>(bits() % 20);
-    const int from = walk.machine_of(task);
+    const int from = chain.machine_of(task);
     const int to = (from + 1 + step % 3) % 4;
-    Move move = walk.exchange(from, to, task, walk.machine_of(other) == to ? other : Move::kNone);
-    if (step % 2 == 0) walk.rebalance(move, 0.5);
-    const double expected = walk.energy() + walk.price(move);
-    walk.apply(move);
-    ASSERT_NEAR(walk.energy(), expected, 1e-9);
-    ASSERT_EQ(move.loads[1].b, loads_of(problem.instance, walk.assignment())[to].b);
+    Move move = chain.exchange(from, to, task, chain.machine_of(other) == to ? other : Move::kNone);
+    if (step % 2 == 0) chain.rebalance(move, 0.5);
+    const double expected = chain.energy() + chain.price(move);
+    chain.apply(move);
+    ASSERT_NEAR(chain.energy(), expected, 1e-9);
+    ASSERT_EQ(move.loads[1].b, loads_of(problem.instance, chain.assignment())[to].b);
   }
-  EXPECT_NEAR(walk.record(), brute::best_time(problem.instance, walk.best(), false), 1e-6);
+  EXPECT_NEAR(chain.record(), brute::best_time(problem.instance, chain.best(), false), 1e-6);
 }
 
 TEST(Search, EndsWhenSettingUpUsesAllOfAnAttemptsWork) {
@@ -94,12 +94,12 @@ TEST(Solve, IsTheSameOnAnyNumberOfThreads) {
 TEST(Solve, NeverReturnsWorseThanItsStart) {
   const Instance instance = generate({.tasks = 40, .machines = 6});
   const Result best = solve(instance);
-  for (const std::string_view method : kMethodNames) {
-    const SolveOptions options{.method = std::string(method),
+  for (const Method& method : all_methods()) {
+    const SolveOptions options{.method = std::string(method.name),
                                .bound = Bound::none,
                                .effort = 1e-6,
                                .start = Schedule{best.assignment}};
-    EXPECT_EQ(solve(instance, options).makespan, best.makespan) << method;
+    EXPECT_EQ(solve(instance, options).makespan, best.makespan) << method.name;
   }
   EXPECT_THROW(solve(instance, {.start = Schedule{{0, 1}}}), InputError);
 }
@@ -132,7 +132,7 @@ TEST(Solve, IsValidWheneverItIsInterrupted) {
   }
 }
 
-// Pricing looks at the clock only once an answer takes some work, which needs hundreds of tasks.
+// Pricing looks at the clock only once an result takes some work, which needs hundreds of tasks.
 TEST(Solve, IsValidWhenInterruptedInsideTheDual) {
   const Instance instance = generate({.tasks = 600, .machines = 3, .family = "uniform"});
   const double makespan = solve(instance, {.effort = 0.05}).makespan;
@@ -142,7 +142,7 @@ TEST(Solve, IsValidWhenInterruptedInsideTheDual) {
     int left = polls;
     const Deadline deadline(std::nullopt, [&] { return left-- <= 0; });
     Budget budget(deadline, kInfinity);
-    Dual dual(problem, nullptr, Packs::whole, {{std::vector<double>(600, 1), 1}, 0, {}});
+    LagrangianDual dual(problem, nullptr, Packs::whole, {{std::vector<double>(600, 1), 1}, 0, {}});
     ASSERT_NE(dual.refute(makespan, 100, 1000, budget), Verdict::refuted) << polls;
     cut_short += std::isinf(dual.at_best().surplus) ? 1 : 0;
   }

@@ -6,17 +6,34 @@ Long calls release the GIL and answer Ctrl-C.
 
 from . import _core
 from ._core import Instance
+from ._files import export_model, fit, write
 from ._instances import generate, instance, read
-from ._results import CheckResult, Ladder, LadderTrial, Progress, Result, Shares, Split, StudyProgress, StudyResult
+from ._results import (
+    CheckResult,
+    ExportResult,
+    FitResult,
+    Ladder,
+    LadderTrial,
+    PairFit,
+    Progress,
+    Result,
+    Shares,
+    Split,
+    StudyProgress,
+    StudyResult,
+)
 from ._solving import check, ladder, lemma1, lower_bound, solve
 from ._studies import report, study
 
 __version__ = _core.version()
 __all__ = [
     "CheckResult",
+    "ExportResult",
+    "FitResult",
     "Instance",
     "Ladder",
     "LadderTrial",
+    "PairFit",
     "Progress",
     "Result",
     "Shares",
@@ -24,6 +41,8 @@ __all__ = [
     "StudyProgress",
     "StudyResult",
     "check",
+    "export_model",
+    "fit",
     "generate",
     "instance",
     "ladder",
@@ -33,4 +52,5 @@ __all__ = [
     "report",
     "solve",
     "study",
+    "write",
 ]

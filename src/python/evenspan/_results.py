@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from ._core import Instance
+
 
 @dataclass(frozen=True)
 class Progress:
@@ -39,6 +41,7 @@ class Result:
     certificate: dict[str, Any] | None = field(repr=False)
     task_names: list[str] = field(default_factory=list, repr=False)
     machine_names: list[str] = field(default_factory=list, repr=False)
+    statistics: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
 
 
 @dataclass(frozen=True)
@@ -103,6 +106,36 @@ class CheckResult:
     certificate: str
     certified_bound: float | None
     certificate_note: str
+
+
+@dataclass(frozen=True)
+class ExportResult:
+    """The size of an exported model. The makespan is its T times scale."""
+
+    variables: int
+    rows: int
+    scale: float
+
+
+@dataclass(frozen=True)
+class PairFit:
+    """How one task on one machine was fitted. error is the residuals' root mean square over the mean time."""
+
+    task: int
+    machine: int
+    error: float
+    constrained: bool
+    single_count: bool
+
+
+@dataclass(frozen=True)
+class FitResult:
+    """A fitted instance, its pairs by falling error, and the fraction of the variation that it explains."""
+
+    instance: Instance
+    pairs: list[PairFit] = field(repr=False)
+    measurements: int
+    explained: float | None
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,79 @@
+// Puts the independent findings beside the solver's own split and bound.
+#include "evenspan/check.hpp"
+
+#include <array>
+
+#include "solve/solve.hpp"
+#include "support/parallel.hpp"
+#include "verify/certificate.hpp"
+#include "verify/schedule.hpp"
+
+namespace evenspan {
+namespace {
+
+/// The steps of a certificate's check at an effort of 1.
+struct CheckTuning {
+  double steps = 1e9;            ///< Some seconds.
+  double steps_per_pair = 1000;  ///< So that large instances can be decided at all.
+};
+constexpr CheckTuning kTuning;
+
+void add_certificate(const Instance& instance, const Certificate& certificate, const CheckOptions& options,
+                     CheckResult& result) {
+  if (options.divisible && !certificate.divisible) {
+    result.certificate = Verification::rejected;
+    result.certificate_note = "it is for whole units, so it says nothing about a divisible schedule";
+    return;
+  }
+  const Deadline deadline(options.time_limit, options.interrupted);
+  const double pairs = static_cast<double>(instance.tasks()) * instance.machines();
+  const double steps = options.time_limit && !options.effort
+                           ? kInfinity
+                           : options.effort.value_or(1) * (kTuning.steps + kTuning.steps_per_pair * pairs);
+  auto [verification, note] =
+      verify_certificate(instance, certificate, steps, [&] { return deadline.passed(); });
+  result.certificate = verification;
+  result.certificate_note = std::move(note);
+  if (verification == Verification::verified) result.certified_bound = certificate.target;
+}
+
+}  // namespace
+
+std::string to_string(Verification verification) {
+  return std::array{"absent", "verified", "rejected", "undecided"}.at(static_cast<std::size_t>(verification));
+}
+
+CheckResult check(const Instance& instance, const Schedule& schedule, const CheckOptions& options) {
+  const SolveOptions solving{.divisible = options.divisible,
+                             .bound = options.bound.value_or(options.certificate ? Bound::none : Bound::full),
+                             .effort = options.effort,
+                             .time_limit = options.time_limit,
+                             .seed = options.seed,
+                             .interrupted = options.interrupted};
+  check_options(solving);
+  CheckResult result;
+  result.violations = find_violations(instance, schedule, options.divisible);
+  result.feasible = result.violations.empty();
+  if (options.certificate) add_certificate(instance, *options.certificate, options, result);
+  result.lower_bound = result.certified_bound;
+  if (!result.feasible) return result;
+
+  const Solution best = with_best_split(instance, options.divisible, schedule.assignment);
+  result.units = schedule.units.empty() ? best.units : schedule.units;
+  const double makespan = plain_makespan(instance, {schedule.assignment, result.units});
+  Session session(instance, solving);
+  session.offer(best);
+  with_threads(options.threads, [&] { run_bound(solving, session); });
+  result.makespan = makespan;
+  result.best_split_makespan = best.makespan;
+  result.lemma1 = settle_bound(lemma1(instance, schedule.assignment).makespan, makespan);
+  result.continuous_bound = settle_bound(session.bounds().continuous, makespan);
+  result.lower_bound = settle_bound(std::max(result.lower_bound, session.bounds().lower), makespan);
+  result.gap_to_lemma1 = gap_between(makespan, result.lemma1);
+  result.gap_to_continuous = gap_between(makespan, result.continuous_bound);
+  result.gap = gap_between(makespan, result.lower_bound);
+  result.status = status_of(makespan, result.lower_bound);
+  return result;
+}
+
+}  // namespace evenspan

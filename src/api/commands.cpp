@@ -1,0 +1,110 @@
+#include "api/commands.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+#include <filesystem>
+
+#include "formats/certificate_file.hpp"
+#include "formats/instance_reader.hpp"
+#include "formats/result_json.hpp"
+#include "formats/schedule_file.hpp"
+#include "study/plan.hpp"
+#include "text/output_file.hpp"
+#include "verify/schedule.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr double kClaimTolerance = 1e-6;  // Other programs round the makespans that they write.
+
+/// The file's own faults come first. They leave placeholders in the schedule, which must give no figures.
+void add_file_violations(const ScheduleFile& file, CheckResult& result) {
+  if (file.violations.empty()) return;
+  CheckResult failed{.violations = file.violations,
+                     .lower_bound = result.certified_bound,
+                     .certificate = result.certificate,
+                     .certified_bound = result.certified_bound,
+                     .certificate_note = result.certificate_note};
+  failed.violations.insert(failed.violations.end(), result.violations.begin(), result.violations.end());
+  result = std::move(failed);
+}
+
+}  // namespace
+
+std::optional<std::int64_t> units_for(const std::string& rule, int machines) {
+  if (rule.empty()) return std::nullopt;
+  const std::vector<UnitRule> rules = parse_unit_rules(rule);
+  if (rules.size() != 1) throw InputError("--units takes one value here; only a study takes a list");
+  return rules[0].units(machines);
+}
+
+Instance read_with_units(const std::string& path, const ReadOptions& options, const std::string& rule) {
+  const Text text = load_text(path, options.encoding);
+  ParsedInstance parsed = parse_instance(text, options);
+  const std::optional<std::int64_t> units =
+      rule.empty() ? options.units : units_for(rule, parsed.data.machines);
+  return finish_instance(text, std::move(parsed), units);
+}
+
+std::string choose_format(const std::string& given, const std::string& path, const std::string& usual,
+                          const std::string& other) {
+  if (given.empty()) return lower_case(path).ends_with("." + other) ? other : usual;
+  std::string format = lower_case(given);
+  if (format != usual && format != other)
+    throw InputError(fmt::format("--format: {} is neither {} nor {}", shown(format), usual, other));
+  return format;
+}
+
+Schedule read_schedule(const std::string& path, const Instance& instance, bool divisible,
+                       const ReadOptions& text) {
+  const Text content = load_text(path, text.encoding);
+  ScheduleFile file = parse_schedule(content, instance, divisible, text.decimal);
+  if (file.violations.empty()) file.violations = find_violations(instance, file.schedule, divisible);
+  if (!file.violations.empty())
+    content.fail(fmt::format("the schedule is infeasible: {}; evenspan check lists every violation",
+                             file.violations[0]));
+  return std::move(file.schedule);
+}
+
+void write_schedule(const std::string& path, const Instance& instance, const Result& result) {
+  const bool csv = choose_format("", path, "json", "csv") == "csv";
+  write_file(path, csv ? schedule_csv(instance, result.assignment, result.units) : to_json(instance, result));
+}
+
+void try_output(const std::string& path) {
+  if (std::error_code ignored; !std::filesystem::is_fifo(path, ignored))
+    OutputFile{path};  // NOLINT(bugprone-unused-raii)
+}
+
+Certificate read_certificate(const std::string& path) {
+  return parse_certificate(load_text(path));
+}
+
+CheckResult check_file(const std::string& path, const Instance& instance, CheckOptions options,
+                       const ReadOptions& text, std::vector<std::string>& warnings) {
+  const ScheduleFile file =
+      parse_schedule(load_text(path, text.encoding), instance, options.divisible, text.decimal);
+  if (!file.violations.empty()) options.bound = Bound::none;
+  // Real shares beside a certificate for them are a divisible schedule, though the file may not say so.
+  const auto real = [](double units) { return units < 1 || units != std::floor(units); };
+  options.divisible = file.divisible || (options.certificate && options.certificate->divisible &&
+                                         std::ranges::any_of(file.schedule.units, real));
+  CheckResult result = check(instance, file.schedule, options);
+  add_file_violations(file, result);
+  if (file.claimed_makespan && result.makespan &&
+      std::abs(*file.claimed_makespan - *result.makespan) > kClaimTolerance * *result.makespan) {
+    warnings.push_back(fmt::format("the file gives the makespan as {}, but it is {}", *file.claimed_makespan,
+                                   *result.makespan));
+  }
+  if (result.certified_bound && file.claimed_bound > *result.certified_bound * (1 + kOptimalGap)) {
+    warnings.push_back(
+        fmt::format("the file gives the lower bound as {}; the certificate proves {}, and the rest, from "
+                    "branching, is not verified",
+                    file.claimed_bound.value_or(0), *result.certified_bound));
+  }
+  return result;
+}
+
+}  // namespace evenspan

@@ -1,0 +1,136 @@
+// solve() and lower_bound().
+#include "solve/solve.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+#include "support/names.hpp"
+#include "support/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+/// Of a time limit, for a bound beside a search. The search keeps the rest, and stops early if it meets the
+/// bound.
+constexpr double kTimeForBound = 0.4;
+
+std::vector<std::string> range_warnings(const Instance& instance, const Loads& loads,
+                                        const std::vector<double>& units) {
+  std::vector<std::string> warnings;
+  for (std::size_t k = 0; k < instance.measured_units().size(); ++k) {
+    const UnitRange& range = instance.measured_units()[k];
+    const bool idle = loads[k].a == 0 && loads[k].b == 0;
+    if (idle || (units[k] >= range.low && units[k] <= range.high)) continue;
+    const std::string name = name_or_number(instance.machine_names(), static_cast<int>(k));
+    warnings.push_back(fmt::format(
+        "machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated",
+        name, units[k], range.low, range.high));
+  }
+  return warnings;
+}
+
+/// The paper's steps average a task's times over all machines, so a huge time that stands for "cannot run
+/// here" decides their order.
+std::optional<std::string> huge_time_warning(const Instance& instance) {
+  constexpr double kApart = 50;    // A single value this far above all others is no measurement.
+  constexpr double kBeyond = 1e4;  // Nor is any this far above what every task needs.
+  double needed = 0;               // The longest of the tasks' shortest times.
+  double longest = 0;
+  double next_longest = 0;
+  const double share = static_cast<double>(instance.units()) / instance.machines();
+  for (int i = 0; i < instance.tasks(); ++i) {
+    double shortest = kInfinity;
+    for (int k = 0; k < instance.machines(); ++k) {
+      shortest = std::min(shortest, load_of(instance, i, k).time(share));
+      const double time = std::max(instance.a(i, k), instance.b(i, k) / share);
+      if (time > next_longest && time != longest)
+        next_longest = time > longest ? std::exchange(longest, time) : time;
+    }
+    needed = std::max(needed, shortest);
+  }
+  if (needed == 0 || (longest < kBeyond * needed && longest < kApart * std::max(needed, next_longest)))
+    return {};
+  return fmt::format(
+      "times such as {:g} look like barred pairs, since no task needs more than {:g}. This method takes them "
+      "as "
+      "real times and may use those pairs; greedy, search and exact avoid them",
+      longest, needed);
+}
+
+void fill_result(const Instance& instance, const Session& session, Result& result) {
+  const Solution& best = session.best();
+  const Bounds& bounds = session.bounds();
+  const Loads loads = loads_of(instance, best.assignment);
+  result.assignment = best.assignment;
+  result.units = best.units;
+  result.makespan = best.makespan;
+  result.lemma1 = *settle_bound(lemma1_time(loads, static_cast<double>(instance.units())), best.makespan);
+  result.continuous_bound = settle_bound(bounds.continuous, best.makespan);
+  result.lower_bound = settle_bound(bounds.lower, best.makespan);
+  result.gap_to_lemma1 = gap_between(best.makespan, result.lemma1);
+  result.gap_to_continuous = gap_between(best.makespan, result.continuous_bound);
+  result.gap = gap_between(best.makespan, result.lower_bound);
+  result.status = status_of(best.makespan, result.lower_bound);
+  if (bounds.lower) {
+    Certificate& certificate = result.certificate.emplace();
+    certificate = {result.divisible, bounds.proof.target, bounds.proof.prices.tasks,
+                   bounds.proof.prices.unit};
+    result.certified_bound = certificate.target;
+    certificate.task_prices.resize(instance.tasks());
+    for (double& price : certificate.task_prices) price = std::max(0.0, price);
+  }
+  result.statistics = session.statistics();
+  result.warnings = range_warnings(instance, loads, best.units);
+}
+
+Result solve_in_pool(const Instance& instance, const SolveOptions& options) {
+  const Method& method = parse_method(options.method);
+  Result result{
+      .method = options.method, .seed = options.seed, .version = version(), .divisible = options.divisible};
+  Session session(instance, options);
+  std::optional<Solution> start;
+  if (options.start) {
+    start = accept_schedule(instance, options.divisible, *options.start);
+    keep_better(*start, with_best_split(instance, options.divisible, start->assignment));
+  }
+  std::optional<Constructed> made;
+  if (!method.randomised()) {
+    const auto list = method.uses_list ? std::optional<TaskList>(instance) : std::nullopt;
+    made = construct(method, instance, list ? &*list : nullptr, options.divisible,
+                     betas_or_default(options.betas));
+    if (!start || made->solution.makespan <= start->makespan) result.beta = made->trials.beta;
+  }
+  if (!method.proves()) {
+    session.allow_time(made ? 1 : kTimeForBound);
+    run_bound(options, session);
+    if (made && session.deadline().reason() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
+    session.allow_time(1);
+  }
+  if (made) session.offer(std::move(made->solution));
+  if (start) session.offer(*std::move(start));
+  if (!made) result.stopped_by = run_randomised(method, instance, options, session);
+  fill_result(instance, session, result);
+  if (made && method.uses_list) {
+    if (auto warning = huge_time_warning(instance)) result.warnings.push_back(*std::move(warning));
+  }
+  result.seconds = session.deadline().elapsed();
+  return result;
+}
+
+}  // namespace
+
+Result solve(const Instance& instance, const SolveOptions& options) {
+  check_options(options);
+  Result result;
+  with_threads(options.threads, [&] { result = solve_in_pool(instance, options); });
+  return result;
+}
+
+double lower_bound(const Instance& instance, SolveOptions options) {
+  if (options.bound == Bound::none) throw InputError("lower_bound needs a bound; use continuous or full");
+  options.method = options.bound == Bound::full ? "exact" : "lpt";
+  return solve(instance, options).lower_bound.value_or(0);
+}
+
+}  // namespace evenspan

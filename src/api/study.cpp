@@ -1,0 +1,124 @@
+// study() and report(): plan, run, gather, summarise, write.
+#include "evenspan/study.hpp"
+
+#include <fmt/format.h>
+
+#include "report/study_report.hpp"
+#include "study/folder.hpp"
+#include "study/gather.hpp"
+#include "study/run.hpp"
+#include "support/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+namespace fs = std::filesystem;
+
+StudyResult result_of(const Plan& plan, const fs::path& folder, const Summary& summary, std::int64_t total) {
+  return {folder / "results.csv", "",    summary_text(plan, summary),
+          summary.instances,      total, summary.failures(),
+          summary.failure_notes};
+}
+
+/// What a study lacks whose shards hold these many instances.
+std::vector<std::string> missing_work(const Plan& plan, std::int64_t all,
+                                      const std::vector<std::int64_t>& done) {
+  std::vector<std::string> notes;
+  if (all < plan.total()) notes.push_back(fmt::format("only {} of {} instances are done", all, plan.total()));
+  const int shards = plan.options.shards;
+  for (int shard = 0; shards > 1 && shard < shards; ++shard) {
+    const std::int64_t size = Shard(plan, shard, shards).size();
+    if (done[shard] == size) continue;
+    notes.push_back(done[shard] > 0 || fs::exists(shard_folder(plan, shard))
+                        ? fmt::format("share {}/{} is unfinished: it has {} of {} instances", shard, shards,
+                                      done[shard], size)
+                        : fmt::format("share {}/{} is missing", shard, shards));
+  }
+  return notes;
+}
+
+/// `done` has each shard's instances, and is empty for an unsharded study.
+StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_t> done,
+                               const Deadline& stop) {
+  const Plan& plan = manifest.plan;
+  const fs::path folder = plan.options.out;
+  const Summary summary = summarise(plan, Store(folder, File::Mode::read, layout_of(plan)), stop);
+  StudyResult result = result_of(plan, folder, summary, plan.total());
+  if (stop.passed()) return result;
+  if (done.empty()) done.push_back(result.done);
+  const std::vector<std::string> missing = missing_work(plan, result.done, done);
+  write_report(manifest, summary, missing, makers_of(manifest, done));
+  result.report = folder / "report.html";
+  result.notes.insert(result.notes.begin(), missing.begin(), missing.end());
+  return result;
+}
+
+StudyResult run_study(Plan& plan) {
+  const StudyOptions& options = plan.options;
+  const std::int64_t total = Shard(plan, options.shard, options.shards).size();
+  const std::vector<std::string> unreadable = hash_files(plan);
+  if (options.dry_run) {
+    check_folder(plan);
+    return {.total = total, .warnings = unreadable};
+  }
+  claim_folder(plan);
+  const fs::path folder = shard_folder(plan, options.shard);
+  fs::create_directories(folder);
+  Store store(folder, File::Mode::write, layout_of(plan));
+  if (!store.lock()) {
+    throw InputError(
+        fmt::format("{}: another process is running share {}/{} of this study. Nothing was changed; wait for "
+                    "it, or end it",
+                    options.out, options.shard, options.shards));
+  }
+  std::vector<std::string> warnings;
+  if (store.lock_is_local()) {
+    warnings.push_back(fmt::format(
+        "{}: this file system has no locks, so take care that no other host runs share {}/{} meanwhile",
+        options.out, options.shard, options.shards));
+  }
+  update_plan(plan);
+  const Deadline stop(std::nullopt, options.interrupted);
+  const std::int64_t done = run_shard(plan, store, stop, warnings);
+  StudyResult result{.results = folder / "results.csv", .total = total};
+  if (!stop.passed()) {
+    result = options.shards > 1 ? result_of(plan, folder, summarise(plan, store, stop), total)
+                                : write_study_report(read_manifest(folder), {}, stop);
+  }
+  result.done = done;
+  result.warnings = std::move(warnings);
+  return result;
+}
+
+}  // namespace
+
+StudyResult study(const StudyOptions& options) {
+  if (options.out.empty()) throw InputError("a study needs a folder for its results; give --out DIR");
+  for (const CustomMethod& method : options.custom_methods) {
+    if (!method.run)
+      throw InputError(fmt::format("the custom method \"{}\" has nothing to call", method.name));
+  }
+  Plan plan(options);
+  StudyResult result;
+  with_threads(options.threads, [&] { result = run_study(plan); });
+  return result;
+}
+
+StudyResult report(const std::string& folder, const ReportOptions& options) {
+  const Manifest manifest = read_manifest(folder);
+  const Deadline stop(std::nullopt, options.interrupted);
+  StudyResult result;
+  with_threads(options.threads, [&] {
+    if (manifest.plan.options.shards == 1) {
+      result = write_study_report(manifest, {}, stop);
+      return;
+    }
+    File guard(fs::path(folder) / ".gathering", File::Mode::write);
+    if (!guard.lock(false))
+      throw InputError(fmt::format("{}: another process is gathering this study; wait for it", folder));
+    result = write_study_report(manifest, gather_shards(manifest.plan, stop), stop);
+  });
+  return result;
+}
+
+}  // namespace evenspan

@@ -1,0 +1,65 @@
+// Branch-and-price at one target: finds a schedule that ends by it, or proves that there is none.
+#pragma once
+
+#include <memory>
+
+#include "bound/lagrangian.hpp"
+#include "split/solution.hpp"
+
+namespace evenspan {
+
+inline constexpr std::size_t kTreeMemory = std::size_t{512} << 20U;
+
+struct TreeCounts {
+  double nodes = 0;
+  double pricing_rounds = 0;
+};
+
+/// Call plan(), then dive() for each planned index, on any threads, then collect().
+class BranchAndPrice {
+ public:
+  /// The open nodes may hold `memory` bytes; past that, the tree gives up.
+  BranchAndPrice(const Problem& problem, double target, WarmStart start, std::size_t memory = kTreeMemory);
+
+  /// Lowers the target, and sets aside at most `most` dives. Returns how many.
+  int plan(double target, int most);
+  /// Returns the makespan of the best schedule that it met.
+  double dive(int index, Budget& budget);
+  /// Takes the dives' best schedule if it is better, and adds their counts.
+  void collect(Solution& best, TreeCounts& counts);
+
+  double target() const { return target_; }
+  /// Whether it is proved that no schedule ends by target().
+  bool closed() const { return open_.empty() && !overflowed_; }
+  bool overflowed() const { return overflowed_; }
+  /// The fraction of the tree that is closed, counting each branch as half of its parent.
+  double progress() const;
+
+ private:
+  struct Node {
+    Domain domain;
+    std::shared_ptr<const WarmStart> start;
+    double size = 1;
+    std::size_t bytes = 0;
+  };
+  struct Dive {
+    std::vector<Node> stack;
+    Solution best;
+    double target = 0;
+    TreeCounts counts{};
+  };
+
+  void expand(Node node, Dive& dive, Budget& budget) const;
+  void offer(std::vector<int> assignment, Dive& dive) const;
+
+  const Problem& problem_;
+  std::vector<int> twins_;
+  double target_;
+  std::size_t memory_;
+  std::size_t free_for_dive_ = 0;
+  std::vector<Node> open_;
+  std::vector<Dive> dives_;
+  bool overflowed_ = false;
+};
+
+}  // namespace evenspan

@@ -1,0 +1,95 @@
+#include "exact/root_bound.hpp"
+
+namespace evenspan {
+namespace {
+
+struct RootTuning {
+  int rounds = 60;              ///< Of pricing for one target, times the patience.
+  int foresight = 8;            ///< Times the patience; see LagrangianDual::refute().
+  int most_patience = 1 << 16;  ///< It doubles with each retry.
+  double stall = 0.4;       ///< Over the patience: the bisection ends once this part of its range is left.
+  int streak = 2;           ///< After this many targets in a row were ruled out, the goal itself is tried,
+  double near_goal = 2e-4;  ///< as it is within this relative gap.
+  int most_counting_steps = 50;  ///< Of the counting bound's bisection.
+};
+constexpr RootTuning kTuning;
+
+/// The lowest target worth trying once `proved` is ruled out.
+double next_above(const Problem& problem, double proved) {
+  return problem.lift(problem.lift(proved) * (1 + kOptimalGap));
+}
+
+}  // namespace
+
+RootBound::RootBound(const Problem& problem, Proof start, Prices prices)
+    : problem_(problem),
+      dual_(problem, nullptr, Packs::whole, {std::move(prices), 0, {}}),
+      proof_(std::move(start)),
+      first_(proof_.target) {}
+
+bool RootBound::stalled(double goal) const {
+  const double proved = problem_.lift(proof_.target);
+  if (proved >= goal) return true;
+  if (ceiling_ > goal) return false;
+  return next_above(problem_, proof_.target) >= ceiling_ ||
+         (ceiling_ - proved) * patience_ <= kTuning.stall * (ceiling_ - first_);
+}
+
+void RootBound::retry() {
+  patience_ = std::min(2 * patience_, kTuning.most_patience);
+  if (patience_ > 2) ceiling_ = kInfinity;
+  streak_ = 0;
+}
+
+double RootBound::next_target(double goal) const {
+  if (ceiling_ > goal && (streak_ >= kTuning.streak || goal < proof_.target * (1 + kTuning.near_goal)))
+    return goal;
+  const double top = std::min(goal, ceiling_);
+  const double lowest = next_above(problem_, proof_.target);
+  double target = problem_.lift(proof_.target + 0.5 * (top - proof_.target));
+  if (target >= ceiling_) target = lowest;
+  return std::min(goal, std::max(target, lowest));
+}
+
+void RootBound::advance(double goal, Budget& budget) {
+  while (!budget.exhausted() && !stalled(goal)) {
+    if (target_ > goal) {
+      target_ = next_target(goal);
+      rounds_ = 0;
+    }
+    const int before = dual_.rounds();
+    const Verdict verdict =
+        dual_.refute(target_, kTuning.rounds * patience_ - rounds_, kTuning.foresight * patience_, budget);
+    rounds_ += std::max(1, dual_.rounds() - before);
+    if (verdict == Verdict::undecided && rounds_ < kTuning.rounds * patience_) continue;
+    if (verdict == Verdict::refuted) {
+      proof_ = {target_, dual_.prices()};
+      ++streak_;
+    } else {
+      ceiling_ = target_;
+      streak_ = 0;
+    }
+    target_ = kInfinity;
+  }
+}
+
+Proof counting_proof(const Problem& problem, Proof known, double goal, Budget& budget) {
+  LagrangianDual dual(problem, nullptr, Packs::whole, {{std::vector<double>(problem.tasks, 1), 0}, 0, {}});
+  double target = next_above(problem, known.target);
+  for (int step = 0; step < kTuning.most_counting_steps && known.target < target && target <= goal &&
+                     !budget.deadline().passed();
+       ++step) {
+    if (dual.evaluate(target, budget).surplus > 0) {
+      known = {target, dual.prices()};
+    } else if (step == 0 || next_above(problem, known.target) >= target) {
+      break;
+    } else {
+      goal = target;
+    }
+    target = std::min(goal, problem.lift(0.5 * (known.target + goal)));
+    if (target == goal && step > 0) target = next_above(problem, known.target);
+  }
+  return known;
+}
+
+}  // namespace evenspan

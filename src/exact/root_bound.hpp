@@ -1,0 +1,46 @@
+// The Lagrangian bound without branching: the highest target that prices alone rule out.
+#pragma once
+
+#include "bound/continuous.hpp"
+#include "bound/lagrangian.hpp"
+
+namespace evenspan {
+
+/// Bisects on the target, with one dual whose prices and columns carry over from try to try.
+class RootBound {
+ public:
+  /// `start` may be any proof; `prices` begin the dual.
+  RootBound(const Problem& problem, Proof start, Prices prices);
+
+  /// Works towards ruling out `goal`, and picks up where it stopped.
+  void advance(double goal, Budget& budget);
+
+  /// Whether prices alone can hardly get nearer to `goal`, as far as it has tried.
+  bool stalled(double goal) const;
+  /// Goes on from a stall, with twice the patience and a finer bisection.
+  void retry();
+  /// The lowest target that it failed to rule out.
+  double ceiling() const { return ceiling_; }
+
+  const Proof& proof() const { return proof_; }
+  const LagrangianDual& dual() const { return dual_; }
+
+ private:
+  double next_target(double goal) const;
+
+  const Problem& problem_;
+  LagrangianDual dual_;
+  Proof proof_;
+  double first_;
+  double ceiling_ = kInfinity;
+  double target_ = kInfinity;  ///< Of the try under way.
+  int patience_ = 1;
+  int rounds_ = 0;
+  int streak_ = 0;  ///< Tries in a row that succeeded.
+};
+
+/// The bound from counting alone: the target by which the machines cannot hold as many tasks as there are.
+/// Returns `known` if that is no higher.
+Proof counting_proof(const Problem& problem, Proof known, double goal, Budget& budget);
+
+}  // namespace evenspan

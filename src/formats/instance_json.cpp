@@ -1,0 +1,188 @@
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+
+#include "formats/arrangement.hpp"
+#include "model/limits.hpp"
+#include "support/memory.hpp"
+#include "text/json_reader.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr std::array<std::string_view, 6> kKeys = {"units", "a", "b", "tasks", "machines", "measured_units"};
+
+struct Matrix {
+  std::vector<double> values;
+  std::size_t rows = 0;
+  std::size_t columns = 0;
+  const char* place = nullptr;
+};
+
+Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) {
+  Matrix matrix;
+  matrix.place = json.place();
+  // The commas up to the next key bound the count, so the values never have to move.
+  const std::string_view rest(matrix.place, text.end());
+  const auto commas = static_cast<std::int64_t>(count_of(',', rest.substr(0, rest.find('"'))));
+  if (commas > kMaxPairs)
+    text.fail_at(matrix.place, fmt::format("{} passes the limit of {} pairs", name, kMaxPairs));
+  reserve_large(matrix.values, commas + 1);
+  json.array([&] {
+    const char* row_place = json.place();
+    const std::size_t before = matrix.values.size();
+    bool all_short = true;  // Among long numbers, trying for short ones would only cost time.
+    json.array([&] {
+      if (all_short && json.short_numbers(matrix.values)) return;
+      all_short = false;
+      const char* place = json.place();
+      const double time = json.number();
+      if (!valid_time(time)) {
+        text.fail_at(
+            place,
+            fmt::format("{}[{}][{}] = {} {}", name, matrix.rows, matrix.values.size() - before,
+                        shown({place, static_cast<std::size_t>(json.place() - place)}), time_fault(time)));
+      }
+      matrix.values.push_back(time);
+    });
+    const std::size_t count = matrix.values.size() - before;
+    if (matrix.rows == 0) matrix.columns = count;
+    if (count != matrix.columns) {
+      text.fail_at(row_place,
+                   fmt::format("{}[{}] has {} values, but {}[0] has {}; each row needs one for every machine",
+                               name, matrix.rows, count, name, matrix.columns));
+    }
+    ++matrix.rows;
+  });
+  if (matrix.values.empty())
+    text.fail_at(
+        matrix.place,
+        fmt::format("{} is empty; it needs a row for each task and a column for each machine", name));
+  return matrix;
+}
+
+std::vector<UnitRange> read_ranges(const Text& text, JsonReader& json) {
+  std::vector<UnitRange> ranges;
+  json.array([&] {
+    const char* place = json.place();
+    const std::vector<double> ends = json.numbers();
+    if (ends.size() != 2) text.fail_at(place, "each entry of measured_units is a pair [low, high]");
+    ranges.push_back({ends[0], ends[1]});
+  });
+  return ranges;
+}
+
+bool starts_list_of_numbers(JsonReader& json) {
+  if (json.peek() != '[') return false;
+  const char first = json.place()[1 + std::strspn(json.place() + 1, " \t\n")];
+  return first != '[' && first != '{' && first != ']';
+}
+
+ParsedInstance read_durations(const Text& text, JsonReader& json, const ReadOptions& options) {
+  std::vector<double> durations;
+  std::vector<std::string> names;
+  const auto read_one = [&] {
+    const char* place = json.place();
+    const double time = durations.emplace_back(json.number());
+    if (!valid_time(time)) text.fail_at(place, fmt::format("{} {}", time, time_fault(time)));
+  };
+  if (json.peek() == '[') {
+    json.array([&] {
+      if (!json.short_numbers(durations)) read_one();
+    });
+    if (!options.shape.empty()) return from_run(text, options, std::move(durations));
+  } else {
+    json.object([&](const std::string& name, const char*) {
+      names.push_back(name);
+      read_one();
+    });
+  }
+  return from_durations(text, options, durations, std::move(names));
+}
+
+/// Whether an object is one of ours and no list of durations: some value in it is a list or an object.
+bool is_instance_object(const Text& text) {
+  struct Found {};
+  JsonReader json(text);
+  bool only_units = true;
+  try {
+    json.object([&](const std::string& key, const char*) {
+      if (json.peek() == '[' || json.peek() == '{') throw Found{};
+      only_units &= key == "units";
+      json.skip();
+    });
+  } catch (const Found&) {
+    return true;
+  }
+  return only_units;
+}
+
+/// A list of durations, or a matrix with nothing around it.
+std::optional<ParsedInstance> read_bare(const Text& text, const ReadOptions& options) {
+  JsonReader json(text);
+  std::optional<ParsedInstance> parsed;
+  if (json.peek() == '{' ? !is_instance_object(text) : starts_list_of_numbers(json)) {
+    parsed = read_durations(text, json, options);
+  } else if (json.peek() == '[') {
+    if (trimmed(json.place() + 1).starts_with('{'))
+      text.fail(
+          "this is a list of records; give an object of names and durations, or save the records as CSV");
+    Matrix matrix = read_matrix(text, json, "the matrix");
+    if (options.rows.empty()) fail_for_rows(text, matrix.rows, matrix.columns);
+    InstanceData data{static_cast<int>(matrix.rows), static_cast<int>(matrix.columns),
+                      std::move(matrix.values)};
+    parsed = from_matrix(text, options,
+                         options.rows == "machines" ? transposed(std::move(data)) : std::move(data));
+  }
+  if (parsed) json.end();
+  return parsed;
+}
+
+}  // namespace
+
+ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options) {
+  if (auto bare = read_bare(text, options)) return *std::move(bare);
+  std::optional<ParsedInstance> listed;
+  ParsedInstance parsed;
+  Matrix a;
+  Matrix b;
+  JsonReader json(text);
+  json.object([&](const std::string& key, const char* place) {
+    if (key == "units") {
+      parsed.units = json.whole_number();
+    } else if (key == "a" || key == "b") {
+      (key == "a" ? a : b) = read_matrix(text, json, key);
+    } else if (key == "tasks" || key == "machines") {
+      (key == "tasks" ? parsed.data.task_names : parsed.data.machine_names) = json.strings();
+    } else if (key == "measured_units") {
+      parsed.data.measured_units = read_ranges(text, json);
+    } else if ((key == "durations" || key == "times") && !listed &&
+               (json.peek() == '{' || starts_list_of_numbers(json))) {
+      listed = read_durations(text, json, options);
+    } else {
+      json.unknown_key(key, place, kKeys);
+    }
+  });
+  json.end();
+  if (listed) {
+    if (a.place != nullptr || b.place != nullptr) text.fail("it has both durations and a matrix; keep one");
+    if (!parsed.data.task_names.empty()) listed->data.task_names = std::move(parsed.data.task_names);
+    listed->data.machine_names = std::move(parsed.data.machine_names);
+    return {std::move(listed->data), parsed.units ? parsed.units : listed->units};
+  }
+  if (a.place == nullptr) text.fail("the key \"a\" is missing; it holds a row of times for each task");
+  if (b.place != nullptr && (b.rows != a.rows || b.columns != a.columns)) {
+    text.fail_at(b.place, fmt::format("b has {} rows of {}, but a has {} rows of {}", b.rows, b.columns,
+                                      a.rows, a.columns));
+  }
+  parsed.data.tasks = static_cast<int>(a.rows);
+  parsed.data.machines = static_cast<int>(a.columns);
+  check_against_file(text, options, parsed.data.tasks, parsed.data.machines);
+  parsed.data.a = std::move(a.values);
+  parsed.data.b = std::move(b.values);
+  return parsed;
+}
+
+}  // namespace evenspan

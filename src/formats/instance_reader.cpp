@@ -1,0 +1,49 @@
+#include "formats/instance_reader.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+#include "formats/arrangement.hpp"
+#include "model/limits.hpp"
+
+namespace evenspan {
+
+void check_read_options(const ReadOptions& options) {
+  if (!options.rows.empty() && options.rows != "tasks" && options.rows != "machines")
+    throw InputError(fmt::format("rows = {} is neither tasks nor machines", shown(options.rows)));
+  if (!options.shape.empty()) parse_shape(options.shape);
+  if (options.machines) check_size(1, *options.machines);
+  for (const double speed : options.speeds) {
+    if (!(speed > 0 && std::isfinite(speed)))
+      throw InputError(fmt::format("speeds has {}; each must be a finite number above 0", speed));
+  }
+  if (options.machines && !options.speeds.empty() && *options.machines != std::ssize(options.speeds)) {
+    throw InputError(fmt::format("there are {} speeds for {} machines; give the speeds alone",
+                                 options.speeds.size(), *options.machines));
+  }
+}
+
+ParsedInstance parse_instance(const Text& text, const ReadOptions& options) {
+  check_read_options(options);
+  const std::string_view content = trimmed(text.content);
+  if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']')))
+    return parse_json_instance(text, options);
+  refuse_markup(text);
+  if (auto parsed = parse_number_run(text, options)) return *std::move(parsed);
+  const CsvReader csv(text, options.decimal);
+  if (auto parsed = parse_pairs(text, csv, options)) return *std::move(parsed);
+  return parse_table(text, csv, options);
+}
+
+Instance finish_instance(const Text& text, ParsedInstance parsed, std::optional<std::int64_t> units) {
+  if (!units) units = parsed.units;
+  if (!units) text.fail("the file does not say how many units there are; give --units N");
+  try {
+    return {std::move(parsed.data), *units};
+  } catch (const InputError& error) {
+    text.fail(error.what());
+  }
+}
+
+}  // namespace evenspan

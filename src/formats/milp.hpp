@@ -1,0 +1,13 @@
+// The whole variant as a mixed-integer linear program.
+#pragma once
+
+#include "evenspan/instance.hpp"
+#include "formats/linear_model.hpp"
+
+namespace evenspan {
+
+/// `formulation` is "bits" or "levels", either with "+cuts" after it; empty takes the default.
+/// In each, x_i_k puts task i on machine k, and u_k is machine k's units.
+LinearModel milp_of(const Instance& instance, std::string formulation);
+
+}  // namespace evenspan

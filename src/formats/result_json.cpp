@@ -1,0 +1,106 @@
+#include "formats/result_json.hpp"
+
+#include "text/json_writer.hpp"
+
+namespace evenspan {
+namespace {
+
+void add_names(const Instance& instance, JsonWriter& json) {
+  if (!instance.task_names().empty()) json.member("task_names", instance.task_names());
+  if (!instance.machine_names().empty()) json.member("machine_names", instance.machine_names());
+}
+
+template <class Figures>
+void add_figures(const Figures& result, JsonWriter& json) {
+  json.member("makespan", result.makespan).member("lemma1", result.lemma1);
+  json.member("continuous_bound", result.continuous_bound).member("lower_bound", result.lower_bound);
+  json.member("gap_to_lemma1", result.gap_to_lemma1)
+      .member("gap_to_continuous", result.gap_to_continuous)
+      .member("gap", result.gap);
+}
+
+void add_trial(const LadderTrial& trial, JsonWriter& json) {
+  json.open('{');
+  if (trial.beta) json.member("beta", *trial.beta);
+  json.member("shares", trial.shares).member("makespan", trial.makespan);
+  json.member("units", trial.units).member("rounded_makespan", trial.rounded_makespan);
+  json.member("gap_to_lemma1", trial.gap_to_lemma1).close('}');
+}
+
+}  // namespace
+
+std::string to_json(const Instance& instance, const Result& result) {
+  JsonWriter json;
+  json.open('{')
+      .member("method", result.method)
+      .member("seed", result.seed)
+      .member("version", result.version);
+  json.member("seconds", result.seconds).member("divisible", result.divisible);
+  json.member("assignment", result.assignment).member("units", result.units).member("beta", result.beta);
+  add_figures(result, json);
+  json.member("certified_bound", result.certified_bound);
+  json.member("status", to_string(result.status)).member("stopped_by", to_string(result.stopped_by));
+  add_names(instance, json.member("warnings", result.warnings));
+  json.key("statistics").open('{');
+  for (const auto& [name, value] : result.statistics) json.member(name, value);
+  return json.close('}').close('}').finish();
+}
+
+std::string to_json(const Instance& instance, const Ladder& ladder) {
+  JsonWriter json(2);
+  json.open('{').member("assignment", ladder.assignment).member("beta", ladder.beta);
+  add_trial(ladder.equal, json.key("equal"));
+  json.key("trials").open('[');
+  for (const LadderTrial& trial : ladder.trials) add_trial(trial, json);
+  json.close(']')
+      .key("lemma1")
+      .open('{')
+      .member("shares", ladder.lemma1.shares)
+      .member("makespan", ladder.lemma1.makespan)
+      .close('}');
+  json.key("best_whole")
+      .open('{')
+      .member("units", ladder.best_whole.units)
+      .member("makespan", ladder.best_whole.makespan);
+  add_names(instance, json.member("gap_to_lemma1", ladder.best_whole.gap_to_lemma1).close('}'));
+  return json.close('}').finish();
+}
+
+std::string to_json(const CheckResult& result) {
+  JsonWriter json;
+  json.open('{')
+      .member("feasible", result.feasible)
+      .member("violations", result.violations)
+      .member("units", result.units);
+  add_figures(result, json);
+  json.member("best_split_makespan", result.best_split_makespan);
+  json.member("status", to_string(result.status));
+  json.member("certificate", to_string(result.certificate)).member("certified_bound", result.certified_bound);
+  return json.member("certificate_note", result.certificate_note).close('}').finish();
+}
+
+std::string to_json(const ExportResult& result) {
+  JsonWriter json;
+  json.open('{')
+      .member("variables", result.variables)
+      .member("rows", result.rows)
+      .member("scale", result.scale);
+  return json.close('}').finish();
+}
+
+std::string to_json(const StudyResult& result) {
+  JsonWriter json;
+  json.open('{')
+      .member("results", result.results)
+      .member("report", result.report)
+      .member("done", result.done)
+      .member("total", result.total);
+  return json.member("failures", result.failures)
+      .member("notes", result.notes)
+      .member("summary", result.summary)
+      .member("warnings", result.warnings)
+      .close('}')
+      .finish();
+}
+
+}  // namespace evenspan

@@ -1,0 +1,108 @@
+#include "solve/rounds.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "search/candidates.hpp"
+#include "support/parallel.hpp"
+
+namespace evenspan {
+namespace {
+
+struct RoundTuning {
+  Work effort_per_root_pair = 1e6;  ///< An effort of 1 is this for each root of the pairs,
+  Work effort_per_pair = 100;       ///< and this for each pair.
+  Work least_task = 3e4;            ///< Below these three together, an attempt would mostly be getting ready.
+  Work least_per_free_pair = 60;
+  Work least_per_task = 200;
+  Work work_per_first_task =
+      1e8;  ///< A search spends all its budget, so a large one starts wide; a proof does not.
+  double widest_start = 160;  ///< Attempts differ in length, so 64 cores need more than 64.
+  double first_tasks = 3;
+  Work work_per_squared_width =
+      1e6;              ///< Lower gives more and shorter attempts: more cores, shallower search.
+  double growth = 1.4;  ///< Of each round over the last. Faster wastes less, and shares news later.
+  double hurry = 0.8;   ///< The same after a prover finished early, whose news should be used soon.
+  int most_hurried = 20;
+  double early = 0.5;  ///< The part of its quotas below which a prover finished early.
+  Work least_round = 1e5;
+  Work most_round = 1e12;
+  double least_last_round = 0.1;      ///< Of the work wanted; it may pass the budget by so much.
+  double longest_seconds = 2;         ///< Under a clock, a round takes at most this,
+  double part_of_time_left = 0.4;     ///< and this part of what is left,
+  double least_part_of_limit = 0.02;  ///< but no less than this part of the limit.
+  double tasks_per_thread = 4;        ///< At most, under a clock.
+  double least_attempt = 0.2;         ///< In slices.
+  double least_charge = 0.05;         ///< Of a task's quota, so that idle rounds use up a budget too.
+};
+constexpr RoundTuning kTuning;
+
+}  // namespace
+
+Work work_limit(const Instance& instance, const SolveOptions& options, double scale) {
+  if (options.time_limit && !options.effort) return kInfinity;
+  const double pairs = static_cast<double>(instance.tasks()) * instance.machines();
+  return options.effort.value_or(1) * scale *
+         (kTuning.effort_per_root_pair * std::sqrt(pairs) + kTuning.effort_per_pair * pairs);
+}
+
+RoundDealer::RoundDealer(const Problem& problem, const Deadline& deadline, Work limit, bool proving,
+                         int threads)
+    : deadline_(deadline),
+      limit_(limit),
+      shortest_(kTuning.least_task +
+                kTuning.least_per_free_pair *
+                    std::min(problem.tasks, kFreeTasksPerMachine * problem.machines) * problem.machines +
+                kTuning.least_per_task * problem.tasks),
+      least_width_(deadline.limit() ? (threads > 0 ? threads : pool_threads())
+                   : proving        ? 1
+                                    : std::min(kTuning.widest_start, limit / kTuning.work_per_first_task)),
+      begin_(deadline.elapsed()),
+      wanted_(std::max(kTuning.first_tasks, least_width_) * shortest_),
+      planning_(deadline, kInfinity) {}
+
+// Rounds grow in the length of their tasks and in their number, and shrink as the time runs out.
+Round RoundDealer::next_round() {
+  Work total = std::min(wanted_, std::max(limit_ - spent_, kTuning.least_last_round * wanted_));
+  double width = std::max(std::sqrt(total / kTuning.work_per_squared_width), least_width_);
+  if (const std::optional<double> limit = deadline_.limit(); limit && spent_ > 0) {
+    const double now = deadline_.elapsed();
+    const double rate = spent_ / std::max(now - begin_, 1e-6);
+    const double seconds =
+        std::max(kTuning.part_of_time_left * (*limit - now), kTuning.least_part_of_limit * *limit);
+    total = std::min(total, rate * std::min(kTuning.longest_seconds, seconds));
+    width = std::min(width, kTuning.tasks_per_thread * least_width_);
+  }
+  const int count = static_cast<int>(std::clamp(std::min(width, total / shortest_), 2.0, 1.0 * kMaxThreads));
+  planning_ = Budget(deadline_, kInfinity);
+  return round_ = {count, std::max(shortest_, total / count)};
+}
+
+int RoundDealer::deal(std::vector<Work> prover_quotas) {
+  quotas_ = std::move(prover_quotas);
+  proving_ = static_cast<int>(quotas_.size());
+  left_for_attempts_ = round_.width * round_.slice - std::accumulate(quotas_.begin(), quotas_.end(), 0.0);
+  const int attempts = std::max(1, static_cast<int>(std::lround(left_for_attempts_ / round_.slice)));
+  quotas_.resize(proving_ + attempts,
+                 std::max(kTuning.least_attempt * round_.slice, left_for_attempts_ / attempts));
+  return attempts;
+}
+
+void RoundDealer::run(const Task& prove, const Task& attempt) {
+  std::vector<Work> used(quotas_.size());
+  parallel_for(quotas_.size(), round_.slice, [&](std::size_t task) {
+    const auto index = static_cast<int>(task);
+    Budget budget(deadline_, quotas_[task]);
+    index < proving_ ? prove(index, budget) : attempt(index - proving_, budget);
+    used[task] = std::max(budget.spent(), kTuning.least_charge * quotas_[task]);
+  });
+  spent_ = std::accumulate(used.begin(), used.end(), spent_ + planning_.spent());
+  const bool early = proving_ > 0 && std::accumulate(used.begin(), used.begin() + proving_, 0.0) <
+                                         kTuning.early * (round_.width * round_.slice - left_for_attempts_);
+  const bool hurry = early && ++hurried_ <= kTuning.most_hurried;
+  wanted_ =
+      std::clamp(wanted_ * (hurry ? kTuning.hurry : kTuning.growth), kTuning.least_round, kTuning.most_round);
+}
+
+}  // namespace evenspan

@@ -1,0 +1,54 @@
+// How a run's work is dealt to rounds, and a round's to its tasks. No part of the method is here.
+//
+// Under a work budget all of this follows from counted work alone, so threads change nothing. Under a clock
+// it follows the pool and the time left.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "model/problem.hpp"
+
+namespace evenspan {
+
+/// A round has work for `width` tasks of `slice` each.
+struct Round {
+  int width;
+  Work slice;
+};
+
+/// The work budget of a run; infinite under a time limit alone. `scale` is 1 for a search.
+Work work_limit(const Instance& instance, const SolveOptions& options, double scale);
+
+class RoundDealer {
+ public:
+  RoundDealer(const Problem& problem, const Deadline& deadline, Work limit, bool proving, int threads);
+
+  bool used_up() const { return spent_ >= limit_; }
+  Round next_round();
+  /// Gives the prover's tasks these quotas, and the rest of the round to attempts. Returns how many attempts.
+  int deal(std::vector<Work> prover_quotas);
+  /// For work done between rounds.
+  Budget& planning() { return planning_; }
+
+  using Task = std::function<void(int index, Budget& budget)>;
+  /// Runs the round's tasks in parallel, and counts their work.
+  void run(const Task& prove, const Task& attempt);
+
+ private:
+  const Deadline& deadline_;
+  Work limit_;
+  Work shortest_;  ///< The least that a task gets.
+  double least_width_;
+  double begin_;
+  Work wanted_;  ///< For the next round.
+  Work spent_ = 0;
+  int hurried_ = 0;
+  Round round_{};
+  std::vector<Work> quotas_;  ///< The prover's, then the attempts'.
+  int proving_ = 0;
+  Work left_for_attempts_ = 0;
+  Budget planning_;
+};
+
+}  // namespace evenspan
