@@ -14,7 +14,8 @@ endfunction()
 function(evenspan_add_kernels name)
   add_library(evenspan_kernels_${name} OBJECT support/kernels_isa.cpp)
   evenspan_configure(evenspan_kernels_${name})
-  target_compile_options(evenspan_kernels_${name} PRIVATE ${ARGN})
+  # Wide vectors pass only between functions that are inlined, so their calling convention is of no account.
+  target_compile_options(evenspan_kernels_${name} PRIVATE -Wno-psabi ${ARGN})
   target_compile_definitions(evenspan_kernels_${name} PRIVATE EVENSPAN_KERNEL_TABLE=kernels_${name}
                                                               EVENSPAN_KERNEL_NAME="${name}")
   target_sources(evenspan PRIVATE $<TARGET_OBJECTS:evenspan_kernels_${name}>)

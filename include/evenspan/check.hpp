@@ -20,6 +20,7 @@ struct CheckOptions {
   std::uint64_t seed = 1;
   int threads = 0;
   Interrupted interrupted{};
+  double bound_tolerance = kBoundTolerance;  ///< As in SolveOptions.
 };
 
 enum class Verification { absent, verified, rejected, undecided };
@@ -41,8 +42,9 @@ struct CheckResult {
   std::optional<double> gap{};
   Status status = Status::infeasible;
   Verification certificate = Verification::absent;
-  std::optional<double> certified_bound{};  ///< Verified here, by code that shares nothing with the solver.
-  std::string certificate_note{};           ///< What was verified, or why not.
+  std::optional<double> certified_bound{};   ///< Verified here, by code that shares nothing with the solver.
+  std::string certificate_note{};            ///< What was verified, or why not.
+  std::optional<double> continuous_upper{};  ///< As in Result.
 };
 
 CheckResult check(const Instance& instance, const Schedule& schedule, const CheckOptions& options = {});

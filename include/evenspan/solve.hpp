@@ -3,10 +3,10 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
-#include <map>
 
 #include "evenspan/instance.hpp"
 
@@ -43,6 +43,8 @@ struct Progress {
 /// Polled often, from any thread. Returning true ends the run with what it has.
 using Interrupted = std::function<bool()>;
 
+inline constexpr double kBoundTolerance = 1e-4;
+
 struct SolveOptions {
   /// paper, lpt, greedy, paper+split, paper+search, search or exact.
   std::string method = "exact";
@@ -60,6 +62,8 @@ struct SolveOptions {
   /// Called after each improvement, one call at a time. Returning false stops the run.
   std::function<bool(const Progress&)> callback{};
   Interrupted interrupted{};
+  /// continuous_upper may lie this far above continuous_bound, as a fraction: from 1e-6 to 0.1.
+  double bound_tolerance = kBoundTolerance;
 };
 
 struct Result {
@@ -86,6 +90,8 @@ struct Result {
   std::vector<std::string> warnings{};
   /// Counters, and the seconds of each phase. The keys may change from one version to the next.
   std::map<std::string, double> statistics{};
+  /// The continuous relaxation's value lies between continuous_bound and this. It is no bound on schedules.
+  std::optional<double> continuous_upper{};
 };
 
 Result solve(const Instance& instance, const SolveOptions& options = {});

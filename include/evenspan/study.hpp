@@ -63,6 +63,7 @@ struct StudyOptions {
   std::string shape{};
   std::vector<double> speeds{};
   bool dry_run = false;  ///< Checks the plan against its folder and files, and changes nothing.
+  double bound_tolerance = kBoundTolerance;  ///< As in SolveOptions.
 };
 
 struct StudyResult {

@@ -49,7 +49,8 @@ CheckResult check(const Instance& instance, const Schedule& schedule, const Chec
                              .effort = options.effort,
                              .time_limit = options.time_limit,
                              .seed = options.seed,
-                             .interrupted = options.interrupted};
+                             .interrupted = options.interrupted,
+                             .bound_tolerance = options.bound_tolerance};
   check_options(solving);
   CheckResult result;
   result.violations = find_violations(instance, schedule, options.divisible);
@@ -68,6 +69,7 @@ CheckResult check(const Instance& instance, const Schedule& schedule, const Chec
   result.best_split_makespan = best.makespan;
   result.lemma1 = settle_bound(lemma1(instance, schedule.assignment).makespan, makespan);
   result.continuous_bound = settle_bound(session.bounds().continuous, makespan);
+  result.continuous_upper = session.bounds().continuous_upper;
   result.lower_bound = settle_bound(std::max(result.lower_bound, session.bounds().lower), makespan);
   result.gap_to_lemma1 = gap_between(makespan, result.lemma1);
   result.gap_to_continuous = gap_between(makespan, result.continuous_bound);

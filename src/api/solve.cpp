@@ -38,12 +38,12 @@ std::optional<std::string> huge_time_warning(const Instance& instance) {
   double needed = 0;               // The longest of the tasks' shortest times.
   double longest = 0;
   double next_longest = 0;
-  const double share = static_cast<double>(instance.units()) / instance.machines();
+  const double inverse = instance.machines() / static_cast<double>(instance.units());
   for (int i = 0; i < instance.tasks(); ++i) {
     double shortest = kInfinity;
     for (int k = 0; k < instance.machines(); ++k) {
-      shortest = std::min(shortest, load_of(instance, i, k).time(share));
-      const double time = std::max(instance.a(i, k), instance.b(i, k) / share);
+      shortest = std::min(shortest, load_of(instance, i, k).time_by_inverse(inverse));
+      const double time = std::max(instance.a(i, k), instance.b(i, k) * inverse);
       if (time > next_longest && time != longest)
         next_longest = time > longest ? std::exchange(longest, time) : time;
     }
@@ -67,6 +67,7 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
   result.makespan = best.makespan;
   result.lemma1 = *settle_bound(lemma1_time(loads, static_cast<double>(instance.units())), best.makespan);
   result.continuous_bound = settle_bound(bounds.continuous, best.makespan);
+  result.continuous_upper = bounds.continuous_upper;
   result.lower_bound = settle_bound(bounds.lower, best.makespan);
   result.gap_to_lemma1 = gap_between(best.makespan, result.lemma1);
   result.gap_to_continuous = gap_between(best.makespan, result.continuous_bound);
@@ -89,6 +90,7 @@ Result solve_in_pool(const Instance& instance, const SolveOptions& options) {
   Result result{
       .method = options.method, .seed = options.seed, .version = version(), .divisible = options.divisible};
   Session session(instance, options);
+  session.spare_bound_for_gap();
   std::optional<Solution> start;
   if (options.start) {
     start = accept_schedule(instance, options.divisible, *options.start);

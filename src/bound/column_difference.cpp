@@ -5,11 +5,6 @@
 namespace evenspan {
 namespace {
 
-std::span<const int> whole_tasks(const Column& column) {
-  const bool part = column.last_fraction < 1 && !column.tasks.empty();
-  return std::span(column.tasks).first(column.tasks.size() - (part ? 1 : 0));
-}
-
 /// Appends the tasks that pass, with no branch on the test, whose outcomes are hard to predict.
 template <class Test>
 void append_if(std::span<const int> tasks, std::vector<int>& to, const Test& passes) {
@@ -37,22 +32,18 @@ std::vector<ColumnDifference> differences_from_majority(std::span<const Weighted
   const std::size_t half = columns.size() / 2;
   std::vector<int> majority;
   for (const WeightedColumn& entry : columns)
-    append_if(whole_tasks(entry.column), majority, [=](int task) { return tally[task].count++ == half; });
+    append_if(entry.column.tasks, majority, [=](int task) { return tally[task].count++ == half; });
 
   std::vector<ColumnDifference> differences(columns.size());
   for (std::size_t j = 0; j < columns.size(); ++j) {
     const Column& column = columns[j].column;
     const auto mark = static_cast<std::uint8_t>(j + 1);
     auto& [more, fewer] = differences[j];
-    append_if(whole_tasks(column), more.tasks, [=](int task) {
+    append_if(column.tasks, more.tasks, [=](int task) {
       tally[task].last = mark;
       return tally[task].count <= half;
     });
     append_if(majority, fewer.tasks, [=](int task) { return tally[task].last != mark; });
-    if (whole_tasks(column).size() < column.tasks.size()) {
-      more.tasks.push_back(column.tasks.back());
-      more.last_fraction = column.last_fraction;
-    }
   }
   for (const int task : majority) tally[task] = {};
   for (const ColumnDifference& difference : differences) {

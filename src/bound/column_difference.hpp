@@ -27,7 +27,7 @@ struct ColumnDifference {
 
 inline constexpr std::size_t kMostDifferences = 255;
 
-/// Each of at most kMostDifferences columns, less the tasks that more than half of them run whole.
+/// Each of at most kMostDifferences columns, less the tasks that more than half of them run.
 std::vector<ColumnDifference> differences_from_majority(std::span<const WeightedColumn> columns, int tasks);
 
 }  // namespace evenspan

@@ -1,27 +1,25 @@
-// The bound with real units and fractional knapsacks.
+// The value C of the continuous relaxation, proved from both sides. mix.hpp defines it.
 #pragma once
 
-#include "bound/pricer.hpp"
-#include "bound/relaxation.hpp"
+#include <functional>
+
+#include "bound/prices.hpp"
+#include "model/rules.hpp"
+#include "support/budget.hpp"
 
 namespace evenspan {
 
-/// Prices under which no schedule ends by the target. Without prices, nothing is proved.
-struct Proof {
-  double target = 0;
-  Prices prices;
+struct ContinuousBound {
+  Proof proof;               ///< Its target is at most C, and its prices rule that out for both variants.
+  double upper = kInfinity;  ///< At least C.
+  MachinePrices machines{};  ///< Of one pattern for each. Empty if the method could not start.
+  int rounds = 0;
+  int steps = 0;
 };
 
-/// The relaxation from which the bounds and the search start.
-Relaxation root_relaxation(const Problem& problem, Budget& budget);
-
-/// Task prices from machine prices: each task at its least cost.
-Prices prices_of(const Problem& problem, const Relaxation& relaxation);
-
-/// Valid for both variants, whenever the budget stops it.
-Proof continuous_proof(const Problem& problem, const Relaxation& relaxation, Budget& budget);
-
-/// The time of the longest task on its fastest machine with every unit that it could have.
-Proof longest_task_proof(const Problem& problem);
+/// Ends once upper <= (1 + tolerance) lower. It depends on the instance and the tolerance alone, unless the
+/// deadline ends it, or `hurry` does once there is a proof. Both sides are valid whenever it ends.
+ContinuousBound continuous_bound(const Instance& instance, double tolerance, const Deadline& deadline = {},
+                                 const std::function<bool()>& hurry = {});
 
 }  // namespace evenspan

@@ -9,7 +9,28 @@
 namespace evenspan {
 namespace {
 
-constexpr double kPricingCost = 1.7;  // The work charged for each unit that the pricers count.
+struct DualTuning {
+  double pricing_cost = 1.7;  ///< The work charged for each unit that the pricers count.
+  int least_columns = 20;     ///< A bundle holds this many,
+  int columns_per_task = 3;   ///< and this many for each task of a machine's share,
+  int most_columns = 120;     ///< up to this.
+  int first_states = 4000;    ///< Of a 0/1 knapsack. They double whenever that is all that holds up a proof.
+  int most_states = 256000;
+  double unit_step = 6;         ///< The step of μ times the mean units squared, over that of a task's price.
+  int most_sweeps = 18;         ///< Of block descent, for one proposal;
+  int sweeps_per_check = 3;     ///< its gain is evaluated this often.
+  double window = 0.8;          ///< Of the foresight: the rounds over which the pace is judged.
+  double crawl = 0.8;           ///< It crawls if more than this part of the shortfall is left after them.
+  int most_hopeless = 2;        ///< Rounds in a row whose predicted gain falls short.
+  double precision = 0.02;      ///< Of pricing, as a part of the predicted gain.
+  double good_rise = 0.3;       ///< Of the predicted gain; more lengthens the step
+  double step_growth = 1.5;     ///< by this.
+  int most_misses = 3;          ///< Rounds in a row that do not move the centre; more shorten the step
+  double step_shrinkage = 0.8;  ///< by this,
+  double least_step = 1e-9;     ///< down to this.
+  double least_first_step = 1e-7;
+};
+constexpr DualTuning kTuning;
 
 /// Makes a column of another domain or target fit this one. False if that takes too much change.
 bool refit(const Problem& problem, const Domain* domain, int k, double target,
@@ -41,24 +62,27 @@ bool refit(const Problem& problem, const Domain* domain, int k, double target,
 
 }  // namespace
 
-LagrangianDual::LagrangianDual(const Problem& problem, const Domain* domain, Packs packs, WarmStart start)
+LagrangianDual::LagrangianDual(const Problem& problem, const Domain* domain, WarmStart start)
     : problem_(problem),
       domain_(domain),
-      packs_(packs),
+
       priced_(problem.machines),
       earnings_(problem.machines),
       marks_(domain != nullptr ? problem.tasks : 0),
       centre_(std::move(start.prices)),
       step_(start.step),
+      most_states_(kTuning.first_states),
       pricing_work_(50.0 * problem.tasks) {
   open_.reserve(problem.tasks);
   for (int i = 0; i < problem.tasks; ++i) {
     if (domain == nullptr || domain->owner[i] == Domain::kOpen) open_.push_back(i);
   }
-  const int capacity = std::min(120, 20 + 3 * static_cast<int>(open_.size()) / problem.machines);
+  const int capacity = std::min(
+      kTuning.most_columns,
+      kTuning.least_columns + kTuning.columns_per_task * static_cast<int>(open_.size()) / problem.machines);
   pricers_.reserve(problem.machines);
   for (int k = 0; k < problem.machines; ++k) {
-    pricers_.emplace_back(problem, k, domain != nullptr ? &domain->machines[k] : nullptr, packs);
+    pricers_.emplace_back(problem, k, domain != nullptr ? &domain->machines[k] : nullptr);
     bundles_.emplace_back(problem.tasks, capacity);
   }
   const std::vector<int> twins = domain == nullptr ? identical_machines(problem) : std::vector<int>();
@@ -97,7 +121,7 @@ void LagrangianDual::retarget(double target) {
   inherited_.resize(problem_.machines);
   for (int k = 0; k < problem_.machines; ++k) {
     if (target_ >= 0) inherited_[k] = bundles_[k].release();
-    if (packs_ == Packs::fractional) inherited_[k].clear();
+
     if (domain_ != nullptr) {
       for (const int task : domain_->machines[k].tasks) marks_[task] = 1;
     }
@@ -132,33 +156,32 @@ Evaluation LagrangianDual::price_all(const Prices& prices, double target, Budget
     const auto& [first, others] = kinds_[kind];
     PricingResult& result = priced_[first];
     if (pricing_work_ > 2e4 && budget.deadline().passed()) {
-      result = {kInfinity, kInfinity, 0, false, {}, 0};
+      result = {kInfinity, kInfinity, false, {}, 0};
     } else {
       double known = columns_fit ? bundles_[first].best(prices) : -kInfinity;
       for (const int k : others) known = std::min(known, bundles_[k].best(prices));
-      const int machines = 1 + static_cast<int>(others.size());
-      result = pricers_[first].price(
-          {prices, target, known, tolerance, most_states_, machines, budget.deadline()});
+
+      result = pricers_[first].price({prices, target, known, tolerance, most_states_});
     }
     for (const int k : others) (priced_[k] = result).work = 0;
   });
   const double earned = income(prices);
-  Evaluation result{earned, earned, 0};
+  Evaluation result{earned, earned};
   Work work = 0;
   Work longest = 0;
   for (int k = 0; k < m; ++k) {
     result.surplus -= priced_[k].upper;
     result.estimate -= priced_[k].earned;
-    result.slope += priced_[k].multiplier;
+
     if (std::isfinite(priced_[k].upper)) size += std::abs(priced_[k].upper);
     work += priced_[k].work + bundles_[k].scan_work();
     longest = std::max(longest, priced_[k].work);
   }
   result.surplus -= problem_.rounding() * size;
-  work *= kPricingCost;
+  work *= kTuning.pricing_cost;
   budget.spend(work);
   all_work_ += work;
-  chain_work_ += kPricingCost * longest;
+  chain_work_ += kTuning.pricing_cost * longest;
   pricing_work_ = std::max(0.5 * pricing_work_, work / static_cast<double>(kinds_.size()));
   return result;
 }
@@ -168,7 +191,7 @@ void LagrangianDual::keep_columns(Budget& budget) {
                bundles_[0].scan_work() + 4.0 * static_cast<double>(priced_[0].column.tasks.size()),
                [&](std::size_t k) {
                  bundles_[k].age();
-                 assert(!priced_[k].improved || packs_ == Packs::fractional ||
+                 assert(!priced_[k].improved ||
                         fits(problem_, domain_, static_cast<int>(k), target_, priced_[k].column));
                  if (priced_[k].improved)
                    bundles_[k].add({std::move(priced_[k].column), bundles_[k].columns().empty() ? 1.0 : 0.0});
@@ -202,10 +225,10 @@ double LagrangianDual::propose(Budget& budget) {
   }
   if (step_ == 0) {
     const double norm = sum_over(open_, 1, [&](int i) { return uncovered[i] * uncovered[i]; });
-    step_ = std::clamp(2 * std::abs(at_centre_.estimate) / norm, 1e-7, 1.0);
+    step_ = std::clamp(2 * std::abs(at_centre_.estimate) / norm, kTuning.least_first_step, 1.0);
   }
   const double mean_units = problem_.units / problem_.machines;
-  const Steps steps{step_, problem_.uses_units() ? 6 * step_ / (mean_units * mean_units) : 0};
+  const Steps steps{step_, problem_.uses_units() ? kTuning.unit_step * step_ / (mean_units * mean_units) : 0};
   for_each_of(open_, [&, steps](int i) { trial_.tasks[i] = centre_.tasks[i] + steps.task * uncovered[i]; });
   trial_.unit = centre_.unit + steps.unit * overdrawn;
   double unused = 0;  // What spare units add to the unit price, to keep it from going below 0.
@@ -218,7 +241,7 @@ double LagrangianDual::propose(Budget& budget) {
   double gain = 0;
   parallel_for(bundles_.size(), 3 * bundles_[0].scan_work(),
                [&](std::size_t k) { bundles_[k].take_differences(); });
-  for (int sweep = 1; sweep <= 18; ++sweep) {
+  for (int sweep = 1; sweep <= kTuning.most_sweeps; ++sweep) {
     double regret = 0;
     for (Bundle& bundle : bundles_) {
       clip_unit_price();
@@ -229,7 +252,7 @@ double LagrangianDual::propose(Budget& budget) {
     budget.spend(sweep_work);
     all_work_ += sweep_work;
     chain_work_ += sweep_work;
-    if (sweep % 3 != 0) continue;
+    if (sweep % kTuning.sweeps_per_check != 0) continue;
     gain = income(trial_) - at_centre_.estimate;
     parallel_for(bundles_.size(), bundles_[0].scan_work(),
                  [&](std::size_t k) { earnings_[k] = bundles_[k].best(trial_); });
@@ -254,27 +277,27 @@ Verdict LagrangianDual::refute(double target, int rounds, double foresight, Budg
     const double gain = std::max(0.0, propose(budget));
     // The model's promise counts, but so does the pace of the last rounds, since the model is solved roughly.
     history_.push_back(at_centre_.estimate);
-    const auto window = static_cast<std::size_t>(0.8 * foresight) + 1;
+    const auto window = static_cast<std::size_t>(kTuning.window * foresight) + 1;
     const bool crawling =
-        history_.size() > window && history_.back() < 0.8 * history_[history_.size() - 1 - window];
+        history_.size() > window && history_.back() < kTuning.crawl * history_[history_.size() - 1 - window];
     hopeless_ = at_centre_.estimate + foresight * gain < 0 ? hopeless_ + 1 : 0;
-    if (hopeless_ >= 2 || (crawling && history_.back() < 0)) return Verdict::plausible;
-    precision_ = (packs_ == Packs::fractional ? 0.1 : 0.02) * std::min(gain, std::abs(at_centre_.estimate));
+    if (hopeless_ >= kTuning.most_hopeless || (crawling && history_.back() < 0)) return Verdict::plausible;
+    precision_ = kTuning.precision * std::min(gain, std::abs(at_centre_.estimate));
     const Evaluation at_trial = price_all(trial_, target, budget);
     keep_columns(budget);
     const double rise = at_trial.estimate - at_centre_.estimate;
     if (rise > 0 || at_trial.surplus > 0) {
       std::swap(centre_, trial_);
       at_centre_ = at_trial;
-      if (rise > 0.3 * gain) step_ = std::min(1.0, step_ * 1.5);
+      if (rise > kTuning.good_rise * gain) step_ = std::min(1.0, step_ * kTuning.step_growth);
       misses_ = 0;
-    } else if (++misses_ >= 3 && rise < -gain) {
-      step_ = std::max(1e-9, step_ * 0.8);
+    } else if (++misses_ >= kTuning.most_misses && rise < -gain) {
+      step_ = std::max(kTuning.least_step, step_ * kTuning.step_shrinkage);
       misses_ = 0;
     }
     // Columns promise a proof that the truncated knapsacks cannot deliver.
     if (at_centre_.estimate > 0 && at_centre_.surplus <= 0) {
-      most_states_ = std::min(2 * most_states_, kMostStates);
+      most_states_ = std::min(2 * most_states_, kTuning.most_states);
       at_centre_ = evaluate(target, budget);
       keep_columns(budget);
     }
@@ -283,10 +306,7 @@ Verdict LagrangianDual::refute(double target, int rounds, double foresight, Budg
 }
 
 Evaluation LagrangianDual::evaluate(double target, Budget& budget) {
-  const double size = static_cast<double>(open_.size());
-  // Intervals that must close in on a real u cost more the finer the tolerance, and gain little.
-  const double sharpness = problem_.machines / std::max(size, 1.0 * problem_.machines);
-  precision_ = packs_ == Packs::fractional && problem_.uses_units() ? size * (1e-4 + 1e-3 * sharpness) : 0;
+  precision_ = 0;
   return price_all(centre_, target, budget);
 }
 

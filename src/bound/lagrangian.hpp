@@ -27,13 +27,12 @@ enum class Verdict {
 struct Evaluation {
   double surplus = 0;   ///< Proved, after every allowance for rounding error.
   double estimate = 0;  ///< From the best columns found; at least `surplus`.
-  double slope = 0;     ///< About how fast the surplus falls as the target rises.
 };
 
 class LagrangianDual {
  public:
   /// `domain` may be null for the whole problem, and must outlive this.
-  LagrangianDual(const Problem& problem, const Domain* domain, Packs packs, WarmStart start);
+  LagrangianDual(const Problem& problem, const Domain* domain, WarmStart start);
 
   /// Runs at most `rounds` rounds. It stops as plausible once `foresight` more rounds at the predicted
   /// gain would fall short. Called again with the same target, it goes on where it was.
@@ -47,8 +46,6 @@ class LagrangianDual {
 
   /// The best prices so far; after `refuted`, the proof.
   const Prices& prices() const { return centre_; }
-  /// Their evaluation at the target of the last refute().
-  const Evaluation& at_best() const { return at_centre_; }
   const std::vector<Bundle>& bundles() const { return bundles_; }
   WarmStart warm_start() const;
   /// How many rounds it has run.
@@ -57,9 +54,7 @@ class LagrangianDual {
   double breadth() const { return chain_work_ > 0 ? all_work_ / chain_work_ : 1; }
 
  private:
-  static constexpr int kMostStates = 256000;
-
-  /// Identical machines without a domain, for all of which the first results.
+  /// Identical machines without a domain, for all of which the first answers.
   struct Kind {
     int first;
     std::vector<int> others;
@@ -75,7 +70,7 @@ class LagrangianDual {
 
   const Problem& problem_;
   const Domain* domain_;
-  Packs packs_;
+
   std::vector<int> open_;
   std::vector<Kind> kinds_;
   std::vector<Pricer> pricers_;
@@ -95,10 +90,10 @@ class LagrangianDual {
   int rounds_ = 0;
   int misses_ = 0;    ///< Rounds in a row that did not move the centre.
   int hopeless_ = 0;  ///< Rounds in a row whose predicted gain fell short.
-  int most_states_ = 4000;
+  int most_states_;
   Work pricing_work_;
   Work all_work_ = 0;
-  Work chain_work_ = 0;  ///< The sweeps, and the longest result to each request.
+  Work chain_work_ = 0;  ///< The sweeps, and the longest answer to each request.
 };
 
 }  // namespace evenspan

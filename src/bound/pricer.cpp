@@ -3,20 +3,25 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numeric>
 
 #include "bound/shortlist.hpp"
-#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::size_t kMostKeptIntervals = 40;
-constexpr int kMostRefinements = 400;
-constexpr int kLeastShortlisted = 2000;
-constexpr int kMostKnapsacksInInterval = 24;
-// An interval is walked, not split, once its units cost this little. The dual keeps a task's mean price at 1.
-constexpr double kLeafCost = 0.1;
+struct PricingTuning {
+  std::size_t most_kept_intervals = 40;  ///< From one request to the next; past this it starts afresh.
+  int most_refinements = 400;            ///< For one request.
+  int least_shortlisted = 2000;          ///< Tasks; fewer are as quickly read whole.
+  int most_knapsacks = 24;               ///< In one interval.
+  /// An interval is walked, not split, once its units cost this little. The dual keeps a task's mean price
+  /// at 1.
+  double leaf_cost = 0.1;
+  double least_chord = 1e-6;  ///< A narrower interval, relative to its units, is bounded at its top alone.
+  double widest_shape = 100;  ///< Times the machine's share of the units.
+  double first_split = 4;     ///< An interval from 0 is cut at its top over this.
+};
+constexpr PricingTuning kTuning;
 
 }  // namespace
 
@@ -40,13 +45,11 @@ Pricer::Scratch& Pricer::scratch() const {
   return space;
 }
 
-Pricer::Pricer(const Problem& problem, int machine, const MachineDomain* domain, Packs packs)
+Pricer::Pricer(const Problem& problem, int machine, const MachineDomain* domain)
     : problem_(&problem),
       domain_(domain),
-      packs_(packs),
-      real_units_(problem.divisible || packs == Packs::fractional),
-      low_(real_units_ ? 0 : 1),
-      high_(real_units_ ? problem.units : problem.max_units()),
+      low_(problem.min_units()),
+      high_(problem.max_units()),
       items_{nullptr, problem.a(machine), problem.b(machine), problem.tasks} {
   if (domain == nullptr) return;
   fixed_ = domain->fixed;
@@ -85,8 +88,7 @@ void Pricer::bound(Interval& interval, Scratch& space) const {
   std::array<double, 2> gains{};
   const bool covered = shortlist_->covers(rates[0], high) && shortlist_->covers(rates[1], chord ? low : high);
   const Items items = covered ? shortlist_->items() : items_;
-  kernels().gains(items, rates.data(), inverse.data(), packs_ == Packs::whole ? room(high) : kInfinity,
-                  gains.data());
+  kernels().gains(items, rates.data(), inverse.data(), room(high), gains.data());
   space.work += 50 + 0.7 * items.count;
   const double at_high = gains[0] + rates[0] * room(high);
   const double at_low = chord ? gains[1] + rates[1] * room(low) : at_high;
@@ -102,7 +104,7 @@ void Pricer::bound(Interval& interval, Scratch& space) const {
 }
 
 bool Pricer::has_chord(double low, double high) const {
-  return low > 0 && unit_price_ > 0 && high - low > 1e-6 * high;
+  return low > 0 && unit_price_ > 0 && high - low > kTuning.least_chord * high;
 }
 
 // The bound is valid for any shape, and tight over wide intervals when it is b / a for the tasks that are
@@ -116,29 +118,13 @@ void Pricer::fit_shape(Scratch& space) {
     if (space.ratios[j] >= multiplier && space.ratios[j] > 0)
       packed = {packed.a + items_.a[j], packed.b + items_.b[j]};
   }
-  shape_ = packed.b > 0 ? std::min(packed.b / std::max(packed.a, 1e-200), 100 * units) : 0;
+  shape_ = packed.b > 0 ? std::min(packed.b / std::max(packed.a, 1e-200), kTuning.widest_shape * units) : 0;
   intervals_.assign(1, {low_, high_, multiplier / taper(units)});
-}
-
-// Joins the neighbours that promised least under the last prices. Any multiplier bounds the joint interval.
-void Pricer::join_intervals() {
-  std::ranges::sort(intervals_, {}, &Interval::low);
-  while (intervals_.size() > kMostKeptIntervals) {
-    const auto promise = [&](std::size_t j) {
-      return std::max(intervals_[j].upper, intervals_[j + 1].upper);
-    };
-    std::size_t least = 0;
-    for (std::size_t j = 1; j + 1 < intervals_.size(); ++j) least = promise(j) < promise(least) ? j : least;
-    intervals_[least].high = std::max(intervals_[least].high, intervals_[least + 1].high);
-    intervals_[least].upper = kInfinity;  // So that no interval grows much wider at once.
-    intervals_.erase(intervals_.begin() + static_cast<std::ptrdiff_t>(least) + 1);
-  }
 }
 
 double Pricer::break_ratio(const Items& items, double units, double hint, Scratch& space) const {
   const double capacity = std::max(0.0, room(units));
-  kernels().ratios(items, 1, 1 / units, packs_ == Packs::whole ? capacity : kInfinity, space.weights.data(),
-                   space.ratios.data());
+  kernels().ratios(items, 1, 1 / units, capacity, space.weights.data(), space.ratios.data());
   space.work += 40 + 1.2 * items.count;
   return space.solver.break_ratio(
       {items.price, space.weights.data(), space.ratios.data(), items.count, capacity}, hint);
@@ -152,39 +138,28 @@ double Pricer::fit_multiplier(double units, double hint, Scratch& space) const {
   return break_ratio(items_, units, hint, space);
 }
 
-void Pricer::refresh(Interval& interval, PricingResult& result, Scratch& space) const {
+void Pricer::refresh(Interval& interval, Scratch& space) const {
   const double low = std::max(interval.low, least_units_);
   const double middle =
       std::max(low > 0 && unit_price_ > 0 ? std::sqrt(low * interval.high) : interval.high, 1e-100);
   const Interval before = interval;
-  const double multiplier = fit_multiplier(middle, interval.multiplier * taper(middle), space);
-  interval.multiplier = multiplier / taper(middle);
-  if (packs_ == Packs::fractional) {
-    Interval point{middle, middle, interval.multiplier};
-    bound(point, space);
-    if (point.upper > result.earned) {
-      result.earned = point.upper;
-      result.multiplier = multiplier;
-      result.improved = true;
-      result.column.units = middle;
-    }
-  }
+  interval.multiplier = fit_multiplier(middle, interval.multiplier * taper(middle), space) / taper(middle);
   bound(interval, space);
   if (before.upper < interval.upper) interval = before;
   interval.fresh = true;
 }
 
 bool Pricer::is_leaf(const Interval& interval, double tolerance) const {
-  if (unit_price_ * (interval.high - interval.low) <= tolerance) return true;
-  return packs_ == Packs::whole && unit_price_ * (interval.high - interval.low) <= kLeafCost;
+  return unit_price_ * (interval.high - interval.low) <= std::max(tolerance, kTuning.leaf_cost);
 }
 
 Pricer::Interval Pricer::split(Interval& interval) const {
-  const double middle = interval.low > 0 ? std::sqrt(interval.low * interval.high) : interval.high / 4;
+  const double middle =
+      interval.low > 0 ? std::sqrt(interval.low * interval.high) : interval.high / kTuning.first_split;
   interval.fresh = false;
   Interval upper = interval;
-  interval.high = real_units_ ? middle : std::clamp(std::floor(middle), interval.low, upper.high - 1);
-  upper.low = real_units_ ? middle : interval.high + 1;
+  interval.high = problem_->divisible ? middle : std::clamp(std::floor(middle), interval.low, upper.high - 1);
+  upper.low = problem_->divisible ? middle : interval.high + 1;
   return upper;
 }
 
@@ -226,12 +201,12 @@ void Pricer::settle(Interval& interval, const PricingRequest& request, PricingRe
                           goal, space.chosen);
     if (packing.profit > goal.floor) adopt(space.chosen, packing.profit, units, result);
     double next = -1;
-    if (packing.profit > goal.floor && unit_price_ > 0 && step < kMostKnapsacksInInterval) {
+    if (packing.profit > goal.floor && unit_price_ > 0 && step < kTuning.most_knapsacks) {
       next = (packing.profit - result.earned - request.tolerance) / unit_price_;
-      next = real_units_ ? std::min(next, units * (1 - 1e-9)) : std::min(std::floor(next), units - 1);
+      next = problem_->divisible ? std::min(next, units * (1 - 1e-9)) : std::min(std::floor(next), units - 1);
     }
     if (next <= 0) next = -1;
-    const double least_covered = std::max(low, real_units_ ? next : next + 1);
+    const double least_covered = std::max(low, problem_->divisible ? next : next + 1);
     upper = std::max(
         upper, packing.upper - unit_price_ * least_covered + problem_->rounding() * std::abs(packing.upper));
     units = next;
@@ -239,100 +214,24 @@ void Pricer::settle(Interval& interval, const PricingRequest& request, PricingRe
   interval.upper = std::min(interval.upper, upper);
 }
 
-void Pricer::fractional_column(double multiplier, Column& column, Scratch& space) const {
-  const bool covered = shortlist_->covers(multiplier, column.units);
-  const Items items = covered ? shortlist_->items() : items_;
-  kernels().ratios(items, 1, 1 / column.units, kInfinity, space.weights.data(), space.ratios.data());
-  space.work += 4 * items.count;
-  double left = room(column.units);
-  space.chosen.clear();
-  for (int i = 0; i < items.count; ++i) {
-    if (space.ratios[i] > multiplier) {
-      column.tasks.push_back(i);
-      left -= space.weights[i];
-    } else if (space.ratios[i] == multiplier && multiplier > 0) {
-      space.chosen.push_back(i);
-    }
-  }
-  for (const int i : space.chosen) {
-    if (left <= 0) break;
-    column.tasks.push_back(i);
-    column.last_fraction = std::min(1.0, left / space.weights[i]);
-    left -= space.weights[i];
-  }
-  if (!covered) return;
-  for (int& task : column.tasks) task = shortlist_->places()[task];
-}
-
-bool Pricer::is_open(const Interval& interval, const PricingRequest& request,
-                     const PricingResult& result) const {
-  if (interval.upper <= result.earned + request.tolerance) return false;
-  return !interval.fresh || !is_leaf(interval, request.tolerance) ||
-         (packs_ == Packs::whole && !interval.settled);
-}
-
-// Takes an open interval one step further. If that splits it, returns the upper part.
-std::optional<Pricer::Interval> Pricer::refine(Interval& interval, const PricingRequest& request,
-                                               PricingResult& result, Scratch& space) const {
-  if (!interval.fresh) {
-    refresh(interval, result, space);
-  } else if (!is_leaf(interval, request.tolerance)) {
-    Interval upper = split(interval);
-    bound(interval, space);
-    bound(upper, space);
-    return upper;
-  } else {
-    settle(interval, request, result, space);
-    interval.settled = true;
-  }
-  return std::nullopt;
-}
-
-void Pricer::refine_in_turn(const PricingRequest& request, PricingResult& result, Scratch& space) {
+// Takes the highest interval one step further, until that one is close enough or settled.
+void Pricer::refine(const PricingRequest& request, PricingResult& result, Scratch& space) {
   for (Interval& interval : intervals_) bound(interval, space);
-  for (int step = 0; step < kMostRefinements; ++step) {
+  for (int step = 0; step < kTuning.most_refinements; ++step) {
     Interval& interval = *std::ranges::max_element(intervals_, {}, &Interval::upper);
-    if (!is_open(interval, request, result)) break;
-    if (const auto upper = refine(interval, request, result, space)) intervals_.push_back(*upper);
-  }
-}
-
-// Pricing for many machines may use as many cores, so it refines up to that many intervals at once. Intervals
-// far below the highest wait: their steps would be wasted. Some still are, so a batched result gets twice as
-// many.
-Work Pricer::refine_in_batches(const PricingRequest& request, PricingResult& result) {
-  Work work = 0;
-  const auto on_first = [&](std::size_t count, const auto& body) {
-    std::vector<Work> spent(count);
-    parallel_for(count, 0.7 * items_.count, [&](std::size_t j) {
-      Scratch& space = scratch();
-      body(j, space);
-      spent[j] = space.take_work();
-    });
-    work = std::accumulate(spent.begin(), spent.end(), work);
-  };
-  on_first(intervals_.size(), [&](std::size_t j, Scratch& space) { bound(intervals_[j], space); });
-  for (int left = 2 * kMostRefinements; left > 0 && !request.deadline.passed();) {
-    std::ranges::stable_sort(intervals_, std::greater(), &Interval::upper);
-    const double halfway = 0.5 * (intervals_[0].upper + result.earned);
-    const auto waits = [&](const Interval& interval) {
-      return interval.upper < halfway || !is_open(interval, request, result);
-    };
-    const int ready = static_cast<int>(std::ranges::find_if(intervals_, waits) - intervals_.begin());
-    const int count = std::min({ready, request.machines, left});
-    if (count == 0) break;
-    left -= count;
-    std::vector<PricingResult> results(count, result);
-    std::vector<std::optional<Interval>> parts(count);
-    on_first(count, [&](std::size_t j, Scratch& space) {
-      parts[j] = refine(intervals_[j], request, results[j], space);
-    });
-    result = *std::ranges::max_element(results, {}, &PricingResult::earned);
-    for (const std::optional<Interval>& part : parts) {
-      if (part) intervals_.push_back(*part);
+    if (interval.upper <= result.earned + request.tolerance || interval.settled) break;
+    if (!interval.fresh) {
+      refresh(interval, space);
+    } else if (!is_leaf(interval, request.tolerance)) {
+      Interval upper = split(interval);
+      bound(interval, space);
+      bound(upper, space);
+      intervals_.push_back(upper);
+    } else {
+      settle(interval, request, result, space);
+      interval.settled = true;
     }
   }
-  return work;
 }
 
 PricingResult Pricer::price(const PricingRequest& request) {
@@ -343,29 +242,19 @@ PricingResult Pricer::price(const PricingRequest& request) {
       domain_ != nullptr ? std::max(low_, units_needed(fixed_, target_, problem_->divisible)) : low_;
   PricingResult result;
   result.earned = request.known;
-  if (least_units_ > high_) return {-kInfinity, -kInfinity, 0, false, {}, 0};
+  if (least_units_ > high_) return {-kInfinity, -kInfinity, false, {}, 0};
   if (intervals_.empty() && (!problem_->uses_units() || low_ == high_))
     intervals_.push_back({low_, high_, 0});
-  if (packs_ == Packs::fractional && intervals_.size() > kMostKeptIntervals) join_intervals();
-  if (intervals_.empty() || intervals_.size() > kMostKeptIntervals) fit_shape(space);
-  if (shortlists_ && shape_ > 0 && items_.count >= kLeastShortlisted) {
+
+  if (intervals_.empty() || intervals_.size() > kTuning.most_kept_intervals) fit_shape(space);
+  if (shortlists_ && shape_ > 0 && items_.count >= kTuning.least_shortlisted) {
     shortlists_ = space.shortlist.make(items_, shape_, std::max(0.0, target_ - fixed_.a), space.solver);
     space.work += 2e4 + 5.0 * items_.count;
   }
   for (Interval& interval : intervals_) interval.fresh = interval.settled = false;
-  Work work = 150;
-  if (packs_ == Packs::fractional && request.machines > 1 && items_.count >= kLeastShortlisted) {
-    work += space.take_work();
-    work += refine_in_batches(request, result);
-  } else {
-    refine_in_turn(request, result, space);
-  }
-  if (packs_ == Packs::fractional && result.improved)
-    fractional_column(result.multiplier, result.column, space);
-  const Interval& highest = *std::ranges::max_element(intervals_, {}, &Interval::upper);
-  result.upper = highest.upper;
-  result.multiplier = highest.multiplier * taper(std::max(0.5 * (highest.low + highest.high), 1e-100));
-  result.work = work + space.take_work();
+  refine(request, result, space);
+  result.upper = std::ranges::max(intervals_, {}, &Interval::upper).upper;
+  result.work = 150 + space.take_work();
   return result;
 }
 

@@ -1,10 +1,10 @@
 // One machine's pricing problem: the most that it can earn, max over u of K(u) - μ u.
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "bound/domain.hpp"
+#include "bound/prices.hpp"
 #include "support/budget.hpp"
 #include "support/kernels.hpp"
 
@@ -12,44 +12,32 @@ namespace evenspan {
 
 class Shortlist;
 
-struct Prices {
-  std::vector<double> tasks;
-  double unit = 0;
-};
-
 /// Open tasks that one machine can run within the target, and the units that it needs for them.
 struct Column {
   std::vector<int> tasks;
-  double last_fraction = 1;  ///< In a fractional knapsack, the part of the last task that is run.
   double units = 0;
 
   double sum(const double* values) const {
     double total = 0;
     for (const int task : tasks) total += values[task];
-    return tasks.empty() ? 0 : total - (1 - last_fraction) * values[tasks.back()];
+    return total;
   }
   void add_to(double* values, double amount) const {
     for (const int task : tasks) values[task] += amount;
-    if (last_fraction < 1 && !tasks.empty()) values[tasks.back()] -= (1 - last_fraction) * amount;
   }
 };
-
-enum class Packs { fractional, whole };
 
 struct PricingRequest {
   const Prices& prices;
   double target;
-  double known;              ///< What a column that is already known earns.
-  double tolerance;          ///< The bound may exceed the best column by this much.
-  int most_states;           ///< For each 0/1 knapsack.
-  int machines;              ///< How many identical machines the result serves.
-  const Deadline& deadline;  ///< Ends refinement in batches early, with a looser bound.
+  double known;      ///< What a column that is already known earns.
+  double tolerance;  ///< The bound may exceed the best column by this much.
+  int most_states;   ///< For each 0/1 knapsack.
 };
 
 struct PricingResult {
   double earned = 0;      ///< By the best column, known or new.
   double upper = 0;       ///< Proved: no column earns more.
-  double multiplier = 0;  ///< About how fast `upper` rises with the target.
   bool improved = false;  ///< Whether `column` beats the known one.
   Column column;
   Work work = 0;
@@ -67,8 +55,8 @@ struct ReducedCosts {
 /// The intervals and their multipliers carry over from one request to the next.
 class Pricer {
  public:
-  /// Without a domain, every task is open. A fractional pricer lets u be real in both variants.
-  Pricer(const Problem& problem, int machine, const MachineDomain* domain, Packs packs);
+  /// Without a domain, every task is open.
+  Pricer(const Problem& problem, int machine, const MachineDomain* domain);
 
   PricingResult price(const PricingRequest& request);
 
@@ -93,26 +81,21 @@ class Pricer {
   double taper(double units) const { return units / (units + shape_); }
   bool has_chord(double low, double high) const;
   void fit_shape(Scratch& space);
-  void join_intervals();
+
   void bound(Interval& interval, Scratch& space) const;
   double break_ratio(const Items& items, double units, double hint, Scratch& space) const;
   double fit_multiplier(double units, double hint, Scratch& space) const;
-  void refresh(Interval& interval, PricingResult& result, Scratch& space) const;
+  void refresh(Interval& interval, Scratch& space) const;
   bool is_leaf(const Interval& interval, double tolerance) const;
   Interval split(Interval& interval) const;
   void settle(Interval& interval, const PricingRequest& request, PricingResult& result, Scratch& space) const;
   void adopt(const std::vector<int>& chosen, double profit, double most_units, PricingResult& result) const;
-  void fractional_column(double multiplier, Column& column, Scratch& space) const;
-  bool is_open(const Interval& interval, const PricingRequest& request, const PricingResult& result) const;
-  std::optional<Interval> refine(Interval& interval, const PricingRequest& request, PricingResult& result,
-                                 Scratch& space) const;
-  void refine_in_turn(const PricingRequest& request, PricingResult& result, Scratch& space);
-  Work refine_in_batches(const PricingRequest& request, PricingResult& result);
+
+  void refine(const PricingRequest& request, PricingResult& result, Scratch& space);
 
   const Problem* problem_;
   const MachineDomain* domain_;
-  Packs packs_;
-  bool real_units_;
+
   Load fixed_;
   std::vector<double> times_;  ///< With a domain: its tasks' a, then their b.
   std::vector<Interval> intervals_;

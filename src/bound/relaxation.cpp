@@ -1,13 +1,12 @@
 #include "bound/relaxation.hpp"
 
-#include <Eigen/Cholesky>
-
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "bound/soft_assignment.hpp"
 #include "support/random.hpp"
+#include "support/symmetric_matrix.hpp"
 
 namespace evenspan {
 namespace {
@@ -38,12 +37,19 @@ struct RelaxationTuning {
   double sharp_blur_per_machine_task = 0.1;  ///< See above.
   double colder = 16;                        ///< By this factor.
   double last_level = 1.5;                   ///< A level within this factor of the coldest is the last.
-  double most_fall = 0.9;                    ///< Of a price in one step,
-  double most_rise = 10;                     ///< and its rise.
-  double sufficient_gain = 0.05;             ///< Armijo's constant.
-  Spread backtrack{0.1, 0.5};                ///< How much a failed step is shortened.
-  int most_backtracks = 20;                  ///< Then the step is given up.
-  Work solve = 500;                          ///< Work of a Newton system, beside m² (8 + m / 8).
+  double regularisation =
+      1e-13;               ///< Of the Hessian, which is all but singular along a scaling of the prices.
+  double most_fall = 0.9;  ///< Of a price in one step,
+  double most_rise = 10;   ///< and its rise.
+  double sufficient_gain = 0.05;                ///< Armijo's constant.
+  Spread backtrack{0.1, 0.5};                   ///< How much a failed step is shortened.
+  int most_backtracks = 20;                     ///< Then the step is given up.
+  Work solve = 500;                             ///< Work of a Newton system, beside m² (8 + m / 8).
+  double root_precision = 0.02;                 ///< Of the search's guide.
+  double precision_without_units = 1e-7;        ///< Then sharp prices single out the few pairs that matter;
+  double large_precision_without_units = 1e-3;  ///< but this is enough
+  double many_pairs = 1e6;                      ///< past so many.
+  double least_start_share = 0.01;  ///< Of the mean units, for a machine that the start leaves none.
 };
 constexpr RelaxationTuning kTuning;
 
@@ -163,37 +169,43 @@ class Newton {
   }
 
   /// The relative change of each price that keeps their sum, and the gain that it predicts.
-  std::pair<Eigen::VectorXd, double> newton_direction() {
+  std::pair<std::vector<double>, double> newton_direction() {
     const int m = problem_.machines;
     const double temperature = state_.temperature;
-    Eigen::MatrixXd sides(m, 2);
-    for (int k = 0; k < m; ++k) {
-      sides(k, 0) = priced_load(k) + temperature - state_.prices[k] * state_.value;
-      sides(k, 1) = state_.prices[k];
-    }
-    Eigen::MatrixXd solved = sides;
+    std::vector<double> slopes(m);
+    for (int k = 0; k < m; ++k) slopes[k] = priced_load(k) + temperature - state_.prices[k] * state_.value;
+    std::vector<double> direction = slopes;
+    std::vector<double> scaling = state_.prices;
     if (m <= kDenseCurvatureLimit) {
-      Eigen::MatrixXd hessian =
-          Eigen::Map<const Eigen::MatrixXd>(soft_.curvature.data(), m, m).transpose() / temperature;
-      hessian.diagonal().array() += temperature;
-      // LDLT and vector solves run unblocked, so their bits do not depend on the CPU's cache sizes.
-      const Eigen::LDLT<Eigen::Ref<Eigen::MatrixXd>> factors(hessian);
-      for (int side = 0; side < 2; ++side) solved.col(side) = factors.solve(sides.col(side));
+      hessian_.reset(m);
+      for (int k = 0; k < m; ++k) {
+        for (int l = 0; l <= k; ++l) hessian_(l, k) = soft_.curvature[k * m + l] / temperature;
+        hessian_(k, k) = hessian_(k, k) * (1 + kTuning.regularisation) + temperature;
+      }
+      hessian_.factorise();
+      hessian_.solve(direction);
+      hessian_.solve(scaling);
       budget_.spend(kTuning.solve + m * m * (8 + m / 8.0));
     } else {
-      for (int k = 0; k < m; ++k) solved.row(k) /= soft_.curvature[k] / temperature + temperature;
+      for (int k = 0; k < m; ++k) {
+        direction[k] /= soft_.curvature[k] / temperature + temperature;
+        scaling[k] /= soft_.curvature[k] / temperature + temperature;
+      }
     }
-    const double level = sides.col(1).dot(solved.col(0)) / sides.col(1).dot(solved.col(1));
-    Eigen::VectorXd direction = solved.col(0) - level * solved.col(1);
-    const double gain = direction.dot(sides.col(0));
+    const auto dot = [](const std::vector<double>& x, const std::vector<double>& y) {
+      return std::inner_product(x.begin(), x.end(), y.begin(), 0.0);
+    };
+    const double level = dot(state_.prices, direction) / dot(state_.prices, scaling);
+    for (int k = 0; k < m; ++k) direction[k] -= level * scaling[k];
+    const double gain = dot(direction, slopes);
     return {std::move(direction), gain};
   }
 
-  bool advance(const Eigen::VectorXd& direction, double gain) {
+  bool advance(const std::vector<double>& direction, double gain) {
     const std::vector<double> before = state_.prices;
     const double objective = objective_;
-    double length = 1 / std::max({1.0, -direction.minCoeff() / kTuning.most_fall,
-                                  direction.maxCoeff() / kTuning.most_rise});
+    double length = 1 / std::max({1.0, -std::ranges::min(direction) / kTuning.most_fall,
+                                  std::ranges::max(direction) / kTuning.most_rise});
     for (int trial = 0; trial < kTuning.most_backtracks && !budget_.exhausted(); ++trial) {
       for (int k = 0; k < problem_.machines; ++k) state_.prices[k] = before[k] * (1 + length * direction[k]);
       normalise(state_.prices);
@@ -214,14 +226,32 @@ class Newton {
   Relaxation& state_;
   Budget& budget_;
   SoftAssignment soft_;
+  SymmetricMatrix hessian_;
   std::vector<SoftAssignment> chunks_;
   double objective_ = 0;
 };
 
+int sample_stride(const Problem& problem) {
+  return std::max(1, problem.tasks / kTuning.sampled_tasks);
+}
+
+/// Sets the temperature to this part of a mean task's cost.
+void warm(const Problem& problem, double part, Relaxation& guess) {
+  normalise(guess.prices);
+  const int stride = sample_stride(problem);
+  double sum = 0;
+  for (int i = 0; i < problem.tasks; i += stride) {
+    double least = kInfinity;
+    for (int k = 0; k < problem.machines; ++k) least = std::min(least, guess.cost(problem, i, k));
+    sum += least;
+  }
+  guess.temperature = std::max(part * sum * stride / problem.tasks, 1e-200);
+}
+
 /// Prices that fall with a machine's mean time, judged from a sample of the tasks.
 Relaxation first_guess(const Problem& problem) {
   const int m = problem.machines;
-  const int stride = std::max(1, problem.tasks / kTuning.sampled_tasks);
+  const int stride = sample_stride(problem);
   Relaxation guess;
   for (int k = 0; k < m; ++k) {
     const double tilt =
@@ -236,21 +266,26 @@ Relaxation first_guess(const Problem& problem) {
     }
     guess.prices.push_back(portable_exp(-logs / std::max(count, 1)));
   }
-  normalise(guess.prices);
-  double sum = 0;
-  for (int i = 0; i < problem.tasks; i += stride) {
-    double least = kInfinity;
-    for (int k = 0; k < m; ++k) least = std::min(least, guess.cost(problem, i, k));
-    sum += least;
-  }
-  guess.temperature = std::max(kTuning.first_temperature * sum * stride / problem.tasks, 1e-200);
+  warm(problem, kTuning.first_temperature, guess);
   return guess;
 }
 
-}  // namespace
+/// The units are moved into the variant's range, and then towards its low end until they sum to N.
+Relaxation guess_from(const Problem& problem, const MachinePrices& start) {
+  Relaxation guess;
+  guess.prices = start.rates;
+  const double least =
+      std::max(problem.min_units(), kTuning.least_start_share * problem.units / problem.machines);
+  double above = 0;
+  for (const double units : start.units) above += guess.units.emplace_back(std::max(0.0, units - least));
+  const double spare = problem.units - least * problem.machines;
+  for (double& units : guess.units)
+    units = least + spare * (above > 0 ? units / above : 1.0 / problem.machines);
+  warm(problem, kTuning.first_temperature, guess);
+  return guess;
+}
 
-Relaxation relax(const Problem& problem, double precision, Budget& budget) {
-  Relaxation relaxation = first_guess(problem);
+Relaxation cool(const Problem& problem, Relaxation relaxation, double precision, Budget& budget) {
   Newton newton(problem, relaxation, budget);
   const auto task_cost = [&] { return relaxation.value / problem.tasks; };
   if (relaxation.temperature < kTuning.too_cold * task_cost())
@@ -275,6 +310,24 @@ Relaxation relax(const Problem& problem, double precision, Budget& budget) {
   }
   if (unit_updates > 0) newton.settle_units();
   return relaxation;
+}
+
+}  // namespace
+
+Relaxation relax(const Problem& problem, double precision, Budget& budget) {
+  return cool(problem, first_guess(problem), precision, budget);
+}
+
+Relaxation root_relaxation(const Problem& problem, Budget& budget, const MachinePrices& start) {
+  const double precision = problem.uses_units()                   ? kTuning.root_precision
+                           : problem.pairs() > kTuning.many_pairs ? kTuning.large_precision_without_units
+                                                                  : kTuning.precision_without_units;
+  return cool(problem, start.units.empty() ? first_guess(problem) : guess_from(problem, start), precision,
+              budget);
+}
+
+Prices prices_of(const Problem& problem, const Relaxation& relaxation) {
+  return {relaxation.least_costs, problem.uses_units() ? relaxation.unit_price : 0};
 }
 
 void reprice(const Problem& problem, double temperature, Relaxation& relaxation, Budget& budget) {

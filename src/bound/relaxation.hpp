@@ -7,6 +7,7 @@
 
 #include <vector>
 
+#include "bound/prices.hpp"
 #include "model/loads.hpp"
 #include "model/problem.hpp"
 #include "support/budget.hpp"
@@ -30,6 +31,12 @@ struct Relaxation {
 
 /// Finds prices and real units together, cooling until the temperature is `precision` of a mean task's cost.
 Relaxation relax(const Problem& problem, double precision, Budget& budget);
+
+/// The search's guide. It begins at `start`, unless that is empty.
+Relaxation root_relaxation(const Problem& problem, Budget& budget, const MachinePrices& start = {});
+
+/// Each task at its least cost.
+Prices prices_of(const Problem& problem, const Relaxation& relaxation);
 
 /// Solves again from `relaxation` at this temperature, keeping its units.
 void reprice(const Problem& problem, double temperature, Relaxation& relaxation, Budget& budget);

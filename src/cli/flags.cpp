@@ -36,6 +36,8 @@ constexpr Flag kFlags[] = {
     {"bound/study", "B", "the strongest bound to compute: none, continuous (the default) or full"},
     {"bound/check", "B",
      "the solver's bound to show: none, continuous or full; by default full, or none with a certificate"},
+    {"bound-tolerance", "G",
+     "how far apart the two sides of the continuous bound may be: 1e-6 to 0.1, by default 1e-4"},
     {"betas", "B,...", "the ladder's trials, each above 1; by default 3:24:3"},
     {"effort", "X", "scale the work budget (default 1); results then depend on input, flags and seed alone"},
     {"time-limit", "S", "seconds for one method on one instance; without --effort, it lifts the work budget"},

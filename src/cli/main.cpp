@@ -15,7 +15,8 @@ namespace {
 
 constexpr std::array<Command, 8> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
-     "method units divisible bound betas effort time-limit gap start certificate out/schedule html verbose "
+     "method units divisible bound bound-tolerance betas effort time-limit gap start certificate "
+     "out/schedule html verbose "
      "machines/read " EVENSPAN_READING_FLAGS,
      "examples/workshop.json --time-limit 5 --html schedule.html", run_solve},
     {"ladder", "FILE [flags]", 1, 1,
@@ -25,7 +26,7 @@ constexpr std::array<Command, 8> kCommands = {{
     {"study", "[FILE...] --out DIR [flags]", 0, SIZE_MAX,
      "Run many methods on many instances, generated or read from files",
      "out/study preset config tasks/list machines/list units/list family/list a-range b-range instances "
-     "methods divisible bound/study betas effort time-limit gap repeats keep-schedules shard "
+     "methods divisible bound/study bound-tolerance betas effort time-limit gap repeats keep-schedules shard "
      "dry-run " EVENSPAN_READING_FLAGS,
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
     {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "",
@@ -34,7 +35,8 @@ constexpr std::array<Command, 8> kCommands = {{
      "tasks machines units/new family a-range b-range number out/instance format/instance",
      "--tasks 60 --machines 4 --number 7 --out instance.json", run_generate},
     {"check", "FILE SCHEDULE [flags]", 2, 2, "Check a schedule from any source, and give its gaps",
-     "certificate/check units divisible bound/check effort time-limit machines/read " EVENSPAN_READING_FLAGS,
+     "certificate/check units divisible bound/check bound-tolerance effort time-limit "
+     "machines/read " EVENSPAN_READING_FLAGS,
      "examples/workshop.json examples/workshop-schedule.csv", run_check},
     {"fit", "TIMINGS [flags]", 1, 1, "Make an instance from measured run times",
      "task-column machine-column units-column time-column units/fit out/instance format/instance encoding "

@@ -20,7 +20,8 @@ int run_solve(const Flags& flags) {
                        .gap = flags.number("gap").value_or(0),
                        .certify = flags.has("certificate"),
                        .seed = flags.seed(),
-                       .threads = flags.threads()};
+                       .threads = flags.threads(),
+                       .bound_tolerance = flags.number("bound-tolerance").value_or(kBoundTolerance)};
   if (!parse_method(options.method).proves() && options.bound == Bound::none && flags.has("certificate")) {
     throw InputError("--certificate needs a bound; leave out --bound none");
   }
@@ -70,7 +71,8 @@ int run_check(const Flags& flags) {
                        .effort = flags.number("effort"),
                        .time_limit = flags.number("time-limit"),
                        .seed = flags.seed(),
-                       .threads = flags.threads()};
+                       .threads = flags.threads(),
+                       .bound_tolerance = flags.number("bound-tolerance").value_or(kBoundTolerance)};
   if (flags.has("certificate")) options.certificate = read_certificate(flags.text("certificate"));
   // A schedule that is still being typed or piped in must not hold up Ctrl-C, so the handler waits for the
   // work.

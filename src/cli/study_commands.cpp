@@ -109,7 +109,8 @@ int run_study(const Flags& flags) {
                        .columns = flags.words("columns"),
                        .shape = flags.text("shape"),
                        .speeds = flags.numbers("speeds"),
-                       .dry_run = flags.has("dry-run")};
+                       .dry_run = flags.has("dry-run"),
+                       .bound_tolerance = flags.number("bound-tolerance").value_or(kBoundTolerance)};
   if (flags.has("shard")) read_shard(flags.text("shard"), options);
   const StudyResult result = study(options);
   status.clear();

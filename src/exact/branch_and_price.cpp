@@ -66,7 +66,7 @@ void BranchAndPrice::expand(Node node, Dive& dive, Budget& budget) const {
   ++dive.counts.nodes;
   if (!node.domain.propagate(problem_, dive.target)) return;
   if (node.domain.arcs() == 0) return offer(node.domain.owner, dive);
-  LagrangianDual dual(problem_, &node.domain, Packs::whole, *node.start);
+  LagrangianDual dual(problem_, &node.domain, *node.start);
   // A node is finished whatever the quota, so that results do not hang on where a slice ends.
   Budget own(budget.deadline(), kInfinity);
   const Verdict verdict = dual.refute(dive.target, kTuning.rounds, kTuning.foresight, own);

@@ -1,5 +1,9 @@
 #include "exact/root_bound.hpp"
 
+#include <algorithm>
+
+#include "support/parallel.hpp"
+
 namespace evenspan {
 namespace {
 
@@ -23,7 +27,7 @@ double next_above(const Problem& problem, double proved) {
 
 RootBound::RootBound(const Problem& problem, Proof start, Prices prices)
     : problem_(problem),
-      dual_(problem, nullptr, Packs::whole, {std::move(prices), 0, {}}),
+      dual_(problem, nullptr, {std::move(prices), 0, {}}),
       proof_(std::move(start)),
       first_(proof_.target) {}
 
@@ -73,8 +77,23 @@ void RootBound::advance(double goal, Budget& budget) {
   }
 }
 
+Proof longest_task_proof(const Problem& problem) {
+  std::vector<double> shortest(problem.tasks, kInfinity);
+  parallel_for(problem.tasks, 2.0 * problem.machines, [&](std::size_t task) {
+    const auto i = static_cast<int>(task);
+    for (int k = 0; k < problem.machines; ++k) {
+      shortest[i] = std::min(shortest[i], load_of(problem.instance, i, k).time(problem.max_units()));
+    }
+  });
+  const auto longest = std::max_element(shortest.begin(), shortest.end());
+  if (*longest == 0) return {};
+  Proof proof{just_below(*longest), {std::vector<double>(problem.tasks), 0}};
+  proof.prices.tasks[longest - shortest.begin()] = 1;
+  return proof;
+}
+
 Proof counting_proof(const Problem& problem, Proof known, double goal, Budget& budget) {
-  LagrangianDual dual(problem, nullptr, Packs::whole, {{std::vector<double>(problem.tasks, 1), 0}, 0, {}});
+  LagrangianDual dual(problem, nullptr, {{std::vector<double>(problem.tasks, 1), 0}, 0, {}});
   double target = next_above(problem, known.target);
   for (int step = 0; step < kTuning.most_counting_steps && known.target < target && target <= goal &&
                      !budget.deadline().passed();

@@ -1,7 +1,6 @@
 // The Lagrangian bound without branching: the highest target that prices alone rule out.
 #pragma once
 
-#include "bound/continuous.hpp"
 #include "bound/lagrangian.hpp"
 
 namespace evenspan {
@@ -38,6 +37,9 @@ class RootBound {
   int rounds_ = 0;
   int streak_ = 0;  ///< Tries in a row that succeeded.
 };
+
+/// The longest of the tasks' shortest times, as a price on that task alone.
+Proof longest_task_proof(const Problem& problem);
 
 /// The bound from counting alone: the target by which the machines cannot hold as many tasks as there are.
 /// Returns `known` if that is no higher.

@@ -16,7 +16,8 @@ void add_figures(const Figures& result, JsonWriter& json) {
   json.member("continuous_bound", result.continuous_bound).member("lower_bound", result.lower_bound);
   json.member("gap_to_lemma1", result.gap_to_lemma1)
       .member("gap_to_continuous", result.gap_to_continuous)
-      .member("gap", result.gap);
+      .member("gap", result.gap)
+      .member("continuous_upper", result.continuous_upper);
 }
 
 void add_trial(const LadderTrial& trial, JsonWriter& json) {

@@ -34,9 +34,7 @@ class Problem {
 
   /// The greatest common divisor of all times where they are whole numbers, and 0 otherwise.
   double quantum() const { return quantum_; }
-  /// The relative error that a sum over the tasks and machines can gather: eight times the (n + m) 2^-53 of a
-  /// plain sum, with 16 more terms for the few operations around it.
-  double rounding() const { return 8 * (tasks + machines + 16.0) * 0x1p-53; }
+  double rounding() const { return rounding_error(instance); }
 
   /// A bound that holds once no schedule ends by `target`, and is at least lift(target). With whole units it
   /// is the next makespan that can occur.

@@ -37,6 +37,12 @@ struct AllowedUnits {
   double most;
 };
 
+/// The relative error that a sum over the tasks and machines can gather: eight times the (n + m) 2^-53 of a
+/// plain sum, with 16 more terms for the few operations around it.
+inline double rounding_error(const Instance& instance) {
+  return 8 * (instance.tasks() + instance.machines() + 16.0) * 0x1p-53;
+}
+
 /// The inverse of Load::time(): at most the units with which `load` ends by `target`, and infinite if no
 /// amount does. From a + b / u <= T, u >= b / (T - a). The quotient is shaded by more than its rounding
 /// error, so that no allowed u is cut off. The target must already allow for the error in the load's sums.

@@ -45,7 +45,8 @@ class Keywords {
     (*this)("bound", bound)("divisible", options.divisible)("effort", options.effort)("time_limit",
                                                                                       options.time_limit);
     if (!bound.empty()) options.bound = parse_bound(bound);
-    return (*this)("seed", options.seed)("threads", options.threads);
+    return (*this)("bound_tolerance", options.bound_tolerance)("seed", options.seed)("threads",
+                                                                                     options.threads);
   }
 
  private:

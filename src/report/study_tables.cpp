@@ -107,6 +107,11 @@ std::vector<std::string> findings(const Plan& plan, const Summary& summary) {
                   counted(summary.instances, "instance"), counted(std::ssize(summary.cells), "cell"))};
   if (plan.has_bound())
     sentences.push_back(fmt::format("It proved the optimum of {} of them.", summary.optima));
+  if (plan.has_bound() && plan.row_format.has("continuous_upper")) {
+    sentences.push_back(
+        fmt::format("The continuous bound missed its tolerance of {:g} on {}.", plan.options.bound_tolerance,
+                    summary.wide_bounds == 0 ? "no instance" : counted(summary.wide_bounds, "instance")));
+  }
   add_ranking(plan, summary, sentences);
   add_coverage(plan, summary, sentences);
   const std::optional<int> paper = plan.method_index("paper");

@@ -36,6 +36,7 @@ Table figures_table(
 constexpr const char* kLemma1 = "this assignment's best divisible split; no bound on others";
 constexpr const char* kLower = "proved: no schedule ends earlier";
 constexpr const char* kContinuous = "proved, with tasks and units divisible";
+constexpr const char* kContinuousUpper = "proved: that relaxation's value is no higher";
 
 Table figures_table(const Result& result) {
   const bool branched =
@@ -45,7 +46,8 @@ Table figures_table(const Result& result) {
                                          {"certified bound",
                                           branched ? std::optional(result.certificate->target) : std::nullopt,
                                           "the part of that which prices prove without branching"},
-                                         {"continuous bound", result.continuous_bound, kContinuous}});
+                                         {"continuous bound", result.continuous_bound, kContinuous},
+                                         {"continuous upper", result.continuous_upper, kContinuousUpper}});
 }
 
 Table machine_table(const Instance& instance, const Result& result) {
@@ -151,7 +153,8 @@ std::string to_text(const CheckResult& result) {
               {"lower bound", result.continuous_bound ? result.lower_bound : std::nullopt,
                "proved by the solver"},
               {"certified bound", result.certified_bound, "verified here, apart from the solver"},
-              {"continuous bound", result.continuous_bound, kContinuous}}));
+              {"continuous bound", result.continuous_bound, kContinuous},
+              {"continuous upper", result.continuous_upper, kContinuousUpper}}));
 }
 
 std::string to_html(const Instance& instance, const Result& result) {

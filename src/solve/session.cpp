@@ -16,6 +16,11 @@ struct SessionTuning {
   double certificate_effort = 5;    ///< And that of raising a certificate afterwards.
   double most_counted_pairs = 1e6;  ///< Past this the counting bound costs more than it can give.
   double gap_margin = 1e-12;        ///< So that a goal which is ruled out meets --gap despite rounding.
+  double large_pairs =
+      1e5;  ///< From here on, the last digits of the continuous bound cost more than a search;
+  double width_per_gap = 0.2;  ///< so under --gap it may be this part of that gap wide.
+
+  double time_for_continuous = 0.3;  ///< Of a time limit, where a search or a proof follows.
 };
 constexpr SessionTuning kTuning;
 
@@ -25,6 +30,7 @@ Session::Session(const Instance& instance, const SolveOptions& options, std::siz
     : instance_(instance),
       options_(options),
       tree_memory_(tree_memory),
+      tolerance_(options.bound_tolerance),
       deadline_(options.time_limit, options.interrupted) {}
 
 void Session::allow_time(double fraction) {
@@ -54,12 +60,35 @@ void Session::forget_schedule() {
   best_ = {};
 }
 
+bool Session::large() const {
+  return static_cast<double>(instance_.a().size()) >= kTuning.large_pairs;
+}
+
+void Session::spare_bound_for_gap() {
+  if (large()) tolerance_ = std::max(tolerance_, kTuning.width_per_gap * options_.gap);
+}
+
+const ContinuousBound& Session::converged(bool alone) {
+  if (!converged_) {
+    const PhaseTimer timer(statistics_, "continuous_bound");
+    const auto hurry = [&] {
+      return !alone && options_.time_limit &&
+             deadline_.elapsed() > kTuning.time_for_continuous * *options_.time_limit;
+    };
+    converged_ = continuous_bound(instance_, tolerance_, deadline_, hurry);
+    statistics_["continuous_rounds"] = converged_->rounds;
+    statistics_["continuous_steps"] = converged_->steps;
+  }
+  return *converged_;
+}
+
 bool Session::prepare() {
   if (!prepared_ && !deadline_.passed()) {
+    const MachinePrices start = large() ? MachinePrices() : converged(false).machines;
     const PhaseTimer timer(statistics_, "relaxation");
     problem_.emplace(instance_, options_.divisible, deadline_);
     Budget unlimited(deadline_, kInfinity);
-    if (!deadline_.passed()) root_ = root_relaxation(*problem_, unlimited);
+    if (!deadline_.passed()) root_ = root_relaxation(*problem_, unlimited, start);
     prepared_ = !deadline_.passed();
   }
   return prepared_ && !deadline_.passed();
@@ -71,12 +100,10 @@ void Session::raise_bound(double ruled_out) {
 
 void Session::bound_continuously() {
   if (bounds_.continuous) return;
-  bounds_.continuous = bounds_.lower = 0;
-  if (!prepare()) return;
-  const PhaseTimer timer(statistics_, "continuous_bound");
-  Budget unlimited(deadline_, kInfinity);
-  bounds_.proof = continuous_proof(*problem_, root_, unlimited);
-  bounds_.continuous = bounds_.lower = bounds_.proof.target;
+  const ContinuousBound& bound = converged(true);
+  bounds_.proof = bound.proof;
+  bounds_.continuous = bounds_.lower = bound.proof.target;
+  if (bound.upper < kInfinity) bounds_.continuous_upper = bound.upper;
   report(best_.makespan);
 }
 
@@ -115,7 +142,10 @@ void Session::raise_by_cheap_bounds() {
 }
 
 StoppedBy Session::search_and_prove() {
+  // A schedule comes first where the clock may run out. Otherwise the bound does, which takes less memory.
+  if (!options_.time_limit && !bounds_.continuous) converged(false);
   start_from_relaxation();
+  if (!bounds_.continuous) converged(false);
   bound_continuously();
   if (!prepare()) return reason_to_stop().value_or(StoppedBy::time);
   Prices prices = bounds_.proof.target > 0 ? bounds_.proof.prices : prices_of(*problem_, root_);

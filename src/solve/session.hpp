@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "bound/continuous.hpp"
+#include "bound/relaxation.hpp"
 #include "exact/prover.hpp"
 #include "split/solution.hpp"
 #include "support/statistics.hpp"
@@ -15,6 +16,7 @@ struct Bounds {
   std::optional<double> continuous;
   std::optional<double> lower;
   Proof proof;
+  std::optional<double> continuous_upper;
 };
 
 class Session {
@@ -34,6 +36,9 @@ class Session {
   /// Whether improvements go to the callback.
   void set_reporting(bool on) { reporting_ = on; }
 
+  /// Lets the continuous bound of a large instance stay as wide as `gap` has no need to narrow.
+  void spare_bound_for_gap();
+
   void bound_continuously();
   /// The improver alone, from the best schedule so far or else from the relaxation.
   StoppedBy search();
@@ -46,6 +51,10 @@ class Session {
   const Statistics& statistics() const { return statistics_; }
 
  private:
+  /// `alone` lets it take all the time that is left.
+  const ContinuousBound& converged(bool alone);
+  /// Whether the continuous bound costs so much that a search alone does not wait for it.
+  bool large() const;
   bool prepare();
   void start_from_relaxation();
   void raise_bound(double ruled_out);
@@ -58,7 +67,9 @@ class Session {
   const Instance& instance_;
   const SolveOptions& options_;
   std::size_t tree_memory_;
+  double tolerance_;
   Deadline deadline_;
+  std::optional<ContinuousBound> converged_;
   std::optional<Problem> problem_;
   Relaxation root_;
   bool prepared_ = false;  ///< Whether both of those are complete.

@@ -16,6 +16,12 @@ void check_options(const SolveOptions& options) {
   if (options.time_limit && !(*options.time_limit > 0 && std::isfinite(*options.time_limit))) {
     throw InputError(fmt::format("time limit = {} must be a number of seconds above 0", *options.time_limit));
   }
+  constexpr double kFinestTolerance = 1e-6;
+  constexpr double kCoarsestTolerance = 0.1;
+  if (!(options.bound_tolerance >= kFinestTolerance && options.bound_tolerance <= kCoarsestTolerance)) {
+    throw InputError(
+        fmt::format("bound tolerance = {} must be a fraction from 1e-6 to 0.1", options.bound_tolerance));
+  }
   if (!(options.gap >= 0 && std::isfinite(options.gap))) {
     throw InputError(
         fmt::format("gap = {} must be a fraction of 0 or more, such as 0.001 for 0.1%", options.gap));

@@ -33,7 +33,7 @@ struct Extras {
   std::vector<std::string> file_hashes;
 };
 
-/// Calls visit(key, field) for everything that decides a study's rows. Writing, reading and comparing shard
+/// Calls visit(key, field) for everything that decides a study's rows. Writing, reading and comparing share
 /// it.
 template <class Visit>
 void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
@@ -67,6 +67,7 @@ void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
   visit("columns", options.columns);
   visit("shape", options.shape);
   visit("speeds", options.speeds);
+  visit("bound_tolerance", options.bound_tolerance);
 }
 
 template <class Visit>

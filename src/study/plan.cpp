@@ -77,7 +77,8 @@ void check_counts(const StudyOptions& options) {
   check_options({.betas = options.betas,
                  .effort = options.effort,
                  .time_limit = options.time_limit,
-                 .gap = options.gap});
+                 .gap = options.gap,
+                 .bound_tolerance = options.bound_tolerance});
   if (options.instances.value_or(1) < 1)
     throw InputError(fmt::format("instances = {} must be 1 or more", options.instances.value_or(1)));
   if (options.repeats < 1 || options.repeats > kMaxRepeats) {

@@ -22,6 +22,7 @@ struct RowSource {
   std::optional<double> lower_bound{};
   std::optional<double> optimum{};
   std::optional<double> beta{};
+  std::optional<double> continuous_upper{};
 };
 
 namespace {
@@ -115,6 +116,8 @@ constexpr ResultColumn kColumns[] = {
      [](std::string& out, const RowSource& source) { append_seconds(out, source.outcome.seconds); },
      read_figure<&StoredRow::seconds>},
     {"error", write_error, [](std::string_view field, StoredRow& row) { row.error = field; }},
+    {"continuous_upper", write_figure<&RowSource::continuous_upper>,
+     read_figure<&StoredRow::continuous_upper>},
 };
 constexpr ResultColumn kUnknownColumn = {"", [](std::string&, const RowSource&) {}, nullptr};
 
@@ -135,6 +138,10 @@ RowFormat::RowFormat(std::string_view header) : header_(std::string(header) + '\
   }
 }
 
+bool RowFormat::has(std::string_view column) const {
+  return std::ranges::find(columns_, column, &ResultColumn::name) != columns_.end();
+}
+
 void RowFormat::append(std::string& out, const RowLabel& label, const Outcome& outcome,
                        const Knowledge& known) const {
   RowSource source{label, outcome};
@@ -145,6 +152,7 @@ void RowFormat::append(std::string& out, const RowLabel& label, const Outcome& o
     source.lower_bound = settle_bound(known.lower_bound, outcome.makespan);
     source.optimum = settle_bound(known.optimum, outcome.makespan);
     source.beta = outcome.beta;
+    source.continuous_upper = known.continuous_upper;
   }
   for (const ResultColumn* column : columns_) {
     column->write(out, source);

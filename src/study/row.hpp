@@ -27,6 +27,7 @@ struct Knowledge {
   std::optional<double> continuous_bound{};
   std::optional<double> lower_bound{};
   std::optional<double> optimum{};
+  std::optional<double> continuous_upper{};
 };
 
 /// Which run of which instance a row is, as CSV fields. The sizes are empty if its file could not be read.
@@ -46,6 +47,7 @@ struct StoredRow : RowLabel {
   double makespan = NAN;
   double lemma1 = NAN;
   double continuous_bound = NAN;
+  double continuous_upper = NAN;
   double lower_bound = NAN;
   double gap_to_optimum = NAN;
   double beta = NAN;
@@ -68,6 +70,7 @@ class RowFormat {
 
   /// With its line end.
   const std::string& header() const { return header_; }
+  bool has(std::string_view column) const;
   void append(std::string& out, const RowLabel& label, const Outcome& outcome, const Knowledge& known) const;
   /// Reads the first of `rows`, and drops it from them.
   StoredRow take(std::string_view& rows) const;

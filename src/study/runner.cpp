@@ -33,6 +33,8 @@ void record(const Instance& instance, Solution solution, const Loads& loads, Out
 
 void learn(const Bounds& bounds, Knowledge& known) {
   known.continuous_bound = std::max(known.continuous_bound, bounds.continuous);
+  if (bounds.continuous_upper)
+    known.continuous_upper = std::min(*bounds.continuous_upper, known.continuous_upper.value_or(kInfinity));
   known.lower_bound = std::max(known.lower_bound, bounds.lower);
 }
 
@@ -47,7 +49,8 @@ Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
                .gap = plan.options.gap,
                .seed = plan.options.seed,
                .threads = threads_each,
-               .interrupted = [&stop] { return stop.passed(); }},
+               .interrupted = [&stop] { return stop.passed(); },
+               .bound_tolerance = plan.options.bound_tolerance},
       seed_(std::to_string(plan.options.seed)),
       trials_(plan.trials()),
       separate_bound_(plan.options.bound != Bound::none && (!plan.has_prover() || plan.options.gap > 0)) {

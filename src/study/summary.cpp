@@ -104,6 +104,7 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
   std::fill(means.begin(), means.end(), Means{});
   StoredRow row{};
   bool proved = false;
+  bool wide = false;
   for (const Run& run : plan_->runs) {
     row = plan_->row_format.take(rows);
     if (!row.error.empty()) {
@@ -122,6 +123,8 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
                          sum.optimal + (row.optimal ? 1 : 0),
                          sum.seconds + row.seconds};
     proved |= row.optimal || !std::isnan(row.gap_to_optimum);
+    wide |= !std::isnan(row.continuous_bound) &&
+            !(row.continuous_upper <= (1 + plan_->options.bound_tolerance) * row.continuous_bound);
     if (run.method != paper_) continue;
     const std::vector<double>& betas = plan_->options.betas;
     const auto winner = std::isnan(row.beta) ? betas.end() : std::find(betas.begin(), betas.end(), row.beta);
@@ -131,6 +134,7 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
   for (std::size_t method = 0; method < means.size(); ++method)
     spreads[method].all_failed += means[method].runs == 0 ? 1 : 0;
   optima += proved ? 1 : 0;
+  wide_bounds += wide ? 1 : 0;
   if (row.unread()) return;
   key_.assign(row.family);
   for (const std::string_view size : {row.tasks, row.machines, row.units}) (key_ += ',') += size;
@@ -189,6 +193,7 @@ void Summary::add(const Block& block) {
 void Summary::merge(const Summary& later) {
   instances += later.instances;
   optima += later.optima;
+  wide_bounds += later.wide_bounds;
   std::vector<int> renumbered;
   for (const CellFigures& from : later.cells) {
     CellFigures& into = cells[renumbered.emplace_back(cell_of(later.cell_index_.names()[renumbered.size()]))];

@@ -7,6 +7,18 @@ namespace {
 
 constexpr int kLanes = 8;
 
+using Four = double __attribute__((vector_size(4 * sizeof(double))));
+
+[[gnu::always_inline]] inline Four load_four(const double* from) {
+  Four values;
+  __builtin_memcpy(&values, from, sizeof values);
+  return values;
+}
+
+[[gnu::always_inline]] inline void store_four(double* to, Four values) {
+  __builtin_memcpy(to, &values, sizeof values);
+}
+
 double fold(const double* lanes) {
   return ((lanes[0] + lanes[1]) + (lanes[2] + lanes[3])) + ((lanes[4] + lanes[5]) + (lanes[6] + lanes[7]));
 }
@@ -213,6 +225,90 @@ void raise_margins(const Items& items, double limit, double x, double y, double*
   }
 }
 
+Packed packed(const Items& items, double rate, double inverse) {
+  double prices[kLanes] = {};
+  double times[kLanes] = {};
+  const double* price = items.price;
+  const double* a = items.a;
+  const double* b = items.b;
+  by_lanes(items.count, [&](int i, int lane) {
+    const double time = a[i] + b[i] * inverse;
+    const double offered = price[i];
+    prices[lane] += offered > rate * time ? offered : 0;
+    times[lane] += offered > rate * time ? time : 0;
+  });
+  return {fold(prices), fold(times)};
+}
+
+void rank_kind(const Items& items, const double* of_a, const double* of_b, int count, double kind,
+               const Ranking& ranking, double* least) {
+  for (int i = 0; i < items.count; i += 4) {
+    const Four a = load_four(items.a + i);
+    const Four b = load_four(items.b + i);
+    Four low = of_a[0] * a + of_b[0] * b;
+    Four high = low;
+    for (int j = 1; j < count; ++j) {
+      const Four cost = of_a[j] * a + of_b[j] * b;
+      low = cost < low ? cost : low;
+      high = cost > high ? cost : high;
+    }
+    const Four before = load_four(ranking.least + i);
+    const Four other = load_four(ranking.other + i);
+    const auto first = low < before;
+    store_four(least + i, low);
+    store_four(ranking.other + i, first ? before : low < other ? low : other);
+    store_four(ranking.least + i, first ? low : before);
+    store_four(ranking.most + i, first ? high : load_four(ranking.most + i));
+    store_four(ranking.kind + i, first ? Four{kind, kind, kind, kind} : load_four(ranking.kind + i));
+  }
+}
+
+void pivot_rows(const double* strip, int row, double* inverse_pivots, double* multiples) {
+  const double* columns = strip + row % kStripWidth;
+  Four block[4];
+  for (int j = 0; j < 4; ++j) block[j] = load_four(columns + (row + j) * kStripWidth);
+  for (int k = 0; k < row; ++k) {
+    const Four earlier = load_four(columns + k * kStripWidth);
+    const Four multiple = earlier * inverse_pivots[k];
+    store_four(multiples + 4 * k, multiple);
+    for (int j = 0; j < 4; ++j) block[j] -= multiple[j] * earlier;
+  }
+  for (int k = 0; k < 4; ++k) {
+    inverse_pivots[row + k] = 1 / block[k][k];
+    const Four multiple = block[k] * inverse_pivots[row + k];
+    store_four(multiples + 4 * (row + k), multiple);
+    for (int j = k + 1; j < 4; ++j) block[j] -= multiple[j] * block[k];
+  }
+}
+
+void eliminate_rows(double* matrix, int row, const double* multiples, int first_strip, int end_strip) {
+  for (std::ptrdiff_t number = first_strip; number < end_strip; ++number) {
+    double* strip = matrix + kStripWidth * kStripWidth * (number * (number + 1) / 2);
+    Four left[4];
+    Four right[4];
+    for (int j = 0; j < 4; ++j) {
+      left[j] = load_four(strip + (row + j) * kStripWidth);
+      right[j] = load_four(strip + (row + j) * kStripWidth + 4);
+    }
+    for (int k = 0; k < row; ++k) {
+      const Four one = load_four(strip + k * kStripWidth);
+      const Four other = load_four(strip + k * kStripWidth + 4);
+      for (int j = 0; j < 4; ++j) {
+        left[j] -= multiples[4 * k + j] * one;
+        right[j] -= multiples[4 * k + j] * other;
+      }
+    }
+    for (int k = 0; k < 4; ++k) {
+      for (int j = k + 1; j < 4; ++j) {
+        left[j] -= multiples[4 * (row + k) + j] * left[k];
+        right[j] -= multiples[4 * (row + k) + j] * right[k];
+      }
+      store_four(strip + (row + k) * kStripWidth, left[k]);
+      store_four(strip + (row + k) * kStripWidth + 4, right[k]);
+    }
+  }
+}
+
 Band band(const double* ratio, const double* weight, int count, double low, double high) {
   double above_high[kLanes] = {};
   double above_low[kLanes] = {};
@@ -270,7 +366,8 @@ void look_up(const Curve& curve, const float* x, float shift, int count, float* 
 
 extern const Kernels EVENSPAN_KERNEL_TABLE;
 const Kernels EVENSPAN_KERNEL_TABLE = {
-    EVENSPAN_KERNEL_NAME, draw, row_sums, order_falling, soft_assign, gains,  ratios,
-    raise_margins,        band, add_item, add_scaled,    logarithms,  look_up};
+    EVENSPAN_KERNEL_NAME, draw,       row_sums,  order_falling, soft_assign,    gains, ratios,
+    raise_margins,        packed,     rank_kind, pivot_rows,    eliminate_rows, band,  add_item,
+    add_scaled,           logarithms, look_up};
 
 }  // namespace evenspan

@@ -67,8 +67,10 @@ TEST_P(BothVariants, NoPricesRuleOutTheOptimumAndTheCheckerAgrees) {
     const Problem problem(instance, GetParam());
     Budget budget(never, kInfinity);
     const Relaxation root = root_relaxation(problem, budget);
-    ASSERT_LE(continuous_proof(problem, root, budget).target, brute::optimum(instance, true) * kUlps) << seed;
-    LagrangianDual dual(problem, nullptr, Packs::whole, {prices_of(problem, root), 0, {}});
+    ASSERT_LE(continuous_bound(instance, kBoundTolerance).proof.target,
+              brute::optimum(instance, true) * kUlps)
+        << seed;
+    LagrangianDual dual(problem, nullptr, {prices_of(problem, root), 0, {}});
     ASSERT_NE(dual.refute(optimum, 40, 1000, budget), Verdict::refuted) << seed;
     Certificate forged{GetParam(), optimum, dual.prices().tasks, dual.prices().unit};
     for (double& price : forged.task_prices) price = std::max(price, 0.0);
@@ -91,7 +93,7 @@ TEST_P(BothVariants, ScalingAndPermutingChangeNothing) {
       const Result other = solve({data, instance.units()}, {.divisible = GetParam()});
       EXPECT_NEAR(other.lower_bound.value() / scale, base.makespan, 2e-9 * base.makespan);
       EXPECT_NEAR(other.continuous_bound.value() / scale, base.continuous_bound.value(),
-                  0.01 * base.makespan);
+                  kBoundTolerance * base.makespan);
     }
   }
 }
@@ -144,8 +146,7 @@ TEST(Prover, LeavesNoWideRoundWaitingForOneTask) {
   const Instance instance = generate({.tasks = 60, .machines = 6, .family = "task-correlated"});
   const Problem problem(instance, false);
   const Deadline never;
-  Budget unlimited(never, kInfinity);
-  const Proof start = continuous_proof(problem, root_relaxation(problem, unlimited), unlimited);
+  const Proof start = continuous_bound(instance, kBoundTolerance).proof;
   Prover prover(problem, start, start.prices);
   Solution best;
   std::size_t most_tasks = 0;
@@ -162,18 +163,11 @@ TEST(Prover, LeavesNoWideRoundWaitingForOneTask) {
   EXPECT_GE(most_tasks, 2) << "no tree was reached";
 }
 
-// Only machines with thousands of tasks get a shortlist, which is beyond enumeration.
 TEST(Bounds, ThoseOfManyTasksAreCertified) {
   for (const char* family : {"paper", "uniform", "machine-correlated"}) {
     const Instance instance = generate({.tasks = 3000, .machines = 24, .family = family});
     const Result result = solve(instance, {.method = "greedy", .bound = Bound::continuous});
-    const Problem problem(instance, true);
-    const Deadline never;
-    Budget budget(never, kInfinity);
-    const Proof proof = continuous_proof(problem, root_relaxation(problem, budget), budget);
-    EXPECT_GT(proof.target, 0.99 * result.continuous_bound.value()) << family;
-    Certificate certificate{true, proof.target, proof.prices.tasks, proof.prices.unit};
-    for (double& price : certificate.task_prices) price = std::max(price, 0.0);
+    const Certificate certificate = result.certificate.value();
     EXPECT_EQ(check(instance, {result.assignment}, {.certificate = certificate}).certificate,
               Verification::verified)
         << family;
@@ -187,71 +181,6 @@ TEST(Bounds, IdenticalMachinesGetUnequalUnitsAndACloseBound) {
   EXPECT_LT(result.gap_to_continuous.value(), 0.005);
   EXPECT_EQ(check(instance, {result.assignment}, {.certificate = result.certificate}).certificate,
             Verification::verified);
-}
-
-/// What machine 0 earns with these units, by filling its knapsack in the order of price over time.
-double plain_earnings(const Instance& instance, const Prices& prices, double target, double units) {
-  std::vector<std::pair<double, double>> items;  // Each task's ratio and time.
-  for (int i = 0; i < instance.tasks(); ++i) {
-    const double time = instance.a(i, 0) + instance.b(i, 0) / units;
-    items.emplace_back(prices.tasks[i] / time, time);
-  }
-  std::sort(items.rbegin(), items.rend());
-  double earned = -prices.unit * units;
-  for (const auto& [ratio, time] : items) {
-    earned += ratio * std::min(time, target);
-    target -= std::min(time, target);
-  }
-  return earned;
-}
-
-// A fine tolerance and a peak that moves make the pricer split its intervals and join them again.
-TEST(Pricers, BoundEveryCountOfUnitsWhileThePricesMove) {
-  const Instance instance = generate({.tasks = 60, .machines = 2, .units = 200, .family = "uniform"});
-  const Problem problem(instance, true);
-  Pricer pricer(problem, 0, nullptr, Packs::fractional);
-  std::mt19937_64 bits(6);
-  std::uniform_real_distribution exponent(-1.0, 1.0);
-  for (int request = 0; request < 60; ++request) {
-    Prices prices{std::vector<double>(60), 0.1 * std::pow(30, exponent(bits))};
-    for (double& price : prices.tasks) price = std::pow(2, exponent(bits));
-    double best = 0;
-    for (int step = 0; step <= 1000; ++step)
-      best = std::max(best, plain_earnings(instance, prices, 300, 200 * std::pow(0.99, step)));
-    const double upper = pricer.price({prices, 300, 0, 1e-5, 0, 1, Deadline()}).upper;
-    EXPECT_GE(upper, best) << request;
-    EXPECT_LE(upper, best + 0.05) << request;
-  }
-}
-
-TEST(Pricers, AnswerForManyMachinesAlikeOnAnyNumberOfThreads) {
-  constexpr int kTasks = 12'000;
-  constexpr double kTarget = 5000;
-  const Instance instance = generate({.tasks = kTasks, .machines = 2, .units = 200, .family = "identical"});
-  const Problem problem(instance, true);
-  // Prices near the tasks' times let many counts of units earn about the same.
-  Prices prices{std::vector<double>(kTasks), 5};
-  for (int i = 0; i < kTasks; ++i) prices.tasks[i] = (instance.a(i, 0) + instance.b(i, 0) / 10) / 30;
-  double best = 0;
-  for (int step = 0; step <= 300; ++step)
-    best = std::max(best, plain_earnings(instance, prices, kTarget, 200 * std::pow(0.97, step)));
-  const auto price_all = [&](int threads, const Deadline& deadline) {
-    PricingResult result;
-    with_threads(threads, [&] {
-      result =
-          Pricer(problem, 0, nullptr, Packs::fractional).price({prices, kTarget, 0, 1e-3, 0, 50, deadline});
-    });
-    return result;
-  };
-  const PricingResult alone = price_all(1, Deadline());
-  EXPECT_GE(alone.upper, best);
-  EXPECT_LE(alone.upper, best + 0.05);
-  EXPECT_NEAR(alone.column.sum(prices.tasks.data()) - prices.unit * alone.column.units, alone.earned, 1e-6);
-  const PricingResult together = price_all(4, Deadline());
-  EXPECT_EQ(together.upper, alone.upper);
-  EXPECT_EQ(together.work, alone.work);
-  EXPECT_EQ(together.column.tasks, alone.column.tasks);
-  EXPECT_GT(price_all(1, Deadline(0.0, {})).upper, alone.upper);
 }
 
 TEST(Shortlists, LeaveOutNoTaskThatCouldPay) {

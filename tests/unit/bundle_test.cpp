@@ -10,7 +10,7 @@ namespace {
 
 constexpr int kTasks = 400;
 
-/// Columns in no order that share most of their tasks; every other one runs a part of its last task.
+/// Columns in no order that share most of their tasks.
 std::vector<WeightedColumn> similar_columns(std::size_t count, std::mt19937_64& bits) {
   std::vector<WeightedColumn> columns(count);
   for (auto& [column, weight] : columns) {
@@ -18,7 +18,6 @@ std::vector<WeightedColumn> similar_columns(std::size_t count, std::mt19937_64& 
       if (bits() % 8 < (task < kTasks / 2 ? 7U : 1U)) column.tasks.push_back(task);
     }
     std::shuffle(column.tasks.begin(), column.tasks.end(), bits);
-    column.last_fraction = bits() % 2 == 0 ? 0.25 : 1;
     column.units = static_cast<double>(5 + bits() % 4);
     weight = 1 / static_cast<double>(count);
   }

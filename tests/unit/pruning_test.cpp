@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "bound/continuous.hpp"
+#include "bound/relaxation.hpp"
 #include "brute_force.hpp"
 #include "exact/branching.hpp"
 
@@ -143,7 +143,7 @@ TEST(ReducedCostFixing, KeepsEveryScheduleThatMeetsTheTarget) {
     Case own(seed);
     Domain domain = Domain::whole(own.problem);
     if (own.target == 0 || !domain.propagate(own.problem, own.target) || domain.arcs() == 0) continue;
-    LagrangianDual dual(own.problem, &domain, Packs::whole, own.start());
+    LagrangianDual dual(own.problem, &domain, own.start());
     ASSERT_NE(dual.refute(own.target, 20, 100, own.budget), Verdict::refuted) << seed;
     Domain reduced = domain;
     ASSERT_TRUE(dual.fix_by_reduced_cost(own.target, reduced, own.budget)) << seed;
@@ -163,7 +163,7 @@ TEST(Branching, GivesChildrenThatCoverTheirParentAndAreSmaller) {
     for (unsigned depth = 0; own.target > 0 && domain.propagate(own.problem, own.target) && domain.arcs() > 0;
          ++depth) {
       ASSERT_LT(depth, 40) << seed;
-      LagrangianDual dual(own.problem, &domain, Packs::whole, own.start());
+      LagrangianDual dual(own.problem, &domain, own.start());
       dual.refute(own.target, 10, 100, own.budget);
       const auto children = branch(own.problem, domain, dual, FractionalSchedule(own.problem, dual), twins);
       for (const Listed& schedule : own.schedules) {

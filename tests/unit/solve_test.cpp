@@ -4,9 +4,9 @@
 #include <fstream>
 
 #include "brute_force.hpp"
-#include "support/parallel.hpp"
 #include "search/chain.hpp"
 #include "solve/solve.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {
@@ -53,7 +53,8 @@ TEST(Search, PricesEachMoveAsApplyingItTurnsOut) {
   const Problem problem(generate({.tasks = 20, .machines = 4}), false);
   const Deadline never;
   Budget budget(never, kInfinity);
-  Chain chain(problem, relax(problem, 0.1, budget), with_best_split(problem, std::vector<int>(20)), kInfinity);
+  Chain chain(problem, relax(problem, 0.1, budget), with_best_split(problem, std::vector<int>(20)),
+              kInfinity);
   chain.aim(100, 0.5);
   std::mt19937 bits(1);
   for (int step = 0; step < 2000; ++step) {
@@ -142,9 +143,9 @@ TEST(Solve, IsValidWhenInterruptedInsideTheDual) {
     int left = polls;
     const Deadline deadline(std::nullopt, [&] { return left-- <= 0; });
     Budget budget(deadline, kInfinity);
-    LagrangianDual dual(problem, nullptr, Packs::whole, {{std::vector<double>(600, 1), 1}, 0, {}});
+    LagrangianDual dual(problem, nullptr, {{std::vector<double>(600, 1), 1}, 0, {}});
     ASSERT_NE(dual.refute(makespan, 100, 1000, budget), Verdict::refuted) << polls;
-    cut_short += std::isinf(dual.at_best().surplus) ? 1 : 0;
+    cut_short += std::isinf(dual.evaluate(makespan, budget).surplus) ? 1 : 0;
   }
   EXPECT_GT(cut_short, 0);
   for (int polls = 0; polls < 4000; polls += 1 + polls / 8) {

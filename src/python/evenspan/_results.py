@@ -42,6 +42,7 @@ class Result:
     task_names: list[str] = field(default_factory=list, repr=False)
     machine_names: list[str] = field(default_factory=list, repr=False)
     statistics: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
+    continuous_upper: float | None = None
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,7 @@ class CheckResult:
     certificate: str
     certified_bound: float | None
     certificate_note: str
+    continuous_upper: float | None = None
 
 
 @dataclass(frozen=True)

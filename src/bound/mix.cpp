@@ -1,0 +1,73 @@
+#include "bound/mix.hpp"
+
+#include <algorithm>
+#include <cassert>
+
+namespace evenspan {
+namespace {
+
+bool same_times(const Instance& instance, int task, int one, int other) {
+  return instance.a(task, one) == instance.a(task, other) && instance.b(task, one) == instance.b(task, other);
+}
+
+/// Splits the machines into kinds task by task, so that the matrices are read in their own order.
+void find_kinds(Mix& mix) {
+  const int m = mix.instance.machines();
+  std::vector<int> first(m, 0);  // Of each machine's kind so far.
+  std::vector<int> moved;
+  std::vector<int> before(m);
+  for (int i = 0, kinds = 1; i < mix.instance.tasks() && kinds < m; ++i) {
+    moved.clear();
+    for (int k = 1; k < m; ++k) {
+      if (same_times(mix.instance, i, k, first[k])) continue;
+      const auto twin = std::ranges::find_if(
+          moved, [&](int l) { return before[l] == first[k] && same_times(mix.instance, i, k, l); });
+      before[k] = first[k];
+      first[k] = twin == moved.end() ? k : *twin;
+      if (first[k] != k) continue;
+      moved.push_back(k);
+      ++kinds;
+    }
+  }
+  mix.kind_of.resize(m);
+  for (int k = 0; k < m; ++k) {
+    mix.kind_of[k] = first[k] == k ? static_cast<int>(mix.kinds.size()) : mix.kind_of[first[k]];
+    if (first[k] == k) mix.kinds.push_back({k, 0});
+    ++mix.kinds[mix.kind_of[k]].count;
+  }
+}
+
+}  // namespace
+
+Mix::Mix(const Instance& source)
+    : instance(source), uses_units(std::ranges::any_of(source.b(), [](double b) { return b > 0; })) {
+  find_kinds(*this);
+}
+
+void Mix::set_patterns(std::vector<Pattern> sorted) {
+  patterns = std::move(sorted);
+  int end = 0;
+  for (int number = 0; number < std::ssize(kinds); ++number) {
+    MachineKind& kind = kinds[number];
+    double weight = 0;
+    for (kind.first = end; end < std::ssize(patterns) && patterns[end].kind == number; ++end)
+      weight += patterns[end].weight;
+    kind.end = end;
+    assert(kind.end > kind.first);
+    for (int c = kind.first; c < end; ++c) patterns[c].weight *= kind.count / weight;
+  }
+}
+
+std::size_t Mix::pairs() const {
+  std::size_t count = 0;
+  for (const TaskChunk& chunk : chunks) count += chunk.pairs.size();
+  return count;
+}
+
+double Mix::capacity() const {
+  double rates = 0;
+  for (const Pattern& pattern : patterns) rates += pattern.weight * pattern.rate;
+  return rates * target;
+}
+
+}  // namespace evenspan
