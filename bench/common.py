@@ -1,6 +1,7 @@
 """What the benchmark scripts share: running the program, the records, and printing tables."""
 
 import csv
+import functools
 import json
 import os
 import subprocess
@@ -12,6 +13,8 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = Path(os.environ.get("EVENSPAN", ROOT / "build/release/evenspan"))
 TOLERANCE = 1e-9
+FAMILIES = ["paper", "uniform", "machine-correlated", "task-correlated", "identical"]
+GRID = "--tasks 30:120:30 --machines 2:10:2"
 
 
 @dataclass
@@ -36,6 +39,12 @@ def run(*arguments: object, program: Path = PROGRAM) -> Run:
     if process.returncode != 0:
         raise subprocess.CalledProcessError(process.returncode, command, output)
     return Run(output, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+
+
+@functools.cache
+def release() -> Path:
+    """The program of version 1.0, built if need be."""
+    return Path(run(program=ROOT / "bench/release").output.strip())
 
 
 def checked_makespan(instance: Path, schedule: object, scratch: Path) -> float:

@@ -1,4 +1,4 @@
-// Throughput against plain scalar code, the cost of the splits and the continuous bound, and parallelism.
+// Throughput against plain scalar code, and the cost of the splits.
 #include <benchmark/benchmark.h>
 
 #include <algorithm>
@@ -9,11 +9,11 @@
 #include <random>
 
 #include "evenspan/evenspan.hpp"
-#include "support/parallel.hpp"
 #include "plain_study.hpp"
-#include "solve/session.hpp"
 #include "split/best_split.hpp"
 #include "split/ladder.hpp"
+#include "support/budget.hpp"
+#include "support/parallel.hpp"
 
 namespace evenspan {
 namespace {
@@ -81,15 +81,6 @@ BENCHMARK(Study)
     ->UseManualTime()
     ->Unit(benchmark::kMillisecond);
 
-void ContinuousBound(benchmark::State& state) {
-  std::int64_t number = 0;
-  while (state.KeepRunning()) {
-    benchmark::DoNotOptimize(solve(generate({.tasks = 120, .machines = 10, .number = number++}),
-                                   {.method = "lpt", .bound = Bound::continuous, .threads = 1}));
-  }
-}
-BENCHMARK(ContinuousBound)->Unit(benchmark::kMicrosecond);
-
 Loads some_loads() {
   const Instance instance = generate({.tasks = 120, .machines = 10});
   return loads_of(instance, ladder(instance).assignment);
@@ -120,36 +111,6 @@ void Trials(benchmark::State& state) {
   });
 }
 BENCHMARK(Trials)->ArgNames({"betas", "threads"})->ArgsProduct({{8, 100'000}, {0, 2}})->UseRealTime();
-
-/// A search, the continuous bound or a whole proof, from the instance on.
-template <class Part>
-void WorkOverCriticalPath(benchmark::State& state, Part part, const GenerateOptions& drawn,
-                          const SolveOptions& options) {
-  const Instance instance = generate(drawn);
-  while (state.KeepRunning()) {
-    Session session(instance, options);
-    const Parallelism measured = measure_parallelism([&] { (session.*part)(); });
-    state.counters["work"] = measured.work;
-    state.counters["ratio"] = measured.work / measured.critical_path;
-  }
-}
-BENCHMARK_CAPTURE(WorkOverCriticalPath, search, &Session::search, {1000, 50, {}, "uniform"}, {.effort = 100})
-    ->Unit(benchmark::kSecond);
-BENCHMARK_CAPTURE(WorkOverCriticalPath, exact, &Session::search_and_prove, {1000, 50, {}, "uniform"},
-                  {.effort = 30})
-    ->Unit(benchmark::kSecond);
-
-void BoundWorkOverCriticalPath(benchmark::State& state, const char* family) {
-  WorkOverCriticalPath(state, &Session::bound_continuously, {100'000, 100, 1000, family}, {});
-}
-void five_times(benchmark::internal::Benchmark* runs) {
-  runs->Unit(benchmark::kSecond)->Repetitions(5);
-}
-BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, paper, "paper")->Apply(five_times);
-BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, uniform, "uniform")->Apply(five_times);
-BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, machine_correlated, "machine-correlated")->Apply(five_times);
-BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, task_correlated, "task-correlated")->Apply(five_times);
-BENCHMARK_CAPTURE(BoundWorkOverCriticalPath, identical, "identical")->Apply(five_times);
 
 }  // namespace
 }  // namespace evenspan

@@ -4,9 +4,10 @@ function(evenspan_configure target)
   target_include_directories(${target} PRIVATE ${evenspan_SOURCE_DIR}/src ${evenspan_SOURCE_DIR}/include)
   # -fopenmp-simd needs no OpenMP runtime, which would pin the main thread under OMP_PROC_BIND.
   # Without fused multiply-add, every instruction set gives the same bits.
-  # The two warnings that are off misfire inside std::string and std::optional in GCC 12.
+  # Wide vectors never pass between code for two instruction sets, so their calling convention is of no account.
+  # The two other warnings that are off misfire inside std::string and std::optional in GCC 12.
   target_compile_options(${target} PRIVATE -fopenmp-simd -ffp-contract=off -fno-math-errno
-                                           -fno-trapping-math -Wall -Wextra -Wpedantic
+                                           -fno-trapping-math -Wall -Wextra -Wpedantic -Wno-psabi
                                            "$<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition;-Wno-restrict;-Wno-maybe-uninitialized>")
 endfunction()
 
@@ -14,8 +15,7 @@ endfunction()
 function(evenspan_add_kernels name)
   add_library(evenspan_kernels_${name} OBJECT support/kernels_isa.cpp)
   evenspan_configure(evenspan_kernels_${name})
-  # Wide vectors pass only between functions that are inlined, so their calling convention is of no account.
-  target_compile_options(evenspan_kernels_${name} PRIVATE -Wno-psabi ${ARGN})
+  target_compile_options(evenspan_kernels_${name} PRIVATE ${ARGN})
   target_compile_definitions(evenspan_kernels_${name} PRIVATE EVENSPAN_KERNEL_TABLE=kernels_${name}
                                                               EVENSPAN_KERNEL_NAME="${name}")
   target_sources(evenspan PRIVATE $<TARGET_OBJECTS:evenspan_kernels_${name}>)

@@ -24,17 +24,18 @@ struct ContinuousTuning {
   double identical_give = 0.05;  ///< The same where patterns differ in little but their units.
   double give_per_gap = 300;     ///< Afterwards it shrinks with the gap,
   double least_give = 1e-3;      ///< down to this.
-  double reach = 5;  ///< Times the root of the lead and the gap. Less gives smaller masters, and more rounds.
+  double reach =
+      3.5;  ///< Times the root of the lead and the gap. Less gives smaller masters, and more rounds.
   double fall =
-      0.1;  ///< Of the master's gap from round to round. Faster wastes steps on patterns that will not stay,
+      0.14;  ///< Of the master's gap from round to round. Faster wastes steps on patterns that will not stay,
   double violation_goal = 0.2;   ///< as does going below this part of the violation.
-  double last_goal = 0.5;        ///< Of the tolerance. The rest is for the envelope and the cover.
+  double last_goal = 0.6;        ///< Of the tolerance. The rest is for the envelope and the cover.
   double near_last = 2;          ///< A goal within this many tolerances becomes the last.
   double infeasibility = 0.3;    ///< A round leaves at most this part of what new patterns upset.
   double accuracy = 0.25;        ///< Of the tolerance, for the envelope;
   double early_accuracy = 0.02;  ///< or this part of the master's gap, if that is more.
   double new_weight =
-      0.2;                ///< Of a new pattern. Lighter ones upset the others less, and take longer to grow.
+      0.3;                ///< Of a new pattern. Lighter ones upset the others less, and take longer to grow.
   double recentring = 1;  ///< Times the violation: the master's gap after new patterns have come in.
   double dead_weight = 0.003;  ///< A pattern is dropped below this weight,
   double dead_shortfall = 1;   ///< if it also earns less than the best by this many gaps.

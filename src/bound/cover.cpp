@@ -42,11 +42,12 @@ class TaskCoverer {
       : mix_(mix), weights_(weights), margin_(0x1p-48 * static_cast<double>(weights.size() + 16)) {}
 
   /// Adds the task to the loads. False if it could not be covered.
-  bool add(int task, std::span<const Pair> pairs, std::vector<Load>& loads) {
+  bool add(const TaskChunk& chunk, const OpenTask& open, std::vector<Load>& loads) {
     parts_.clear();
     double cover = 0;
     double flexible = 0;
-    for (const Pair& pair : pairs) {
+    for (std::size_t e = open.first; e < open.end; ++e) {
+      const Pair pair = chunk.pair(e);
       const Pattern& pattern = mix_.patterns[pair.pattern];
       const double fraction = std::min(1.0, pair.cover / pattern.weight);
       parts_.push_back({pattern.rate * pair.time, pair.pattern, fraction});
@@ -59,11 +60,11 @@ class TaskCoverer {
     for (Part& part : parts_)
       part.fraction = std::clamp(scale * part.fraction * (1 + factor * (1 - part.fraction)), 0.0, 1.0);
     if (!covered() && !fill()) {
-      add_unlisted(task, pairs);
+      add_unlisted(chunk, open);
       if (!fill()) return false;
     }
     for (const Part& part : parts_) {
-      const Load load = mix_.load(task, mix_.patterns[part.pattern].kind);
+      const Load load = mix_.load(open.task, mix_.patterns[part.pattern].kind);
       loads[part.pattern] = {loads[part.pattern].a + part.fraction * load.a,
                              loads[part.pattern].b + part.fraction * load.b};
     }
@@ -102,14 +103,14 @@ class TaskCoverer {
     return covered();
   }
 
-  void add_unlisted(int task, std::span<const Pair> pairs) {
-    auto listed = pairs.begin();
+  void add_unlisted(const TaskChunk& chunk, const OpenTask& open) {
+    std::size_t listed = open.first;
     for (int c = 0; c < std::ssize(weights_); ++c) {
       const Pattern& pattern = mix_.patterns[c];
-      if (listed != pairs.end() && listed->pattern == c) {
+      if (listed < open.end && chunk.pair(listed).pattern == c) {
         ++listed;
       } else {
-        parts_.push_back({pattern.rate * mix_.load(task, pattern.kind).time(pattern.units), c, 0});
+        parts_.push_back({pattern.rate * mix_.load(open.task, pattern.kind).time(pattern.units), c, 0});
       }
     }
   }
@@ -149,7 +150,7 @@ std::vector<Load> covering_loads(const Mix& mix, const std::vector<double>& weig
                  TaskCoverer coverer(mix, weights);
                  const TaskChunk& chunk = mix.chunks[number];
                  const auto add = [&](const OpenTask& task) {
-                   return coverer.add(task.task, chunk.pairs_of(task), sums[number]);
+                   return coverer.add(chunk, task, sums[number]);
                  };
                  if (!std::ranges::all_of(chunk.open, add)) sums[number].clear();
                });

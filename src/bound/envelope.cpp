@@ -6,7 +6,6 @@
 #include "bound/envelope.hpp"
 
 #include <algorithm>
-#include <memory>
 
 #include "support/kernels.hpp"
 #include "support/parallel.hpp"
@@ -215,22 +214,22 @@ class KindPricer {
   double best_ = -kInfinity;
 };
 
-void price_kinds(const Mix& mix, int first, double tolerance, const Deadline& deadline,
-                 std::vector<KindEnvelope>& kinds) {
-  const auto n = static_cast<std::size_t>(mix.instance.tasks());
-  const int count = std::min(kTuning.kinds_at_once, static_cast<int>(kinds.size()) - first);
-  const auto times = std::make_unique_for_overwrite<double[]>(2 * n * count);
-  for (std::size_t i = 0; i < n; ++i) {
-    for (std::size_t j = 0; j < static_cast<std::size_t>(count); ++j) {
-      const Load load = mix.load(static_cast<int>(i), first + static_cast<int>(j));
+/// `prices` is padded with zeros to a multiple of four.
+void price_kinds(const Mix& mix, const std::vector<double>& prices, int first, double tolerance,
+                 const Deadline& deadline, std::vector<KindEnvelope>& kinds) {
+  const std::size_t n = prices.size();
+  const auto count = std::min<std::size_t>(kTuning.kinds_at_once, kinds.size() - first);
+  std::vector<double> times(2 * n * count);
+  for (int i = 0; i < mix.instance.tasks(); ++i) {
+    for (std::size_t j = 0; j < count; ++j) {
+      const Load load = mix.load(i, first + static_cast<int>(j));
       times[2 * j * n + i] = load.a;
       times[(2 * j + 1) * n + i] = load.b;
     }
   }
-  for (int j = 0; j < count; ++j) {
-    const Items items{mix.prices.tasks.data(), &times[2 * n * j], &times[2 * n * j + n],
-                      mix.instance.tasks()};
-    KindPricer(mix, items, tolerance, deadline, kinds[first + j]).run(first + j);
+  for (std::size_t j = 0; j < count; ++j) {
+    const Items items{prices.data(), &times[2 * n * j], &times[2 * n * j + n], static_cast<int>(n)};
+    KindPricer(mix, items, tolerance, deadline, kinds[first + j]).run(first + static_cast<int>(j));
   }
 }
 
@@ -277,13 +276,15 @@ Envelope bound_envelope(const Mix& mix, double accuracy, const Deadline& deadlin
   const double capacity = mix.capacity();
   const double tolerance = accuracy * capacity / mix.instance.machines();
   std::vector<KindEnvelope> kinds(mix.kinds.size());
+  std::vector<double> prices((mix.prices.tasks.size() + kFour - 1) / kFour * kFour);
+  std::ranges::copy(mix.prices.tasks, prices.begin());
   constexpr Work kUsualPasses = 30;
   parallel_for((kinds.size() + kTuning.kinds_at_once - 1) / kTuning.kinds_at_once,
                kUsualPasses * kTuning.kinds_at_once * kTuning.pass_work * mix.instance.tasks(),
                [&](std::size_t group) {
                  if (!deadline.passed())
-                   price_kinds(mix, static_cast<int>(group) * kTuning.kinds_at_once, tolerance, deadline,
-                               kinds);
+                   price_kinds(mix, prices, static_cast<int>(group) * kTuning.kinds_at_once, tolerance,
+                               deadline, kinds);
                });
   Envelope envelope;
   for (const KindEnvelope& kind : kinds) {

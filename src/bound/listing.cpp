@@ -113,13 +113,16 @@ class ChunkLister {
       : mix_(mix), old_weights_(old_weights), reach_(reach), sums_(sums), kept_(old_weights.size() + 1, -1) {
     sums = {std::vector<Load>(mix.kinds.size()), std::vector<double>(mix.patterns.size()),
             std::vector<double>(mix.patterns.size())};
+    inverses_.reserve(mix.patterns.size());
+    for (const Pattern& pattern : mix.patterns) inverses_.push_back(1 / pattern.units);
   }
 
   void run(std::size_t number) {
     const TaskChunk old = std::move(mix_.chunks[number]);
     thread_local TaskChunk fresh;  // Grown once, so that the lists themselves have no spare room.
     fresh.open.clear();
-    fresh.pairs.clear();
+    fresh.blocks.clear();
+    fresh.pairs = 0;
     survey_chunk(mix_, number, old, [&](const Survey& survey, int j, int task, const OpenTask* before) {
       double& price = mix_.prices.tasks[task];
       const double scale = std::max({price, survey.least(j), kTuning.least_scale});
@@ -133,20 +136,26 @@ class ChunkLister {
       }
       if (before == nullptr)
         price = std::max(survey.least(j), survey.cheapest_other(j) - std::max(0.0, lead) / 2);
-      const std::span<const Pair> pairs = before != nullptr ? old.pairs_of(*before) : std::span<const Pair>();
-      for (const Pair& pair : pairs) kept_[pair.pattern + 1] = pair.cover / old_weights_[pair.pattern];
+      const OpenTask was = before != nullptr ? *before : OpenTask{};
+      for (std::size_t e = was.first; e < was.end; ++e) {
+        const Pair pair = old.pair(e);
+        kept_[pair.pattern + 1] = pair.cover / old_weights_[pair.pattern];
+      }
       open(survey, j, task, scale, fresh);
-      for (const Pair& pair : pairs) kept_[pair.pattern + 1] = -1;
+      for (std::size_t e = was.first; e < was.end; ++e) kept_[old.pair(e).pattern + 1] = -1;
     });
+    with_wide_lanes([&] { centre_pairs(fresh); });
     mix_.chunks[number] = fresh;
   }
 
  private:
+  /// Until centre_pairs(), a pair holds its old fraction as its cover, its margin as its gain, and b as its
+  /// loss.
   void open(const Survey& survey, int j, int task, double scale, TaskChunk& chunk) {
     const double price = mix_.prices.tasks[task];
     const double limit = std::max(price, survey.least(j)) + reach_ * scale;
     double outside = limit + kTuning.outside_reach * scale;
-    const std::size_t first = chunk.pairs.size();
+    const std::size_t first = chunk.pairs;
     for (int number = 0; number < std::ssize(mix_.kinds); ++number) {
       if (survey.least(j, number) > limit) {
         outside = std::min(outside, survey.least(j, number));
@@ -154,39 +163,50 @@ class ChunkLister {
       }
       const Load load = mix_.load(task, number);
       for (int c = mix_.kinds[number].first; c < mix_.kinds[number].end; ++c) {
-        const double time = load.time(mix_.patterns[c].units);
+        const double time = load.time_by_inverse(inverses_[c]);
         const double cost = mix_.patterns[c].rate * time;
         if (cost > limit) {
           outside = std::min(outside, cost);
         } else {
-          chunk.pairs.push_back(central_pair(c, time, price - cost, load.b));
+          chunk.add({c, time, kept_[mix_.patterns[c].origin + 1], price - cost, load.b});
         }
       }
     }
-    chunk.open.push_back({task, first, chunk.pairs.size(), mix_.centre / (outside - price), outside - price});
+    chunk.open.push_back({task, first, chunk.pairs, mix_.centre / (outside - price), outside - price});
   }
 
   /// On the central path x η = (1 - x) ζ = κ / w =: k and ζ - η = z, so the lesser of ζ and η is
   /// k + 2 k² / (|z| + √(z² + 4 k²)).
-  Pair central_pair(int c, double time, double z, double b) {
-    const Pattern& pattern = mix_.patterns[c];
-    const double k = mix_.centre / pattern.weight;
-    const double lesser = k + 2 * k * k / (std::abs(z) + std::sqrt(z * z + 4 * k * k));
-    const double gain = lesser + std::max(0.0, z);
-    const double loss = lesser + std::max(0.0, -z);
-    const double kept = kept_[pattern.origin + 1];
-    const double wanted = kept >= 0 ? std::max(kept, kTuning.off_centre * k / loss) : k / loss;
-    const double fraction = std::min({wanted, 1 - kTuning.off_centre * k / gain, kWholeTask});
-    sums_.parallel[c] += fraction * b;
-    sums_.gain[c] += gain;
-    return {c, time, pattern.weight * fraction, gain, loss};
+  void centre_pairs(TaskChunk& chunk) {
+    std::size_t left = chunk.pairs;
+    for (PairBlock& pair : chunk.blocks) {
+      const auto weight_of = [&](int lane) { return mix_.patterns[pair.pattern[lane]].weight; };
+      const Four weight{weight_of(0), weight_of(1), weight_of(2), weight_of(3)};
+      const Four k = mix_.centre / weight;
+      const Four kept = pair.cover;
+      const Four z = pair.gain;
+      const Four b = pair.loss;
+      const Four lesser = k + 2 * k * k / (larger(z, -z) + square_root(z * z + 4 * k * k));
+      pair.gain = lesser + larger(z, Four{});
+      pair.loss = lesser + larger(-z, Four{});
+      const Four central = k / pair.loss;
+      const Four wanted = kept >= 0 ? larger(kept, kTuning.off_centre * central) : central;
+      const Four fraction =
+          smaller(smaller(wanted, 1 - kTuning.off_centre * k / pair.gain), four(kWholeTask));
+      pair.cover = weight * fraction;
+      for (int lane = 0; lane < kFour && left > 0; ++lane, --left) {
+        sums_.parallel[pair.pattern[lane]] += fraction[lane] * b[lane];
+        sums_.gain[pair.pattern[lane]] += pair.gain[lane];
+      }
+    }
   }
 
   Mix& mix_;
   const std::vector<double>& old_weights_;
   double reach_;
   Listed& sums_;
-  std::vector<double> kept_;  ///< The task's old fractions, by origin + 1; else -1.
+  std::vector<double> inverses_;  ///< Of the patterns' units.
+  std::vector<double> kept_;      ///< The task's old fractions, by origin + 1; else -1.
 };
 
 /// Each pattern's shortfall is what it earns less than its kind's best, which is put just high enough to

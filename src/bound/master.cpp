@@ -1,7 +1,7 @@
 #include "bound/master.hpp"
 
 #include <algorithm>
-#include <numeric>
+#include <array>
 
 #include "support/parallel.hpp"
 
@@ -11,12 +11,9 @@ namespace {
 struct MasterTuning {
   double to_boundary = 0.95;  ///< The part of the way that a step goes; further leaves the central path.
   /// A few pairs must not hold up thousands. So a step may go as far as the root mean square of the pairs'
-  /// relative falls, times these, allows. Those that would cross 0 are put back, and the next step mends what
-  /// that breaks.
+  /// relative falls, times these, allows.
   double primal_caution = 2.5;
   double dual_caution = 4;
-  double kept = 0.05;             ///< They keep this part of their value,
-  double least_product = 0.1;     ///< and this part of the product that was aimed at.
   double least_centring = 0.02;   ///< Of the products; aiming lower makes the next step short.
   double cover_centring = 0.2;    ///< Nor may they fall far below the worth of the cover that is amiss.
   double most_price_fall = 0.67;  ///< Of a rate or of μ, in one step. Their equations are not linear,
@@ -25,55 +22,19 @@ struct MasterTuning {
   double regularisation = 1e-14;    ///< Of the rates' curvature: scaling all prices alike changes nothing.
   Work least_parallel_work = 1e5;   ///< Of coupling the unknowns.
   Work pair_work = 20;              ///< For each product.
-  Work coupling_work = 0.4;         ///< For the square of a task's unknowns.
+  Work sparse_work = 0.6;           ///< For the square of a task's own unknowns,
+  Work sparse_task_work = 100;      ///< and for the task;
+  Work dense_work = 0.04;           ///< or for each task and the square of all unknowns.
   Work factor_work = 0.02;          ///< For the cube of all unknowns.
 };
 constexpr MasterTuning kTuning;
 
-/// A pair's two bounds, y >= 0 and y <= w, side by side.
-using Two = double __attribute__((vector_size(2 * sizeof(double))));
-
-double sum(Two both) {
-  return both[0] + both[1];
-}
-
-Two larger(Two one, Two other) {
-  return one > other ? one : other;
+double step_length(const Effect::Falls& falls, double part, double caution, double count) {
+  return part /
+         std::max({part, falls.strict, std::min(falls.largest, caution * std::sqrt(falls.squares / count))});
 }
 
 }  // namespace
-
-struct Master::Effect {
-  /// The relative falls of the primal variables, or of the multipliers.
-  struct Falls {
-    double strict = 0;  ///< The largest of those that must stay above 0.
-    double largest = 0;
-    double squares = 0;
-
-    void add(double fall) {
-      largest = std::max(largest, fall);
-      squares += fall * fall;
-    }
-    void merge(const Falls& more) {
-      *this = {std::max(strict, more.strict), std::max(largest, more.largest), squares + more.squares};
-    }
-    double length(double part, double caution, double count) const {
-      return part / std::max({part, strict, std::min(largest, caution * std::sqrt(squares / count))});
-    }
-  };
-
-  Falls primal;
-  Falls dual;
-  double by_primal = 0;  ///< The sum of the products changes by this times the primal step's length,
-  double by_dual = 0;    ///< this times the dual's,
-  double by_both = 0;    ///< and this times both.
-
-  void note(double variable, double change, double multiplier, double multiplier_change) {
-    by_primal += change * multiplier;
-    by_dual += variable * multiplier_change;
-    by_both += change * multiplier_change;
-  }
-};
 
 template <class Body>
 void Master::each_chunk(const Body& body) {
@@ -82,88 +43,36 @@ void Master::each_chunk(const Body& body) {
                [&](std::size_t number) { body(mix_.chunks[number], chunks_[number]); });
 }
 
-Master::PatternSums Master::sums_of(int pattern) const {
-  PatternSums total = chunks_[0].sums[pattern];
-  for (const ChunkTerms& chunk : std::span(chunks_).subspan(1)) {
-    for (const auto part :
-         {&PatternSums::gain, &PatternSums::cost, &PatternSums::followed_cost, &PatternSums::rate_curvature,
-          &PatternSums::weight_curvature, &PatternSums::weight_side, &PatternSums::rate_side})
-      total.*part += chunk.sums[pattern].*part;
+PatternSums Master::sums_of(int pattern) const {
+  PatternSums total;
+  for (const TaskNewton& chunk : chunks_) {
+    total.state += chunk.sums(pattern).state;
+    total.sides += chunk.sums(pattern).sides;
   }
   return total;
 }
 
 void Master::number_unknowns() {
   patterns_.resize(mix_.patterns.size());
+  changes_.resize(mix_.patterns.size());
   rates_ = 0;
   for (const MachineKind& kind : mix_.kinds) {
     const auto own = mix_.patterns_of(kind);
     const int heaviest =
         kind.first + static_cast<int>(std::ranges::max_element(own, {}, &Pattern::weight) - own.begin());
-    for (int c = kind.first; c < kind.end; ++c)
-      patterns_[c] = {c == heaviest ? -1 : rates_++, heaviest, mix_.patterns[c].rate,
-                      mix_.patterns[c].weight};
+    for (int c = kind.first; c < kind.end; ++c) {
+      patterns_[c] = {c == heaviest ? -1 : rates_++, heaviest};
+      changes_[c] = {mix_.patterns[c].rate, mix_.patterns[c].weight};
+    }
   }
   unit_ = rates_ + static_cast<int>(patterns_.size());
   target_ = unit_ + 1;
   matrix_.reset(target_ + 1);
 }
 
-// With v = w - y, the equations y η = v ζ = κ and ζ - η = z give spread = y v / (η v + ζ y) and
-// follow = ζ y / (η v + ζ y). The predictor aims at κ = 0, so its pull is z itself.
-void Master::linearise(const TaskChunk& chunk, ChunkTerms& terms) const {
-  terms.pairs.resize(chunk.pairs.size());
-  terms.tasks.resize(chunk.open.size());
-  terms.sums.assign(patterns_.size(), {});
-  double products = 0;
-  double miscovered = 0;
-  Work coupling_work = 0;
-  for (std::size_t j = 0; j < chunk.open.size(); ++j) {
-    const OpenTask& task = chunk.open[j];
-    double cover = task.outside_cover;
-    double spread = task.outside_cover / task.outside_loss;
-    double pull = -task.outside_cover;
-    products += task.outside_cover * task.outside_loss;
-    for (std::size_t e = task.first; e < task.end; ++e) {
-      const Pair& pair = chunk.pairs[e];
-      const double rest = patterns_[pair.pattern].weight - pair.cover;
-      const double inverse = 1 / (pair.loss * rest + pair.gain * pair.cover);
-      const PairTerms own{
-          pair.cover * rest * inverse, pair.gain * pair.cover * inverse, -pair.loss, -pair.gain, 0, 0};
-      terms.pairs[e] = own;
-      terms.sums[pair.pattern].weight_curvature += pair.gain * pair.loss * inverse;
-      products += pair.cover * pair.loss + rest * pair.gain;
-      cover += pair.cover;
-      spread += own.spread;
-      pull += own.spread * (pair.gain - pair.loss);
-    }
-    miscovered += std::abs((1 - cover) * mix_.prices.tasks[task.task]);
-    const double change = (1 - cover - pull) / spread;
-    terms.tasks[j] = {1 / spread, 1 - cover, -task.outside_cover, change, 0, 0};
-    for (std::size_t e = task.first; e < task.end; ++e) {
-      const Pair& pair = chunk.pairs[e];
-      const PairTerms& own = terms.pairs[e];
-      PatternSums& sums = terms.sums[pair.pattern];
-      const double cost = patterns_[pair.pattern].rate * pair.time;
-      const double moved = pair.gain - pair.loss + change;
-      sums.gain += pair.gain;
-      sums.cost += cost * pair.cover;
-      sums.followed_cost += cost * own.follow;
-      sums.rate_curvature += cost * own.spread * cost;
-      sums.weight_side += own.follow * moved - pair.gain;
-      sums.rate_side += cost * own.spread * moved;
-    }
-    const auto unknowns = 2 * static_cast<double>(task.end - task.first);
-    coupling_work += kTuning.coupling_work * unknowns * unknowns;
-  }
-  terms.products = products;
-  terms.miscovered = miscovered;
-  terms.coupling_work = coupling_work;
-}
-
 // Taking out a task's price subtracts g g' / Σ spread, where g says how the unknowns change its cover. Each
 // part takes its own rows, so every entry is summed in the order of the tasks however many parts there are.
-void Master::couple(int part, int parts) {
+void Master::couple_sparse(int part, int parts) {
   thread_local std::vector<int> rows;
   thread_local std::vector<std::size_t> columns;
   thread_local std::vector<double> values;
@@ -178,7 +87,7 @@ void Master::couple(int part, int parts) {
   double* const follow = follows.data();
   for (std::size_t number = 0; number < chunks_.size(); ++number) {
     const TaskChunk& chunk = mix_.chunks[number];
-    const ChunkTerms& terms = chunks_[number];
+    const TaskNewton& terms = chunks_[number];
     for (std::size_t j = 0; j < chunk.open.size(); ++j) {
       const OpenTask& task = chunk.open[j];
       int count = 0;
@@ -187,28 +96,80 @@ void Master::couple(int part, int parts) {
         column[count] = SymmetricMatrix::column_start(place);
         value[count++] = own;
       };
-      for (std::size_t e = task.first; e < task.end; ++e)
-        follow[chunk.pairs[e].pattern] = terms.pairs[e].follow;
+      for (std::size_t e = task.first; e < task.end; ++e) follow[chunk.pair(e).pattern] = terms.by_weight(e);
       for (std::size_t e = task.first; e < task.end;) {
-        const MachineKind& kind = mix_.kinds[mix_.patterns[chunk.pairs[e].pattern].kind];
+        const MachineKind& kind = mix_.kinds[mix_.patterns[chunk.pair(e).pattern].kind];
         const double heaviest = follow[patterns_[kind.first].heaviest];
         for (int c = kind.first; c < kind.end; ++c) {
           if (follow[c] != heaviest) add(patterns_[c].place, follow[c] - heaviest);
         }
-        for (; e < task.end && chunk.pairs[e].pattern < kind.end; ++e) follow[chunk.pairs[e].pattern] = 0;
+        for (; e < task.end && chunk.pair(e).pattern < kind.end; ++e) follow[chunk.pair(e).pattern] = 0;
       }
-      for (std::size_t e = task.first; e < task.end; ++e) {
-        const Pair& pair = chunk.pairs[e];
-        add(rates_ + pair.pattern, -terms.pairs[e].spread * patterns_[pair.pattern].rate * pair.time);
-      }
+      for (std::size_t e = task.first; e < task.end; ++e)
+        add(rates_ + chunk.pair(e).pattern, -terms.by_rate(e));
       for (int k = 0; k < count; ++k) {
         if (parts > 1 && row[k] / kStripWidth % parts != part) continue;
         double* const entries = matrix_.data() + std::size_t{kStripWidth} * row[k];
-        const double factor = value[k] * terms.tasks[j].inverse_spread;
+        const double factor = value[k] * terms.inverse_spread(j);
         for (int l = k; l < count; ++l) entries[column[l]] -= factor * value[l];
       }
     }
   }
+}
+
+// The same with each g written out whole, which pays while the unknowns are few or most of them are in g.
+void Master::couple_dense(int part, int parts) {
+  constexpr std::size_t kBatch = 32;
+  const std::size_t length = matrix_.padded_size();
+  thread_local std::vector<double> batch;
+  for (std::size_t number = 0; number < chunks_.size(); ++number) {
+    const TaskChunk& chunk = mix_.chunks[number];
+    const TaskNewton& terms = chunks_[number];
+    for (std::size_t first = 0; first < chunk.open.size(); first += kBatch) {
+      const std::size_t count = std::min(kBatch, chunk.open.size() - first);
+      batch.assign(count * length, 0);
+      double* const vectors = batch.data();
+      const std::size_t end = chunk.open[first + count - 1].end;
+      // A heaviest pattern's change of cover waits in the place of its rate.
+      for (std::size_t e = chunk.open[first].first; rates_ > 0 && e < end; ++e) {
+        const int c = chunk.pair(e).pattern;
+        const int place = patterns_[c].place;
+        vectors[(chunk.open_of(e) - first) * length + (place < 0 ? rates_ + c : place)] = terms.by_weight(e);
+      }
+      for (const PatternTerms& own : patterns_) {
+        for (std::size_t j = 0; own.place >= 0 && j < count; ++j)
+          vectors[j * length + own.place] -= vectors[j * length + rates_ + own.heaviest];
+      }
+      for (std::size_t e = chunk.open[first].first; e < end; ++e)
+        vectors[(chunk.open_of(e) - first) * length + rates_ + chunk.pair(e).pattern] = -terms.by_rate(e);
+      std::array<double, kBatch> factors{};
+      for (std::size_t j = 0; j < count; ++j) factors[j] = terms.inverse_spread(first + j);
+      matrix_.subtract_products(vectors, factors.data(), static_cast<int>(count), part, parts);
+    }
+  }
+}
+
+/// Returns its work.
+Work Master::couple() {
+  Work sparse = 0;
+  Work dense = 0;
+  const double size = matrix_.padded_size();
+  for (const TaskChunk& chunk : mix_.chunks) {
+    const auto tasks = static_cast<double>(chunk.open.size());
+    const auto unknowns = static_cast<double>(chunk.pairs) * unit_ / static_cast<double>(patterns_.size());
+    sparse += kTuning.sparse_task_work * tasks + kTuning.sparse_work * unknowns * unknowns / (tasks + 1);
+    dense += kTuning.dense_work * tasks * size * size;
+  }
+  const Work work = std::min(sparse, dense);
+  const auto run = dense < sparse ? &Master::couple_dense : &Master::couple_sparse;
+  const int parts =
+      work < kTuning.least_parallel_work ? 1 : std::min(pool_threads(), 1 + unit_ / kStripWidth);
+  if (parts == 1) {
+    (this->*run)(0, 1);
+  } else {
+    parallel_for(parts, work, [&](std::size_t part) { (this->*run)(static_cast<int>(part), parts); });
+  }
+  return work;
 }
 
 // The elastic part earns -2 √(λ μ B), whose curvature in the relative changes of λ and μ is (μ u* / 2) (1,
@@ -228,57 +189,23 @@ void Master::add_patterns() {
         pattern.rate * (mix_.target - pattern.settled.time(pattern.units) + mix_.saved_time(pattern, best));
     spare_units_ -= pattern.weight * own.paid;
     const int rate = rates_ + c;
-    matrix_(rate, rate) += (sums.rate_curvature + elastic + pattern.idle) * (1 + kTuning.regularisation);
+    matrix_(rate, rate) +=
+        (sums.state[PatternSums::kRateCurvature] + elastic + pattern.idle) * (1 + kTuning.regularisation);
     matrix_(rate, unit_) = -elastic;
     matrix_(rate, target_) = pattern.weight * pattern.rate * mix_.target;
     matrix_(unit_, unit_) += elastic;
 
     // A change of another pattern's weight is the opposite change of the heaviest's.
     const MachineKind& kind = mix_.kinds[pattern.kind];
-    const double curvature = sums.weight_curvature + pattern.shortfall / pattern.weight;
+    const double curvature = sums.sides[PatternSums::kWeightCurvature] + pattern.shortfall / pattern.weight;
     const double sign = own.place < 0 ? -1 : 1;
     const int first = own.place < 0 ? kind.first - pattern.kind : own.place;
     const int end = own.place < 0 ? kind.end - pattern.kind - 1 : own.place + 1;
     for (int place = first; place < end; ++place) {
       for (int other = place; other < end; ++other) matrix_(place, other) -= curvature;
-      matrix_(place, rate) += sign * (own.room - sums.followed_cost);
+      matrix_(place, rate) += sign * (own.room - sums.state[PatternSums::kFollowedCost]);
       matrix_(place, unit_) -= sign * own.paid;
       matrix_(place, target_) += sign * pattern.rate * mix_.target;
-    }
-  }
-}
-
-void Master::aim_tasks(const TaskChunk& chunk, ChunkTerms& terms, Aim aim) const {
-  for (PatternSums& sums : terms.sums) sums.weight_side = sums.rate_side = 0;
-  for (std::size_t j = 0; j < chunk.open.size(); ++j) {
-    const OpenTask& task = chunk.open[j];
-    TaskTerms& price = terms.tasks[j];
-    price.outside_target =
-        (aim.centre + aim.correction * price.outside_change * price.change) / task.outside_loss -
-        task.outside_cover;
-    double missing = price.missing - price.outside_target;
-    for (std::size_t e = task.first; e < task.end; ++e) {
-      const Pair& pair = chunk.pairs[e];
-      const PatternTerms& pattern = patterns_[pair.pattern];
-      PairTerms& own = terms.pairs[e];
-      const double margin_change = price.change - pattern.rate * pair.time * pattern.rate_change;
-      const double loss_change = own.lesser_change - (pair.loss < pair.gain ? 0 : margin_change);
-      const double gain_change = own.lesser_change + (pair.loss < pair.gain ? margin_change : 0);
-      const double rest_change = pattern.weight_change - own.cover_change;
-      own.loss_target =
-          (aim.centre - aim.correction * own.cover_change * loss_change) / pair.cover - pair.loss;
-      own.gain_target =
-          (aim.centre - aim.correction * rest_change * gain_change) / (pattern.weight - pair.cover) -
-          pair.gain;
-      missing -= own.spread * (own.loss_target - own.gain_target);
-    }
-    price.own_change = missing * price.inverse_spread;
-    for (std::size_t e = task.first; e < task.end; ++e) {
-      const Pair& pair = chunk.pairs[e];
-      const PairTerms& own = terms.pairs[e];
-      const double moved = own.loss_target - own.gain_target + price.own_change;
-      terms.sums[pair.pattern].weight_side += own.gain_target + own.follow * moved;
-      terms.sums[pair.pattern].rate_side += patterns_[pair.pattern].rate * pair.time * own.spread * moved;
     }
   }
 }
@@ -290,95 +217,47 @@ void Master::solve_patterns(Aim aim) {
     PatternTerms& own = patterns_[c];
     const PatternSums sums = sums_of(c);
     own.shortfall_target =
-        (aim.centre - aim.correction * own.weight_change * own.shortfall_change) / pattern.weight;
-    own.idle_target = aim.centre - aim.correction * own.idle_change * own.rate_change;
-    side_[rates_ + c] = sums.rate_side - (pattern.weight * own.room - sums.cost - own.idle_target);
+        (aim.centre - aim.correction * changes_[c].weight_change * own.shortfall_change) / pattern.weight;
+    own.idle_target = aim.centre - aim.correction * own.idle_change * changes_[c].rate_change;
+    side_[rates_ + c] = sums.sides[PatternSums::kRateSide] -
+                        (pattern.weight * own.room - sums.state[PatternSums::kCost] - own.idle_target);
     // Until the solve, this holds what the pattern would earn with its new shortfall.
-    own.weight_change = own.room + sums.gain - own.paid + sums.weight_side + own.shortfall_target;
+    changes_[c].weight_change = own.room + sums.state[PatternSums::kGain] - own.paid +
+                                sums.sides[PatternSums::kWeightSide] + own.shortfall_target;
   }
-  for (const PatternTerms& own : patterns_) {
-    if (own.place >= 0) side_[own.place] = patterns_[own.heaviest].weight_change - own.weight_change;
+  for (int c = 0; c < std::ssize(patterns_); ++c) {
+    const PatternTerms& own = patterns_[c];
+    if (own.place >= 0) side_[own.place] = changes_[own.heaviest].weight_change - changes_[c].weight_change;
   }
   const double idle_target = aim.centre - aim.correction * idle_units_change_ * unit_change_;
   side_[unit_] = mix_.uses_units ? idle_target - spare_units_ : 0;
   matrix_.solve(side_);
   unit_change_ = side_[unit_];
   idle_units_change_ = mix_.uses_units ? idle_target - mix_.idle_units * (1 + unit_change_) : 0;
-  for (PatternTerms& own : patterns_) own.weight_change = own.place < 0 ? 0 : side_[own.place];
-  for (const PatternTerms& own : patterns_) {
-    if (own.place >= 0) patterns_[own.heaviest].weight_change -= own.weight_change;
+  for (int c = 0; c < std::ssize(patterns_); ++c)
+    changes_[c].weight_change = patterns_[c].place < 0 ? 0 : side_[patterns_[c].place];
+  for (int c = 0; c < std::ssize(patterns_); ++c) {
+    const PatternTerms& own = patterns_[c];
+    if (own.place >= 0) changes_[own.heaviest].weight_change -= changes_[c].weight_change;
   }
   for (int c = 0; c < std::ssize(patterns_); ++c) {
     const Pattern& pattern = mix_.patterns[c];
     PatternTerms& own = patterns_[c];
-    own.rate_change = side_[rates_ + c];
+    changes_[c].rate_change = side_[rates_ + c];
     own.shortfall_change =
-        own.shortfall_target - pattern.shortfall * (1 + own.weight_change / pattern.weight);
-    own.idle_change = own.idle_target - pattern.idle * (1 + own.rate_change);
+        own.shortfall_target - pattern.shortfall * (1 + changes_[c].weight_change / pattern.weight);
+    own.idle_change = own.idle_target - pattern.idle * (1 + changes_[c].rate_change);
   }
 }
 
-Master::Effect Master::follow_tasks(const TaskChunk& chunk, ChunkTerms& terms) const {
+Effect Master::follow() {
+  each_chunk([&](const TaskChunk& chunk, TaskNewton& own) { own.follow(chunk, changes_); });
   Effect effect;
-  for (std::size_t j = 0; j < chunk.open.size(); ++j) {
-    const OpenTask& task = chunk.open[j];
-    TaskTerms& price = terms.tasks[j];
-    double uncovered = 0;
-    for (std::size_t e = task.first; e < task.end; ++e) {
-      const Pair& pair = chunk.pairs[e];
-      const PatternTerms& pattern = patterns_[pair.pattern];
-      uncovered += terms.pairs[e].spread * pattern.rate * pair.time * pattern.rate_change -
-                   terms.pairs[e].follow * pattern.weight_change;
-    }
-    const double change = price.change = price.own_change + uncovered * price.inverse_spread;
-    const double outside_fall = change / task.outside_loss;
-    price.outside_change = price.outside_target + task.outside_cover * outside_fall;
-    effect.primal.add(std::max(0.0, -price.outside_change / task.outside_cover));
-    effect.dual.strict = std::max(effect.dual.strict, outside_fall);
-    effect.note(task.outside_cover, price.outside_change, task.outside_loss, -change);
-    for (std::size_t e = task.first; e < task.end; ++e) {
-      const Pair& pair = chunk.pairs[e];
-      const PatternTerms& pattern = patterns_[pair.pattern];
-      PairTerms& own = terms.pairs[e];
-      const double margin_change = change - pattern.rate * pair.time * pattern.rate_change;
-      const double cover_change = own.spread * (margin_change + own.loss_target - own.gain_target) +
-                                  own.follow * pattern.weight_change;
-      const Two values{pair.cover, pattern.weight - pair.cover};
-      const Two changes{cover_change, pattern.weight_change - cover_change};
-      const Two multipliers{pair.loss, pair.gain};
-      const Two rises = changes / values;
-      const Two followed = Two{own.loss_target, own.gain_target} - multipliers * rises;
-      const Two multiplier_changes = multipliers < Two{pair.gain, pair.loss}
-                                         ? followed
-                                         : Two{followed[1] - margin_change, followed[0] + margin_change};
-      const Two multiplier_rises = multiplier_changes / multipliers;
-      own.cover_change = cover_change;
-      own.lesser_change = multiplier_changes[pair.loss < pair.gain ? 0 : 1];
-      effect.primal.add(-std::min({0.0, rises[0], rises[1]}));
-      effect.dual.add(-std::min({0.0, multiplier_rises[0], multiplier_rises[1]}));
-      effect.by_primal += sum(changes * multipliers);
-      effect.by_dual += sum(values * multiplier_changes);
-      effect.by_both += sum(changes * multiplier_changes);
-    }
-  }
-  return effect;
-}
-
-Master::Effect Master::follow() {
-  Effect effect;
-  if (chunks_.size() == 1) {
-    effect = follow_tasks(mix_.chunks[0], chunks_[0]);
-  } else {
-    std::vector<Effect> effects(chunks_.size());
-    each_chunk([&](const TaskChunk& chunk, ChunkTerms& terms) {
-      effects[&terms - chunks_.data()] = follow_tasks(chunk, terms);
-    });
-    for (const Effect& more : effects) {
-      effect.primal.merge(more.primal);
-      effect.dual.merge(more.dual);
-      for (const auto part : {&Effect::by_primal, &Effect::by_dual, &Effect::by_both})
-        effect.*part += more.*part;
-    }
+  for (const TaskNewton& chunk : chunks_) {
+    effect.primal.merge(chunk.effect().primal);
+    effect.dual.merge(chunk.effect().dual);
+    for (const auto part : {&Effect::by_primal, &Effect::by_dual, &Effect::by_both})
+      effect.*part += chunk.effect().*part;
   }
   double& primal = effect.primal.strict;
   double& dual = effect.dual.strict;
@@ -389,62 +268,23 @@ Master::Effect Master::follow() {
   for (int c = 0; c < std::ssize(patterns_); ++c) {
     const Pattern& pattern = mix_.patterns[c];
     const PatternTerms& own = patterns_[c];
-    primal = std::max({primal, -own.weight_change / pattern.weight, -own.idle_change / pattern.idle});
-    dual = std::max(
-        {dual, -own.rate_change / kTuning.most_price_fall, -own.shortfall_change / pattern.shortfall});
-    effect.note(pattern.weight, own.weight_change, pattern.shortfall, own.shortfall_change);
-    effect.note(pattern.idle, own.idle_change, 1, own.rate_change);
+    primal = std::max({primal, -changes_[c].weight_change / pattern.weight, -own.idle_change / pattern.idle});
+    dual = std::max({dual, -changes_[c].rate_change / kTuning.most_price_fall,
+                     -own.shortfall_change / pattern.shortfall});
+    effect.note(pattern.weight, changes_[c].weight_change, pattern.shortfall, own.shortfall_change);
+    effect.note(pattern.idle, own.idle_change, 1, changes_[c].rate_change);
   }
   return effect;
-}
-
-// It follows advance_patterns(), so the mix has the new weights and patterns_ the old.
-void Master::advance_tasks(TaskChunk& chunk, ChunkTerms& terms, double primal, double dual, double centre) {
-  constexpr double kWidestMargin = 0.4;  // Of the weight, at either end of a pair's range.
-  const double least_product = kTuning.least_product * centre;
-  double products = 0;
-  for (std::size_t j = 0; j < chunk.open.size(); ++j) {
-    OpenTask& task = chunk.open[j];
-    const TaskTerms& price = terms.tasks[j];
-    mix_.prices.tasks[task.task] += dual * price.change;
-    task.outside_loss -= dual * price.change;
-    task.outside_cover =
-        std::max(task.outside_cover + primal * price.outside_change, kTuning.kept * task.outside_cover);
-    products += task.outside_cover * task.outside_loss;
-    for (std::size_t e = task.first; e < task.end; ++e) {
-      Pair& pair = chunk.pairs[e];
-      const PatternTerms& old = patterns_[pair.pattern];
-      const double weight = mix_.patterns[pair.pattern].weight;
-      const double margin_change = dual * (price.change - old.rate * pair.time * old.rate_change);
-      const double margin = pair.gain - pair.loss + margin_change;
-      const double lesser = std::min(pair.gain, pair.loss);
-      const double moved = lesser + dual * terms.pairs[e].lesser_change +
-                           std::min(0.0, pair.loss < pair.gain ? margin : -margin);
-      const double base = std::max({moved, kTuning.kept * lesser, least_product * old.inverse_new_weight});
-      const Two multipliers = base + larger(Two{-margin, margin}, Two{});
-      const Two values{pair.cover, old.weight - pair.cover};
-      const Two floors = larger(kTuning.kept * old.weight_growth * values, least_product / multipliers);
-      const double low = std::min(kWidestMargin * weight, floors[0]);
-      const double high = std::min(kWholeTask * weight, weight - std::min(kWidestMargin * weight, floors[1]));
-      pair.cover = std::min(std::max(pair.cover + primal * terms.pairs[e].cover_change, low), high);
-      pair.loss = multipliers[0];
-      pair.gain = multipliers[1];
-      products += pair.cover * pair.loss + (weight - pair.cover) * pair.gain;
-    }
-  }
-  terms.products = products;
 }
 
 void Master::advance_patterns(double primal, double dual) {
   for (int c = 0; c < std::ssize(patterns_); ++c) {
     Pattern& pattern = mix_.patterns[c];
-    PatternTerms& own = patterns_[c];
-    pattern.weight += primal * own.weight_change;
-    pattern.rate *= 1 + dual * own.rate_change;
+    const PatternTerms& own = patterns_[c];
+    pattern.weight += primal * changes_[c].weight_change;
+    pattern.rate *= 1 + dual * changes_[c].rate_change;
     pattern.shortfall += dual * own.shortfall_change;
-    pattern.idle = (pattern.idle + primal * own.idle_change) * (1 + dual * own.rate_change);
-    own.inverse_new_weight = 1 / pattern.weight;
-    own.weight_growth = pattern.weight / own.weight;
+    pattern.idle = (pattern.idle + primal * own.idle_change) * (1 + dual * changes_[c].rate_change);
   }
   mix_.idle_units = (mix_.idle_units + primal * idle_units_change_) * (1 + dual * unit_change_);
   mix_.prices.unit *= 1 + dual * unit_change_;
@@ -453,7 +293,7 @@ void Master::advance_patterns(double primal, double dual) {
 
 double Master::products() const {
   double total = mix_.uses_units ? mix_.idle_units : 0;
-  for (const ChunkTerms& chunk : chunks_) total += chunk.products;
+  for (const TaskNewton& chunk : chunks_) total += chunk.products();
   for (const Pattern& pattern : mix_.patterns) total += pattern.weight * pattern.shortfall + pattern.idle;
   return total;
 }
@@ -462,23 +302,14 @@ MasterStep Master::step() {
   chunks_.resize(mix_.chunks.size());
   pairs_ = mix_.pairs();
   number_unknowns();
-  each_chunk([&](const TaskChunk& chunk, ChunkTerms& terms) { linearise(chunk, terms); });
+  each_chunk(
+      [&](const TaskChunk& chunk, TaskNewton& own) { own.linearise(chunk, changes_, mix_.prices.tasks); });
   double falling = 1 + static_cast<double>(pairs_);
   double miscovered = 0;
-  Work coupling_work = 0;
-  for (const ChunkTerms& chunk : chunks_) {
-    miscovered += chunk.miscovered;
-    falling += static_cast<double>(chunk.tasks.size());
-    coupling_work += chunk.coupling_work;
-  }
+  for (const TaskNewton& chunk : chunks_) miscovered += chunk.miscovered();
+  for (const TaskChunk& chunk : mix_.chunks) falling += static_cast<double>(chunk.open.size());
   const double terms = falling + static_cast<double>(pairs_ + 2 * patterns_.size());
-  const int parts =
-      coupling_work < kTuning.least_parallel_work ? 1 : std::min(pool_threads(), 1 + unit_ / kStripWidth);
-  if (parts == 1) {
-    couple(0, 1);
-  } else {
-    parallel_for(parts, coupling_work, [&](std::size_t part) { couple(static_cast<int>(part), parts); });
-  }
+  const Work coupling_work = couple();
   add_patterns();
   matrix_.factorise();
 
@@ -486,8 +317,8 @@ MasterStep Master::step() {
   // centre.
   solve_patterns({0, 0});
   Effect effect = follow();
-  double primal = effect.primal.length(1, kTuning.primal_caution, falling);
-  double dual = effect.dual.length(1, kTuning.dual_caution, falling);
+  double primal = step_length(effect.primal, 1, kTuning.primal_caution, falling);
+  double dual = step_length(effect.dual, 1, kTuning.dual_caution, falling);
   const double before = products();
   const double left =
       1 + (primal * effect.by_primal + dual * effect.by_dual + primal * dual * effect.by_both) / before;
@@ -495,13 +326,15 @@ MasterStep Master::step() {
       std::max(left * left * left, kTuning.cover_centring * (1 - primal) * miscovered / before);
   const Aim aim{std::clamp(centring, kTuning.least_centring, 1.0) * before / terms, primal * dual};
 
-  each_chunk([&](const TaskChunk& chunk, ChunkTerms& own) { aim_tasks(chunk, own, aim); });
+  each_chunk([&](const TaskChunk& chunk, TaskNewton& own) { own.aim(chunk, aim); });
   solve_patterns(aim);
   effect = follow();
-  primal = effect.primal.length(kTuning.to_boundary, kTuning.primal_caution, falling);
-  dual = effect.dual.length(kTuning.to_boundary, kTuning.dual_caution, falling);
+  primal = step_length(effect.primal, kTuning.to_boundary, kTuning.primal_caution, falling);
+  dual = step_length(effect.dual, kTuning.to_boundary, kTuning.dual_caution, falling);
   advance_patterns(primal, dual);
-  each_chunk([&](TaskChunk& chunk, ChunkTerms& own) { advance_tasks(chunk, own, primal, dual, aim.centre); });
+  each_chunk([&](TaskChunk& chunk, TaskNewton& own) {
+    own.advance(chunk, primal, dual, aim.centre, mix_.prices.tasks);
+  });
   const double after = products();
   mix_.centre = after / terms;
   const double size = target_;

@@ -60,7 +60,7 @@ void Mix::set_patterns(std::vector<Pattern> sorted) {
 
 std::size_t Mix::pairs() const {
   std::size_t count = 0;
-  for (const TaskChunk& chunk : chunks) count += chunk.pairs.size();
+  for (const TaskChunk& chunk : chunks) count += chunk.pairs;
   return count;
 }
 

@@ -11,6 +11,7 @@
 
 #include "bound/prices.hpp"
 #include "model/rules.hpp"
+#include "support/lanes.hpp"
 
 namespace evenspan {
 
@@ -59,13 +60,49 @@ struct OpenTask {
   double outside_loss;
 };
 
+/// Four pairs side by side.
+struct PairBlock {
+  int pattern[kFour];
+  int open[kFour];  ///< The task's place among its chunk's open ones.
+  Four time;
+  Four cover;
+  Four gain;
+  Four loss;
+};
+
 /// A run of tasks, listed and worked on together.
 struct TaskChunk {
   std::vector<OpenTask> open;
-  std::vector<Pair> pairs;
+  std::vector<PairBlock> blocks;  ///< Spare lanes repeat the last block's first pair.
+  std::size_t pairs = 0;
 
-  std::span<const Pair> pairs_of(const OpenTask& task) const {
-    return {pairs.data() + task.first, pairs.data() + task.end};
+  Pair pair(std::size_t place) const {
+    const PairBlock& block = blocks[place / kFour];
+    const std::size_t lane = place % kFour;
+    return {block.pattern[lane], block.time[lane], block.cover[lane], block.gain[lane], block.loss[lane]};
+  }
+
+  std::size_t open_of(std::size_t place) const { return blocks[place / kFour].open[place % kFour]; }
+
+  /// Adds a pair of the task that will be opened next.
+  void add(const Pair& pair) {
+    const auto task = static_cast<int>(open.size());
+    const std::size_t lane = pairs++ % kFour;
+    if (lane == 0) {
+      blocks.push_back({{pair.pattern, pair.pattern, pair.pattern, pair.pattern},
+                        {task, task, task, task},
+                        four(pair.time),
+                        four(pair.cover),
+                        four(pair.gain),
+                        four(pair.loss)});
+    }
+    PairBlock& block = blocks.back();
+    block.pattern[lane] = pair.pattern;
+    block.open[lane] = task;
+    block.time[lane] = pair.time;
+    block.cover[lane] = pair.cover;
+    block.gain[lane] = pair.gain;
+    block.loss[lane] = pair.loss;
   }
 };
 

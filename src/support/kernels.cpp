@@ -40,4 +40,8 @@ const Kernels& kernels() {
   return chosen;
 }
 
+bool kernels_are_wide() {
+  return &kernels() != &kernels_baseline;
+}
+
 }  // namespace evenspan

@@ -97,7 +97,7 @@ struct Kernels {
   /// margin = max(margin, limit * price - (x * a + y * b)).
   void (*raise_margins)(const Items& items, double limit, double x, double y, double* margin);
 
-  /// The items whose price is above rate * (a + b * inverse).
+  /// The items whose price is above rate * (a + b * inverse). Their count is a multiple of four.
   Packed (*packed)(const Items& items, double rate, double inverse);
 
   /// For each task, the least of of_a[j] * a + of_b[j] * b over j < count. It ranks this kind of machine,
@@ -130,5 +130,8 @@ struct Kernels {
 
 /// The widest build that this CPU runs, unless EVENSPAN_ISA names a narrower one.
 const Kernels& kernels();
+
+/// Whether that build has AVX2 or more.
+bool kernels_are_wide();
 
 }  // namespace evenspan

@@ -53,9 +53,32 @@ template <class Body>
   return __builtin_bit_cast(double, x | 0x4330000000000000ULL) - 0x1p52;
 }
 
+/// Calls put(j, the high half of the j-th word of SplitMix64, its low half).
+template <class Put>
+[[gnu::always_inline]] inline void split_words(std::uint64_t seed, std::size_t count, Put put) {
+  constexpr std::uint64_t kStep = 0x9e3779b97f4a7c15ULL;
+  constexpr std::size_t kBatch = 256;
+  std::uint64_t words[kBatch];
+  // Three short loops overlap better than one long chain of dependent steps.
+  for (std::size_t first = 0; first < count; first += kBatch) {
+    const std::size_t size = count - first < kBatch ? count - first : kBatch;
+#pragma omp simd linear(seed : kStep)
+    for (std::size_t j = 0; j < size; ++j) {
+      seed += kStep;
+      words[j] = (seed ^ (seed >> 30U)) * 0xbf58476d1ce4e5b9ULL;
+    }
+#pragma omp simd
+    for (std::size_t j = 0; j < size; ++j) {
+      const std::uint64_t x = (words[j] ^ (words[j] >> 27U)) * 0x94d049bb133111ebULL;
+      words[j] = x ^ (x >> 31U);
+    }
+#pragma omp simd
+    for (std::size_t j = 0; j < size; ++j) put(first + j, words[j] >> 32U, words[j] & 0xffffffffULL);
+  }
+}
+
 void draw(std::uint64_t seed, const Distribution& of_a, const Distribution& of_b, std::size_t count,
           double* a, double* b) {
-  constexpr std::uint64_t kStep = 0x9e3779b97f4a7c15ULL;
   // A real distribution is a grid of 2^32 - 1 steps.
   const std::uint32_t count_a = of_a.count != 0 ? of_a.count : ~0U;
   const std::uint32_t count_b = of_b.count != 0 ? of_b.count : ~0U;
@@ -63,15 +86,23 @@ void draw(std::uint64_t seed, const Distribution& of_a, const Distribution& of_b
   const double step_b = of_b.count != 0 ? of_b.step : of_b.step / count_b;
   const double from_a = of_a.from;
   const double from_b = of_b.from;
-#pragma omp simd linear(seed : kStep)
-  for (std::size_t j = 0; j < count; ++j) {
-    seed += kStep;
-    std::uint64_t x = (seed ^ (seed >> 30U)) * 0xbf58476d1ce4e5b9ULL;
-    x = (x ^ (x >> 27U)) * 0x94d049bb133111ebULL;
-    x ^= x >> 31U;
-    a[j] = from_a + step_a * to_double(((x >> 32U) * count_a) >> 32U);
-    b[j] = from_b + step_b * to_double(((x & 0xffffffffULL) * count_b) >> 32U);
+  if ((count_a | count_b) >> 20U != 0) {
+    return split_words(seed, count, [=](std::size_t j, std::uint64_t high, std::uint64_t low) {
+      a[j] = from_a + step_a * to_double((high * count_a) >> 32U);
+      b[j] = from_b + step_b * to_double((low * count_b) >> 32U);
+    });
   }
+  // With fewer steps the same products are exact in floating point, where they are cheaper. Taking off just
+  // under a half and rounding gives their floor.
+  const auto place = [](std::uint64_t half, double scale) {
+    return ((to_double(half) * scale - (0.5 - 0x1p-33)) + 0x1.8p52) - 0x1.8p52;
+  };
+  const double scale_a = count_a * 0x1p-32;
+  const double scale_b = count_b * 0x1p-32;
+  split_words(seed, count, [=](std::size_t j, std::uint64_t high, std::uint64_t low) {
+    a[j] = from_a + step_a * place(high, scale_a);
+    b[j] = from_b + step_b * place(low, scale_b);
+  });
 }
 
 void row_sums(const double* a, const double* b, int tasks, int machines, double x, double y, double* sums) {
@@ -226,18 +257,16 @@ void raise_margins(const Items& items, double limit, double x, double y, double*
 }
 
 Packed packed(const Items& items, double rate, double inverse) {
-  double prices[kLanes] = {};
-  double times[kLanes] = {};
-  const double* price = items.price;
-  const double* a = items.a;
-  const double* b = items.b;
-  by_lanes(items.count, [&](int i, int lane) {
-    const double time = a[i] + b[i] * inverse;
-    const double offered = price[i];
-    prices[lane] += offered > rate * time ? offered : 0;
-    times[lane] += offered > rate * time ? time : 0;
-  });
-  return {fold(prices), fold(times)};
+  Four prices{};
+  Four times{};
+  for (int i = 0; i < items.count; i += 4) {
+    const Four time = load_four(items.a + i) + load_four(items.b + i) * inverse;
+    const Four offered = load_four(items.price + i);
+    const auto taken = offered > rate * time;
+    prices += taken ? offered : Four{};
+    times += taken ? time : Four{};
+  }
+  return {(prices[0] + prices[2]) + (prices[1] + prices[3]), (times[0] + times[2]) + (times[1] + times[3])};
 }
 
 void rank_kind(const Items& items, const double* of_a, const double* of_b, int count, double kind,

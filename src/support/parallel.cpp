@@ -10,7 +10,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <ctime>
 #include <filesystem>
 #include <fstream>
 #include <mutex>
@@ -23,8 +22,6 @@ namespace {
 
 constexpr Work kTaskWork = 15'000;  // A smaller task costs more to hand over than it saves.
 
-// While parallelism is measured: the seconds so far that lie off the critical path.
-thread_local double* off_path = nullptr;
 // Set while this thread runs the body of with_threads().
 thread_local bool owns_pool = false;
 
@@ -88,25 +85,6 @@ int threads_that_start(int wanted) {
 }
 
 /// The thread's own processor time, which other processes do not disturb.
-double thread_seconds() {
-  timespec now{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
-  return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
-}
-
-void run_measured(std::size_t count, std::size_t grain, const std::function<void(std::size_t)>& body) {
-  const double before = *off_path;
-  const double begin = thread_seconds();
-  double longest = 0;
-  for (std::size_t first = 0; first < count; first += grain) {
-    *off_path = 0;
-    const double start = thread_seconds();
-    for (std::size_t i = first; i < std::min(count, first + grain); ++i) body(i);
-    longest = std::max(longest, thread_seconds() - start - *off_path);
-  }
-  *off_path = before + thread_seconds() - begin - longest;
-}
-
 class PoolOwner {
  public:
   PoolOwner() { owns_pool = true; }
@@ -186,7 +164,6 @@ int pool_threads() {
 
 void parallel_for(std::size_t count, Work each, const std::function<void(std::size_t)>& body) {
   const auto grain = static_cast<std::size_t>(std::max(1.0, kTaskWork / std::max(each, 1.0)));
-  if (count >= 2 * grain && off_path != nullptr) return run_measured(count, grain, body);
   if (count < 2 * grain || pool_threads() == 1) {
     for (std::size_t i = 0; i < count; ++i) body(i);
     return;
@@ -205,21 +182,6 @@ void parallel_for(std::size_t count, Work each, const std::function<void(std::si
 
 void isolated(const std::function<void()>& body) {
   tbb::this_task_arena::isolate(body);
-}
-
-Parallelism measure_parallelism(const std::function<void()>& body) {
-  double saved = 0;
-  const double begin = thread_seconds();
-  off_path = &saved;
-  try {
-    with_threads(1, body);
-  } catch (...) {
-    off_path = nullptr;
-    throw;
-  }
-  off_path = nullptr;
-  const double work = thread_seconds() - begin;
-  return {work, work - saved};
 }
 
 }  // namespace evenspan

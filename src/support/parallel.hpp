@@ -37,13 +37,4 @@ void parallel_for(std::size_t count, Work each, const std::function<void(std::si
 /// Runs `body` so that, while it waits for tasks of its own, its thread takes on no others.
 void isolated(const std::function<void()>& body);
 
-/// Seconds of all work, and of its longest chain of dependent steps.
-struct Parallelism {
-  double work = 0;
-  double critical_path = 0;
-};
-
-/// Runs `body` on the calling thread alone, timing every task that parallel_for would have spawned.
-Parallelism measure_parallelism(const std::function<void()>& body);
-
 }  // namespace evenspan

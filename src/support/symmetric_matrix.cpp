@@ -1,8 +1,8 @@
 #include "support/symmetric_matrix.hpp"
 
 #include <algorithm>
-#include <array>
 
+#include "support/lanes.hpp"
 #include "support/parallel.hpp"
 
 namespace evenspan {
@@ -24,6 +24,37 @@ void SymmetricMatrix::reset(int size) {
   for (int row = size; row < padded; ++row) (*this)(row, row) = 1;
 }
 
+void SymmetricMatrix::subtract_products(const double* vectors, const double* factors, int count, int part,
+                                        int parts) {
+  const std::size_t length = padded_size();
+  thread_local std::vector<double> scaled;
+  scaled.resize(std::size_t{kStripWidth} * count);
+  double* const own = scaled.data();
+  with_wide_lanes([&] {
+    for (int first = part * kStripWidth; first < size_; first += parts * kStripWidth) {
+      for (std::size_t j = 0; j < static_cast<std::size_t>(count); ++j) {
+        for (int half = 0; half < kStripWidth; half += kFour)
+          put_four(own + kStripWidth * j + half, factors[j] * four_at(vectors + length * j + first + half));
+      }
+      double* entry = &values_[column_start(first)];
+      for (int row = 0; row < std::min(size_, first + kStripWidth); row += kRowsAtOnce) {
+        Four left[kRowsAtOnce] = {};
+        Four right[kRowsAtOnce] = {};
+        for (std::size_t j = 0; j < static_cast<std::size_t>(count); ++j) {
+          for (int k = 0; k < kRowsAtOnce; ++k) {
+            left[k] += vectors[length * j + row + k] * four_at(own + kStripWidth * j);
+            right[k] += vectors[length * j + row + k] * four_at(own + kStripWidth * j + kFour);
+          }
+        }
+        for (int k = 0; k < kRowsAtOnce; ++k, entry += kStripWidth) {
+          put_four(entry, four_at(entry) - left[k]);
+          put_four(entry + kFour, four_at(entry + kFour) - right[k]);
+        }
+      }
+    }
+  });
+}
+
 void SymmetricMatrix::factorise() {
   const Kernels& kernel = kernels();
   for (int row = 0; row < size_; row += kRowsAtOnce) {
@@ -43,35 +74,41 @@ void SymmetricMatrix::factorise() {
   }
 }
 
-// The rows above the diagonal hold U = D L'.
+// The rows above the diagonal hold U = D L'. A strip's row is two vectors.
 void SymmetricMatrix::solve(std::vector<double>& side) const {
-  using Strip = std::array<double, kStripWidth>;
+  static_assert(kStripWidth == 2 * kFour);
   side.resize(static_cast<std::size_t>(strips_) * kStripWidth);
-  for (int first = 0; first < size_; first += kStripWidth) {
-    const double* entry = &values_[column_start(first)];
-    Strip sums;
-    std::copy_n(&side[first], kStripWidth, sums.begin());
-    for (int row = 0; row < std::min(size_, first + kStripWidth); ++row, entry += kStripWidth) {
-      if (row >= first) side[row] = sums[row - first] * inverse_pivots_[row];
-      const double value = side[row];
-#pragma omp simd
-      for (int lane = 0; lane < kStripWidth; ++lane) sums[lane] -= entry[lane] * value;
+  double* const x = side.data();
+  with_wide_lanes([&] {
+    for (int first = 0; first < size_; first += kStripWidth) {
+      const double* entry = &values_[column_start(first)];
+      Four left = four_at(x + first);
+      Four right = four_at(x + first + kFour);
+      const auto subtract = [&](double value) {
+        left -= four_at(entry) * value;
+        right -= four_at(entry + kFour) * value;
+        entry += kStripWidth;
+      };
+      for (int row = 0; row < first; ++row) subtract(x[row]);
+#pragma GCC unroll 8
+      for (int lane = 0; lane < kStripWidth; ++lane) {
+        if (first + lane == size_) break;
+        x[first + lane] = (lane < kFour ? left : right)[lane % kFour] * inverse_pivots_[first + lane];
+        subtract(x[first + lane]);
+      }
     }
-  }
-  for (int row = size_ - 1; row >= 0; --row) {
-    Strip sums{};
-    const int own = row - row % kStripWidth;
-    for (int first = own + kStripWidth; first < size_; first += kStripWidth) {
-      const double* entry = &values_[column_start(first) + std::size_t{kStripWidth} * row];
-#pragma omp simd
-      for (int lane = 0; lane < kStripWidth; ++lane) sums[lane] += entry[lane] * side[first + lane];
+    for (int first = (strips_ - 1) * kStripWidth; first >= 0; first -= kStripWidth) {
+      const double* strip = &values_[column_start(first)];
+      for (int row = std::min(size_, first + kStripWidth) - 1; row > first; --row) {
+        for (int above = first; above < row; ++above)
+          x[above] -= strip[kStripWidth * above + row - first] * inverse_pivots_[above] * x[row];
+      }
+      const Four left = four_at(x + first);
+      const Four right = four_at(x + first + kFour);
+      for (int row = 0; row < first; ++row, strip += kStripWidth)
+        x[row] -= sum(four_at(strip) * left + four_at(strip + kFour) * right) * inverse_pivots_[row];
     }
-    double sum = ((sums[0] + sums[1]) + (sums[2] + sums[3])) + ((sums[4] + sums[5]) + (sums[6] + sums[7]));
-    const double* entry = &values_[column_start(own) + std::size_t{kStripWidth} * row];
-    for (int column = std::min(size_, own + kStripWidth) - 1; column > row; --column)
-      sum += entry[column - own] * side[column];
-    side[row] -= sum * inverse_pivots_[row];
-  }
+  });
   side.resize(size_);
 }
 

@@ -29,6 +29,11 @@ class SymmetricMatrix {
   /// Replaces the right-hand side by the solution. It follows factorise().
   void solve(std::vector<double>& side) const;
 
+  /// The size, rounded up to whole strips.
+  int padded_size() const { return strips_ * kStripWidth; }
+  /// Subtracts Σ_j factors[j] v_j v_j' in each `parts`-th strip from `part`. Each v has the padded size.
+  void subtract_products(const double* vectors, const double* factors, int count, int part, int parts);
+
  private:
   int size_ = 0;
   int strips_ = 0;
