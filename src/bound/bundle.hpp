@@ -24,8 +24,6 @@ class Bundle {
   void normalise();
   /// Forgets the columns that have long had no weight, and the lightest if it is full.
   void age();
-  /// Hands over its columns and is empty afterwards.
-  std::vector<WeightedColumn> release();
 
   /// The most that a column earns.
   double best(const Prices& prices) const;

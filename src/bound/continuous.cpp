@@ -15,9 +15,12 @@ namespace {
 struct ContinuousTuning {
   double least_lead = 0.1;
   double least_warm_lead = 0.02;
+  double warm_doubt =
+      0.2;  ///< A warm start's prices are off by about this part of the lead, or the least lead.
   double first_centre = 0.1;  ///< Of the lead: higher is a safer start, and a longer way.
   double warm_centre = 0.01;  ///< The same after a warm start.
   double first_goal = 0.05;   ///< Of the lead: the master's gap at which the first new patterns are sought.
+  double warm_goal = 0.025;   ///< The same after a warm start.
   double first_reach = 1.5;   ///< Of the lead; see list_pairs().
   double first_give =
       0.3;  ///< See Mix. More follows the units further, and lets the master believe in more that is false.
@@ -104,12 +107,14 @@ class PatternGeneration {
     least_width_ = kInfinity;
     first_round_ = true;
     lead_ = std::max(*lead, warm_ ? kTuning.least_warm_lead : kTuning.least_lead);
-    mix_.centre = caution * lead_ * (warm_ ? kTuning.warm_centre : kTuning.first_centre);
+    const double doubt = warm_ ? std::max(kTuning.warm_doubt * lead_, kTuning.least_warm_lead) : lead_;
+    mix_.centre = caution * doubt * (warm_ ? kTuning.warm_centre : kTuning.first_centre);
     mix_.give = (has_identical() ? kTuning.identical_give : kTuning.first_give) / caution;
-    goal_ = std::max(kTuning.first_goal * lead_, kTuning.last_goal * tolerance_);
+    goal_ =
+        std::max(doubt * (warm_ ? kTuning.warm_goal : kTuning.first_goal), kTuning.last_goal * tolerance_);
     gap_ = goal_;
     mix_.chunks.clear();
-    list(mix_.patterns, caution * kTuning.first_reach * lead_);
+    list(mix_.patterns, caution * kTuning.first_reach * std::sqrt(doubt * lead_));
     if (warm_ || attempt > 0) prove();  // In case no round ends well, or in time.
     return true;
   }

@@ -14,18 +14,37 @@ bool tighten_units(const Problem& problem, double target, Domain& domain) {
   double claimed = 0;
   for (MachineDomain& machine : domain.machines) {
     machine.low = std::max(machine.low, units_needed(machine.fixed, target, problem.divisible));
+    machine.trim_units();
     claimed += machine.low;
   }
   const double spare = problem.units - claimed + (problem.divisible ? problem.rounding() * problem.units : 0);
   if (spare < 0) return false;
   for (MachineDomain& machine : domain.machines) {
     machine.high = std::min(machine.high, machine.low + spare);
+    machine.trim_units();
     if (machine.high < machine.low) return false;
   }
   return true;
 }
 
 }  // namespace
+
+double MachineDomain::units_from(double units) const {
+  units = std::max(units, low);
+  for (const double hole : holes) units += hole == units ? 1 : 0;
+  return units;
+}
+
+void MachineDomain::bar_units(double units) {
+  const auto place = std::ranges::lower_bound(holes, units);
+  if (place == holes.end() || *place != units) holes.insert(place, units);
+}
+
+void MachineDomain::trim_units() {
+  low = units_from(low);
+  for (auto hole = holes.rbegin(); hole != holes.rend(); ++hole) high -= *hole == high ? 1 : 0;
+  std::erase_if(holes, [&](double hole) { return hole < low || hole > high; });
+}
 
 Domain Domain::whole(const Problem& problem) {
   MachineDomain machine{std::vector<int>(problem.tasks), {}, problem.min_units(), problem.max_units()};

@@ -13,6 +13,14 @@ struct MachineDomain {
   Load fixed;              ///< The tasks that it must take.
   double low = 0;          ///< Its units lie in [low, high].
   double high = 0;
+  std::vector<double> holes{};  ///< But are none of these whole numbers, which rise and lie between them.
+
+  /// The least allowed units from this many on, which may be above `high`.
+  double units_from(double units) const;
+  /// Takes one whole number out of the range.
+  void bar_units(double units);
+  /// Moves the ends off any holes.
+  void trim_units();
 };
 
 struct Domain {

@@ -10,10 +10,15 @@
 namespace evenspan {
 namespace {
 
-constexpr std::size_t kMostItems = 2048;
-constexpr int kSampled = 2048;
-constexpr double kMostEntries = 2e7;
-constexpr double kEntriesPerState = 300;  // A state costs as much time as some 80 entries.
+struct KnapsackTuning {
+  std::size_t most_items = 2048;   ///< Near the break item; of more, only the nearest are kept.
+  int sampled = 2048;              ///< Items, for a first guess at the break ratio.
+  double most_entries = 1e7;       ///< Of a table.
+  double entries_per_state = 300;  ///< That a request's states allow.
+  double first_states = 30;        ///< Before a table takes over,
+  double states_per_step = 0.1;    ///< and this many for each step of an item's mean weight.
+};
+constexpr KnapsackTuning kTuning;
 
 }  // namespace
 
@@ -38,20 +43,21 @@ struct KnapsackSolver::Frontier {
 };
 
 double KnapsackSolver::guess_break_ratio(const Knapsack& knapsack) {
-  const int stride = knapsack.count / kSampled;
-  std::vector<double> weights(kSampled);
-  std::vector<double> ratios(kSampled);
-  for (int j = 0, i = 0; j < kSampled; ++j, i += stride) {
+  const int stride = knapsack.count / kTuning.sampled;
+  std::vector<double> weights(kTuning.sampled);
+  std::vector<double> ratios(kTuning.sampled);
+  for (int j = 0, i = 0; j < kTuning.sampled; ++j, i += stride) {
     weights[j] = knapsack.weight[i];
     ratios[j] = knapsack.ratio[i];
   }
-  const double sampled = 1.0 * kSampled / knapsack.count;
-  return break_near({nullptr, weights.data(), ratios.data(), kSampled, sampled * knapsack.capacity}, 0);
+  const double sampled = 1.0 * kTuning.sampled / knapsack.count;
+  return break_near({nullptr, weights.data(), ratios.data(), kTuning.sampled, sampled * knapsack.capacity},
+                    0);
 }
 
 double KnapsackSolver::break_ratio(const Knapsack& knapsack, double hint) {
   return break_near(knapsack,
-                    hint == 0 && knapsack.count > 4 * kSampled ? guess_break_ratio(knapsack) : hint);
+                    hint == 0 && knapsack.count > 4 * kTuning.sampled ? guess_break_ratio(knapsack) : hint);
 }
 
 double KnapsackSolver::break_near(const Knapsack& knapsack, double hint) {
@@ -197,7 +203,7 @@ Packing KnapsackSolver::pack(const Knapsack& knapsack, const PackingGoal& goal, 
     }
   }
   const double relaxed = greedy.profit + ratio * (knapsack.capacity - greedy.weight);
-  const bool narrowed = items_.size() > kMostItems;
+  const bool narrowed = items_.size() > kTuning.most_items;
   if (narrowed) narrow(knapsack, ratio, greedy, room);
   std::sort(items_.begin(), items_.end());
   work_ += 40.0 * static_cast<double>(items_.size());
@@ -217,17 +223,19 @@ Packing KnapsackSolver::pack(const Knapsack& knapsack, const PackingGoal& goal, 
                        std::all_of(items_.begin(), items_.end(), [&](const Item& item) {
                          return knapsack.profit[item.index] == knapsack.profit[items_[0].index];
                        });
-  const double entries =
-      goal.quantum > 0 ? (room / goal.quantum + 1) * static_cast<double>(items_.size()) : kInfinity;
-  const bool table_fits = entries <= std::min(kMostEntries, kEntriesPerState * goal.most_states) && room >= 0;
-  const double most_states = table_fits ? 30 + entries / kEntriesPerState : goal.most_states;
+  double weights = 0;
+  for (const Item& item : items_) weights += item.weight;
+  const double most_entries = std::min(kTuning.most_entries, kTuning.entries_per_state * goal.most_states);
+  const bool table_fits = goal.quantum > 0 && weights <= most_entries * goal.quantum && room >= 0;
+  const double most_states = table_fits
+                                 ? kTuning.first_states + kTuning.states_per_step * weights / goal.quantum /
+                                                              static_cast<double>(items_.size() + 1)
+                                 : goal.most_states;
   const double unexplored = uniform ? -kInfinity : search(knapsack, most_states, ratio, split, frontier);
   Packing packing{frontier.best, std::max(frontier.best + goal.tolerance, unexplored)};
-  if (table_fits && unexplored > frontier.best + goal.tolerance) {
-    packing = pack_by_table(knapsack, goal, room, chosen);
-  } else if (frontier.found) {
-    trace(split, frontier.best_trail, chosen);
-  }
+  if (frontier.found) trace(split, frontier.best_trail, chosen);
+  if (table_fits && unexplored > frontier.best + goal.tolerance)
+    improve_by_table(knapsack, goal, {greedy, ratio, split, most_entries}, packing, chosen);
   if (narrowed) packing.upper = std::max(packing.upper, relaxed);
   return packing;
 }
@@ -241,9 +249,10 @@ void KnapsackSolver::narrow(const Knapsack& knapsack, double ratio, State& greed
     split += item.ratio > ratio || (item.ratio == ratio && left >= 0) ? 1 : 0;
   }
   work_ += 25.0 * static_cast<double>(items_.size());
-  const auto first = items_.begin() + static_cast<std::ptrdiff_t>(split - std::min(split, kMostItems / 8));
+  const auto first =
+      items_.begin() + static_cast<std::ptrdiff_t>(split - std::min(split, kTuning.most_items / 8));
   const auto end =
-      items_.begin() + static_cast<std::ptrdiff_t>(std::min(items_.size(), split + kMostItems / 8));
+      items_.begin() + static_cast<std::ptrdiff_t>(std::min(items_.size(), split + kTuning.most_items / 8));
   std::nth_element(items_.begin(), first, items_.end());
   std::nth_element(first, end, items_.end());
   for (const Item& item : std::span(items_.begin(), first)) {
@@ -256,45 +265,49 @@ void KnapsackSolver::narrow(const Knapsack& knapsack, double ratio, State& greed
   items_.erase(items_.begin(), first);
 }
 
-void KnapsackSolver::trace(int split, int trail, std::vector<int>& chosen) {
-  chosen = settled_;
-  for (int j = 0; j < split; ++j) chosen.push_back(items_[j].index);
-  for (int step = trail; step >= 0; step = steps_[step].before) {
-    const auto place = std::find(chosen.begin() + std::ssize(settled_), chosen.end(), steps_[step].item);
-    if (place == chosen.end()) {
-      chosen.push_back(steps_[step].item);
-    } else {
-      chosen.erase(place);
-    }
+void KnapsackSolver::toggle(int item, std::vector<int>& chosen) const {
+  const auto place = std::find(chosen.begin() + std::ssize(settled_), chosen.end(), item);
+  if (place == chosen.end()) {
+    chosen.push_back(item);
+  } else {
+    chosen.erase(place);
   }
 }
 
-// Exact over the unsettled items, which have `room` to sampled.
-Packing KnapsackSolver::pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room,
-                                      std::vector<int>& chosen) {
-  const auto width = static_cast<int>(room / goal.quantum) + 1;
-  const auto steps = [&](const Item& item) {
-    return static_cast<int>(std::min(item.weight / goal.quantum, 1.0 * width));
-  };
-  row_.assign(width, 0);
-  next_row_.resize(width);
-  taken_.resize(std::max(taken_.size(), items_.size() * width));
-  for (std::size_t j = 0; j < items_.size(); ++j) {
-    kernels().add_item(row_.data(), width, steps(items_[j]), knapsack.profit[items_[j].index],
-                       next_row_.data(), &taken_[j * width]);
-    row_.swap(next_row_);
-  }
-  work_ += static_cast<double>(items_.size()) * (30 + 0.25 * width);
-  double profit = row_.back();
-  for (const int i : settled_) profit += knapsack.profit[i];
+void KnapsackSolver::trace(int split, int trail, std::vector<int>& chosen) const {
   chosen = settled_;
-  int left = width - 1;
-  for (std::size_t j = items_.size(); j-- > 0;) {
-    if (taken_[j * width + left] == 0) continue;
-    chosen.push_back(items_[j].index);
-    left -= steps(items_[j]);
+  for (int j = 0; j < split; ++j) chosen.push_back(items_[j].index);
+  for (int step = trail; step >= 0; step = steps_[step].before) toggle(steps_[step].item, chosen);
+}
+
+void KnapsackSolver::improve_by_table(const Knapsack& knapsack, const PackingGoal& goal,
+                                      const TableStart& start, Packing& packing, std::vector<int>& chosen) {
+  const double room = knapsack.capacity - start.greedy.weight;
+  const double relaxed = start.greedy.profit + start.ratio * room;
+  const double slack = relaxed - packing.profit - goal.tolerance;
+  if (!(slack > 0)) return;
+  changes_.clear();
+  for (int j = 0; j < std::ssize(items_); ++j) {
+    const Item& item = items_[j];
+    const double loss = std::abs(knapsack.profit[item.index] - start.ratio * item.weight);
+    const auto weight = static_cast<int>(item.weight / goal.quantum);
+    if (loss < slack) changes_.push_back({loss, j < start.split ? -weight : weight, item.index});
   }
-  return {profit, std::max(profit, goal.floor) + goal.tolerance};
+  const double least_loss =
+      table_.solve(changes_, {static_cast<int>(room / goal.quantum), start.ratio * goal.quantum, slack,
+                              goal.tolerance, start.most_entries});
+  work_ += table_.work() + 20.0 * static_cast<double>(changes_.size());
+  if (table_.found()) {
+    trace(start.split, -1, packed_);
+    for (const int item : table_.changed_items(changes_)) toggle(item, packed_);
+    double profit = 0;
+    for (const int item : packed_) profit += knapsack.profit[item];
+    if (profit > packing.profit) {
+      packing.profit = profit;
+      chosen = packed_;
+    }
+  }
+  packing.upper = std::max(packing.profit, std::min(packing.upper, relaxed - least_loss));
 }
 
 }  // namespace evenspan

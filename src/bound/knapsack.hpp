@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "support/budget.hpp"
+#include "bound/loss_table.hpp"
 
 namespace evenspan {
 
@@ -21,7 +21,7 @@ struct PackingGoal {
   double floor = 0;      ///< Packings worth no more than this are of no interest.
   double tolerance = 0;  ///< Nor are those within this of the best one found.
   double hint = 0;       ///< A guess at the break ratio.
-  double quantum = 0;    ///< If above 0, it divides every weight exactly.
+  double quantum = 0;    ///< If above 0, it divides every weight and the capacity exactly.
   int most_states = 0;   ///< Past this many states the search stops, and only its bound stays valid.
 };
 
@@ -37,7 +37,7 @@ class KnapsackSolver {
   double break_ratio(const Knapsack& knapsack, double hint);
 
   /// Dynamic programming over undominated states, outwards from the break item. Where states
-  /// abound, as when profits are nearly in proportion to whole weights, a vectorised table takes over.
+  /// abound, as when profits are nearly in proportion to whole weights, a LossTable takes over.
   Packing pack(const Knapsack& knapsack, const PackingGoal& goal, std::vector<int>& chosen);
 
   /// The work since the last call.
@@ -64,25 +64,32 @@ class KnapsackSolver {
     int before;
   };
   struct Frontier;
+  struct TableStart {
+    State greedy;
+    double ratio;
+    int split;  ///< The items before it are in the greedy packing.
+    double most_entries;
+  };
 
   double guess_break_ratio(const Knapsack& knapsack);
   double break_near(const Knapsack& knapsack, double hint);
   void branch(const Knapsack& knapsack, const Item& item, double sign, Frontier& frontier);
   double search(const Knapsack& knapsack, double most_states, double ratio, int split, Frontier& frontier);
 
-  Packing pack_by_table(const Knapsack& knapsack, const PackingGoal& goal, double room,
-                        std::vector<int>& chosen);
+  void improve_by_table(const Knapsack& knapsack, const PackingGoal& goal, const TableStart& start,
+                        Packing& packing, std::vector<int>& chosen);
   void narrow(const Knapsack& knapsack, double ratio, State& greedy, double& room);
-  void trace(int split, int trail, std::vector<int>& chosen);
+  void toggle(int item, std::vector<int>& chosen) const;
+  void trace(int split, int trail, std::vector<int>& chosen) const;
 
   std::vector<Item> items_;
   std::vector<State> states_;
   std::vector<State> merged_;
   std::vector<Step> steps_;
   std::vector<int> settled_;
-  std::vector<double> row_;
-  std::vector<double> next_row_;
-  std::vector<std::uint8_t> taken_;
+  std::vector<int> packed_;
+  std::vector<LossTable::Change> changes_;
+  LossTable table_;
   Work work_ = 0;
 };
 

@@ -17,9 +17,11 @@ struct PricingTuning {
   /// An interval is walked, not split, once its units cost this little. The dual keeps a task's mean price
   /// at 1.
   double leaf_cost = 0.1;
-  double least_chord = 1e-6;  ///< A narrower interval, relative to its units, is bounded at its top alone.
-  double widest_shape = 100;  ///< Times the machine's share of the units.
-  double first_split = 4;     ///< An interval from 0 is cut at its top over this.
+  double least_chord = 1e-6;     ///< A narrower interval, relative to its units, is bounded at its top alone.
+  double widest_shape = 100;     ///< Times the machine's share of the units.
+  double lasting_shortfall = 1;  ///< The part of an interval's shortfall that is expected again.
+  double widest_hole = 4;        ///< Wider ranges of units are ruled out only at the ends.
+  double first_split = 4;        ///< An interval from 0 is cut at its top over this.
 };
 constexpr PricingTuning kTuning;
 
@@ -107,6 +109,16 @@ bool Pricer::has_chord(double low, double high) const {
   return low > 0 && unit_price_ > 0 && high - low > kTuning.least_chord * high;
 }
 
+void Pricer::lay_intervals(double multiplier) {
+  intervals_.assign(1, {low_, high_, multiplier});
+  if (domain_ == nullptr) return;
+  for (const double hole : domain_->holes) {
+    intervals_.back().high = hole - 1;
+    if (hole == intervals_.back().low) intervals_.pop_back();
+    intervals_.push_back({hole + 1, high_, multiplier});
+  }
+}
+
 // The bound is valid for any shape, and tight over wide intervals when it is b / a for the tasks that are
 // packed.
 void Pricer::fit_shape(Scratch& space) {
@@ -119,7 +131,7 @@ void Pricer::fit_shape(Scratch& space) {
       packed = {packed.a + items_.a[j], packed.b + items_.b[j]};
   }
   shape_ = packed.b > 0 ? std::min(packed.b / std::max(packed.a, 1e-200), kTuning.widest_shape * units) : 0;
-  intervals_.assign(1, {low_, high_, multiplier / taper(units)});
+  lay_intervals(multiplier / taper(units));
 }
 
 double Pricer::break_ratio(const Items& items, double units, double hint, Scratch& space) const {
@@ -167,7 +179,8 @@ void Pricer::adopt(const std::vector<int>& chosen, double profit, double most_un
                    PricingResult& result) const {
   Load load = fixed_;
   for (const int j : chosen) load = {load.a + items_.a[j], load.b + items_.b[j]};
-  const double units = std::max(low_, std::min(most_units, units_needed(load, target_, problem_->divisible)));
+  const double needed = std::min(most_units, units_needed(load, target_, problem_->divisible));
+  const double units = domain_ != nullptr ? domain_->units_from(needed) : std::max(low_, needed);
   if (profit - unit_price_ * units <= result.earned) return;
   result.earned = profit - unit_price_ * units;
   result.improved = true;
@@ -217,9 +230,13 @@ void Pricer::settle(Interval& interval, const PricingRequest& request, PricingRe
 // Takes the highest interval one step further, until that one is close enough or settled.
 void Pricer::refine(const PricingRequest& request, PricingResult& result, Scratch& space) {
   for (Interval& interval : intervals_) bound(interval, space);
+  const double doubt = request.thorough ? 0 : kTuning.lasting_shortfall;
+  const auto promise = [&](const Interval& interval) {
+    return interval.upper - (interval.settled ? 0 : doubt * interval.shortfall);
+  };
   for (int step = 0; step < kTuning.most_refinements; ++step) {
-    Interval& interval = *std::ranges::max_element(intervals_, {}, &Interval::upper);
-    if (interval.upper <= result.earned + request.tolerance || interval.settled) break;
+    Interval& interval = *std::ranges::max_element(intervals_, {}, promise);
+    if (promise(interval) <= result.earned + request.tolerance || interval.settled) break;
     if (!interval.fresh) {
       refresh(interval, space);
     } else if (!is_leaf(interval, request.tolerance)) {
@@ -230,6 +247,7 @@ void Pricer::refine(const PricingRequest& request, PricingResult& result, Scratc
     } else {
       settle(interval, request, result, space);
       interval.settled = true;
+      interval.shortfall = interval.upper > -kInfinity ? interval.relaxed - interval.upper : 0;
     }
   }
 }
@@ -239,10 +257,15 @@ PricingResult Pricer::price(const PricingRequest& request) {
   pose(request.prices, space);
   target_ = request.target * (1 + problem_->rounding());
   least_units_ =
-      domain_ != nullptr ? std::max(low_, units_needed(fixed_, target_, problem_->divisible)) : low_;
+      domain_ != nullptr ? domain_->units_from(units_needed(fixed_, target_, problem_->divisible)) : low_;
   PricingResult result;
   result.earned = request.known;
   if (least_units_ > high_) return {-kInfinity, -kInfinity, false, {}, 0};
+  if (items_.count == 0) {
+    const double earned = -unit_price_ * least_units_;
+    intervals_.assign(1, {least_units_, high_, 0, earned, earned});
+    return {earned, earned, earned > request.known, {{}, least_units_}, 0};
+  }
   if (intervals_.empty() && (!problem_->uses_units() || low_ == high_))
     intervals_.push_back({low_, high_, 0});
 
@@ -263,7 +286,12 @@ ReducedCosts Pricer::reduced_costs(const Prices& prices, double upper, double al
   ReducedCosts costs{std::vector<double>(items_.count, kInfinity),
                      std::vector<double>(items_.count, kInfinity), kInfinity, 0};
   for (const Interval& interval : intervals_) {
-    if (upper - interval.upper > allowance) continue;
+    if (upper - interval.upper > allowance) {
+      const bool narrow = !problem_->divisible && interval.high - interval.low < kTuning.widest_hole;
+      for (int j = 0; narrow && interval.low + j <= interval.high; ++j)
+        costs.holes.push_back(interval.low + j);
+      continue;
+    }
     const double low = std::max(interval.low, least_units_);
     costs.low = std::min(costs.low, low);
     costs.high = std::max(costs.high, interval.high);

@@ -33,6 +33,8 @@ struct PricingRequest {
   double known;      ///< What a column that is already known earns.
   double tolerance;  ///< The bound may exceed the best column by this much.
   int most_states;   ///< For each 0/1 knapsack.
+  /// Otherwise it skips the 0/1 knapsacks that fell far short last time, so the bound may be loose.
+  bool thorough = true;
 };
 
 struct PricingResult {
@@ -49,6 +51,7 @@ struct ReducedCosts {
   std::vector<double> leaving;
   double low = 0;  ///< The units outside [low, high] lose more than the allowance.
   double high = 0;
+  std::vector<double> holes{};  ///< As do these.
 };
 
 /// Splits the range of u into intervals, bounds each from above, and refines the best until it is settled.
@@ -72,6 +75,7 @@ class Pricer {
     double upper = 0;      ///< The best bound known.
     bool fresh = false;    ///< Whether the multiplier was chosen for the current prices.
     bool settled = false;  ///< Whether its 0/1 knapsacks were solved for them.
+    double shortfall = 0;  ///< Of those below the fractional bound, when they last were.
   };
   struct Scratch;
 
@@ -80,6 +84,7 @@ class Pricer {
   double room(double units) const { return target_ - fixed_.time(units); }
   double taper(double units) const { return units / (units + shape_); }
   bool has_chord(double low, double high) const;
+  void lay_intervals(double multiplier);
   void fit_shape(Scratch& space);
 
   void bound(Interval& interval, Scratch& space) const;

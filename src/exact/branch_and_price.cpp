@@ -8,8 +8,8 @@ namespace evenspan {
 namespace {
 
 struct NodeTuning {
-  int rounds = 20;       ///< Of pricing at a node; more prune more, and branching is often quicker.
-  double foresight = 5;  ///< See LagrangianDual::refute().
+  int rounds = 50;        ///< Of pricing at a node; more prune more, and branching is often quicker.
+  double foresight = 12;  ///< See LagrangianDual::refute().
   /// A node that fixing cuts to this part of its pairs is priced again, not branched on.
   double solve_again = 0.7;
   Work node = 3000;         ///< Work of setting up a node,
@@ -22,8 +22,8 @@ constexpr NodeTuning kTuning;
 /// About the bytes that a node holds.
 std::size_t footprint(const Domain& domain, const WarmStart& start) {
   std::size_t bytes = 12 * domain.owner.size() + 4 * domain.arcs() + 128 * domain.machines.size();
-  for (const auto& columns : start.columns) {
-    for (const WeightedColumn& entry : columns) bytes += 80 + 4 * entry.column.tasks.size();
+  for (const OrbitColumns& orbit : start.orbits) {
+    for (const WeightedColumn& entry : orbit.columns) bytes += 80 + 4 * entry.column.tasks.size();
   }
   return bytes;
 }
@@ -38,76 +38,77 @@ std::size_t total_bytes(const Nodes& nodes) {
 }  // namespace
 
 BranchAndPrice::BranchAndPrice(const Problem& problem, double target, WarmStart start, std::size_t memory)
-    : problem_(problem), twins_(identical_machines(problem)), target_(target), memory_(memory) {
+    : problem_(problem), target_(target), memory_(memory) {
   open_.push_back({Domain::whole(problem), std::make_shared<const WarmStart>(std::move(start))});
 }
 
 int BranchAndPrice::plan(double target, int most) {
   target_ = std::min(target_, target);
-  dives_.assign(std::min<std::size_t>(most, open_.size()), Dive{{}, {}, target_});
-  if (dives_.empty()) return 0;
-  free_for_dive_ = (memory_ - total_bytes(open_)) / dives_.size();
-  // Dealt round in order, so that each dive starts on a recent node and has older ones to fall back on.
+  walks_.assign(std::min<std::size_t>(most, open_.size()), Walk{{}, {}, target_});
+  if (walks_.empty()) return 0;
+  free_for_walk_ = (memory_ - total_bytes(open_)) / walks_.size();
+  // Dealt round in order, so that each walk starts on a recent node and has older ones to fall back on.
   for (std::size_t j = 0; j < open_.size(); ++j) {
-    dives_[(open_.size() - 1 - j) % dives_.size()].stack.push_back(std::move(open_[j]));
+    walks_[(open_.size() - 1 - j) % walks_.size()].stack.push_back(std::move(open_[j]));
   }
   open_.clear();
-  return static_cast<int>(dives_.size());
+  return static_cast<int>(walks_.size());
 }
 
-void BranchAndPrice::offer(std::vector<int> assignment, Dive& dive) const {
-  keep_better(dive.best, with_best_split(problem_, std::move(assignment)));
-  dive.target = std::min(dive.target, just_below(dive.best.makespan));
+void BranchAndPrice::offer(std::vector<int> assignment, Walk& walk) const {
+  keep_better(walk.best, with_best_split(problem_, std::move(assignment)));
+  walk.target = std::min(walk.target, just_below(walk.best.makespan));
 }
 
-void BranchAndPrice::expand(Node node, Dive& dive, Budget& budget) const {
+void BranchAndPrice::expand(Node node, Walk& walk, Budget& budget) const {
   budget.spend(kTuning.node + kTuning.per_open_pair * static_cast<double>(node.domain.arcs()) +
                kTuning.per_task * problem_.tasks + kTuning.per_pair * problem_.pairs());
-  ++dive.counts.nodes;
-  if (!node.domain.propagate(problem_, dive.target)) return;
-  if (node.domain.arcs() == 0) return offer(node.domain.owner, dive);
+  ++walk.counts.nodes;
+  if (!node.domain.propagate(problem_, walk.target)) return;
+  if (node.domain.arcs() == 0) return offer(node.domain.owner, walk);
   LagrangianDual dual(problem_, &node.domain, *node.start);
   // A node is finished whatever the quota, so that results do not hang on where a slice ends.
   Budget own(budget.deadline(), kInfinity);
-  const Verdict verdict = dual.refute(dive.target, kTuning.rounds, kTuning.foresight, own);
-  dive.counts.pricing_rounds += dual.rounds();
+  const Verdict verdict = dual.refute(walk.target, kTuning.rounds, kTuning.foresight, own);
+  walk.counts.pricing_rounds += dual.rounds();
   Domain reduced = node.domain;
-  const bool alive = verdict != Verdict::refuted && dual.fix_by_reduced_cost(dive.target, reduced, own);
+  const bool alive = verdict != Verdict::refuted && dual.fix_by_reduced_cost(walk.target, reduced, own);
   budget.spend(own.spent());
   if (!alive) return;
-  const FractionalSchedule fractional(problem_, dual);
-  offer(fractional.round(reduced), dive);
-  if (reduced.arcs() == 0) return;
   const auto start = std::make_shared<const WarmStart>(dual.warm_start());
+  const FractionalSchedule fractional(problem_, *start);
+  offer(fractional.round(reduced), walk);
+  if (reduced.arcs() == 0) return;
   const std::size_t bytes = footprint(reduced, *start);
   if (static_cast<double>(reduced.arcs()) < kTuning.solve_again * static_cast<double>(node.domain.arcs())) {
-    dive.stack.push_back({std::move(reduced), start, node.size, bytes});
+    walk.stack.push_back({std::move(reduced), start, node.size, bytes});
     return;
   }
-  auto [first, second] = branch(problem_, reduced, dual, fractional, twins_);
-  dive.stack.push_back({std::move(second), start, node.size / 2, bytes});
-  dive.stack.push_back({std::move(first), start, node.size / 2, bytes});
+  const Branch branch = choose_branch(problem_, reduced, *start, fractional);
+  walk.stack.push_back({branch.none(reduced), start, node.size / 2, bytes});
+  walk.stack.push_back({branch.one(problem_, std::move(reduced)), start, node.size / 2, bytes});
+  if (!branch.one_is_likelier) std::swap(walk.stack.back(), walk.stack[walk.stack.size() - 2]);
 }
 
-double BranchAndPrice::dive(int index, Budget& budget) {
-  Dive& dive = dives_[index];
-  const std::size_t allowed = total_bytes(dive.stack) + free_for_dive_;
-  while (!dive.stack.empty() && !budget.exhausted() && total_bytes(dive.stack) <= allowed) {
-    Node node = std::move(dive.stack.back());
-    dive.stack.pop_back();
-    expand(std::move(node), dive, budget);
+double BranchAndPrice::walk(int index, Budget& budget) {
+  Walk& walk = walks_[index];
+  const std::size_t allowed = total_bytes(walk.stack) + free_for_walk_;
+  while (!walk.stack.empty() && !budget.exhausted() && total_bytes(walk.stack) <= allowed) {
+    Node node = std::move(walk.stack.back());
+    walk.stack.pop_back();
+    expand(std::move(node), walk, budget);
   }
-  return dive.best.makespan;
+  return walk.best.makespan;
 }
 
 void BranchAndPrice::collect(Solution& best, TreeCounts& counts) {
-  for (Dive& dive : dives_) {
-    target_ = std::min(target_, dive.target);
-    counts = {counts.nodes + dive.counts.nodes, counts.pricing_rounds + dive.counts.pricing_rounds};
-    keep_better(best, std::move(dive.best));
-    std::move(dive.stack.begin(), dive.stack.end(), std::back_inserter(open_));
+  for (Walk& walk : walks_) {
+    target_ = std::min(target_, walk.target);
+    counts = {counts.nodes + walk.counts.nodes, counts.pricing_rounds + walk.counts.pricing_rounds};
+    keep_better(best, std::move(walk.best));
+    std::move(walk.stack.begin(), walk.stack.end(), std::back_inserter(open_));
   }
-  dives_.clear();
+  walks_.clear();
   // Deepest last, so that the next round goes on with them and the open nodes stay few.
   std::stable_sort(open_.begin(), open_.end(), [](const Node& x, const Node& y) { return x.size > y.size; });
   if (total_bytes(open_) > memory_) {

@@ -15,19 +15,28 @@ struct TreeCounts {
   double pricing_rounds = 0;
 };
 
-/// Call plan(), then dive() for each planned index, on any threads, then collect().
+/// Call plan(), then walk() for each planned index, on any threads, then collect().
 class BranchAndPrice {
  public:
+  struct Node {
+    Domain domain;
+    std::shared_ptr<const WarmStart> start;
+    double size = 1;
+    std::size_t bytes = 0;
+  };
+
   /// The open nodes may hold `memory` bytes; past that, the tree gives up.
   BranchAndPrice(const Problem& problem, double target, WarmStart start, std::size_t memory = kTreeMemory);
 
-  /// Lowers the target, and sets aside at most `most` dives. Returns how many.
+  /// Lowers the target, and sets aside at most `most` walks. Returns how many.
   int plan(double target, int most);
   /// Returns the makespan of the best schedule that it met.
-  double dive(int index, Budget& budget);
-  /// Takes the dives' best schedule if it is better, and adds their counts.
+  double walk(int index, Budget& budget);
+  /// Takes the walks' best schedule if it is better, and adds their counts.
   void collect(Solution& best, TreeCounts& counts);
 
+  /// The deepest last. Between plan() and collect() the walks hold them.
+  const std::vector<Node>& open_nodes() const { return open_; }
   double target() const { return target_; }
   /// Whether it is proved that no schedule ends by target().
   bool closed() const { return open_.empty() && !overflowed_; }
@@ -36,29 +45,22 @@ class BranchAndPrice {
   double progress() const;
 
  private:
-  struct Node {
-    Domain domain;
-    std::shared_ptr<const WarmStart> start;
-    double size = 1;
-    std::size_t bytes = 0;
-  };
-  struct Dive {
+  struct Walk {
     std::vector<Node> stack;
     Solution best;
     double target = 0;
     TreeCounts counts{};
   };
 
-  void expand(Node node, Dive& dive, Budget& budget) const;
-  void offer(std::vector<int> assignment, Dive& dive) const;
+  void expand(Node node, Walk& walk, Budget& budget) const;
+  void offer(std::vector<int> assignment, Walk& walk) const;
 
   const Problem& problem_;
-  std::vector<int> twins_;
   double target_;
   std::size_t memory_;
-  std::size_t free_for_dive_ = 0;
+  std::size_t free_for_walk_ = 0;
   std::vector<Node> open_;
-  std::vector<Dive> dives_;
+  std::vector<Walk> walks_;
   bool overflowed_ = false;
 };
 

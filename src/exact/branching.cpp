@@ -1,7 +1,9 @@
 #include "exact/branching.hpp"
 
+#include <algorithm>
 #include <cassert>
 #include <cmath>
+#include <map>
 
 namespace evenspan {
 namespace {
@@ -11,71 +13,129 @@ struct BranchingTuning {
   double task_weight = 2;           ///< Times a task's price and x (1 - x), for its fraction x on a machine.
   double least_price = 0.01;        ///< So that tasks without a price can be chosen,
   double whole_task = 1e-3;         ///< and those that are not split at all.
-  double units_weight = 3;          ///< Times the unit price and the spread of a machine's units.
-  double least_units_score = 0.05;  ///< Below it, cutting the units gains too little.
+  double units_weight = 30;         ///< Times the unit price and the spread of a machine's units.
+  double least_units_score = 0.01;  ///< Below it, cutting the units gains too little.
   double end_margin = 0.05;      ///< Of a real range of units: a cut nearer to an end would hardly narrow it.
+  double widest_counted = 100;   ///< A wider range of whole units is cut, not counted.
   double likely_fraction = 0.3;  ///< From here on, the child with the task on the machine goes first.
 };
 constexpr BranchingTuning kTuning;
-
-/// The machines that can trade all their open tasks and their units with `machine`, itself included.
-std::vector<int> orbit(const Domain& domain, const std::vector<int>& twins, int machine) {
-  const MachineDomain& own = domain.machines[machine];
-  std::vector<int> members;
-  for (int k = 0; k < std::ssize(twins); ++k) {
-    const MachineDomain& other = domain.machines[k];
-    if (twins[k] == twins[machine] && other.fixed.a == own.fixed.a && other.fixed.b == own.fixed.b &&
-        other.low == own.low && other.high == own.high && other.tasks == own.tasks) {
-      members.push_back(k);
-    }
-  }
-  return members;
-}
 
 struct Candidate {
   double score = -1;
   int machine = -1;
   int task = -1;
   double value = 0;  ///< The task's fraction, or the units at which to cut.
+  Branch::Kind kind = Branch::Kind::task;
 };
 
-Candidate best_task(const Domain& domain, const LagrangianDual& dual, const FractionalSchedule& fractional) {
+Candidate best_task(const Domain& domain, const Prices& prices, const FractionalSchedule& fractional) {
   Candidate best;
   for (int k = 0; k < std::ssize(domain.machines); ++k) {
     for (const int task : domain.machines[k].tasks) {
       const double fraction = fractional.fraction(task, k);
       const double doubt = std::max(0.0, fraction * (1 - fraction)) + kTuning.whole_task * fraction;
       const double score =
-          kTuning.task_weight * doubt * (std::max(0.0, dual.prices().tasks[task]) + kTuning.least_price);
+          kTuning.task_weight * doubt * (std::max(0.0, prices.tasks[task]) + kTuning.least_price);
       if (score > best.score || best.task < 0) best = {score, k, task, fraction};
     }
   }
   return best;
 }
 
-Candidate best_cut(const Problem& problem, const Domain& domain, const LagrangianDual& dual) {
+struct WeightedUnits {
+  double units;
+  double weight;
+};
+
+/// Deals an orbit's weight out to its machines, by rising units.
+std::vector<std::vector<WeightedUnits>> units_by_rank(const OrbitColumns& orbit) {
+  std::vector<WeightedUnits> all;
+  const auto count = static_cast<double>(orbit.machines.size());
+  for (const auto& [column, weight] : orbit.columns) {
+    if (weight > 0) all.push_back({column.units, weight * count});
+  }
+  std::ranges::stable_sort(all, {}, &WeightedUnits::units);
+  std::vector<std::vector<WeightedUnits>> ranks(orbit.machines.size());
+  std::size_t rank = 0;
+  double room = 1;
+  for (WeightedUnits part : all) {
+    for (; part.weight > room && rank + 1 < ranks.size(); ++rank) {
+      ranks[rank].push_back({part.units, room});
+      part.weight -= std::exchange(room, 1);
+    }
+    ranks[rank].push_back(part);
+    room -= part.weight;
+  }
+  return ranks;
+}
+
+double mean_of(const std::vector<WeightedUnits>& parts) {
+  double mean = 0;
+  for (const auto [units, weight] : parts) mean += weight * units;
+  return mean;
+}
+
+/// Of the orbit's highest machine: only a cut through its units parts the fractional schedule from both
+/// children.
+Candidate best_cut(const Problem& problem, const MachineDomain& machine, const OrbitColumns& orbit) {
+  const std::vector<WeightedUnits> parts = units_by_rank(orbit).back();
+  const double mean = mean_of(parts);
+  double spread = 0;
+  for (const auto [units, weight] : parts) spread += weight * std::abs(units - mean);
+  const double margin = problem.divisible ? kTuning.end_margin * (machine.high - machine.low) : 0;
+  const bool inside = mean > machine.low + margin && mean < machine.high - margin;
+  return {inside ? spread : -1, orbit.machines[0], -1, mean, Branch::Kind::more};
+}
+
+/// The whole units that the number of the orbit's machines with them is least sure of. Deciding one count
+/// after another reaches each split of the units once, whichever machines hold them.
+Candidate best_count(const MachineDomain& machine, const OrbitColumns& orbit) {
+  std::map<double, double> holders;
+  for (const auto& [column, weight] : orbit.columns)
+    holders[column.units] += weight * static_cast<double>(orbit.machines.size());
   Candidate best;
-  const std::vector<double> means = mean_units(dual);
-  for (int k = 0; k < problem.machines; ++k) {
-    const MachineDomain& machine = domain.machines[k];
-    double spread = 0;
-    for (const auto& [column, weight] : dual.bundles()[k].columns())
-      spread += weight * std::abs(column.units - means[k]);
-    const double score = kTuning.units_weight * dual.prices().unit * spread;
-    const double margin = problem.divisible ? kTuning.end_margin * (machine.high - machine.low) : 0;
-    const bool inside = means[k] > machine.low + margin && means[k] < machine.high - margin;
-    if (inside && score > kTuning.least_units_score && score > best.score) best = {score, k, -1, means[k]};
+  for (const auto& [units, count] : holders) {
+    if (machine.low == machine.high || units > machine.high || machine.units_from(units) != units) continue;
+    const double part = count - std::floor(count);
+    const double score = 2 * std::min(part, 1 - part);
+    if (score > best.score) best = {score, orbit.machines[0], -1, units, Branch::Kind::exactly};
   }
   return best;
 }
 
+Candidate best_units(const Problem& problem, const Domain& domain, const WarmStart& dual) {
+  Candidate best;
+  for (const OrbitColumns& orbit : dual.orbits) {
+    const MachineDomain& machine = domain.machines[orbit.machines[0]];
+    const bool counts = orbit.machines.size() > 1 && !problem.divisible &&
+                        machine.high - machine.low < kTuning.widest_counted;
+    Candidate own = counts ? best_count(machine, orbit) : best_cut(problem, machine, orbit);
+    own.score *= kTuning.units_weight * dual.prices.unit;
+    if (own.score > kTuning.least_units_score && own.score > best.score) best = own;
+  }
+  return best;
+}
+
+/// The machine first, and then the rest of its orbit.
+Orbit orbit_of(const Problem& problem, const Domain& domain, int machine) {
+  for (Orbit& orbit : machine_orbits(problem, &domain)) {
+    const auto place = std::ranges::find(orbit, machine);
+    if (place == orbit.end()) continue;
+    std::iter_swap(orbit.begin(), place);
+    return std::move(orbit);
+  }
+  return {machine};
+}
+
 }  // namespace
 
-FractionalSchedule::FractionalSchedule(const Problem& problem, const LagrangianDual& dual)
+FractionalSchedule::FractionalSchedule(const Problem& problem, const WarmStart& dual)
     : tasks_(problem.tasks), fractions_(static_cast<std::size_t>(problem.tasks) * problem.machines) {
-  for (std::size_t k = 0; k < dual.bundles().size(); ++k) {
-    for (const auto& [column, weight] : dual.bundles()[k].columns())
-      column.add_to(&fractions_[k * tasks_], weight);
+  const auto row = [&](int machine) { return &fractions_[static_cast<std::size_t>(machine) * tasks_]; };
+  for (const auto& [machines, columns] : dual.orbits) {
+    for (const auto& [column, weight] : columns) column.add_to(row(machines[0]), weight);
+    for (std::size_t j = 1; j < machines.size(); ++j) std::copy_n(row(machines[0]), tasks_, row(machines[j]));
   }
 }
 
@@ -90,37 +150,54 @@ std::vector<int> FractionalSchedule::round(const Domain& domain) const {
   return assignment;
 }
 
-std::vector<double> mean_units(const LagrangianDual& dual) {
-  std::vector<double> means;
-  for (const Bundle& bundle : dual.bundles()) {
-    double& mean = means.emplace_back(0);
-    for (const auto& [column, weight] : bundle.columns()) mean += weight * column.units;
+std::vector<double> likely_units(const Problem& problem, const WarmStart& dual) {
+  std::vector<double> units(dual.orbits.empty() ? 0 : problem.machines);
+  for (const OrbitColumns& orbit : dual.orbits) {
+    const auto ranks = units_by_rank(orbit);
+    for (std::size_t rank = 0; rank < ranks.size(); ++rank)
+      units[orbit.machines[rank]] = mean_of(ranks[rank]);
   }
-  return means;
+  return units;
 }
 
-std::array<Domain, 2> branch(const Problem& problem, const Domain& domain, const LagrangianDual& dual,
-                             const FractionalSchedule& fractional, const std::vector<int>& twins) {
-  const Candidate task = best_task(domain, dual, fractional);
-  const Candidate cut = problem.uses_units() ? best_cut(problem, domain, dual) : Candidate{};
-  // Orbital branching: the machines of an orbit can swap their whole work. So if any of them takes the task,
-  // or more units than the cut, some schedule as good has the chosen one do so. Otherwise none of them does.
-  Domain one = domain;
-  Domain none = domain;
-  bool one_first = true;
+Domain Branch::one(const Problem& problem, Domain domain) const {
+  MachineDomain& first = domain.machines[machines[0]];
+  if (kind == Kind::task) domain.assign(problem, tasks[0], machines[0]);
+  if (kind == Kind::more) first.low = problem.divisible ? cut : cut + 1;
+  if (kind == Kind::exactly) first.low = first.high = cut;
+  return domain;
+}
+
+Domain Branch::none(Domain domain) const {
+  for (const int k : machines) {
+    for (const int task : tasks) domain.forbid(task, k);
+    if (kind == Kind::more) domain.machines[k].high = cut;
+    if (kind == Kind::exactly) domain.machines[k].bar_units(cut);
+  }
+  return domain;
+}
+
+Branch choose_branch(const Problem& problem, const Domain& domain, const WarmStart& dual,
+                     const FractionalSchedule& fractional) {
+  const Candidate task = best_task(domain, dual.prices, fractional);
+  const Candidate cut = problem.uses_units() ? best_units(problem, domain, dual) : Candidate{};
   if (cut.score > task.score) {
     const double top = problem.divisible ? cut.value : std::floor(cut.value);
-    one.machines[cut.machine].low = problem.divisible ? top : top + 1;
-    for (const int k : orbit(domain, twins, cut.machine)) none.machines[k].high = top;
-    one_first = cut.value - top >= 0.5;
-  } else {
-    assert(task.task >= 0 && domain.owner[task.task] == Domain::kOpen);
-    one.assign(problem, task.task, task.machine);
-    for (const int k : orbit(domain, twins, task.machine)) none.forbid(task.task, k);
-    one_first = task.value >= kTuning.likely_fraction;
+    return {cut.kind,
+            orbit_of(problem, domain, cut.machine),
+            {},
+            top,
+            cut.kind == Branch::Kind::exactly || cut.value - top >= 0.5};
   }
-  if (one_first) return {std::move(one), std::move(none)};
-  return {std::move(none), std::move(one)};
+  assert(task.task >= 0 && domain.owner[task.task] == Domain::kOpen);
+  Branch branch{Branch::Kind::task, orbit_of(problem, domain, task.machine), {task.task}};
+  branch.one_is_likelier =
+      task.value * static_cast<double>(branch.machines.size()) >= kTuning.likely_fraction;
+  const std::vector<int> classes = equal_open_tasks(problem, &domain);
+  for (int other = 0; other < problem.tasks; ++other) {
+    if (other != task.task && classes[other] == classes[task.task]) branch.tasks.push_back(other);
+  }
+  return branch;
 }
 
 }  // namespace evenspan

@@ -7,10 +7,10 @@
 
 namespace evenspan {
 
-/// The dual's convex combination of columns, as fractions of tasks and mean units.
+/// The dual's convex combination of columns, as fractions of tasks.
 class FractionalSchedule {
  public:
-  FractionalSchedule(const Problem& problem, const LagrangianDual& dual);
+  FractionalSchedule(const Problem& problem, const WarmStart& dual);
 
   double fraction(int task, int machine) const {
     return fractions_[static_cast<std::size_t>(machine) * tasks_ + task];
@@ -24,11 +24,30 @@ class FractionalSchedule {
   std::vector<double> fractions_;
 };
 
-std::vector<double> mean_units(const LagrangianDual& dual);
+/// Each machine's units in the fractional schedule. Those of an orbit spread out over its columns'.
+std::vector<double> likely_units(const Problem& problem, const WarmStart& dual);
 
-/// Two domains, the likelier first, that between them hold every schedule of `domain` or a mirror image of
-/// it. The domain must have an open task.
-std::array<Domain, 2> branch(const Problem& problem, const Domain& domain, const LagrangianDual& dual,
-                             const FractionalSchedule& fractional, const std::vector<int>& twins);
+/// Two ways for a schedule to go. The machines of an orbit can swap their whole work, and equal tasks their
+/// places. So if any of the machines does a thing, then in some schedule as good the first one does.
+struct Branch {
+  enum class Kind : std::uint8_t {
+    task,     ///< The first machine runs the first task; or no machine runs any of the tasks.
+    more,     ///< The first machine has more units than the cut; or none has.
+    exactly,  ///< The first machine has just that many whole units; or none has.
+  };
+
+  Kind kind = Kind::task;
+  Orbit machines;
+  std::vector<int> tasks;
+  double cut = 0;
+  bool one_is_likelier = true;
+
+  Domain one(const Problem& problem, Domain domain) const;
+  Domain none(Domain domain) const;
+};
+
+/// The domain must have an open task.
+Branch choose_branch(const Problem& problem, const Domain& domain, const WarmStart& dual,
+                     const FractionalSchedule& fractional);
 
 }  // namespace evenspan

@@ -10,15 +10,21 @@ namespace {
 struct ProverTuning {
   double most_tree_pairs = 1e6;  ///< Past this, a single node costs more than it can give.
   /// Of the gap: how far above the bound the first tree aims. Further gives larger trees.
-  double first_stride = 0.4;
-  double stride_growth = 1.5;  ///< From one tree to the next.
-  double near_goal = 0.5;      ///< Of a stride: a tree this close to the goal aims at it,
+  double first_stride = 0.25;
+  double stride_growth = 1.2;  ///< From one tree to the next.
+  double small_tree = 20;      ///< After one with fewer nodes,
+  double quick_growth = 3;     ///< it grows by this.
+  double near_goal = 1;        ///< Of a stride: a tree this close to the goal aims at it,
   double small_gap = 1e-5;     ///< as does any within this relative gap.
   /// A tree is on course if its pace would close it within this many times the work so far,
   double horizon = 30;
-  Work tree_trial = 3e7;       ///< or if it has had less than this.
-  Work long_tree = 2e8;        ///< After this, the root's prices get more work in any case.
-  int certificate_passes = 3;  ///< Each with twice the patience.
+  Work tree_trial = 3e7;            ///< or if it has had less than this.
+  Work long_tree = 2e8;             ///< After this, the root's prices get more work in any case.
+  double undived_nodes = 12;        ///< Most trees are done within so many, and need no dives.
+  double lowest_dives = 0.5;        ///< The part of the dives that aim at the bound itself.
+  double node_dives = 0.5;          ///< The part that start from an open node of the tree,
+  std::size_t nodes_per_diver = 4;  ///< of so many.
+  int certificate_passes = 3;       ///< Each with twice the patience.
 };
 constexpr ProverTuning kTuning;
 
@@ -28,32 +34,42 @@ struct ProverQuotas {
   Work early_work = 1e8;           ///< that is, up to this much work.
   double root_late = 0.4;          ///< After that,
   double root_beside_tree = 0.15;  ///< and beside a tree.
-  double tree_on_course = 0.8;     ///< For a tree that may close,
-  double tree_off_course = 0.15;   ///< and for one that hardly will.
-  double longest_dive = 0.25;      ///< Of the round, which waits for its longest task.
-  double most_slices = 6;          ///< For any task, unless it keeps more cores than that busy itself.
+  double tree = 0.9;               ///< For a tree,
+  double tree_off_course = 0.2;    ///< unless it will hardly close, and the search has gained
+  int patience = 2;                ///< within this many rounds.
+  double diving = 0.2;             ///< For dives, beside a tree.
+  double most_slices = 6;          ///< For any task.
 };
 constexpr ProverQuotas kQuotas;
 
 }  // namespace
 
-Prover::Prover(const Problem& problem, Proof start, Prices prices, std::size_t tree_memory)
-    : problem_(problem), tree_memory_(tree_memory), root_(problem, std::move(start), std::move(prices)) {}
+Prover::Prover(const Problem& problem, Proof start, Prices prices, std::uint64_t seed,
+               std::size_t tree_memory)
+    : problem_(problem),
+      tree_memory_(tree_memory),
+      root_(problem, std::move(start), std::move(prices)),
+      random_(seed) {}
 
 // A low target gives a small tree whose relaxations point at the best schedules, so targets rise in strides.
 void Prover::plant(double goal) {
   const double proved = problem_.lift(ruled_out());
-  stride_ = stride_ > 0 ? stride_ * kTuning.stride_growth : kTuning.first_stride * (goal - proved);
+  stride_ = stride_ > 0
+                ? stride_ * (tree_counts_.nodes - nodes_before_ < kTuning.small_tree ? kTuning.quick_growth
+                                                                                     : kTuning.stride_growth)
+                : kTuning.first_stride * (goal - proved);
   const double target = problem_.lift(
       std::max({proved + stride_, proved * (1 + kOptimalGap), std::min(goal, root_.ceiling())}));
   const bool nearly = goal - target < kTuning.near_goal * stride_ || goal < proved * (1 + kTuning.small_gap);
   tree_.emplace(problem_, nearly ? goal : target, root_.dual().warm_start(), tree_memory_);
+  nodes_before_ = tree_counts_.nodes;
   tree_work_ = 0;
 }
 
 // Prices alone come first. Once they stall, branch-and-price takes over, and if that drags they get another
 // try.
 std::vector<Work> Prover::plan(double goal, int width, Work slice) {
+  idle_rounds_ = goal < goal_ ? 0 : idle_rounds_ + 1;
   goal_ = goal;
   all_work_ += width * slice;
   const bool stalled = branched_ > 0 || tree_ || root_.stalled(goal);
@@ -66,32 +82,82 @@ std::vector<Work> Prover::plan(double goal, int width, Work slice) {
   return deal(width, slice, tree_on_course);
 }
 
+void Prover::aim_divers(std::size_t count) {
+  while (divers_.size() < count) divers_.emplace_back(problem_, random_.next());
+  dived_.resize(count);
+  if (count == 0) return;
+  root_start_ = root_.dual().warm_start();
+  ruled_out_ = ruled_out();
+  for (const Diver& diver : divers_) ruled_out_ = std::max(ruled_out_, diver.hopeless());
+  const std::vector<BranchAndPrice::Node>& open = tree_->open_nodes();
+  nodes_.clear();
+  for (std::size_t j = 0; j < kTuning.nodes_per_diver * count && open.size() > 1; ++j)
+    nodes_.push_back(open[random_.below(open.size())]);
+  node_target_ = tree_->target();
+}
+
+/// One dive after another, each at a target between the bound and the goal.
+Solution Prover::dive(Diver& diver, Budget& budget) const {
+  Solution best;
+  while (!budget.exhausted()) {
+    const double lowest =
+        problem_.lift(problem_.lift(std::max(ruled_out_, diver.hopeless())) * (1 + kOptimalGap));
+    const double goal = std::min(goal_, just_below(best.makespan));
+    if (lowest > problem_.lift(goal)) break;
+    if (!diver.busy() || diver.target() <= ruled_out_ || diver.target() > goal) {
+      if (!nodes_.empty() && diver.draw() < kTuning.node_dives) {
+        const BranchAndPrice::Node& node =
+            nodes_[static_cast<std::size_t>(diver.draw() * static_cast<double>(nodes_.size()))];
+        diver.start(std::min(goal, node_target_), node.domain, *node.start);
+      } else {
+        const double part = std::max(0.0, diver.draw() - kTuning.lowest_dives) / (1 - kTuning.lowest_dives);
+        diver.start(std::min(goal, problem_.lift(lowest + part * (goal - lowest))), {}, root_start_);
+      }
+    }
+    keep_better(best, diver.run(budget));
+  }
+  return best;
+}
+
 std::vector<Work> Prover::deal(int width, Work slice, bool tree_on_course) {
   std::vector<Work> quotas;
   if (ascending_) {
     const double part = tree_                            ? kQuotas.root_beside_tree
                         : all_work_ < kQuotas.early_work ? kQuotas.root_early
                                                          : kQuotas.root_late;
-    quotas.push_back(std::min(part * width, std::max(kQuotas.most_slices, root_.dual().breadth())) * slice);
+    quotas.push_back(std::min(part * width, kQuotas.most_slices) * slice);
   }
+  walks_ = 0;
+  dived_.clear();
   if (!tree_) return quotas;
-  const double part = tree_on_course ? kQuotas.tree_on_course : kQuotas.tree_off_course;
-  const int dives = tree_->plan(goal_, std::max(1, static_cast<int>(part * width)));
-  const Work each = std::min(part * width / std::max(dives, 1),
-                             std::clamp(kQuotas.longest_dive * width, 1.0, kQuotas.most_slices)) *
-                    slice;
-  quotas.resize(quotas.size() + dives, each);
-  tree_work_ += dives * each;
+  const double diving = tree_counts_.nodes < kTuning.undived_nodes ? 0 : kQuotas.diving;
+  const double divers = std::ceil(diving * width / kQuotas.most_slices);
+  aim_divers(static_cast<std::size_t>(divers));
+  const double part =
+      (1 - diving) *
+      (tree_on_course || idle_rounds_ >= kQuotas.patience ? kQuotas.tree : kQuotas.tree_off_course);
+  const int walks = tree_->plan(goal_, std::max(1, static_cast<int>(part * width)));
+  const Work each = std::min(part * width / std::max(walks, 1), kQuotas.most_slices) * slice;
+  quotas.resize(quotas.size() + walks, each);
+  tree_work_ += walks * each;
+  walks_ = walks;
+  quotas.resize(quotas.size() + dived_.size(), diving * width / std::max(1.0, divers) * slice);
   return quotas;
 }
 
 double Prover::work(int index, Budget& budget) {
-  if (!ascending_ || index > 0) return tree_->dive(index - (ascending_ ? 1 : 0), budget);
+  index -= ascending_ ? 1 : 0;
+  if (index >= walks_) return (dived_[index - walks_] = dive(divers_[index - walks_], budget)).makespan;
+  if (index >= 0) return tree_->walk(index, budget);
   root_.advance(goal_, budget);
   return kInfinity;
 }
 
 void Prover::collect(Solution& best) {
+  for (Solution& found : dived_) {
+    dive_gains_ += found.makespan < best.makespan ? 1 : 0;
+    keep_better(best, std::move(found));
+  }
   if (!tree_) return;
   tree_->collect(best, tree_counts_);
   if (tree_->closed()) branched_ = std::max(branched_, tree_->target());
@@ -106,12 +172,14 @@ void Prover::certify(Budget& budget) {
 }
 
 void Prover::add_statistics(Statistics& statistics) const {
+  statistics["dive_gains"] += dive_gains_;
+  for (const Diver& diver : divers_) statistics["dive_attempts"] += diver.dives();
   statistics["nodes"] += tree_counts_.nodes;
   statistics["pricing_rounds"] += root_.dual().rounds() + tree_counts_.pricing_rounds;
 }
 
 std::vector<double> Prover::promising_units() const {
-  return mean_units(root_.dual());
+  return likely_units(problem_, root_.dual().warm_start());
 }
 
 }  // namespace evenspan

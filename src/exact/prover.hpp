@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "exact/branch_and_price.hpp"
+#include "exact/diver.hpp"
 #include "exact/root_bound.hpp"
 #include "support/statistics.hpp"
 
@@ -13,7 +14,8 @@ namespace evenspan {
 /// Call plan(), then work() for each planned index, on any threads, then collect().
 class Prover {
  public:
-  Prover(const Problem& problem, Proof start, Prices prices, std::size_t tree_memory = kTreeMemory);
+  Prover(const Problem& problem, Proof start, Prices prices, std::uint64_t seed,
+         std::size_t tree_memory = kTreeMemory);
 
   /// Sets aside tasks towards ruling out `goal`, and returns each one's quota. They take a part of a
   /// round of `width` tasks of `slice` each: the more, the better the prospects of a proof.
@@ -33,6 +35,8 @@ class Prover {
 
  private:
   void plant(double goal);
+  void aim_divers(std::size_t count);
+  Solution dive(Diver& diver, Budget& budget) const;
   std::vector<Work> deal(int width, Work slice, bool tree_on_course);
 
   const Problem& problem_;
@@ -40,6 +44,17 @@ class Prover {
   RootBound root_;
   std::optional<BranchAndPrice> tree_;
   TreeCounts tree_counts_;
+  Random random_;
+  std::vector<Diver> divers_;
+  std::vector<Solution> dived_;  ///< By each diver of this round. They come after the tree's walks.
+  int walks_ = 0;
+  int idle_rounds_ = 0;                      ///< Since the best schedule last improved.
+  double nodes_before_ = 0;                  ///< Those of all earlier trees.
+  WarmStart root_start_;                     ///< For the divers, since the root may move on beside them;
+  double ruled_out_ = 0;                     ///< as may its bound,
+  std::vector<BranchAndPrice::Node> nodes_;  ///< and the tree.
+  double node_target_ = 0;
+  double dive_gains_ = 0;
   double goal_ = 0;
   double branched_ = 0;
   double stride_ = 0;  ///< How far above the bound the next tree aims.

@@ -9,11 +9,12 @@ namespace {
 
 struct RootTuning {
   int rounds = 60;              ///< Of pricing for one target, times the patience.
-  int foresight = 8;            ///< Times the patience; see LagrangianDual::refute().
+  int foresight = 16;           ///< Times the patience; see LagrangianDual::refute().
   int most_patience = 1 << 16;  ///< It doubles with each retry.
-  double stall = 0.4;       ///< Over the patience: the bisection ends once this part of its range is left.
-  int streak = 2;           ///< After this many targets in a row were ruled out, the goal itself is tried,
-  double near_goal = 2e-4;  ///< as it is within this relative gap.
+  double stall = 0.1;    ///< Over the patience: the bisection ends once this part of its range is left.
+  double retreat = 0.3;  ///< How far into that range it tries after a failure, which costs more than a proof.
+  int streak = 2;        ///< After this many targets in a row were ruled out, the goal itself is tried,
+  double near_goal = 2e-4;       ///< as it is within this relative gap.
   int most_counting_steps = 50;  ///< Of the counting bound's bisection.
 };
 constexpr RootTuning kTuning;
@@ -50,7 +51,8 @@ double RootBound::next_target(double goal) const {
     return goal;
   const double top = std::min(goal, ceiling_);
   const double lowest = next_above(problem_, proof_.target);
-  double target = problem_.lift(proof_.target + 0.5 * (top - proof_.target));
+  double target = problem_.lift(
+      proof_.target + (streak_ == 0 && ceiling_ < kInfinity ? kTuning.retreat : 0.5) * (top - proof_.target));
   if (target >= ceiling_) target = lowest;
   return std::min(goal, std::max(target, lowest));
 }
@@ -61,10 +63,10 @@ void RootBound::advance(double goal, Budget& budget) {
       target_ = next_target(goal);
       rounds_ = 0;
     }
-    const int before = dual_.rounds();
+    const double before = dual_.rounds();
     const Verdict verdict =
         dual_.refute(target_, kTuning.rounds * patience_ - rounds_, kTuning.foresight * patience_, budget);
-    rounds_ += std::max(1, dual_.rounds() - before);
+    rounds_ += dual_.rounds() > before ? dual_.rounds() - before : 1;
     if (verdict == Verdict::undecided && rounds_ < kTuning.rounds * patience_) continue;
     if (verdict == Verdict::refuted) {
       proof_ = {target_, dual_.prices()};

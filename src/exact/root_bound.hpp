@@ -34,7 +34,7 @@ class RootBound {
   double ceiling_ = kInfinity;
   double target_ = kInfinity;  ///< Of the try under way.
   int patience_ = 1;
-  int rounds_ = 0;
+  double rounds_ = 0;
   int streak_ = 0;  ///< Tries in a row that succeeded.
 };
 

@@ -46,6 +46,19 @@ void claim_pages(std::span<double> matrix, const Deadline& deadline) {
   });
 }
 
+/// For each row of two matrices, the lowest row that equals it in both.
+std::vector<int> lowest_equal_rows(const double* a, const double* b, int rows, std::size_t length) {
+  const auto before = [&](int one, int other) {
+    const int by_a = std::memcmp(a + one * length, a + other * length, sizeof(double) * length);
+    return (by_a != 0 ? by_a : std::memcmp(b + one * length, b + other * length, sizeof(double) * length)) <
+           0;
+  };
+  std::set<int, decltype(before)> kinds(before);
+  std::vector<int> lowest(rows);
+  for (int row = 0; row < rows; ++row) lowest[row] = *kinds.insert(row).first;
+  return lowest;
+}
+
 }  // namespace
 
 Problem::Problem(const Instance& source, bool is_divisible, const Deadline& deadline)
@@ -112,16 +125,18 @@ double Problem::lift(double target) const {
   return std::max(target, just_below(next_makespan(target)));
 }
 
-std::vector<int> identical_machines(const Problem& problem) {
-  const auto before = [&](int k, int l) {
-    const std::size_t bytes = sizeof(double) * problem.tasks;
-    const int by_a = std::memcmp(problem.a(k), problem.a(l), bytes);
-    return (by_a != 0 ? by_a : std::memcmp(problem.b(k), problem.b(l), bytes)) < 0;
-  };
-  std::set<int, decltype(before)> kinds(before);
-  std::vector<int> twins(problem.machines);
-  for (int k = 0; k < problem.machines; ++k) twins[k] = *kinds.insert(k).first;
-  return twins;
+const Twins& Problem::twins() const {
+  std::call_once(twins_found_, [&] {
+    twins_.machines = lowest_equal_rows(a_.get(), b_.get(), machines, tasks);
+    twins_.tasks = lowest_equal_rows(instance.a().data(), instance.b().data(), tasks, machines);
+    twins_.next_task.resize(tasks);
+    for (int i = 0; i < tasks; ++i) {
+      twins_.next_task[i] = i;
+      std::swap(twins_.next_task[i], twins_.next_task[twins_.tasks[i]]);
+      twins_.any_tasks |= twins_.tasks[i] != i;
+    }
+  });
+  return twins_;
 }
 
 }  // namespace evenspan

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <vector>
 
 #include "model/rules.hpp"
@@ -11,6 +12,14 @@ namespace evenspan {
 
 /// Targets lie this fraction below a makespan, so that ruling one out proves the makespan optimal.
 inline constexpr double kTargetMargin = 2.5e-10;
+
+/// Machines with the same times for every task, and tasks with the same times on every machine.
+struct Twins {
+  std::vector<int> machines;  ///< For each, the lowest of its kind.
+  std::vector<int> tasks;
+  std::vector<int> next_task;  ///< The tasks of a kind form a ring.
+  bool any_tasks = false;
+};
 
 class Problem {
  public:
@@ -36,6 +45,9 @@ class Problem {
   double quantum() const { return quantum_; }
   double rounding() const { return rounding_error(instance); }
 
+  /// Found when first asked for.
+  const Twins& twins() const;
+
   /// A bound that holds once no schedule ends by `target`, and is at least lift(target). With whole units it
   /// is the next makespan that can occur.
   double bound_above(double target) const;
@@ -50,13 +62,12 @@ class Problem {
   std::unique_ptr<double[]> b_;
   bool uses_units_ = false;
   double quantum_ = 0;
+  mutable std::once_flag twins_found_;
+  mutable Twins twins_;
 };
 
 inline double just_below(double makespan) {
   return makespan * (1 - kTargetMargin);
 }
-
-/// For each machine, the lowest machine whose a and b are the same for every task.
-std::vector<int> identical_machines(const Problem& problem);
 
 }  // namespace evenspan

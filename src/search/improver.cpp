@@ -19,7 +19,11 @@ struct ImproverTuning {
   double hottest_guide = 0.1;   ///< Hotter ones offer too many.
   /// Times m / n: many tasks to a machine leave a gap far above one move's cost.
   double hottest_per_machine_task = 5;
-  double new_guide_gap = 0.8;  ///< The guide is solved again once the gap has shrunk to this part.
+  double most_excess = 0.6;         ///< Of the gap: what its shared tasks may cost above their least.
+  int cooling_passes = 3;           ///< Towards that,
+  Spread guide_cooling{0.25, 0.7};  ///< each by such a factor.
+  double guide_warming = 1.5;       ///< At most, from one guide to the next.
+  double new_guide_gap = 0.8;       ///< The guide is solved again once the gap has shrunk to this part.
   /// The part of the likely gap that an attempt asks for; more fails more often.
   Spread greed{0.03, 0.4};
   double hottest = 0.3;    ///< No chain starts hotter, or it would forget its start.
@@ -58,9 +62,19 @@ Relaxation Improver::guide_for(std::vector<double> units, Budget& budget) const 
   Relaxation guide = guide_;
   const double hottest =
       std::min(kTuning.hottest_guide, kTuning.hottest_per_machine_task * problem_.machines / problem_.tasks);
-  reprice(problem_, units,
-          std::max(kTuning.coldest_guide, std::min(temperature / task_cost, hottest)) * task_cost, guide,
-          budget);
+  const double coldest = kTuning.coldest_guide * task_cost;
+  const double warm =
+      std::min({temperature, hottest * task_cost,
+                guided_makespan_ < kInfinity ? kTuning.guide_warming * guide_.temperature : kInfinity});
+  reprice(problem_, units, std::max(coldest, warm), guide, budget);
+  // On like machines most tasks are shared, and what that costs grows about as the square of the temperature.
+  const double allowed = kTuning.most_excess * (best_.makespan - std::min(root_.value, guide.value));
+  for (int pass = 0; pass < kTuning.cooling_passes && guide.excess > allowed && guide.temperature > coldest;
+       ++pass) {
+    const double factor = std::clamp(std::sqrt(std::max(0.0, allowed) / guide.excess),
+                                     kTuning.guide_cooling.low, kTuning.guide_cooling.high);
+    reprice(problem_, std::max(coldest, factor * guide.temperature), guide, budget);
+  }
   return guide;
 }
 

@@ -22,7 +22,7 @@ struct RoundTuning {
   double first_tasks = 3;
   Work work_per_squared_width =
       1e6;              ///< Lower gives more and shorter attempts: more cores, shallower search.
-  double growth = 1.4;  ///< Of each round over the last. Faster wastes less, and shares news later.
+  double growth = 1.3;  ///< Of each round over the last. Faster wastes less, and shares news later.
   double hurry = 0.8;   ///< The same after a prover finished early, whose news should be used soon.
   int most_hurried = 20;
   double early = 0.5;  ///< The part of its quotas below which a prover finished early.

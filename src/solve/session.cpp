@@ -150,7 +150,7 @@ StoppedBy Session::search_and_prove() {
   if (!prepare()) return reason_to_stop().value_or(StoppedBy::time);
   Prices prices = bounds_.proof.target > 0 ? bounds_.proof.prices : prices_of(*problem_, root_);
   raise_by_cheap_bounds();
-  Prover prover(*problem_, bounds_.proof, std::move(prices), tree_memory_);
+  Prover prover(*problem_, bounds_.proof, std::move(prices), options_.seed, tree_memory_);
   const StoppedBy reason = run_rounds(&prover, work_limit(instance_, options_, kTuning.proof_effort));
   if (options_.certify) {
     const PhaseTimer timer(statistics_, "certificate");

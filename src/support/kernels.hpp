@@ -114,10 +114,6 @@ struct Kernels {
   /// For the band (low, high].
   Band (*band)(const double* ratio, const double* weight, int count, double low, double high);
 
-  /// One item of a knapsack table: out[c] = max(in[c], in[c - weight] + profit) for c < count, and taken[c]
-  /// says which. The weight is at most count.
-  void (*add_item)(const double* in, int count, int weight, double profit, double* out, std::uint8_t* taken);
-
   /// out[j] += factor * in[j].
   void (*add_scaled)(const float* in, float factor, int count, float* out);
 

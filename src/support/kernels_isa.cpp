@@ -350,18 +350,6 @@ Band band(const double* ratio, const double* weight, int count, double low, doub
   return {fold(above_high), fold(above_low)};
 }
 
-void add_item(const double* in, int count, int weight, double profit, double* out, std::uint8_t* taken) {
-  __builtin_memcpy(out, in, weight * sizeof(double));
-  __builtin_memset(taken, 0, weight);
-#pragma omp simd
-  for (int c = weight; c < count; ++c) {
-    const double without = in[c];
-    const double with = in[c - weight] + profit;
-    out[c] = with > without ? with : without;
-    taken[c] = with > without ? 1 : 0;
-  }
-}
-
 void add_scaled(const float* in, float factor, int count, float* out) {
 #pragma omp simd
   for (int j = 0; j < count; ++j) out[j] += factor * in[j];
@@ -395,8 +383,8 @@ void look_up(const Curve& curve, const float* x, float shift, int count, float* 
 
 extern const Kernels EVENSPAN_KERNEL_TABLE;
 const Kernels EVENSPAN_KERNEL_TABLE = {
-    EVENSPAN_KERNEL_NAME, draw,       row_sums,  order_falling, soft_assign,    gains, ratios,
-    raise_margins,        packed,     rank_kind, pivot_rows,    eliminate_rows, band,  add_item,
-    add_scaled,           logarithms, look_up};
+    EVENSPAN_KERNEL_NAME, draw,   row_sums,  order_falling, soft_assign,    gains, ratios,
+    raise_margins,        packed, rank_kind, pivot_rows,    eliminate_rows, band,  add_scaled,
+    logarithms,           look_up};
 
 }  // namespace evenspan

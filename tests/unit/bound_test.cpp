@@ -50,7 +50,7 @@ TEST_P(BothVariants, TheTreeAloneNeverCutsOffTheOptimum) {
     BranchAndPrice tree(problem, target, {prices_of(problem, root_relaxation(problem, budget)), 0, {}});
     Solution best;
     while (tree.plan(target, 1) > 0) {
-      tree.dive(0, budget);
+      tree.walk(0, budget);
       TreeCounts counts;
       tree.collect(best, counts);
     }
@@ -132,7 +132,7 @@ TEST(Bounds, AFullTreeEndsInAValidResult) {
   Budget budget(never, kInfinity);
   BranchAndPrice tree(problem, 2 * cramped.best().makespan, {{std::vector<double>(40, 1), 0}, 0, {}}, 100);
   tree.plan(kInfinity, 1);
-  tree.dive(0, budget);
+  tree.walk(0, budget);
   Solution best;
   TreeCounts counts;
   tree.collect(best, counts);
