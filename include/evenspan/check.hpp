@@ -21,6 +21,8 @@ struct CheckOptions {
   int threads = 0;
   Interrupted interrupted{};
   double bound_tolerance = kBoundTolerance;  ///< As in SolveOptions.
+  /// Hears the part of the certificate's steps that is verified, on the calling thread.
+  std::function<void(double)> callback{};
 };
 
 enum class Verification { absent, verified, rejected, undecided };

@@ -17,12 +17,35 @@ struct Schedule {
   std::vector<double> units{};    ///< Units for each machine. As input, empty means the best split.
 };
 
+/// One step of a proof by branching. docs/bounds.md gives the rules.
+struct ProofStep {
+  enum class Rule { empty, prices, fix, task, more, exactly };
+  struct BarredUnits {
+    int machine = 0;
+    double low = 0;
+    double high = 0;
+  };
+
+  Rule rule = Rule::empty;
+  std::vector<int> machines{};
+  std::vector<int> tasks{};
+  double units = 0;
+  std::vector<double> task_prices{};
+  double unit_price = 0;
+  std::vector<BarredUnits> barred_units{};
+};
+
 /// Prices under which the machines cannot pay for all tasks by `target`, so no schedule ends by then.
 struct Certificate {
   bool divisible = false;
   double target = 0;
   std::vector<double> task_prices{};
   double unit_price = 0;
+  /// If above 0: no schedule ends before this, since no makespan lies between it and the higher target.
+  double bound = 0;
+  /// A tree in which no schedule ends by `tree_target`, each step before its children. It may be empty.
+  double tree_target = 0;
+  std::vector<ProofStep> steps{};
 };
 
 enum class Bound { none, continuous, full };
@@ -55,7 +78,7 @@ struct SolveOptions {
   std::optional<double> time_limit{};  ///< Seconds of wall time.
   double gap = 0;                      ///< Stop at this proved gap, a fraction.
   std::optional<Schedule> start{};     ///< The result is never worse than this.
-  /// Whether to spend a little more work on raising the certificate towards the bound.
+  /// Whether to record the branching too, so that the certificate proves the whole bound.
   bool certify = false;
   std::uint64_t seed = 1;
   int threads = 0;  ///< 0 means the cores that this process may use.
@@ -82,10 +105,10 @@ struct Result {
   std::optional<double> gap_to_lemma1{};  ///< makespan / x - 1; empty where x is unknown or only x is 0.
   std::optional<double> gap_to_continuous{};
   std::optional<double> gap{};
-  std::optional<double> certified_bound{};  ///< The certificate's target.
+  std::optional<double> certified_bound{};  ///< What the certificate proves.
   Status status = Status::feasible;
   StoppedBy stopped_by = StoppedBy::done;
-  /// Proves the bound as far as prices alone do; branching may have raised lower_bound past it.
+  /// Without `certify`, it proves the bound only as far as prices alone do.
   std::optional<Certificate> certificate{};
   std::vector<std::string> warnings{};
   /// Counters, and the seconds of each phase. The keys may change from one version to the next.

@@ -64,6 +64,7 @@ struct StudyOptions {
   std::vector<double> speeds{};
   bool dry_run = false;  ///< Checks the plan against its folder and files, and changes nothing.
   double bound_tolerance = kBoundTolerance;  ///< As in SolveOptions.
+  bool certify = false;                      ///< Has the checker verify each instance's bound.
 };
 
 struct StudyResult {

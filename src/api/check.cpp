@@ -11,13 +11,6 @@
 namespace evenspan {
 namespace {
 
-/// The steps of a certificate's check at an effort of 1.
-struct CheckTuning {
-  double steps = 1e9;            ///< Some seconds.
-  double steps_per_pair = 1000;  ///< So that large instances can be decided at all.
-};
-constexpr CheckTuning kTuning;
-
 void add_certificate(const Instance& instance, const Certificate& certificate, const CheckOptions& options,
                      CheckResult& result) {
   if (options.divisible && !certificate.divisible) {
@@ -25,16 +18,11 @@ void add_certificate(const Instance& instance, const Certificate& certificate, c
     result.certificate_note = "it is for whole units, so it says nothing about a divisible schedule";
     return;
   }
-  const Deadline deadline(options.time_limit, options.interrupted);
-  const double pairs = static_cast<double>(instance.tasks()) * instance.machines();
-  const double steps = options.time_limit && !options.effort
-                           ? kInfinity
-                           : options.effort.value_or(1) * (kTuning.steps + kTuning.steps_per_pair * pairs);
-  auto [verification, note] =
-      verify_certificate(instance, certificate, steps, [&] { return deadline.passed(); });
-  result.certificate = verification;
-  result.certificate_note = std::move(note);
-  if (verification == Verification::verified) result.certified_bound = certificate.target;
+  CertificateFinding finding;
+  with_threads(options.threads, [&] { finding = verify(instance, certificate, options); });
+  result.certificate = finding.verification;
+  result.certificate_note = std::move(finding.note);
+  if (finding.verification == Verification::verified) result.certified_bound = finding.bound;
 }
 
 }  // namespace
@@ -71,6 +59,8 @@ CheckResult check(const Instance& instance, const Schedule& schedule, const Chec
   result.continuous_bound = settle_bound(session.bounds().continuous, makespan);
   result.continuous_upper = session.bounds().continuous_upper;
   result.lower_bound = settle_bound(std::max(result.lower_bound, session.bounds().lower), makespan);
+  if (options.certificate && options.certificate->bound > 0)
+    result.certified_bound = settle_bound(result.certified_bound, makespan);
   result.gap_to_lemma1 = gap_between(makespan, result.lemma1);
   result.gap_to_continuous = gap_between(makespan, result.continuous_bound);
   result.gap = gap_between(makespan, result.lower_bound);

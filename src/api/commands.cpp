@@ -99,10 +99,9 @@ CheckResult check_file(const std::string& path, const Instance& instance, CheckO
                                    *result.makespan));
   }
   if (result.certified_bound && file.claimed_bound > *result.certified_bound * (1 + kOptimalGap)) {
-    warnings.push_back(
-        fmt::format("the file gives the lower bound as {}; the certificate proves {}, and the rest, from "
-                    "branching, is not verified",
-                    file.claimed_bound.value_or(0), *result.certified_bound));
+    warnings.push_back(fmt::format(
+        "the file gives the lower bound as {}; the certificate proves {}, and the rest is not verified",
+        file.claimed_bound.value_or(0), *result.certified_bound));
   }
   return result;
 }

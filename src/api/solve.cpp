@@ -73,16 +73,17 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
   result.gap_to_continuous = gap_between(best.makespan, result.continuous_bound);
   result.gap = gap_between(best.makespan, result.lower_bound);
   result.status = status_of(best.makespan, result.lower_bound);
-  if (bounds.lower) {
-    Certificate& certificate = result.certificate.emplace();
-    certificate = {result.divisible, bounds.proof.target, bounds.proof.prices.tasks,
-                   bounds.proof.prices.unit};
-    result.certified_bound = certificate.target;
-    certificate.task_prices.resize(instance.tasks());
-    for (double& price : certificate.task_prices) price = std::max(0.0, price);
-  }
   result.statistics = session.statistics();
   result.warnings = range_warnings(instance, loads, best.units);
+  if (!bounds.lower) return;
+  result.certificate = certificate_of(instance, result.divisible, bounds);
+  result.certified_bound =
+      bounds.certified > 0 ? settle_bound(bounds.certified, best.makespan) : bounds.proof.target;
+  if (bounds.certified > 0 && bounds.certified < *bounds.lower) {
+    result.warnings.push_back(fmt::format(
+        "the proof of the bound {} would hold more than {} numbers, so the certificate proves only {}",
+        *bounds.lower, kMostProofNumbers, bounds.certified));
+  }
 }
 
 Result solve_in_pool(const Instance& instance, const SolveOptions& options) {

@@ -225,7 +225,7 @@ bool LagrangianDual::fix_by_reduced_cost(double target, Domain& domain, Budget& 
       for (const double hole : own.holes) machine.bar_units(hole);
     }
   }
-  return domain.propagate(problem_, target);
+  return true;
 }
 
 WarmStart LagrangianDual::warm_start() const {

@@ -55,7 +55,8 @@ class LagrangianDual {
   /// Evaluates the best prices so far at any target.
   Evaluation evaluate(double target, Budget& budget);
 
-  /// Removes from `domain` what the best prices rule out. False if nothing is left.
+  /// Removes from `domain` what the best prices rule out, which must then be propagated. False if they rule
+  /// out all of it.
   bool fix_by_reduced_cost(double target, Domain& domain, Budget& budget);
 
   /// The best prices so far; after `refuted`, the proof.

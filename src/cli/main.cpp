@@ -27,7 +27,7 @@ constexpr std::array<Command, 8> kCommands = {{
      "Run many methods on many instances, generated or read from files",
      "out/study preset config tasks/list machines/list units/list family/list a-range b-range instances "
      "methods divisible bound/study bound-tolerance betas effort time-limit gap repeats keep-schedules shard "
-     "dry-run " EVENSPAN_READING_FLAGS,
+     "certify dry-run " EVENSPAN_READING_FLAGS,
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
     {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "",
      "runs/grid", run_report},

@@ -80,9 +80,12 @@ int run_check(const Flags& flags) {
     static const Interrupted caught = catch_interrupts();
     return caught();
   };
+  StatusLine status;
+  options.callback = [&](double part) { status.show_verified(part); };
   std::vector<std::string> warnings;
   const CheckResult result =
       check_file(flags.operands()[1], instance, options, read_options(flags), warnings);
+  status.clear();
   print(flags.has("json") ? to_json(result) : to_text(result));
   for (const std::string& warning : warnings) warn(warning);
   return result.feasible &&

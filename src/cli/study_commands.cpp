@@ -110,7 +110,8 @@ int run_study(const Flags& flags) {
                        .shape = flags.text("shape"),
                        .speeds = flags.numbers("speeds"),
                        .dry_run = flags.has("dry-run"),
-                       .bound_tolerance = flags.number("bound-tolerance").value_or(kBoundTolerance)};
+                       .bound_tolerance = flags.number("bound-tolerance").value_or(kBoundTolerance),
+                       .certify = flags.has("certify")};
   if (flags.has("shard")) read_shard(flags.text("shard"), options);
   const StudyResult result = study(options);
   status.clear();

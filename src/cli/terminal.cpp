@@ -62,6 +62,10 @@ void StatusLine::draw(const std::string& text) {
   drawn_ = true;
 }
 
+void StatusLine::show_verified(double part) {
+  if (enabled_) draw(fmt::format("{:.0f}% of the proof verified", 100 * part));
+}
+
 void StatusLine::clear() {
   if (drawn_) draw("");
   drawn_ = false;

@@ -32,6 +32,7 @@ class StatusLine {
 
   void show(const Progress& progress);
   void show(const StudyProgress& progress);
+  void show_verified(double part);
   void clear();
 
  private:

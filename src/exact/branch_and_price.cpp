@@ -42,6 +42,17 @@ BranchAndPrice::BranchAndPrice(const Problem& problem, double target, WarmStart 
   open_.push_back({Domain::whole(problem), std::make_shared<const WarmStart>(std::move(start))});
 }
 
+void BranchAndPrice::record(std::size_t most_numbers) {
+  most_numbers_ = most_numbers;
+  record_ = std::make_unique<Record>();
+  open_.front().record = record_.get();
+}
+
+std::optional<TreeProof> BranchAndPrice::take_proof() {
+  if (!record_) return std::nullopt;
+  return TreeProof{target_, record_->take_steps()};
+}
+
 int BranchAndPrice::plan(double target, int most) {
   target_ = std::min(target_, target);
   walks_.assign(std::min<std::size_t>(most, open_.size()), Walk{{}, {}, target_});
@@ -60,12 +71,21 @@ void BranchAndPrice::offer(std::vector<int> assignment, Walk& walk) const {
   walk.target = std::min(walk.target, just_below(walk.best.makespan));
 }
 
+/// Propagates, and says whether that leaves no choice. A schedule that is left lowers the target past itself.
+bool BranchAndPrice::settle(Domain& domain, Record* record, Walk& walk) const {
+  const bool alive = domain.propagate(problem_, walk.target);
+  if (alive && domain.arcs() > 0) return false;
+  if (alive) offer(domain.owner, walk);
+  if (record != nullptr) walk.numbers += record->close_as_empty();
+  return true;
+}
+
 void BranchAndPrice::expand(Node node, Walk& walk, Budget& budget) const {
   budget.spend(kTuning.node + kTuning.per_open_pair * static_cast<double>(node.domain.arcs()) +
                kTuning.per_task * problem_.tasks + kTuning.per_pair * problem_.pairs());
   ++walk.counts.nodes;
-  if (!node.domain.propagate(problem_, walk.target)) return;
-  if (node.domain.arcs() == 0) return offer(node.domain.owner, walk);
+  Record* const record = numbers_ + walk.numbers <= most_numbers_ ? node.record : nullptr;
+  if (settle(node.domain, record, walk)) return;
   LagrangianDual dual(problem_, &node.domain, *node.start);
   // A node is finished whatever the quota, so that results do not hang on where a slice ends.
   Budget own(budget.deadline(), kInfinity);
@@ -74,19 +94,24 @@ void BranchAndPrice::expand(Node node, Walk& walk, Budget& budget) const {
   Domain reduced = node.domain;
   const bool alive = verdict != Verdict::refuted && dual.fix_by_reduced_cost(walk.target, reduced, own);
   budget.spend(own.spent());
-  if (!alive) return;
+  if (record != nullptr) {
+    walk.numbers += alive ? record->fix(dual.prices(), node.domain, reduced, problem_.divisible)
+                          : record->close_by(dual.prices(), node.domain);
+  }
+  if (!alive || settle(reduced, record, walk)) return;
   const auto start = std::make_shared<const WarmStart>(dual.warm_start());
   const FractionalSchedule fractional(problem_, *start);
   offer(fractional.round(reduced), walk);
-  if (reduced.arcs() == 0) return;
   const std::size_t bytes = footprint(reduced, *start);
   if (static_cast<double>(reduced.arcs()) < kTuning.solve_again * static_cast<double>(node.domain.arcs())) {
-    walk.stack.push_back({std::move(reduced), start, node.size, bytes});
+    walk.stack.push_back({std::move(reduced), start, node.size, bytes, record});
     return;
   }
   const Branch branch = choose_branch(problem_, reduced, *start, fractional);
-  walk.stack.push_back({branch.none(reduced), start, node.size / 2, bytes});
-  walk.stack.push_back({branch.one(problem_, std::move(reduced)), start, node.size / 2, bytes});
+  if (record != nullptr) walk.numbers += record->branch(branch);
+  const auto child = [&](int side) { return record != nullptr ? record->children[side].get() : nullptr; };
+  walk.stack.push_back({branch.none(reduced), start, node.size / 2, bytes, child(1)});
+  walk.stack.push_back({branch.one(problem_, std::move(reduced)), start, node.size / 2, bytes, child(0)});
   if (!branch.one_is_likelier) std::swap(walk.stack.back(), walk.stack[walk.stack.size() - 2]);
 }
 
@@ -105,10 +130,12 @@ void BranchAndPrice::collect(Solution& best, TreeCounts& counts) {
   for (Walk& walk : walks_) {
     target_ = std::min(target_, walk.target);
     counts = {counts.nodes + walk.counts.nodes, counts.pricing_rounds + walk.counts.pricing_rounds};
+    numbers_ += walk.numbers;
     keep_better(best, std::move(walk.best));
     std::move(walk.stack.begin(), walk.stack.end(), std::back_inserter(open_));
   }
   walks_.clear();
+  if (numbers_ > most_numbers_) record_.reset();  // No node looks at its record from here on.
   // Deepest last, so that the next round goes on with them and the open nodes stay few.
   std::stable_sort(open_.begin(), open_.end(), [](const Node& x, const Node& y) { return x.size > y.size; });
   if (total_bytes(open_) > memory_) {

@@ -2,8 +2,9 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
-#include "bound/lagrangian.hpp"
+#include "exact/record.hpp"
 #include "split/solution.hpp"
 
 namespace evenspan {
@@ -23,10 +24,16 @@ class BranchAndPrice {
     std::shared_ptr<const WarmStart> start;
     double size = 1;
     std::size_t bytes = 0;
+    Record* record = nullptr;  ///< Null unless the proof is recorded.
   };
 
   /// The open nodes may hold `memory` bytes; past that, the tree gives up.
   BranchAndPrice(const Problem& problem, double target, WarmStart start, std::size_t memory = kTreeMemory);
+
+  /// Records the proof, unless it grows past so many numbers. Call it before the first plan().
+  void record(std::size_t most_numbers);
+  /// Of a closed tree, if it was recorded to the end.
+  std::optional<TreeProof> take_proof();
 
   /// Lowers the target, and sets aside at most `most` walks. Returns how many.
   int plan(double target, int most);
@@ -50,9 +57,11 @@ class BranchAndPrice {
     Solution best;
     double target = 0;
     TreeCounts counts{};
+    std::size_t numbers = 0;  ///< That it has added to the proof.
   };
 
   void expand(Node node, Walk& walk, Budget& budget) const;
+  bool settle(Domain& domain, Record* record, Walk& walk) const;
   void offer(std::vector<int> assignment, Walk& walk) const;
 
   const Problem& problem_;
@@ -62,6 +71,9 @@ class BranchAndPrice {
   std::vector<Node> open_;
   std::vector<Walk> walks_;
   bool overflowed_ = false;
+  std::unique_ptr<Record> record_;
+  std::size_t numbers_ = 0;
+  std::size_t most_numbers_ = 0;
 };
 
 }  // namespace evenspan

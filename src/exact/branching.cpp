@@ -26,7 +26,7 @@ struct Candidate {
   int machine = -1;
   int task = -1;
   double value = 0;  ///< The task's fraction, or the units at which to cut.
-  Branch::Kind kind = Branch::Kind::task;
+  Branch::Rule rule = Branch::Rule::task;
 };
 
 Candidate best_task(const Domain& domain, const Prices& prices, const FractionalSchedule& fractional) {
@@ -85,7 +85,7 @@ Candidate best_cut(const Problem& problem, const MachineDomain& machine, const O
   for (const auto [units, weight] : parts) spread += weight * std::abs(units - mean);
   const double margin = problem.divisible ? kTuning.end_margin * (machine.high - machine.low) : 0;
   const bool inside = mean > machine.low + margin && mean < machine.high - margin;
-  return {inside ? spread : -1, orbit.machines[0], -1, mean, Branch::Kind::more};
+  return {inside ? spread : -1, orbit.machines[0], -1, mean, Branch::Rule::more};
 }
 
 /// The whole units that the number of the orbit's machines with them is least sure of. Deciding one count
@@ -99,7 +99,7 @@ Candidate best_count(const MachineDomain& machine, const OrbitColumns& orbit) {
     if (machine.low == machine.high || units > machine.high || machine.units_from(units) != units) continue;
     const double part = count - std::floor(count);
     const double score = 2 * std::min(part, 1 - part);
-    if (score > best.score) best = {score, orbit.machines[0], -1, units, Branch::Kind::exactly};
+    if (score > best.score) best = {score, orbit.machines[0], -1, units, Branch::Rule::exactly};
   }
   return best;
 }
@@ -162,17 +162,17 @@ std::vector<double> likely_units(const Problem& problem, const WarmStart& dual) 
 
 Domain Branch::one(const Problem& problem, Domain domain) const {
   MachineDomain& first = domain.machines[machines[0]];
-  if (kind == Kind::task) domain.assign(problem, tasks[0], machines[0]);
-  if (kind == Kind::more) first.low = problem.divisible ? cut : cut + 1;
-  if (kind == Kind::exactly) first.low = first.high = cut;
+  if (rule == Rule::task) domain.assign(problem, tasks[0], machines[0]);
+  if (rule == Rule::more) first.low = problem.divisible ? cut : cut + 1;
+  if (rule == Rule::exactly) first.low = first.high = cut;
   return domain;
 }
 
 Domain Branch::none(Domain domain) const {
   for (const int k : machines) {
     for (const int task : tasks) domain.forbid(task, k);
-    if (kind == Kind::more) domain.machines[k].high = cut;
-    if (kind == Kind::exactly) domain.machines[k].bar_units(cut);
+    if (rule == Rule::more) domain.machines[k].high = cut;
+    if (rule == Rule::exactly) domain.machines[k].bar_units(cut);
   }
   return domain;
 }
@@ -183,14 +183,14 @@ Branch choose_branch(const Problem& problem, const Domain& domain, const WarmSta
   const Candidate cut = problem.uses_units() ? best_units(problem, domain, dual) : Candidate{};
   if (cut.score > task.score) {
     const double top = problem.divisible ? cut.value : std::floor(cut.value);
-    return {cut.kind,
+    return {cut.rule,
             orbit_of(problem, domain, cut.machine),
             {},
             top,
-            cut.kind == Branch::Kind::exactly || cut.value - top >= 0.5};
+            cut.rule == Branch::Rule::exactly || cut.value - top >= 0.5};
   }
   assert(task.task >= 0 && domain.owner[task.task] == Domain::kOpen);
-  Branch branch{Branch::Kind::task, orbit_of(problem, domain, task.machine), {task.task}};
+  Branch branch{Branch::Rule::task, orbit_of(problem, domain, task.machine), {task.task}};
   branch.one_is_likelier =
       task.value * static_cast<double>(branch.machines.size()) >= kTuning.likely_fraction;
   const std::vector<int> classes = equal_open_tasks(problem, &domain);

@@ -30,13 +30,12 @@ std::vector<double> likely_units(const Problem& problem, const WarmStart& dual);
 /// Two ways for a schedule to go. The machines of an orbit can swap their whole work, and equal tasks their
 /// places. So if any of the machines does a thing, then in some schedule as good the first one does.
 struct Branch {
-  enum class Kind : std::uint8_t {
-    task,     ///< The first machine runs the first task; or no machine runs any of the tasks.
-    more,     ///< The first machine has more units than the cut; or none has.
-    exactly,  ///< The first machine has just that many whole units; or none has.
-  };
+  using Rule = ProofStep::Rule;
 
-  Kind kind = Kind::task;
+  /// task: the first machine runs the first task; or no machine runs any of the tasks.
+  /// more: the first machine has more units than the cut; or none has.
+  /// exactly: the first machine has just that many whole units; or none has.
+  Rule rule = Rule::task;
   Orbit machines;
   std::vector<int> tasks;
   double cut = 0;

@@ -24,7 +24,6 @@ struct ProverTuning {
   double lowest_dives = 0.5;        ///< The part of the dives that aim at the bound itself.
   double node_dives = 0.5;          ///< The part that start from an open node of the tree,
   std::size_t nodes_per_diver = 4;  ///< of so many.
-  int certificate_passes = 3;       ///< Each with twice the patience.
 };
 constexpr ProverTuning kTuning;
 
@@ -62,6 +61,7 @@ void Prover::plant(double goal) {
       std::max({proved + stride_, proved * (1 + kOptimalGap), std::min(goal, root_.ceiling())}));
   const bool nearly = goal - target < kTuning.near_goal * stride_ || goal < proved * (1 + kTuning.small_gap);
   tree_.emplace(problem_, nearly ? goal : target, root_.dual().warm_start(), tree_memory_);
+  if (most_numbers_ > 0) tree_->record(most_numbers_);
   nodes_before_ = tree_counts_.nodes;
   tree_work_ = 0;
 }
@@ -160,15 +160,12 @@ void Prover::collect(Solution& best) {
   }
   if (!tree_) return;
   tree_->collect(best, tree_counts_);
-  if (tree_->closed()) branched_ = std::max(branched_, tree_->target());
-  if (ruled_out() >= tree_->target()) tree_.reset();
-}
-
-void Prover::certify(Budget& budget) {
-  for (int pass = 0; pass < kTuning.certificate_passes && root_.proof().target < branched_; ++pass) {
-    root_.retry();
-    root_.advance(branched_, budget);
+  if (tree_->closed()) {
+    branched_ = std::max(branched_, tree_->target());
+    if (auto proof = tree_->take_proof(); proof && proof->target > tree_proof_.target)
+      tree_proof_ = *std::move(proof);
   }
+  if (ruled_out() >= tree_->target()) tree_.reset();
 }
 
 void Prover::add_statistics(Statistics& statistics) const {

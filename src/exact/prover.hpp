@@ -24,8 +24,10 @@ class Prover {
   double work(int index, Budget& budget);
   void collect(Solution& best);
 
-  /// Brings the proof by prices as near as it can to what branching has shown.
-  void certify(Budget& budget);
+  /// Records each tree, unless it grows past so many numbers.
+  void record(std::size_t most_numbers) { most_numbers_ = most_numbers; }
+  /// That of the last tree that was recorded to its end.
+  TreeProof take_tree_proof() { return std::move(tree_proof_); }
 
   /// No schedule ends by this.
   double ruled_out() const { return std::max(root_.proof().target, branched_); }
@@ -44,6 +46,8 @@ class Prover {
   RootBound root_;
   std::optional<BranchAndPrice> tree_;
   TreeCounts tree_counts_;
+  std::size_t most_numbers_ = 0;
+  TreeProof tree_proof_;
   Random random_;
   std::vector<Diver> divers_;
   std::vector<Solution> dived_;  ///< By each diver of this round. They come after the tree's walks.

@@ -159,7 +159,7 @@ std::string run_study(const std::vector<std::tuple<std::string, nb::object, bool
   take("repeats", options.repeats)("keep_schedules", options.keep_schedules)("shard", options.shard)(
       "shards", options.shards);
   take("rows", options.rows)("columns", options.columns)("shape", options.shape)("speeds", options.speeds)(
-      "dry_run", options.dry_run);
+      "dry_run", options.dry_run)("certify", options.certify);
   for (const auto& [name, method, randomised] : own_methods) {
     const auto run = [&waiter, method = nb::handle(method)](const Instance& instance, std::uint64_t seed) {
       return run_method(waiter, method, instance, seed);

@@ -107,6 +107,9 @@ std::vector<std::string> findings(const Plan& plan, const Summary& summary) {
                   counted(summary.instances, "instance"), counted(std::ssize(summary.cells), "cell"))};
   if (plan.has_bound())
     sentences.push_back(fmt::format("It proved the optimum of {} of them.", summary.optima));
+  if (plan.options.certify)
+    sentences.push_back(
+        fmt::format("The checker verified the bound of {} of them.", summary.verified_bounds));
   if (plan.has_bound() && plan.row_format.has("continuous_upper")) {
     sentences.push_back(
         fmt::format("The continuous bound missed its tolerance of {:g} on {}.", plan.options.bound_tolerance,

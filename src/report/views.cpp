@@ -40,12 +40,11 @@ constexpr const char* kContinuousUpper = "proved: that relaxation's value is no 
 
 Table figures_table(const Result& result) {
   const bool branched =
-      result.certificate && result.certificate->target * (1 + kOptimalGap) < result.lower_bound;
+      result.certified_bound && *result.certified_bound * (1 + kOptimalGap) < result.lower_bound;
   return figures_table(result.makespan, {{"Lemma 1", result.lemma1, kLemma1},
                                          {"lower bound", result.lower_bound, kLower},
-                                         {"certified bound",
-                                          branched ? std::optional(result.certificate->target) : std::nullopt,
-                                          "the part of that which prices prove without branching"},
+                                         {"certified bound", branched ? result.certified_bound : std::nullopt,
+                                          "the part of that which the certificate proves"},
                                          {"continuous bound", result.continuous_bound, kContinuous},
                                          {"continuous upper", result.continuous_upper, kContinuousUpper}});
 }

@@ -13,7 +13,6 @@ namespace {
 
 struct SessionTuning {
   double proof_effort = 25;         ///< The work of `exact`, as a multiple of that of `search`.
-  double certificate_effort = 5;    ///< And that of raising a certificate afterwards.
   double most_counted_pairs = 1e6;  ///< Past this the counting bound costs more than it can give.
   double gap_margin = 1e-12;        ///< So that a goal which is ruled out meets --gap despite rounding.
   double large_pairs =
@@ -26,10 +25,10 @@ constexpr SessionTuning kTuning;
 
 }  // namespace
 
-Session::Session(const Instance& instance, const SolveOptions& options, std::size_t tree_memory)
+Session::Session(const Instance& instance, const SolveOptions& options, SessionLimits limits)
     : instance_(instance),
       options_(options),
-      tree_memory_(tree_memory),
+      limits_(limits),
       tolerance_(options.bound_tolerance),
       deadline_(options.time_limit, options.interrupted) {}
 
@@ -103,6 +102,7 @@ void Session::bound_continuously() {
   const ContinuousBound& bound = converged(true);
   bounds_.proof = bound.proof;
   bounds_.continuous = bounds_.lower = bound.proof.target;
+  if (options_.certify) bounds_.certified = bound.proof.target;
   if (bound.upper < kInfinity) bounds_.continuous_upper = bound.upper;
   report(best_.makespan);
 }
@@ -150,17 +150,21 @@ StoppedBy Session::search_and_prove() {
   if (!prepare()) return reason_to_stop().value_or(StoppedBy::time);
   Prices prices = bounds_.proof.target > 0 ? bounds_.proof.prices : prices_of(*problem_, root_);
   raise_by_cheap_bounds();
-  Prover prover(*problem_, bounds_.proof, std::move(prices), options_.seed, tree_memory_);
+  Prover prover(*problem_, bounds_.proof, std::move(prices), options_.seed, limits_.tree_memory);
+  if (options_.certify) prover.record(limits_.proof_numbers);
   const StoppedBy reason = run_rounds(&prover, work_limit(instance_, options_, kTuning.proof_effort));
-  if (options_.certify) {
-    const PhaseTimer timer(statistics_, "certificate");
-    Budget budget(deadline_, work_limit(instance_, options_, kTuning.certificate_effort));
-    prover.certify(budget);
-  }
   prover.add_statistics(statistics_);
-  bounds_.proof = prover.proof();
-  if (bounds_.proof.target > 0) bounds_.proof.target = problem_->lift(bounds_.proof.target);
+  keep_proof(prover);
   return reason;
+}
+
+void Session::keep_proof(Prover& prover) {
+  bounds_.proof = prover.proof();
+  TreeProof tree = prover.take_tree_proof();
+  const double recorded = std::max(bounds_.proof.target, tree.target);
+  if (tree.target > bounds_.proof.target) bounds_.tree = std::make_shared<const TreeProof>(std::move(tree));
+  if (bounds_.proof.target > 0) bounds_.proof.target = problem_->lift(bounds_.proof.target);
+  if (options_.certify && recorded > 0) bounds_.certified = problem_->bound_above(recorded);
 }
 
 // In each round the improver attacks the best schedule from above, while the prover tries to rule out the

@@ -9,20 +9,29 @@
 #include "exact/prover.hpp"
 #include "split/solution.hpp"
 #include "support/statistics.hpp"
+#include "verify/certificate.hpp"
 
 namespace evenspan {
+
+struct SessionLimits {
+  std::size_t tree_memory = kTreeMemory;
+  std::size_t proof_numbers = kMostProofNumbers;
+};
 
 struct Bounds {
   std::optional<double> continuous;
   std::optional<double> lower;
   Proof proof;
   std::optional<double> continuous_upper;
+  /// Under `certify`: the tree, if it goes further than the prices, and the bound that those two prove.
+  std::shared_ptr<const TreeProof> tree{};
+  double certified = 0;
 };
 
 class Session {
  public:
   /// Both must outlive the session.
-  Session(const Instance& instance, const SolveOptions& options, std::size_t tree_memory = kTreeMemory);
+  Session(const Instance& instance, const SolveOptions& options, SessionLimits limits = {});
 
   /// Sets the deadline to this fraction of the time limit, counted from the session's start.
   void allow_time(double fraction);
@@ -62,11 +71,12 @@ class Session {
   void raise_by_cheap_bounds();
   std::optional<StoppedBy> reason_to_stop() const;
   double goal() const;
+  void keep_proof(Prover& prover);
   StoppedBy run_rounds(Prover* prover, Work limit);
 
   const Instance& instance_;
   const SolveOptions& options_;
-  std::size_t tree_memory_;
+  SessionLimits limits_;
   double tolerance_;
   Deadline deadline_;
   std::optional<ContinuousBound> converged_;

@@ -56,6 +56,31 @@ double run_bound(const SolveOptions& options, Session& session) {
   return makespan;
 }
 
+Certificate certificate_of(const Instance& instance, bool divisible, const Bounds& bounds) {
+  Certificate certificate{divisible, bounds.proof.target, bounds.proof.prices.tasks, bounds.proof.prices.unit,
+                          bounds.certified};
+  certificate.task_prices.resize(instance.tasks());
+  for (double& price : certificate.task_prices) price = std::max(0.0, price);
+  if (bounds.tree) {
+    certificate.tree_target = bounds.tree->target;
+    certificate.steps = bounds.tree->steps;
+  }
+  return certificate;
+}
+
+CertificateFinding verify(const Instance& instance, const Certificate& certificate,
+                          const CheckOptions& options) {
+  constexpr double kSteps = 1e9;          // For one set of prices at an effort of 1: some seconds,
+  constexpr double kStepsPerPair = 1000;  // and these, so that large instances can be decided at all.
+  const Deadline deadline(options.time_limit, options.interrupted);
+  const auto pairs = static_cast<double>(instance.a().size());
+  const double steps = options.time_limit && !options.effort
+                           ? kInfinity
+                           : options.effort.value_or(1) * (kSteps + kStepsPerPair * pairs);
+  return verify_certificate(
+      instance, certificate, steps, [&] { return deadline.passed(); }, options.callback);
+}
+
 std::optional<double> settle_bound(std::optional<double> bound, double makespan) {
   constexpr double kRoundingError = 1e-14;
   if (bound && std::abs(*bound - makespan) <= kRoundingError * *bound) return makespan;

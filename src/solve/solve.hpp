@@ -27,4 +27,11 @@ std::optional<double> settle_bound(std::optional<double> bound, double makespan)
 /// Throws std::logic_error if the bound lies above the makespan of a schedule, since one of them is wrong.
 Status status_of(double makespan, std::optional<double> bound);
 
+/// All that the bounds have recorded.
+Certificate certificate_of(const Instance& instance, bool divisible, const Bounds& bounds);
+
+/// Has the checker verify it, within the budget that the options give.
+CertificateFinding verify(const Instance& instance, const Certificate& certificate,
+                          const CheckOptions& options);
+
 }  // namespace evenspan

@@ -68,6 +68,7 @@ void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
   visit("shape", options.shape);
   visit("speeds", options.speeds);
   visit("bound_tolerance", options.bound_tolerance);
+  visit("certify", options.certify);
 }
 
 template <class Visit>

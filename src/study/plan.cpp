@@ -79,6 +79,9 @@ void check_counts(const StudyOptions& options) {
                  .time_limit = options.time_limit,
                  .gap = options.gap,
                  .bound_tolerance = options.bound_tolerance});
+  if (options.certify && options.bound == Bound::none && std::ranges::count(options.methods, "exact") == 0 &&
+      options.preset.empty())
+    throw InputError("certify needs a bound; leave out bound = none, or add the method exact");
   if (options.instances.value_or(1) < 1)
     throw InputError(fmt::format("instances = {} must be 1 or more", options.instances.value_or(1)));
   if (options.repeats < 1 || options.repeats > kMaxRepeats) {

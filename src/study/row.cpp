@@ -23,6 +23,7 @@ struct RowSource {
   std::optional<double> optimum{};
   std::optional<double> beta{};
   std::optional<double> continuous_upper{};
+  std::optional<double> certified_bound{};
 };
 
 namespace {
@@ -118,6 +119,7 @@ constexpr ResultColumn kColumns[] = {
     {"error", write_error, [](std::string_view field, StoredRow& row) { row.error = field; }},
     {"continuous_upper", write_figure<&RowSource::continuous_upper>,
      read_figure<&StoredRow::continuous_upper>},
+    {"certified_bound", write_figure<&RowSource::certified_bound>, read_figure<&StoredRow::certified_bound>},
 };
 constexpr ResultColumn kUnknownColumn = {"", [](std::string&, const RowSource&) {}, nullptr};
 
@@ -153,6 +155,7 @@ void RowFormat::append(std::string& out, const RowLabel& label, const Outcome& o
     source.optimum = settle_bound(known.optimum, outcome.makespan);
     source.beta = outcome.beta;
     source.continuous_upper = known.continuous_upper;
+    source.certified_bound = settle_bound(known.certified_bound, outcome.makespan);
   }
   for (const ResultColumn* column : columns_) {
     column->write(out, source);

@@ -28,6 +28,7 @@ struct Knowledge {
   std::optional<double> lower_bound{};
   std::optional<double> optimum{};
   std::optional<double> continuous_upper{};
+  std::optional<double> certified_bound{};
 };
 
 /// Which run of which instance a row is, as CSV fields. The sizes are empty if its file could not be read.
@@ -49,6 +50,7 @@ struct StoredRow : RowLabel {
   double continuous_bound = NAN;
   double continuous_upper = NAN;
   double lower_bound = NAN;
+  double certified_bound = NAN;
   double gap_to_optimum = NAN;
   double beta = NAN;
   double seconds = NAN;

@@ -8,6 +8,7 @@
 #include "formats/instance_reader.hpp"
 #include "model/limits.hpp"
 #include "solve/solve.hpp"
+#include "study/certify.hpp"
 #include "study/folder.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
@@ -47,6 +48,7 @@ Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
                .effort = plan.options.effort,
                .time_limit = plan.options.time_limit,
                .gap = plan.options.gap,
+               .certify = plan.options.certify,
                .seed = plan.options.seed,
                .threads = threads_each,
                .interrupted = [&stop] { return stop.passed(); },
@@ -184,6 +186,13 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
   }
   findings.known.lower_bound = settle_bound(findings.known.lower_bound, best);
   if (status_of(best, findings.known.lower_bound) == Status::optimal) findings.known.optimum = best;
+  if (!plan_.options.certify) return;
+  const Bounds& highest = *std::ranges::max_element(bounds, {}, &Bounds::certified);
+  const Certification found = certify(
+      plan_, instance, id, certificate_of(instance, solving_.divisible, highest), solving_.interrupted);
+  findings.known.certified_bound = settle_bound(found.bound, best);
+  for (Outcome& outcome : findings.outcomes)
+    outcome.error = outcome.error.empty() ? found.error : outcome.error;
 }
 
 void Runner::store(InstanceId id, const Sizes& sizes, const Findings& findings, Block& block) const {

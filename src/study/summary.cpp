@@ -105,6 +105,7 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
   StoredRow row{};
   bool proved = false;
   bool wide = false;
+  bool verified = false;
   for (const Run& run : plan_->runs) {
     row = plan_->row_format.take(rows);
     if (!row.error.empty()) {
@@ -123,6 +124,7 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
                          sum.optimal + (row.optimal ? 1 : 0),
                          sum.seconds + row.seconds};
     proved |= row.optimal || !std::isnan(row.gap_to_optimum);
+    verified |= row.certified_bound >= row.lower_bound;
     wide |= !std::isnan(row.continuous_bound) &&
             !(row.continuous_upper <= (1 + plan_->options.bound_tolerance) * row.continuous_bound);
     if (run.method != paper_) continue;
@@ -134,6 +136,7 @@ void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
   for (std::size_t method = 0; method < means.size(); ++method)
     spreads[method].all_failed += means[method].runs == 0 ? 1 : 0;
   optima += proved ? 1 : 0;
+  verified_bounds += verified ? 1 : 0;
   wide_bounds += wide ? 1 : 0;
   if (row.unread()) return;
   key_.assign(row.family);
@@ -193,6 +196,7 @@ void Summary::add(const Block& block) {
 void Summary::merge(const Summary& later) {
   instances += later.instances;
   optima += later.optima;
+  verified_bounds += later.verified_bounds;
   wide_bounds += later.wide_bounds;
   std::vector<int> renumbered;
   for (const CellFigures& from : later.cells) {

@@ -84,8 +84,9 @@ class Summary {
   std::int64_t failures() const;
 
   std::int64_t instances = 0;
-  std::int64_t optima = 0;       ///< Instances whose optimum is proved.
-  std::int64_t wide_bounds = 0;  ///< Those whose continuous bound missed the tolerance.
+  std::int64_t optima = 0;           ///< Instances whose optimum is proved.
+  std::int64_t wide_bounds = 0;      ///< Those whose continuous bound missed the tolerance.
+  std::int64_t verified_bounds = 0;  ///< Those whose whole bound the checker verified.
   std::vector<CellFigures> cells;
   std::vector<MethodSpread> spreads;
   std::vector<Comparison> pairs;     ///< Methods (0, 1), (0, 2), ..., (1, 2), ...

@@ -1,189 +1,294 @@
 #include "verify/certificate.hpp"
 
 #include <fmt/format.h>
+#include <tbb/parallel_for.h>
+#include <tbb/task_arena.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <queue>
-#include <utility>
+#include <optional>
+#include <span>
 
 #include "verify/knapsack.hpp"
+#include "verify/prices.hpp"
 
 namespace evenspan {
 namespace {
 
-using plain::Real;
+using plain::Claim;
+using plain::kEpsilon;
+using plain::Node;
+using Rule = ProofStep::Rule;
+using Fault = std::optional<CertificateFinding>;
 
-/// Four times the spacing of Real at 1. It is measured, since some platforms and emulators give a long double
-/// only 53 bits, whatever the headers say.
-Real rounding_unit() {
-  Real spacing = 0x1p-63L;
-  for (volatile Real one = 1; one + spacing == one;) spacing *= 2;
-  return 4 * spacing;
+constexpr double kLargestTarget = 1e120;
+constexpr std::size_t kMostHeld = std::size_t{1} << 28U;   // The sizes of all nodes that wait for their turn.
+constexpr std::size_t kBatchSize = std::size_t{1} << 20U;  // And of those that are verified together,
+constexpr std::size_t kBatchNodes = 512;                   // which are at most these.
+
+CertificateFinding rejection(std::string why) {
+  return {Verification::rejected, std::move(why)};
 }
 
-/// A range of units, and a proved limit on what the machine earns with any of them.
-struct Range {
-  Real upper;
-  Real low;
-  Real high;
+Fault undecided() {
+  return {{Verification::undecided,
+           "its knapsacks could not be decided within the budget; raise --effort or --time-limit"}};
+}
 
-  bool operator<(const Range& other) const { return upper < other.upper; }
-};
+std::string malformation(const Instance& instance, bool divisible, const ProofStep& step) {
+  const auto all_below = [](const std::vector<int>& numbers, int end) {
+    return std::ranges::all_of(numbers, [&](int number) { return number >= 0 && number < end; });
+  };
+  const auto is_price = [](double price) { return price >= 0 && std::isfinite(price); };
+  const auto is_units = [&](double units) {
+    return units >= 0 && units <= static_cast<double>(instance.units()) &&
+           (divisible || units == std::floor(units));
+  };
+  const auto is_span = [&](const ProofStep::BarredUnits& span) {
+    return span.machine >= 0 && span.machine < instance.machines() && is_units(span.low) &&
+           is_units(span.high) && span.low <= span.high;
+  };
+  const bool priced = step.rule == Rule::prices || step.rule == Rule::fix;
+  if (priced && std::ssize(step.task_prices) != instance.tasks())
+    return fmt::format("it has {} task prices, but the instance has {} tasks", step.task_prices.size(),
+                       instance.tasks());
+  if (!is_price(step.unit_price) || !std::ranges::all_of(step.task_prices, is_price))
+    return "its prices must be finite and not negative";
+  if (!all_below(step.machines, instance.machines()) || !all_below(step.tasks, instance.tasks()))
+    return "it names a task or a machine that the instance does not have";
+  if (!is_units(step.units) || !std::ranges::all_of(step.barred_units, is_span))
+    return "it names units that no machine can have";
+  if (step.rule == Rule::fix && step.tasks.size() != step.machines.size())
+    return "its tasks and machines do not pair up";
+  if (!priced && step.rule != Rule::empty &&
+      (step.machines.empty() || step.tasks.empty() == (step.rule == Rule::task)))
+    return "a branch needs machines, and tasks if and only if it is on a task";
+  return step.rule == Rule::exactly && divisible ? "real units cannot be counted off one by one" : "";
+}
 
-/// Closes in on one machine's max over u of K(u) - μ u, from above and from below.
-class Machine {
- public:
-  Machine(const Instance& instance, const Certificate& certificate, int index, Real total_price,
-          double& steps)
-      : instance_(instance),
-        certificate_(certificate),
-        index_(index),
-        steps_(steps),
-        // Stretching the target covers the rounding of every sum of times.
-        target_(certificate.target * (1 + (instance.tasks() + 16) * rounding_unit())),
-        mean_price_(total_price / instance.tasks()),
-        lower_(certificate.divisible ? 0 : -certificate.unit_price) {
-    const auto units = static_cast<Real>(instance.units());
-    const Real high = certificate.divisible ? units : units - instance.machines() + 1;
-    const Real low = certificate.divisible ? 0 : 1;
-    ranges_.push({total_price - certificate.unit_price * low, certificate.unit_price > 0 ? low : high, high});
-    for (int i = 0; i < instance.tasks(); ++i) uses_units_ |= instance.b(i, index) > 0;
+/// The steps must form one whole tree, within the limits.
+Fault misshapen(const Instance& instance, const Certificate& certificate) {
+  std::size_t open = certificate.steps.empty() ? 0 : 1;
+  std::size_t numbers = 0;
+  for (std::size_t number = 0; number < certificate.steps.size(); ++number) {
+    const ProofStep& step = certificate.steps[number];
+    const std::string fault =
+        open == 0 ? "it follows the tree's last leaf" : malformation(instance, certificate.divisible, step);
+    if (!fault.empty()) return rejection(fmt::format("step {}: {}", number, fault));
+    if (step.rule != Rule::fix) step.rule == Rule::empty || step.rule == Rule::prices ? --open : ++open;
+    numbers += numbers_in(step);
+    if (open > kMostProofDepth || numbers > kMostProofNumbers)
+      return rejection(fmt::format("a proof may hold {} numbers, and {} open branches", kMostProofNumbers,
+                                   kMostProofDepth));
   }
+  if (open > 0) return rejection(fmt::format("its tree leaves {} branches open", open));
+  return std::nullopt;
+}
 
-  Real upper() const { return ranges_.top().upper; }
-  Real lower() const { return lower_; }
+/// If any of the machines does a thing, they can swap their work so that the first does; and likewise the
+/// tasks.
+bool symmetric(const Claim& claim, const Node& node, const ProofStep& step) {
+  const auto like_first = [&](int k) {
+    return k == step.machines[0] || node.same_machines(claim, step.machines[0], k);
+  };
+  return std::ranges::all_of(step.machines, like_first) &&
+         std::ranges::all_of(step.tasks, [&](int i) { return node.same_tasks(claim, step.tasks[0], i); });
+}
 
-  /// Works on the range with the highest limit. `slack` is an error that may be left in it.
-  void refine(Real slack) {
-    const Range range = ranges_.top();
-    ranges_.pop();
-    if (range.low == range.high) return ranges_.push(bounded(range, slack));
-    Real middle = range.low > 0 ? std::sqrt(range.low * range.high) : range.high / 4;
-    if (!certificate_.divisible) middle = std::min(std::floor(middle), range.high - 1);
-    ranges_.push(bounded({range.upper, range.low, middle}, slack));
-    ranges_.push(bounded({range.upper, certificate_.divisible ? middle : middle + 1, range.high}, slack));
+/// Makes `one` the child in which the first machine does the thing, and returns that in which none does.
+Node branch(const Claim& claim, Node& one, const ProofStep& step) {
+  Node none = one;
+  const int first = step.machines[0];
+  if (step.rule == Rule::task) {
+    const int task = step.tasks[0];
+    none.empty = std::ranges::find(step.machines, one.owner[task]) != step.machines.end();
+    if (none.empty) return none;
+    one.empty = !one.machines[first].may_take(task);
+    if (!one.empty) one.assign(claim, task, first);
+    for (const int k : step.machines) {
+      for (const int i : step.tasks) std::erase(none.machines[k].open, i);
+    }
+  } else if (step.rule == Rule::more) {
+    one.machines[first].keep({claim.divisible ? step.units : step.units + 1, plain::kEndless});
+    for (const int k : step.machines) none.machines[k].keep({0, step.units});
+  } else {
+    one.machines[first].keep({step.units, step.units});
+    for (const int k : step.machines) none.machines[k].bar({step.units, step.units}, false);
+  }
+  return none;
+}
+
+void take_out(const Claim& claim, Node& node, const ProofStep& step) {
+  std::vector<std::vector<int>> barred(node.machines.size());
+  for (std::size_t j = 0; j < step.tasks.size(); ++j) {
+    barred[step.machines[j]].push_back(step.tasks[j]);
+    node.empty |= node.owner[step.tasks[j]] == step.machines[j];
+  }
+  for (std::size_t k = 0; k < barred.size(); ++k) {
+    std::ranges::sort(barred[k]);
+    std::erase_if(node.machines[k].open, [&](int i) { return std::ranges::binary_search(barred[k], i); });
+  }
+  for (const auto& [machine, low, high] : step.barred_units)
+    node.machines[machine].bar({low, high}, claim.divisible);
+}
+
+/// Walks the tree in the order of its steps. The prices of many nodes are then verified side by side.
+class TreeWalk {
+ public:
+  TreeWalk(const Claim& claim, const std::vector<ProofStep>& steps, double effort,
+           const std::function<bool()>& stop)
+      : claim_(claim), steps_(steps), effort_(effort), stop_(stop), open_{Node(claim)} {}
+
+  Fault run(const std::function<void(double)>& progress) {
+    for (std::size_t number = 0; number < steps_.size(); ++number) {
+      if (Fault fault = take(number)) return fault;
+      if (number + 1 < steps_.size() && batch_.size() < kBatchNodes && batch_size_ < kBatchSize) continue;
+      if (Fault fault = verify_batch()) return fault;
+      if (progress) progress(static_cast<double>(number + 1) / static_cast<double>(steps_.size()));
+    }
+    return std::nullopt;
   }
 
  private:
-  /// Times are multiplied by the units, which keeps whole numbers whole.
-  plain::Knapsack knapsack(Real units) {
-    const Real scale = uses_units_ ? units : 1;
-    std::vector<plain::Item> items;
-    items.reserve(instance_.tasks());
-    for (int i = 0; i < instance_.tasks(); ++i) {
-      items.push_back({certificate_.task_prices[i], instance_.a(i, index_) * scale + instance_.b(i, index_)});
+  Fault take(std::size_t number) {
+    const ProofStep& step = steps_[number];
+    Node node = std::move(open_.back());
+    open_.pop_back();
+    held_ -= std::min(held_, node.size());
+    node.propagate(claim_);
+    if (stop_()) return undecided();
+    if (step.rule == Rule::empty && !node.empty)
+      return rejection(fmt::format("step {}: its node is not plainly empty", number));
+    if ((step.rule == Rule::prices || step.rule == Rule::fix) && !node.empty) {
+      batch_.emplace_back(number, node);
+      batch_size_ += node.size();
     }
-    steps_ -= 20 + 5.0 * instance_.tasks();
-    return {std::move(items), target_ * scale};
+    if (step.rule == Rule::empty || step.rule == Rule::prices) return std::nullopt;
+    if (step.rule == Rule::fix) {
+      take_out(claim_, node, step);
+    } else if (node.empty || symmetric(claim_, node, step)) {
+      hold(node.empty ? node : branch(claim_, node, step));
+    } else {
+      return rejection(fmt::format("step {}: its machines or its tasks cannot swap places", number));
+    }
+    hold(std::move(node));
+    return held_ > kMostHeld ? Fault(rejection("its open branches take more than a gigabyte")) : std::nullopt;
   }
 
-  /// With a fixed rate on a u + b <= T u, the knapsack's bound is convex in u. So is that less μ u, and
-  /// then the ends of a range bound all of it. Likewise in 1 / u, with a rate on a + b / u <= T, except
-  /// that the chord less μ u may peak inside.
-  Real convex_bound(const Range& range, Real rate) const {
-    const auto relaxed = [&](Real multiplier, Real x, Real y) {
-      Real total = multiplier * target_ * x;
-      for (int i = 0; i < instance_.tasks(); ++i) {
-        if (instance_.a(i, index_) + instance_.b(i, index_) / range.high > target_) continue;
-        total += std::max<Real>(0, certificate_.task_prices[i] - multiplier * (instance_.a(i, index_) * x +
-                                                                               instance_.b(i, index_) * y));
-      }
-      return total;
-    };
-    const Real price = certificate_.unit_price;
-    const Real by_units = std::max(relaxed(rate, range.low, 1) - price * range.low,
-                                   relaxed(rate, range.high, 1) - price * range.high);
-    if (range.low == 0) return by_units;
-    const Real at_high = relaxed(rate * range.high, 1, 1 / range.high);
-    const Real slope = std::max<Real>(0, at_high - relaxed(rate * range.high, 1, 1 / range.low)) /
-                       (1 / range.low - 1 / range.high);
-    const Real peak = std::clamp(std::sqrt(slope / price), range.low, range.high);
-    return std::min(by_units, at_high - slope * (1 / peak - 1 / range.high) - price * peak);
+  void hold(Node node) {
+    held_ += node.size();
+    open_.push_back(std::move(node));
   }
 
-  Range bounded(Range range, Real slack) {
-    const Real price = certificate_.unit_price;
-    const plain::Knapsack top = knapsack(range.high);
-    lower_ = std::max(lower_, top.greedy() - price * range.high);
-    // K rises with u, so the top of the range bounds it all.
-    Real relaxed = top.fractional() - price * range.low;
-    if (uses_units_ && range.high > range.low * (1 + 1e-6L))
-      relaxed = std::min(relaxed, convex_bound(range, top.rate()));
-    const Real before = std::exchange(range.upper, std::min(range.upper, relaxed));
-    // The 0/1 knapsack is dear, and only pays on a narrow range that the fractional one no longer improves.
-    const bool narrow = price * (range.high - range.low) <= std::min(mean_price_ / 16, relaxed - lower_);
-    const bool stuck = before - range.upper < (range.upper - lower_) / 4;
-    if (!narrow || !stuck || range.upper <= lower_ + slack) return range;
-    const Real floor = lower_ + price * range.low;
-    const Real best = top.best(floor, slack, steps_);
-    if (steps_ < 0) return range;
-    if (best > floor) lower_ = std::max(lower_, best - price * range.high);
-    range.upper = std::min(range.upper, best + slack - price * range.low);
-    return range;
+  Fault verify_batch() {
+    std::vector<Verification> verdicts(batch_.size());
+    tbb::this_task_arena::isolate([&] {
+      tbb::task_group_context context(tbb::task_group_context::isolated);
+      tbb::parallel_for(
+          std::size_t{0}, batch_.size(),
+          [&](std::size_t j) {
+            verdicts[j] =
+                plain::verify_prices(claim_, batch_[j].second, steps_[batch_[j].first], effort_, stop_);
+          },
+          context);
+    });
+    for (std::size_t j = 0; j < batch_.size(); ++j) {
+      if (verdicts[j] == Verification::rejected)
+        return rejection(fmt::format("step {}: at its prices the machines can pay for what it rules out",
+                                     batch_[j].first));
+    }
+    batch_.clear();
+    batch_size_ = 0;
+    return std::ranges::count(verdicts, Verification::verified) == std::ssize(verdicts) ? std::nullopt
+                                                                                        : undecided();
   }
 
-  const Instance& instance_;
-  const Certificate& certificate_;
-  int index_;
-  double& steps_;
-  Real target_;
-  Real mean_price_;
-  Real lower_;
-  bool uses_units_ = false;
-  std::priority_queue<Range> ranges_;
+  const Claim& claim_;
+  const std::vector<ProofStep>& steps_;
+  double effort_;
+  const std::function<bool()>& stop_;
+  std::vector<Node> open_;  ///< The next is last.
+  std::size_t held_ = 0;
+  std::vector<std::pair<std::size_t, Node>> batch_;
+  std::size_t batch_size_ = 0;
 };
 
-std::string malformation(const Instance& instance, const Certificate& certificate) {
-  if (std::ssize(certificate.task_prices) != instance.tasks()) {
-    return fmt::format("it has {} task prices, but the instance has {} tasks", certificate.task_prices.size(),
-                       instance.tasks());
+/// The greatest common divisor of all times, or 0 unless they are whole.
+double quantum_of(const Instance& instance) {
+  long long divisor = 0;
+  for (const auto& times : {std::span<const double>(instance.a()), std::span<const double>(instance.b())}) {
+    for (const double time : times) {
+      if (time > 0x1p50 || time != std::floor(time)) return 0;
+      if (divisor != 1) divisor = std::gcd(divisor, static_cast<long long>(time));
+    }
   }
-  const auto valid = [](double value) { return value >= 0 && std::isfinite(value); };
-  const bool all_valid = valid(certificate.target) && valid(certificate.unit_price) &&
-                         std::all_of(certificate.task_prices.begin(), certificate.task_prices.end(), valid);
-  return all_valid ? "" : "its target and prices must be finite and not negative";
+  return static_cast<double>(divisor);
+}
+
+/// A machine with u whole units ends at a multiple of q / u, for the quantum q. Whether every such time above
+/// the target is at least the bound. Each quotient is rounded down unless it is exact.
+bool no_makespan_between(const Instance& instance, bool divisible, double target, double bound) {
+  constexpr std::int64_t kMostCounts = 1'000'000;
+  const bool uses_units = std::ranges::any_of(instance.b(), [](double b) { return b > 0; });
+  const std::int64_t counts = uses_units ? instance.units() - instance.machines() + 1 : 1;
+  const double quantum = quantum_of(instance);
+  if (quantum == 0 || (divisible && uses_units) || counts > kMostCounts ||
+      target * static_cast<double>(counts) > 0x1p50)
+    return false;
+  for (std::int64_t count = 1; count <= counts; ++count) {
+    const auto u = static_cast<double>(count);
+    const double next = (std::floor(target * u / quantum * (1 - 2 * kEpsilon)) + 1) * quantum;
+    if (next / u * (std::fmod(next, u) == 0 ? 1 : 1 - 2 * kEpsilon) < bound) return false;
+  }
+  return true;
+}
+
+Fault root_fault(const Instance& instance, const Certificate& certificate, double steps,
+                 const std::function<bool()>& stop) {
+  const ProofStep step{
+      .rule = Rule::prices, .task_prices = certificate.task_prices, .unit_price = certificate.unit_price};
+  if (std::string fault = malformation(instance, certificate.divisible, step); !fault.empty())
+    return rejection(std::move(fault));
+  if (certificate.target == 0) return std::nullopt;
+  const Claim claim(instance, certificate.divisible, certificate.target);
+  Node node(claim);
+  node.propagate(claim);
+  const Verification verdict =
+      node.empty ? Verification::verified : plain::verify_prices(claim, node, step, steps, stop);
+  if (verdict != Verification::rejected)
+    return verdict == Verification::verified ? std::nullopt : undecided();
+  return rejection(fmt::format(
+      "at its prices the machines can pay for every task by {}, so it proves nothing about this instance",
+      certificate.target));
 }
 
 }  // namespace
 
 CertificateFinding verify_certificate(const Instance& instance, const Certificate& certificate, double steps,
-                                      const std::function<bool()>& stop) {
-  if (std::string fault = malformation(instance, certificate); !fault.empty())
-    return {Verification::rejected, std::move(fault)};
-  if (certificate.target == 0) return {Verification::verified, "it claims only that no makespan is below 0"};
-  const Real total_price =
-      std::accumulate(certificate.task_prices.begin(), certificate.task_prices.end(), Real{0});
-  const Real unit_cost = certificate.unit_price * static_cast<Real>(instance.units());
-  const Real rounding =
-      (total_price + unit_cost) * (instance.tasks() + 16) * instance.machines() * rounding_unit();
-  std::vector<Machine> machines;
-  machines.reserve(instance.machines());
-  for (int k = 0; k < instance.machines(); ++k)
-    machines.emplace_back(instance, certificate, k, total_price, steps);
-  const char* variant = certificate.divisible ? "divisible" : "whole";
-  for (; steps >= 0 && !stop(); steps -= instance.machines()) {
-    Real least_surplus = total_price - unit_cost - rounding;
-    Real most_surplus = total_price - unit_cost;
-    Machine* vaguest = machines.data();
-    for (Machine& machine : machines) {
-      least_surplus -= machine.upper();
-      most_surplus -= machine.lower();
-      if (machine.upper() - machine.lower() > vaguest->upper() - vaguest->lower()) vaguest = &machine;
-    }
-    if (least_surplus > 0)
-      return {Verification::verified,
-              fmt::format("no schedule with {} units ends by {}", variant, certificate.target)};
-    if (most_surplus <= 0) {
-      return {Verification::rejected, fmt::format("at its prices the machines can pay for every task by {}, "
-                                                  "so it proves nothing about this instance",
-                                                  certificate.target)};
-    }
-    vaguest->refine(most_surplus / (2 * instance.machines()));
+                                      const std::function<bool()>& stop,
+                                      const std::function<void(double)>& progress) {
+  for (const double value : {certificate.target, certificate.tree_target, certificate.bound}) {
+    if (!(value >= 0 && value <= kLargestTarget))
+      return rejection("its targets and its bound must lie from 0 to 1e120");
   }
-  return {Verification::undecided,
-          "its knapsacks could not be decided within the budget; raise --effort or --time-limit"};
+  if (certificate.steps.empty() && certificate.tree_target > 0)
+    return rejection("its tree has a target, but no steps");
+  const double target = std::max(certificate.target, certificate.tree_target);
+  const double bound = std::max(target, certificate.bound);
+  if (bound > target && (target == 0 || !no_makespan_between(instance, certificate.divisible, target, bound)))
+    return rejection(fmt::format("a makespan may lie between its target {} and its bound {}", target, bound));
+  const Claim claim(instance, certificate.divisible, certificate.tree_target);
+  Fault fault = misshapen(instance, certificate);
+  if (!fault) fault = root_fault(instance, certificate, steps, stop);
+  if (!fault && !certificate.steps.empty())
+    fault = TreeWalk(claim, certificate.steps, steps, stop).run(progress);
+  if (fault) return *fault;
+  if (target == 0) return {Verification::verified, "it claims only that no makespan is below 0"};
+  return {Verification::verified,
+          fmt::format("no schedule with {} units ends {} {}", certificate.divisible ? "divisible" : "whole",
+                      bound > target ? "before" : "by", bound),
+          bound};
 }
 
 }  // namespace evenspan

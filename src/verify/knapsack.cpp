@@ -8,88 +8,96 @@ namespace evenspan::plain {
 namespace {
 
 constexpr std::size_t kMostStates = 4'000'000;
+constexpr double kExactlyWhole = 1e15;
 
 /// Whole weights cannot fill more of the capacity than a multiple of their common divisor.
-Real usable_capacity(const std::vector<Item>& items, Real capacity) {
+double usable_capacity(const std::vector<Item>& items, double capacity) {
+  if (!(capacity < kExactlyWhole)) return capacity;
   long long divisor = 0;
   for (const Item& item : items) {
-    if (item.weight > 1e15L || item.weight != std::floor(item.weight)) return capacity;
-    if (divisor != 1) divisor = std::gcd(divisor, static_cast<long long>(item.weight));
+    const auto whole = static_cast<long long>(item.weight);
+    if (static_cast<double>(whole) != item.weight) return capacity;
+    if (divisor != 1) divisor = std::gcd(divisor, whole);
   }
-  return divisor > 0 && capacity < 1e15L ? std::floor(capacity / divisor) * divisor : capacity;
+  const auto room = static_cast<long long>(capacity);
+  return divisor > 0 ? static_cast<double>(room - room % divisor) : capacity;
 }
 
 }  // namespace
 
-Knapsack::Knapsack(std::vector<Item> items, Real capacity) : items_(std::move(items)) {
-  std::erase_if(items_, [&](const Item& item) { return item.profit <= 0 || item.weight > capacity; });
+Knapsack::Knapsack(std::vector<Item> items, double capacity) : items_(std::move(items)) {
+  std::erase_if(items_, [&](const Item& item) { return item.weight > capacity; });
   capacity_ = usable_capacity(items_, capacity);
-  std::vector<std::pair<Real, Item>> rated;
+  std::vector<std::pair<double, Item>> rated;
   rated.reserve(items_.size());
-  for (const Item& item : items_)
-    rated.emplace_back(item.weight > 0 ? item.profit / item.weight : HUGE_VALL, item);
-  std::sort(rated.begin(), rated.end(), [](const auto& x, const auto& y) { return x.first > y.first; });
-  Real room = capacity_;
-  for (std::size_t j = 0; j < rated.size(); ++j) {
-    const Item& item = items_[j] = rated[j].second;
+  for (const Item& item : items_) {
+    if (item.profit > 0) rated.emplace_back(item.weight > 0 ? item.profit / item.weight : kEndless, item);
+  }
+  std::ranges::sort(rated, [](const auto& x, const auto& y) { return x.first > y.first; });
+  items_.clear();
+  double room = capacity_;
+  for (const auto& [rate, item] : rated) {
+    items_.push_back(item);
     if (item.weight <= room) {
       room -= item.weight;
       greedy_ += item.profit;
     } else if (rate_ == 0) {
-      rate_ = rated[j].first;
+      rate_ = rate;
     }
   }
   // Weak duality: valid for any rate of 0 or more, however the order above was rounded.
   fractional_ = rate_ * capacity_;
-  for (const Item& item : items_) fractional_ += std::max<Real>(0, item.profit - rate_ * item.weight);
+  for (const Item& item : items_) fractional_ += std::max(0.0, item.profit - rate_ * item.weight);
+  // A state below is the result of at most 2 count operations on sums of at most three times this bound.
+  margin_ = 4 * static_cast<double>(items_.size() + 8) * kEpsilon * fractional_;
 }
 
-Real Knapsack::best(Real floor, Real slack, double& steps) const {
-  Real best = std::max(floor, greedy_);
-  // Going against the sign of an item's gain lowers the fractional bound by that gain, which settles most.
-  std::vector<Item> open;
-  Item settled{0, 0};
+// Starts from the items that gain, and tries every set of changes to them, the cheapest first. A state is
+// worth at most its profit plus rate times its room, and any further change takes at least the next one's
+// loss off that.
+Knapsack::Best Knapsack::best(double floor, double slack, double& steps) const {
+  double best = std::max(floor, greedy_);
+  std::vector<std::pair<double, Item>> changes;
+  Item start{0, 0};
+  double removable = 0;
   for (const Item& item : items_) {
-    const Real gain = item.profit - rate_ * item.weight;
-    if (fractional_ - std::abs(gain) > best + slack) {
-      open.push_back(item);
-    } else if (gain > 0) {
-      settled = {settled.profit + item.profit, settled.weight + item.weight};
-    }
+    const double gain = item.profit - rate_ * item.weight;
+    const bool in = gain > 0 && start.weight + item.weight <= capacity_;
+    if (in) start = {start.profit + item.profit, start.weight + item.weight};
+    const double loss = in ? gain : -gain;
+    if (fractional_ - loss <= best + slack) continue;
+    changes.emplace_back(loss, in ? Item{-item.profit, -item.weight} : item);
+    removable += in ? item.weight : 0;
   }
-  std::vector<Item> before(1, {0, 0});  // The sums of the first j open items.
-  for (const Item& item : open)
-    before.push_back({before.back().profit + item.profit, before.back().weight + item.weight});
-
-  // The undominated packings of the items so far, by rising weight.
-  std::vector<Item> states(settled.weight <= capacity_ ? 1 : 0, settled);
+  std::ranges::sort(changes, [](const auto& x, const auto& y) { return x.first < y.first; });
+  best = std::max(best, start.profit);
+  std::vector<Item> states{start};  // Undominated, by rising weight.
+  std::vector<Item> changed;
   std::vector<Item> merged;
-  for (std::size_t j = 0; j < open.size() && steps >= 0; ++j) {
-    merged = states;
-    for (const Item& state : states) {
-      if (state.weight + open[j].weight <= capacity_)
-        merged.push_back({state.profit + open[j].profit, state.weight + open[j].weight});
-    }
-    std::inplace_merge(merged.begin(), merged.begin() + std::ssize(states), merged.end(),
-                       [](const Item& x, const Item& y) { return x.weight < y.weight; });
+  for (const auto& [loss, change] : changes) {
+    // An item that gains but had no room, by rounding, has a loss below 0. Nothing is dropped before it is
+    // tried.
+    std::erase_if(states, [&, least = loss](const Item& state) {
+      return least >= 0 && state.profit + rate_ * (capacity_ - state.weight) - least <= best + slack;
+    });
+    if (states.empty()) break;
+    steps -= 2 * static_cast<double>(states.size());
+    if (steps < 0 || states.size() > kMostStates) return {best, fractional()};
+    changed = states;
+    for (Item& state : changed) state = {state.profit + change.profit, state.weight + change.weight};
+    merged.resize(2 * states.size());
+    std::ranges::merge(states, changed, merged.begin(), {}, &Item::weight, &Item::weight);
+    removable += std::min(0.0, change.weight);
     states.clear();
-    Real highest = -1;
-    std::size_t end = open.size();
     for (const Item& state : merged) {
-      if (state.profit <= highest) continue;
-      highest = state.profit;
-      // Fill up with the items after j in order: whole ones give a packing, and a part of the next a bound.
-      const Real room = capacity_ - state.weight + before[j + 1].weight;
-      while (end > j + 1 && before[end].weight > room) --end;
-      const Real whole = state.profit + before[end].profit - before[j + 1].profit;
-      best = std::max(best, whole);
-      const Real part =
-          end < open.size() ? (room - before[end].weight) * open[end].profit / open[end].weight : 0;
-      if (whole + part > best + slack) states.push_back(state);
+      if (state.weight - removable > capacity_ * (1 + 4 * static_cast<double>(items_.size()) * kEpsilon))
+        break;
+      if (!states.empty() && state.profit <= states.back().profit) continue;
+      states.push_back(state);
+      if (state.weight <= capacity_) best = std::max(best, state.profit);
     }
-    steps = states.size() > kMostStates ? -1 : steps - static_cast<double>(merged.size());
   }
-  return open.empty() && !states.empty() ? std::max(best, settled.profit) : best;
+  return {best, best + slack + margin_};
 }
 
 }  // namespace evenspan::plain

@@ -1,39 +1,51 @@
-// The checker's own knapsacks, in extended precision, written to be read rather than to be fast.
+// The checker's own 0/1 knapsack, written to be read rather than to be fast.
 #pragma once
 
+#include <limits>
 #include <vector>
 
 namespace evenspan::plain {
 
-using Real = long double;
+static_assert(std::numeric_limits<double>::is_iec559);
+
+/// No operation on doubles is off by more than half of this, relative to its result.
+inline constexpr double kEpsilon = 0x1p-52;
+inline constexpr double kEndless = std::numeric_limits<double>::infinity();
 
 struct Item {
-  Real profit;
-  Real weight;
+  double profit;
+  double weight;
 };
 
+/// The capacity must allow for an error of 2 count ε in the weight of a packing. The upper bounds allow for
+/// their own rounding errors, but for one of 4 ε times all profits.
 class Knapsack {
  public:
-  /// Drops the items that have no profit or cannot fit.
-  Knapsack(std::vector<Item> items, Real capacity);
+  Knapsack(std::vector<Item> items, double capacity);
 
   /// The profit per weight of the first item that does not fit in the greedy order, or 0.
-  Real rate() const { return rate_; }
-  /// The profit of a real packing.
-  Real greedy() const { return greedy_; }
-  /// No packing is worth more.
-  Real fractional() const { return fractional_; }
+  double rate() const { return rate_; }
+  /// About the profit of a real packing.
+  double greedy() const { return greedy_; }
+  /// No packing is worth more. Going against the sign of an item's gain, profit - rate weight, costs that
+  /// gain.
+  double fractional() const { return fractional_ + margin_; }
 
-  /// The best packing's profit if that passes `floor` by more than `slack`; to within `slack` anyway.
-  /// Counts `steps` down, and the result means nothing once they are below 0.
-  Real best(Real floor, Real slack, double& steps) const;
+  struct Best {
+    double found;  ///< About the profit of a real packing, unless it is the floor.
+    double upper;
+  };
+  /// Packings worth less than the floor, or than the best plus the slack, are not told apart. It counts
+  /// `steps` down, and stops with the fractional bound once they are below 0.
+  Best best(double floor, double slack, double& steps) const;
 
  private:
-  std::vector<Item> items_;  ///< By falling profit per weight.
-  Real capacity_;
-  Real rate_ = 0;
-  Real greedy_ = 0;
-  Real fractional_ = 0;
+  std::vector<Item> items_;
+  double capacity_;
+  double rate_ = 0;
+  double greedy_ = 0;
+  double fractional_ = 0;
+  double margin_ = 0;
 };
 
 }  // namespace evenspan::plain

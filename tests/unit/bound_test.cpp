@@ -121,7 +121,7 @@ TEST(Bounds, TheGridsOptimaAreProvedAndCertified) {
 TEST(Bounds, AFullTreeEndsInAValidResult) {
   const Instance instance = generate({.tasks = 40, .machines = 5, .family = "task-correlated"});
   const SolveOptions options{.effort = 0.3};
-  Session cramped(instance, options, 100);
+  Session cramped(instance, options, {.tree_memory = 100});
   cramped.search_and_prove();
   EXPECT_LE(cramped.bounds().lower.value(), solve(instance, options).makespan * kUlps);
   EXPECT_NEAR(brute::makespan(instance, cramped.best().assignment, cramped.best().units),
@@ -147,7 +147,7 @@ TEST(Prover, LeavesNoWideRoundWaitingForOneTask) {
   const Problem problem(instance, false);
   const Deadline never;
   const Proof start = continuous_bound(instance, kBoundTolerance).proof;
-  Prover prover(problem, start, start.prices);
+  Prover prover(problem, start, start.prices, 1);
   Solution best;
   std::size_t most_tasks = 0;
   for (int round = 0; round < 1000 && most_tasks < 2; ++round) {
@@ -241,7 +241,9 @@ TEST(Knapsacks, BothSolversMatchATable) {
       for (int c = capacity; c >= own; --c) table[c] = std::max(table[c], table[c - own] + profit[j]);
     }
     double steps = 1e9;
-    ASSERT_NEAR(plain::Knapsack(items, capacity).best(0, 0, steps), table.back(), 1e-8) << trial;
+    const auto [found, upper] = plain::Knapsack(items, capacity).best(0, 0, steps);
+    ASSERT_NEAR(found, table.back(), 1e-8) << trial;
+    ASSERT_NEAR(upper, table.back(), 1e-7) << trial;
     for (const auto& [quantum, states] : {std::pair{0.0, 1'000'000}, {1.0, 4000}, {0.0, 3}}) {
       std::vector<int> chosen;
       const Packing packing = solver.pack({profit.data(), weight.data(), ratio.data(), count, 1.0 * capacity},

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 #include "bound/relaxation.hpp"
@@ -19,7 +20,8 @@ struct Listed {
   double makespan;
 };
 
-/// Up to 5 tasks on 2 or 3 machines with few units, and many ties. Every third has identical machines.
+/// Up to 5 tasks on 2 or 3 machines with few units, and many ties. Every third has identical machines, and
+/// every fourth two equal tasks.
 Instance tiny_instance(unsigned seed) {
   std::mt19937 bits(seed);
   InstanceData data{3 + static_cast<int>(bits() % 3), 2 + static_cast<int>(bits() % 2)};
@@ -27,6 +29,10 @@ Instance tiny_instance(unsigned seed) {
     const bool same = seed % 3 == 0 && j % data.machines > 0;
     data.a.push_back(same ? data.a.back() : 2.0 * static_cast<double>(bits() % 5));
     data.b.push_back(same ? data.b.back() : seed % 5 == 0 ? 0 : 2.0 * static_cast<double>(bits() % 9));
+  }
+  for (int k = 0; k < data.machines && seed % 4 == 0; ++k) {
+    data.a[data.machines + k] = data.a[k];
+    data.b[data.machines + k] = data.b[k];
   }
   const int units = data.machines + static_cast<int>(bits() % 5);
   return {std::move(data), units};
@@ -60,7 +66,8 @@ std::vector<Listed> all_schedules(const Instance& instance) {
 
 bool holds(const Domain& domain, const Listed& schedule) {
   for (std::size_t k = 0; k < schedule.units.size(); ++k) {
-    if (schedule.units[k] < domain.machines[k].low || schedule.units[k] > domain.machines[k].high)
+    if (std::ranges::count(domain.machines[k].holes, schedule.units[k]) > 0 ||
+        schedule.units[k] < domain.machines[k].low || schedule.units[k] > domain.machines[k].high)
       return false;
   }
   for (int i = 0; i < std::ssize(schedule.assignment); ++i) {
@@ -71,25 +78,29 @@ bool holds(const Domain& domain, const Listed& schedule) {
   return true;
 }
 
-/// Whether the child holds the schedule, or one as short in which identical machines have swapped their units
-/// and the tasks that are open in the parent.
-bool holds_mirror(const Instance& instance, const Domain& parent, const Domain& child, const Listed& schedule,
-                  const std::vector<int>& twins) {
-  std::vector<int> image(twins.size());
+/// The machines' units and the tasks that are open in the parent, after the machines have swapped them.
+Listed swapped(const Domain& parent, Listed schedule, const std::vector<int>& image) {
+  const std::vector<double> units = schedule.units;
+  for (std::size_t k = 0; k < image.size(); ++k) schedule.units[image[k]] = units[k];
+  for (std::size_t i = 0; i < parent.owner.size(); ++i) {
+    if (parent.owner[i] == Domain::kOpen) schedule.assignment[i] = image[schedule.assignment[i]];
+  }
+  return schedule;
+}
+
+/// Whether the child holds the schedule, or one as short in which machines and two tasks have swapped places.
+bool holds_mirror(const Instance& instance, const Domain& parent, const Domain& child,
+                  const Listed& schedule) {
+  std::vector<int> image(instance.machines());
   std::iota(image.begin(), image.end(), 0);
   do {
-    Listed mirror = schedule;
-    bool alike = true;
-    for (std::size_t k = 0; k < image.size(); ++k) {
-      alike &= twins[image[k]] == twins[k];
-      mirror.units[image[k]] = schedule.units[k];
+    for (int pair = 0; pair < instance.tasks() * instance.tasks(); ++pair) {
+      Listed mirror = swapped(parent, schedule, image);
+      std::swap(mirror.assignment[pair / instance.tasks()], mirror.assignment[pair % instance.tasks()]);
+      if (holds(child, mirror) &&
+          brute::makespan(instance, mirror.assignment, mirror.units) <= schedule.makespan * kUlps)
+        return true;
     }
-    for (int i = 0; i < instance.tasks(); ++i) {
-      if (parent.owner[i] == Domain::kOpen) mirror.assignment[i] = image[schedule.assignment[i]];
-    }
-    if (alike && holds(child, mirror) &&
-        brute::makespan(instance, mirror.assignment, mirror.units) <= schedule.makespan * kUlps)
-      return true;
   } while (std::ranges::next_permutation(image).found);
   return false;
 }
@@ -147,6 +158,7 @@ TEST(ReducedCostFixing, KeepsEveryScheduleThatMeetsTheTarget) {
     ASSERT_NE(dual.refute(own.target, 20, 100, own.budget), Verdict::refuted) << seed;
     Domain reduced = domain;
     ASSERT_TRUE(dual.fix_by_reduced_cost(own.target, reduced, own.budget)) << seed;
+    ASSERT_TRUE(reduced.propagate(own.problem, own.target)) << seed;
     for (const Listed& schedule : own.schedules) ASSERT_TRUE(holds(reduced, schedule)) << seed;
     narrowed += reduced.arcs() < domain.arcs() ? 1 : 0;
   }
@@ -154,29 +166,33 @@ TEST(ReducedCostFixing, KeepsEveryScheduleThatMeetsTheTarget) {
 }
 
 TEST(Branching, GivesChildrenThatCoverTheirParentAndAreSmaller) {
-  int on_units = 0;
-  int on_tasks = 0;
-  for (unsigned seed = 0; seed < 1500; ++seed) {
+  std::map<Branch::Rule, int> rules;
+  int with_equal_tasks = 0;
+  for (unsigned seed = 0; seed < 6000; ++seed) {
     Case own(seed);
-    const std::vector<int> twins = identical_machines(own.problem);
     Domain domain = Domain::whole(own.problem);
     for (unsigned depth = 0; own.target > 0 && domain.propagate(own.problem, own.target) && domain.arcs() > 0;
          ++depth) {
       ASSERT_LT(depth, 40) << seed;
       LagrangianDual dual(own.problem, &domain, own.start());
       dual.refute(own.target, 10, 100, own.budget);
-      const auto children = branch(own.problem, domain, dual, FractionalSchedule(own.problem, dual), twins);
+      const WarmStart found = dual.warm_start();
+      const Branch branch = choose_branch(own.problem, domain, found, FractionalSchedule(own.problem, found));
+      std::array children{branch.one(own.problem, domain), branch.none(domain)};
       for (const Listed& schedule : own.schedules) {
         const auto keeps = [&](const Domain& child) {
-          return holds_mirror(own.problem.instance, domain, child, schedule, twins);
+          return holds_mirror(own.problem.instance, domain, child, schedule);
         };
         ASSERT_TRUE(!holds(domain, schedule) || std::ranges::any_of(children, keeps)) << seed;
       }
-      ++(children[0].owner == children[1].owner ? on_units : on_tasks);
-      domain = Domain(children[(seed >> depth) % 2]);
+      ++rules[branch.rule];
+      with_equal_tasks += branch.tasks.size() > 1 ? 1 : 0;
+      domain = std::move(children[(seed >> depth) % 2]);
     }
   }
-  EXPECT_GT(std::min(on_units, on_tasks), 100);
+  for (const Branch::Rule rule : {Branch::Rule::task, Branch::Rule::more, Branch::Rule::exactly})
+    EXPECT_GT(rules[rule], 100);
+  EXPECT_GT(with_equal_tasks, 100);
 }
 
 TEST(Targets, AreRoundedPastNoMakespan) {

@@ -34,8 +34,8 @@ def solve(
 ) -> Result:
     """Finds one schedule, with its bounds and gap. The options are the flags of `evenspan solve`.
 
-    start is a Result, a pair (assignment, units) or an assignment; the result is never worse. certify spends a
-    little more work on the certificate. callback sees each improvement, and returning False stops the run.
+    start is a Result, a pair (assignment, units) or an assignment; the result is never worse. certify makes the
+    certificate prove the whole bound. callback sees each improvement, and returning False stops the run.
     """
 
     def go_on(seconds: float, makespan: float, proved: float | None) -> bool:

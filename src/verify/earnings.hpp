@@ -1,0 +1,74 @@
+// Closes in on one machine's max over u of K(u) - μ u, from above and from below. K counts only open tasks.
+#pragma once
+
+#include <vector>
+
+#include "verify/knapsack.hpp"
+#include "verify/node.hpp"
+
+namespace evenspan::plain {
+
+/// Prices, and the steps that may still be spent on them.
+struct Market {
+  const Claim& claim;
+  std::vector<double> task_prices;
+  double unit_price;
+  double mean_price;
+  double steps;
+};
+
+class Earnings {
+ public:
+  Earnings(Market& market, const Machine& machine, int index);
+
+  /// Proved, but for a rounding error of 8 ε (Σ π + μ N).
+  double upper() const;
+  /// About what the machine can really earn. It only guides the work.
+  double lower() const { return lower_; }
+
+  /// Works on the range of units with the highest bound. `slack` is an error that may be left in it.
+  void refine(double slack);
+  /// Works on all ranges whose bound lies above the floor, until each is narrow and its knapsack solved.
+  void sharpen(double floor);
+
+  /// The same machine, if it must take or must leave one of its open tasks, or keep to these units.
+  Earnings taking(int task) const;
+  Earnings leaving(int task) const;
+  Earnings within(Span span) const;
+  /// The upper() of the first two, without making them.
+  double upper_taking(int task) const;
+  double upper_leaving(int task) const;
+
+ private:
+  struct Range {
+    Span units;
+    double upper;
+    double relaxed = kEndless;  ///< The fractional knapsack at its top, less the price of its bottom,
+    double rate = 0;            ///< and that knapsack's rate.
+    bool solved = false;
+  };
+
+  Item item(int task, double units) const;
+  double room(double units) const;
+  Knapsack knapsack(double units) const;
+  double convex_bound(Span units, double rate) const;
+  double doubt(const Range& range) const;
+  void relax(Range& range);
+  void solve(Range& range, double floor, double slack);
+  void split(std::size_t place);
+  double bound_taking(const Range& range, int task) const;
+  double bound_leaving(const Range& range, int task) const;
+  Earnings changed() const;
+
+  Market* market_;
+  int index_;
+  std::vector<int> tasks_;
+  double a_;
+  double b_;
+  double earned_ = 0;  ///< From the task that it must take.
+  bool uses_units_;
+  std::vector<Range> ranges_;
+  double lower_ = -kEndless;
+};
+
+}  // namespace evenspan::plain

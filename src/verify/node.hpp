@@ -1,0 +1,63 @@
+// The schedules that a node of a proof still holds, and what follows for them from the target alone.
+#pragma once
+
+#include <vector>
+
+#include "evenspan/instance.hpp"
+
+namespace evenspan::plain {
+
+/// What a proof is about.
+struct Claim {
+  Claim(const Instance& source, bool is_divisible, double ruled_out);
+
+  const Instance& instance;
+  bool divisible;
+  /// The target, stretched by 3 (n + 8) ε. That covers the rounding of every sum of times that is set against
+  /// it.
+  double target;
+};
+
+/// The units from `low` to `high`, both included.
+struct Span {
+  double low;
+  double high;
+
+  bool operator==(const Span&) const = default;
+};
+
+struct Machine {
+  std::vector<int> open;    ///< The tasks that it may take, and some other machine too; rising.
+  std::vector<Span> units;  ///< Rising.
+  double a = 0;             ///< The sums over the tasks that it must take,
+  double b = 0;
+  bool exact = true;  ///< and whether they are free of rounding.
+
+  bool may_take(int task) const;
+  /// Keeps only the units in the span.
+  void keep(Span span);
+  /// Takes the span out. Real units keep its ends.
+  void bar(Span span, bool divisible);
+};
+
+struct Node {
+  static constexpr int kOpen = -1;
+
+  explicit Node(const Claim& claim);
+
+  void assign(const Claim& claim, int task, int machine);
+  /// Drops units and pairs that cannot meet the target, and assigns each task that has one machine left.
+  void propagate(const Claim& claim);
+
+  /// Whether the two can swap their open tasks and their units.
+  bool same_machines(const Claim& claim, int one, int other) const;
+  /// Whether the two can swap their machines.
+  bool same_tasks(const Claim& claim, int one, int other) const;
+  std::size_t size() const;
+
+  std::vector<Machine> machines;
+  std::vector<int> owner;
+  bool empty = false;  ///< Whether it is known to hold no schedule that ends by the target.
+};
+
+}  // namespace evenspan::plain

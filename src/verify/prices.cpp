@@ -1,0 +1,140 @@
+#include "verify/prices.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "verify/earnings.hpp"
+
+namespace evenspan::plain {
+namespace {
+
+/// Any prices will do, so these are scaled to about 1 and the tiniest are dropped. Then nothing overflows.
+Market market_of(const Claim& claim, const ProofStep& step, double steps) {
+  constexpr double kTiniest = 1e-60;
+  const double highest = std::max(step.unit_price, std::ranges::max(step.task_prices));
+  const auto scaled = [&](double price) { return price > kTiniest * highest ? price / highest : 0; };
+  Market market{claim, step.task_prices, scaled(step.unit_price), 0, steps};
+  for (double& price : market.task_prices) market.mean_price += price = scaled(price);
+  market.mean_price /= claim.instance.tasks();
+  return market;
+}
+
+class Judge {
+ public:
+  Judge(const Claim& claim, const Node& node, const ProofStep& step, double steps,
+        const std::function<bool()>& stop)
+      : node_(node), market_(market_of(claim, step, steps)), stop_(stop) {
+    double prices = 0;
+    for (std::size_t i = 0; i < node.owner.size(); ++i)
+      prices += node.owner[i] == Node::kOpen ? market_.task_prices[i] : 0;
+    const double units = market_.unit_price * static_cast<double>(claim.instance.units());
+    // The errors of this sum, of each machine's bound, and of the sum of those.
+    const double errors = claim.instance.tasks() + 16.0 * claim.instance.machines();
+    income_ = prices - units - errors * kEpsilon * (prices + units);
+    machines_.reserve(node.machines.size());
+    for (int k = 0; k < std::ssize(node.machines); ++k) machines_.emplace_back(market_, node.machines[k], k);
+  }
+
+  Verification rules_out_node() { return decide(machines_); }
+
+  /// Each barred pair and span must lead to a node that the prices rule out.
+  Verification rules_out_barred(const ProofStep& step) {
+    if (const Verification whole = decide(machines_); whole != Verification::rejected) return whole;
+    sharpen();
+    for (std::size_t j = 0; j < step.tasks.size(); ++j) {
+      if (const Verification own = rules_out_pair(step.tasks[j], step.machines[j]);
+          own != Verification::verified)
+        return own;
+    }
+    for (const auto& [machine, low, high] : step.barred_units) {
+      Earnings kept = machines_[machine].within({low, high});
+      if (ruled_out([&, own = machine](int k) { return k == own ? kept.upper() : machines_[k].upper(); }))
+        continue;
+      std::vector<Earnings> machines = machines_;
+      machines[machine] = std::move(kept);
+      if (const Verification own = decide(machines); own != Verification::verified) return own;
+    }
+    return Verification::verified;
+  }
+
+ private:
+  /// A machine that can do nothing at all leaves no schedule, whatever the others earn.
+  template <class Upper>
+  bool ruled_out(const Upper& upper) const {
+    double surplus = income_;
+    for (int k = 0; k < std::ssize(machines_); ++k) {
+      const double own = upper(k);
+      if (own == -kEndless) return true;
+      surplus -= own;
+    }
+    return surplus > 0;
+  }
+
+  Verification decide(std::vector<Earnings>& machines) {
+    const auto count = static_cast<double>(machines.size());
+    std::vector<double> uppers(machines.size());
+    std::ranges::transform(machines, uppers.begin(), &Earnings::upper);
+    for (; market_.steps >= 0 && !stop_(); market_.steps -= count) {
+      if (ruled_out([&](int k) { return uppers[k]; })) return Verification::verified;
+      double most_surplus = income_;
+      std::size_t vaguest = 0;
+      for (std::size_t k = 0; k < machines.size(); ++k) {
+        most_surplus -= machines[k].lower();
+        if (uppers[k] - machines[k].lower() > uppers[vaguest] - machines[vaguest].lower()) vaguest = k;
+      }
+      if (most_surplus <= 0) return Verification::rejected;
+      machines[vaguest].refine(std::min(most_surplus, market_.mean_price) / (2 * count));
+      uppers[vaguest] = machines[vaguest].upper();
+    }
+    return Verification::undecided;
+  }
+
+  /// Brings the bounds close wherever they may decide a pair, once for all pairs.
+  void sharpen() {
+    double shortfall = -income_;
+    for (Earnings& machine : machines_) {
+      machine.sharpen(machine.lower());
+      shortfall += machine.upper();
+    }
+    for (Earnings& machine : machines_) machine.sharpen(machine.upper() - 1.001 * shortfall);
+  }
+
+  Verification rules_out_pair(int task, int machine) {
+    const auto open = [&](int k) { return node_.machines[k].may_take(task); };
+    if (node_.owner[task] == machine) return Verification::rejected;
+    if (!open(machine)) return Verification::verified;
+    if (task != left_task_) {
+      left_.resize(machines_.size());
+      for (int k = 0; k < std::ssize(machines_); ++k)
+        left_[k] = open(k) ? machines_[k].upper_leaving(task) : machines_[k].upper();
+      left_task_ = task;
+    }
+    if (ruled_out([&](int k) { return k == machine ? machines_[k].upper_taking(task) : left_[k]; }))
+      return Verification::verified;
+    std::vector<Earnings> machines;
+    machines.reserve(machines_.size());
+    for (int k = 0; k < std::ssize(machines_); ++k)
+      machines.push_back(k == machine ? machines_[k].taking(task)
+                         : open(k)    ? machines_[k].leaving(task)
+                                      : machines_[k]);
+    return decide(machines);
+  }
+
+  const Node& node_;
+  Market market_;
+  const std::function<bool()>& stop_;
+  double income_ = 0;
+  std::vector<Earnings> machines_;
+  int left_task_ = -1;
+  std::vector<double> left_;  ///< What each machine earns at most without that task.
+};
+
+}  // namespace
+
+Verification verify_prices(const Claim& claim, const Node& node, const ProofStep& step, double steps,
+                           const std::function<bool()>& stop) {
+  Judge judge(claim, node, step, steps, stop);
+  return step.rule == ProofStep::Rule::fix ? judge.rules_out_barred(step) : judge.rules_out_node();
+}
+
+}  // namespace evenspan::plain
