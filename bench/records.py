@@ -103,32 +103,6 @@ class Bench:
                 flush=True,
             )
 
-    def certificates(self) -> None:
-        instance, schedule, proof = (self.scratch / name for name in ("instance", "schedule", "proof"))
-        checks = []
-        for tasks, machines, number in [
-            (n, m, j) for n in range(30, 121, 30) for m in range(2, 11, 2) for j in range(30)
-        ]:
-            run(
-                "generate",
-                "--tasks",
-                tasks,
-                "--machines",
-                machines,
-                "--number",
-                number,
-                "--seed",
-                self.seed,
-                "--out",
-                instance,
-            )
-            run("solve", instance, "--out", schedule, "--certificate", proof)
-            checks.append(run("check", instance, schedule, "--certificate", proof, "--json"))
-        optimal = sum(one.json()["status"] == "optimal" for one in checks)
-        print(
-            f"Preset: {len(checks)} certificates verified, the slowest in {max(one.seconds for one in checks):.2f} s; {optimal} prove the optimum."
-        )
-
     def etc(self) -> None:
         header("Instance", "Makespan", "Against column_pricing", "Against best_published", "Gap", "Bound over lp_bound")
         for record in read_csv(self.data / "etc/records.csv"):
@@ -140,28 +114,11 @@ class Bench:
             bound = f"{result['lower_bound'] / float(record['lp_bound']) - 1:+.3%}" if record["lp_bound"] else "-"
             row(record["instance"], f"{result['makespan']:.9g}", *against, f"{result['gap']:.3%}", bound)
 
-    def fanjul(self) -> None:
-        excess, proved = {}, 0
-        for record in read_csv(self.data / "fanjul-ruiz/records.csv"):
-            result = self.solve(self.data / "fanjul-ruiz" / record["instance"], float(record["best_known"]), 10)
-            excess[record["instance"]] = result["makespan"] / float(record["best_known"]) - 1
-            proved += result["status"] == "optimal"
-            if excess[record["instance"]] < 0 and record["proved_optimal"] == "1":
-                print(f"{record['instance']}: {result['makespan']} beats a record that is flagged as optimal")
-        lost = [f"{name} ({value:+.3%})" for name, value in excess.items() if value > 0]
-        print(
-            f"Fanjul-Ruiz, 10 s: {proved} of {len(excess)} proved; best_known or better on {len(excess) - len(lost)},",
-            end=" ",
-        )
-        print(
-            f"better on {sum(value < 0 for value in excess.values())}; mean {statistics.mean(excess.values()):+.3%}. Lost: {', '.join(lost)}"
-        )
-
 
 def main() -> None:
-    parts = ["paper", "grid", "hard", "preset", "certificates", "etc", "fanjul"]
+    parts = ["paper", "grid", "hard", "preset", "etc"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="the folder that holds reference/, etc/ and fanjul-ruiz/")
+    parser.add_argument("data", type=Path, help="the folder that holds reference/ and etc/")
     parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--time-share", type=float, default=1, help="scale each instance's time limit")

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "evenspan/check.hpp"
+#include "evenspan/files.hpp"
 #include "evenspan/instance.hpp"
 #include "evenspan/solve.hpp"
 #include "evenspan/study.hpp"
-#include "evenspan/files.hpp"

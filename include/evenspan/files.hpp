@@ -11,7 +11,8 @@
 namespace evenspan {
 
 struct WriteOptions {
-  /// "json" or "csv"; by default as the path ends, else JSON. CSV keeps neither the units nor the measured ranges.
+  /// "json" or "csv"; by default as the path ends, else JSON. CSV keeps neither the units nor the measured
+  /// ranges.
   std::string format{};
 };
 
@@ -30,7 +31,8 @@ struct ExportResult {
 };
 
 /// Writes the whole variant as a mixed-integer linear program.
-ExportResult export_model(const Instance& instance, const std::string& path, const ExportOptions& options = {});
+ExportResult export_model(const Instance& instance, const std::string& path,
+                          const ExportOptions& options = {});
 
 struct FitOptions {
   /// Empty headings mean "task", "machine", "units" and "time" or "seconds".

@@ -6,15 +6,16 @@ namespace evenspan {
 namespace {
 
 struct DiveTuning {
-  double rounds = 50;      ///< Of pricing on each level.
-  double foresight = 12;   ///< See LagrangianDual::refute().
+  double rounds = 10;      ///< Of pricing on each level.
+  double foresight = 8;    ///< See LagrangianDual::refute().
   int choices = 3;         ///< That are tried on a level, before the dive backs up.
   int most_failures = 20;  ///< Then it is given up.
-  double whole = 0.99;     ///< Columns with so much weight are all fixed at once.
+  double whole = 0.7;      ///< Columns with so much weight are all fixed at once.
   double luck = 0.5;       ///< A column's appeal is its weight times a random factor from 1 to 1 + this,
   double size_appeal =
       1;  ///< times its tasks' mean price to this power: small tasks fill gaps best, and should go last.
-  Work per_pair = 10;  ///< Of setting up a level, for each pair still open.
+  double least_fixed_pairs = 1000;  ///< With fewer open, reduced-cost fixing saves less than it costs.
+  Work per_pair = 10;               ///< Of setting up a level, for each pair still open.
 };
 constexpr DiveTuning kTuning;
 
@@ -60,6 +61,7 @@ void Diver::fix(int machine, Column column, Domain& domain) const {
   MachineDomain& own = domain.machines[machine];
   std::vector<char> allowed(problem_.tasks);
   for (const int task : own.tasks) allowed[task] = static_cast<char>(domain.owner[task] == Domain::kOpen);
+  std::erase_if(column.tasks, [&](int task) { return domain.owner[task] == machine; });
   const std::size_t size = column.tasks.size();
   adapt_column(problem_, allowed, column);
   if (column.tasks.size() < size) return;  // Another column of the same choice took some.
@@ -87,14 +89,19 @@ Solution Diver::run(Budget& budget) {
     LagrangianDual dual(problem_, &domain, level.dual);
     Budget own(budget.deadline(), kInfinity);  // So that results do not hang on where a slice ends.
     const Verdict verdict = dual.refute(target_, kTuning.rounds, kTuning.foresight, own);
+    const bool narrows =
+        verdict != Verdict::refuted && static_cast<double>(domain.arcs()) > kTuning.least_fixed_pairs;
+    Domain reduced = domain;
+    const bool alive =
+        !narrows || (dual.fix_by_reduced_cost(target_, reduced, own) && reduced.propagate(problem_, target_));
     budget.spend(own.spent());
     if (verdict == Verdict::refuted && whole_ && levels_.size() == 1)
       hopeless_ = std::max(hopeless_, target_);
-    if (verdict == Verdict::refuted) continue;
+    if (verdict == Verdict::refuted || !alive) continue;
     --failures_;
     WarmStart found = dual.warm_start();
-    std::vector<Choice> choices = choices_of(domain, found);
-    levels_.push_back({std::move(domain), std::move(found), std::move(choices)});
+    std::vector<Choice> choices = reduced.arcs() > 0 ? choices_of(reduced, found) : std::vector<Choice>(1);
+    levels_.push_back({std::move(reduced), std::move(found), std::move(choices)});
   }
   return {};
 }

@@ -20,7 +20,8 @@ struct ProverTuning {
   double horizon = 30;
   Work tree_trial = 3e7;            ///< or if it has had less than this.
   Work long_tree = 2e8;             ///< After this, the root's prices get more work in any case.
-  double undived_nodes = 12;        ///< Most trees are done within so many, and need no dives.
+  double undived_nodes = 4;         ///< Most trees are done within so many, and need no dives.
+  double lost_tree = 1e-3;          ///< With less progress, its target is likely within reach.
   double lowest_dives = 0.5;        ///< The part of the dives that aim at the bound itself.
   double node_dives = 0.5;          ///< The part that start from an open node of the tree,
   std::size_t nodes_per_diver = 4;  ///< of so many.
@@ -37,6 +38,7 @@ struct ProverQuotas {
   double tree_off_course = 0.2;    ///< unless it will hardly close, and the search has gained
   int patience = 2;                ///< within this many rounds.
   double diving = 0.2;             ///< For dives, beside a tree.
+  double diving_instead = 0.7;     ///< And beside one that is lost.
   double most_slices = 6;          ///< For any task.
 };
 constexpr ProverQuotas kQuotas;
@@ -130,7 +132,9 @@ std::vector<Work> Prover::deal(int width, Work slice, bool tree_on_course) {
   walks_ = 0;
   dived_.clear();
   if (!tree_) return quotas;
-  const double diving = tree_counts_.nodes < kTuning.undived_nodes ? 0 : kQuotas.diving;
+  const double diving = tree_counts_.nodes < kTuning.undived_nodes ? 0
+                        : tree_->progress() < kTuning.lost_tree    ? kQuotas.diving_instead
+                                                                   : kQuotas.diving;
   const double divers = std::ceil(diving * width / kQuotas.most_slices);
   aim_divers(static_cast<std::size_t>(divers));
   const double part =

@@ -2,10 +2,10 @@
 #include <algorithm>
 
 #include "fuzz.hpp"
-#include "text/number.hpp"
 #include "model/family.hpp"
-#include "support/ranges.hpp"
 #include "study/plan.hpp"
+#include "support/ranges.hpp"
+#include "text/number.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
   looks_numeric(bytes);

@@ -1,6 +1,6 @@
 // The readers of schedules, in JSON and in CSV.
-#include "fuzz.hpp"
 #include "formats/schedule_file.hpp"
+#include "fuzz.hpp"
 #include "verify/schedule.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {

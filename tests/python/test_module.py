@@ -178,7 +178,9 @@ def test_the_three_fronts_use_the_same_names():
     for call in ("solve", "ladder", "check", "study", "report", "generate"):
         keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {"a", "b", "schedule", "folder"}
         of_instance = {"units"} if call in ("study", "generate") else {"units", "machines", "speeds"}
-        assert keywords - of_instance == members(call.title() + "Options") - {"units", "interrupted"}
+        assert keywords - of_instance == members(call.title() + "Options") - {"units", "interrupted"} - (
+            {"callback"} if call == "check" else set()
+        )
         flags = set(re.findall(r"--([a-z-]+)", program(call, "--help").stdout))
         assert {keyword.replace("_", "-") for keyword in keywords - not_flags} <= flags
 

@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <map>
 
 #include "bound/relaxation.hpp"
@@ -9,6 +10,7 @@
 #include "exact/branch_and_price.hpp"
 #include "formats/certificate_file.hpp"
 #include "solve/solve.hpp"
+#include "study/certify.hpp"
 
 namespace evenspan {
 namespace {
@@ -200,6 +202,22 @@ TEST(Proofs, NeedRealSymmetryAndEveryLeaf) {
   EXPECT_NE(
       note({{.rule = Rule::fix, .task_prices = {1, 1}, .barred_units = {{0, 0, 1}}}, {}}).find("can pay"),
       std::string::npos);
+}
+
+TEST(Proofs, ThatAStudyRejectsAreKeptWithTheirInstance) {
+  const std::filesystem::path folder = std::filesystem::path(testing::TempDir()) / "evenspan-rejected";
+  std::filesystem::remove_all(folder);
+  Plan plan;
+  plan.options.out = folder;
+  const Instance instance = tied_instance(1);
+  const Certificate forged{false, 1e6, std::vector<double>(instance.tasks(), 1)};
+  const Certification found = certify(plan, instance, {2, 7}, forged, {});
+  EXPECT_FALSE(found.bound);
+  EXPECT_NE(found.error.find("rejected/cell-2-instance-7-proof.json"), std::string::npos);
+  EXPECT_TRUE(
+      std::ranges::equal(read_instance(folder / "rejected/cell-2-instance-7.json").a(), instance.a()));
+  EXPECT_EQ(parse_certificate(load_text(folder / "rejected/cell-2-instance-7-proof.json")).target, 1e6);
+  std::filesystem::remove_all(folder);
 }
 
 }  // namespace
