@@ -2,6 +2,7 @@
 
 import json
 import re
+import shlex
 from pathlib import Path
 
 import highspy
@@ -38,7 +39,7 @@ def test_times_of_any_size_are_scaled(factor, parallel):
 
 
 def test_many_units_are_scaled_and_too_many_refused():
-    run(*"generate --tasks 8 --machines 3 --units 100000 --b-range 25000:500000 --out in.json".split())
+    run(*shlex.split("generate --tasks 8 --machines 3 --units 100000 --b-range 25000:500000 --out in.json"))
     assert solved("in.json") == pytest.approx(run_json("solve", "in.json")["makespan"], rel=1e-5)
     assert "tolerances" in run("export", "in.json", "--units", 10**9, code=2).stderr
 

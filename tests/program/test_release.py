@@ -1,17 +1,18 @@
 """What version 1.0 stored opens whole, and its studies go on."""
 
 import json
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 from conftest import ROOT, read_rows, run, run_json
 
-GRID = "study --tasks 6,9 --machines 2 --methods paper,lpt,search,exact --effort 0.01".split()
+GRID = shlex.split("study --tasks 6,9 --machines 2 --methods paper,lpt,search,exact --effort 0.01")
 COMMANDS = {
     "finished": [*GRID, "--instances", 2],
     "kept": [*GRID, "--instances", 2, "--repeats", 2, "--keep-schedules", "--divisible"],
-    "files": "study workshop.json pairs.csv table.csv --units 6,4m --methods paper,exact".split(),
+    "files": shlex.split("study workshop.json pairs.csv table.csv --units 6,4m --methods paper,exact"),
 }
 RELEASE = "0e063e1b390e"
 

@@ -3,6 +3,7 @@
 import json
 import os
 import resource
+import shlex
 import shutil
 import subprocess
 import time
@@ -11,8 +12,8 @@ from pathlib import Path
 import pytest
 from conftest import PROGRAM, ROOT, WORKSHOP, failing, read_rows, run, run_json, timeless_rows
 
-GRID = "study --tasks 6,9 --machines 2 --instances 3 --methods paper,lpt --keep-schedules --out out".split()
-GENERATE = "generate --tasks 2 --machines 2".split()
+GRID = shlex.split("study --tasks 6,9 --machines 2 --instances 3 --methods paper,lpt --keep-schedules --out out")
+GENERATE = shlex.split("generate --tasks 2 --machines 2")
 
 
 def stored():
@@ -92,7 +93,7 @@ def test_done_means_on_disk(call):
 def test_a_study_runs_without_locks_and_still_keeps_out_a_second_process():
     assert "no locks" in run(*GRID, env=failing("lock")).stderr
     assert len(read_rows("out/results.csv")) == 12
-    flags = "study --tasks 99 --machines 9 --family identical --time-limit 600 --out busy".split()
+    flags = shlex.split("study --tasks 99 --machines 9 --family identical --time-limit 600 --out busy")
     with subprocess.Popen([PROGRAM, *flags], env={**os.environ, **failing("lock")}, stderr=subprocess.DEVNULL) as first:
         try:
             while first.poll() is None and not any(path.stat().st_size for path in Path().glob("busy/results.csv")):
@@ -179,7 +180,7 @@ def test_a_config_value_is_taken_as_meant(value, folder):
 
 def test_means_say_what_they_cover():
     shutil.copy(WORKSHOP, "good.json")
-    flags = "study good.json absent.json --methods paper,lpt --out out".split()
+    flags = shlex.split("study good.json absent.json --methods paper,lpt --out out")
     assert "covers only 1 of the 2 instances. It leaves out 1 on which it failed" in run(*flags, code=1).stdout
     printed = run(*GRID[:-1], "late", "--time-limit", 1e-9).stdout
     assert "covers only 0 of the 6 instances" in printed and "within the time limit" in printed
@@ -211,7 +212,7 @@ def test_submit_study_checks_first_and_passes_each_job_its_own_flags():
     assert submit("--only", "4", "4", "out", "--", "--preset", "paper", code=2) == []
     assert not Path("out").exists()
     Path("there").mkdir()
-    flags = "--array=%2 --chdir there -c32 --gres gpu:1 --exclusive -A lab --partition=long".split()
+    flags = shlex.split("--array=%2 --chdir there -c32 --gres gpu:1 --exclusive -A lab --partition=long")
     array, report = submit("4", "5%j", *flags, "--", "--preset", "paper")
     assert array.count("--array") == 1 and "--array 0-3%2" in array and "-c32 --gres gpu:1 --exclusive" in array
     assert "--output 5%%j/logs/share-" in array and "--open-mode append" in array
