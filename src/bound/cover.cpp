@@ -145,15 +145,14 @@ double weighted_root(const std::vector<Load>& loads, const std::vector<double>& 
 /// What each pattern runs once every task is covered. Empty if some task is not.
 std::vector<Load> covering_loads(const Mix& mix, const std::vector<double>& weights) {
   std::vector<std::vector<Load>> sums(mix.chunks.size(), std::vector<Load>(weights.size()));
-  parallel_for(sums.size(), kTuning.pair_work * static_cast<double>(mix.pairs() / sums.size()),
-               [&](std::size_t number) {
-                 TaskCoverer coverer(mix, weights);
-                 const TaskChunk& chunk = mix.chunks[number];
-                 const auto add = [&](const OpenTask& task) {
-                   return coverer.add(chunk, task, sums[number]);
-                 };
-                 if (!std::ranges::all_of(chunk.open, add)) sums[number].clear();
-               });
+  parallel_for(
+      sums.size(), kTuning.pair_work * static_cast<double>(mix.pairs()) / static_cast<double>(sums.size()),
+      [&](std::size_t number) {
+        TaskCoverer coverer(mix, weights);
+        const TaskChunk& chunk = mix.chunks[number];
+        const auto add = [&](const OpenTask& task) { return coverer.add(chunk, task, sums[number]); };
+        if (!std::ranges::all_of(chunk.open, add)) sums[number].clear();
+      });
   std::vector<Load> loads(weights.size());
   std::ranges::transform(mix.patterns, loads.begin(), &Pattern::settled);
   for (const std::vector<Load>& more : sums) {

@@ -42,7 +42,7 @@ void MachineDomain::bar_units(double units) {
 
 void MachineDomain::trim_units() {
   low = units_from(low);
-  for (auto hole = holes.rbegin(); hole != holes.rend(); ++hole) high -= *hole == high ? 1 : 0;
+  while (std::ranges::binary_search(holes, high)) --high;
   std::erase_if(holes, [&](double hole) { return hole < low || hole > high; });
 }
 

@@ -22,6 +22,7 @@ constexpr StartTuning kTuning;
 std::vector<Pattern> cold_patterns(const Mix& mix) {
   const double share = mix.units() / mix.instance.machines();
   std::vector<Pattern> patterns;
+  patterns.reserve(mix.kinds.size());
   for (int kind = 0; kind < std::ssize(mix.kinds); ++kind) patterns.push_back({kind, share, 0, 1});
   std::vector<double> times(patterns.size());
   for (int i = 0; i < mix.instance.tasks(); ++i) {
@@ -40,6 +41,7 @@ std::vector<Pattern> warm_patterns(const Mix& mix, const Deadline& deadline) {
   if (deadline.passed()) return {};
   const Relaxation relaxation = relax(problem, kTuning.warm_precision, budget);
   std::vector<Pattern> all;
+  all.reserve(problem.machines);
   for (int k = 0; k < problem.machines; ++k)
     all.push_back({mix.kind_of[k], std::min(relaxation.units[k], mix.units()), relaxation.prices[k], 1});
   std::ranges::sort(

@@ -96,8 +96,8 @@ void survey_chunk(const Mix& mix, std::size_t number, const TaskChunk& chunk, Vi
 }
 
 Work chunk_work(const Mix& mix) {
-  return static_cast<double>(mix.prices.tasks.size() / mix.chunks.size() *
-                             (mix.patterns.size() + 4 * mix.kinds.size()));
+  return static_cast<double>(mix.prices.tasks.size() * (mix.patterns.size() + 4 * mix.kinds.size())) /
+         static_cast<double>(mix.chunks.size());
 }
 
 /// What one chunk adds to the patterns.

@@ -39,7 +39,8 @@ double step_length(const Effect::Falls& falls, double part, double caution, doub
 template <class Body>
 void Master::each_chunk(const Body& body) {
   if (chunks_.size() == 1) return body(mix_.chunks[0], chunks_[0]);
-  parallel_for(chunks_.size(), kTuning.pair_work / 2 * static_cast<double>(pairs_ / chunks_.size()),
+  parallel_for(chunks_.size(),
+               kTuning.pair_work / 2 * static_cast<double>(pairs_) / static_cast<double>(chunks_.size()),
                [&](std::size_t number) { body(mix_.chunks[number], chunks_[number]); });
 }
 

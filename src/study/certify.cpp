@@ -11,12 +11,12 @@
 
 namespace evenspan {
 
-Certification certify(const Plan& plan, const Instance& instance, InstanceId id,
+Certification certify(const std::string& study_folder, const Instance& instance, InstanceId id,
                       const Certificate& certificate, const Interrupted& interrupted) {
   const CertificateFinding finding = verify(instance, certificate, {.interrupted = interrupted});
   if (finding.verification == Verification::verified) return {finding.bound, {}};
   if (finding.verification == Verification::undecided) return {};
-  const std::filesystem::path folder = std::filesystem::path(plan.options.out) / "rejected";
+  const std::filesystem::path folder = std::filesystem::path(study_folder) / "rejected";
   const std::string name = fmt::format("cell-{}-instance-{}", id.cell, id.number);
   std::filesystem::create_directories(folder);
   OutputFile file(folder / (name + ".json"));

@@ -11,7 +11,7 @@ struct Certification {
 };
 
 /// Keeps the instance and the certificate under rejected/ in the study's folder if the checker rejects it.
-Certification certify(const Plan& plan, const Instance& instance, InstanceId id,
+Certification certify(const std::string& study_folder, const Instance& instance, InstanceId id,
                       const Certificate& certificate, const Interrupted& interrupted);
 
 }  // namespace evenspan

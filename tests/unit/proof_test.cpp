@@ -7,6 +7,7 @@
 
 #include "bound/relaxation.hpp"
 #include "brute_force.hpp"
+#include "evenspan/evenspan.hpp"
 #include "exact/branch_and_price.hpp"
 #include "formats/certificate_file.hpp"
 #include "solve/solve.hpp"
@@ -207,11 +208,9 @@ TEST(Proofs, NeedRealSymmetryAndEveryLeaf) {
 TEST(Proofs, ThatAStudyRejectsAreKeptWithTheirInstance) {
   const std::filesystem::path folder = std::filesystem::path(testing::TempDir()) / "evenspan-rejected";
   std::filesystem::remove_all(folder);
-  Plan plan;
-  plan.options.out = folder;
   const Instance instance = tied_instance(1);
   const Certificate forged{false, 1e6, std::vector<double>(instance.tasks(), 1)};
-  const Certification found = certify(plan, instance, {2, 7}, forged, {});
+  const Certification found = certify(folder, instance, {2, 7}, forged, {});
   EXPECT_FALSE(found.bound);
   EXPECT_NE(found.error.find("rejected/cell-2-instance-7-proof.json"), std::string::npos);
   EXPECT_TRUE(
