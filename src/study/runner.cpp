@@ -188,8 +188,9 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
   if (status_of(best, findings.known.lower_bound) == Status::optimal) findings.known.optimum = best;
   if (!plan_.options.certify) return;
   const Bounds& highest = *std::ranges::max_element(bounds, {}, &Bounds::certified);
-  const Certification found = certify(
-      plan_, instance, id, certificate_of(instance, solving_.divisible, highest), solving_.interrupted);
+  const Certification found =
+      certify(plan_.options.out, instance, id, certificate_of(instance, solving_.divisible, highest),
+              solving_.interrupted);
   findings.known.certified_bound = settle_bound(found.bound, best);
   for (Outcome& outcome : findings.outcomes)
     outcome.error = outcome.error.empty() ? found.error : outcome.error;

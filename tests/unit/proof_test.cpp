@@ -213,8 +213,7 @@ TEST(Proofs, ThatAStudyRejectsAreKeptWithTheirInstance) {
   const Certification found = certify(folder, instance, {2, 7}, forged, {});
   EXPECT_FALSE(found.bound);
   EXPECT_NE(found.error.find("rejected/cell-2-instance-7-proof.json"), std::string::npos);
-  EXPECT_TRUE(
-      std::ranges::equal(read_instance(folder / "rejected/cell-2-instance-7.json").a(), instance.a()));
+  EXPECT_TRUE(std::ranges::equal(read(folder / "rejected/cell-2-instance-7.json").a(), instance.a()));
   EXPECT_EQ(parse_certificate(load_text(folder / "rejected/cell-2-instance-7-proof.json")).target, 1e6);
   std::filesystem::remove_all(folder);
 }
