@@ -12,19 +12,21 @@ struct PairTuning {
 constexpr PairTuning kTuning;
 
 /// 1 in each lane of the block that holds a pair of its own, and 0 in the spare ones.
-Four live_lanes(const TaskChunk& chunk, std::size_t block) {
+[[gnu::always_inline]] inline Four live_lanes(const TaskChunk& chunk, std::size_t block) {
   const auto left = static_cast<double>(static_cast<std::ptrdiff_t>(chunk.pairs - kFour * block));
   return Four{0, 1, 2, 3} < four(left) ? four(1) : Four{};
 }
 
-Four of_patterns(const PairBlock& block, const TaskNewton::Patterns& patterns, double PatternChange::*part) {
+[[gnu::always_inline]] inline Four of_patterns(const PairBlock& block, const TaskNewton::Patterns& patterns,
+                                               double PatternChange::*part) {
   const int* at = block.pattern;
   return Four{patterns[at[0]].*part, patterns[at[1]].*part, patterns[at[2]].*part, patterns[at[3]].*part};
 }
 
 }  // namespace
 
-inline Four TaskNewton::of_tasks(const PairBlock& block, double TaskTerms::*part) const {
+[[gnu::always_inline]] inline Four TaskNewton::of_tasks(const PairBlock& block,
+                                                        double TaskTerms::*part) const {
   const int* at = block.open;
   return Four{tasks_[at[0]].*part, tasks_[at[1]].*part, tasks_[at[2]].*part, tasks_[at[3]].*part};
 }

@@ -13,37 +13,37 @@ inline constexpr int kFour = 4;
 // NOLINTNEXTLINE(modernize-use-using): only a typedef may lower the alignment
 typedef double Four __attribute__((vector_size(kFour * sizeof(double)), aligned(sizeof(double))));
 
-inline Four larger(Four one, Four other) {
+[[gnu::always_inline]] inline Four larger(Four one, Four other) {
   return one > other ? one : other;
 }
 
-inline Four smaller(Four one, Four other) {
+[[gnu::always_inline]] inline Four smaller(Four one, Four other) {
   return one < other ? one : other;
 }
 
-inline Four four(double value) {
+[[gnu::always_inline]] inline Four four(double value) {
   return Four{value, value, value, value};
 }
 
-inline Four four_at(const double* values) {
+[[gnu::always_inline]] inline Four four_at(const double* values) {
   Four loaded;
   __builtin_memcpy(&loaded, values, sizeof loaded);
   return loaded;
 }
 
-inline void put_four(double* place, Four values) {
+[[gnu::always_inline]] inline void put_four(double* place, Four values) {
   __builtin_memcpy(place, &values, sizeof values);
 }
 
-inline Four square_root(Four values) {
+[[gnu::always_inline]] inline Four square_root(Four values) {
   return Four{std::sqrt(values[0]), std::sqrt(values[1]), std::sqrt(values[2]), std::sqrt(values[3])};
 }
 
-inline double sum(Four values) {
+[[gnu::always_inline]] inline double sum(Four values) {
   return (values[0] + values[2]) + (values[1] + values[3]);
 }
 
-inline double largest(Four values) {
+[[gnu::always_inline]] inline double largest(Four values) {
   const Four pairs = larger(values, __builtin_shufflevector(values, values, 2, 3, 0, 1));
   return pairs[0] > pairs[1] ? pairs[0] : pairs[1];
 }
@@ -52,7 +52,7 @@ struct FourByFour {
   Four rows[kFour];
 };
 
-inline FourByFour transposed(Four a, Four b, Four c, Four d) {
+[[gnu::always_inline]] inline FourByFour transposed(Four a, Four b, Four c, Four d) {
   const Four ab_even = __builtin_shufflevector(a, b, 0, 4, 2, 6);
   const Four ab_odd = __builtin_shufflevector(a, b, 1, 5, 3, 7);
   const Four cd_even = __builtin_shufflevector(c, d, 0, 4, 2, 6);

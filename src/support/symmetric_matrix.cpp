@@ -93,7 +93,8 @@ void SymmetricMatrix::solve(std::vector<double>& side) const {
 #pragma GCC unroll 8
       for (int lane = 0; lane < kStripWidth; ++lane) {
         if (first + lane == size_) break;
-        x[first + lane] = (lane < kFour ? left : right)[lane % kFour] * inverse_pivots_[first + lane];
+        x[first + lane] =
+            (lane < kFour ? left[lane % kFour] : right[lane % kFour]) * inverse_pivots_[first + lane];
         subtract(x[first + lane]);
       }
     }
