@@ -68,10 +68,12 @@ TEST(Diver, FindsAPlantedPerfectPacking) {
   for (unsigned seed = 0; seed < 5; ++seed) {
     const Problem problem(planted(20, seed), false);
     Budget budget(never, kInfinity);
+    LagrangianDual root(problem, nullptr, {{std::vector<double>(60, 1), 0}, 0, {}});
+    ASSERT_EQ(root.refute(1000.5, 1000, 10, budget), Verdict::plausible) << seed;
     Diver diver(problem, seed);
     Solution found;
     while (found.assignment.empty() && diver.dives() < 20) {
-      diver.start(1000.5, {}, {{std::vector<double>(60, 1), 0}, 0, {}});
+      diver.start(1000.5, {}, root.warm_start());
       found = diver.run(budget);
     }
     ASSERT_FALSE(found.assignment.empty()) << seed;

@@ -210,7 +210,7 @@ TEST(Proofs, ThatAStudyRejectsAreKeptWithTheirInstance) {
   std::filesystem::remove_all(folder);
   const Instance instance = tied_instance(1);
   const Certificate forged{false, 1e6, std::vector<double>(instance.tasks(), 1)};
-  const Certification found = certify(folder, instance, {2, 7}, forged, {});
+  const Certification found = certify(folder, instance, {.number = 7, .cell = 2}, forged, {});
   EXPECT_FALSE(found.bound);
   EXPECT_NE(found.error.find("rejected/cell-2-instance-7-proof.json"), std::string::npos);
   EXPECT_TRUE(std::ranges::equal(read(folder / "rejected/cell-2-instance-7.json").a(), instance.a()));
