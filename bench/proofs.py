@@ -80,7 +80,7 @@ class Bench:
         yield f"{name}/", f"{proved} of {len(records)} proved, {reached} records"
 
     def pcmax(self) -> Figures:
-        return self.public("pcmax", 2, 1)
+        return self.public("pcmax", 2, 1) if self.program == PROGRAM else iter([("pcmax/", "cannot read the files")])
 
     def misses(self) -> Figures:
         return self.public("fanjul-ruiz-misses", 2, 1)
