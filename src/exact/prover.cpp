@@ -102,8 +102,7 @@ void Prover::aim_divers(std::size_t count) {
 Solution Prover::dive(Diver& diver, Budget& budget) const {
   Solution best;
   while (!budget.exhausted()) {
-    const double lowest =
-        problem_.lift(problem_.lift(std::max(ruled_out_, diver.hopeless())) * (1 + kOptimalGap));
+    const double lowest = next_above(problem_, std::max(ruled_out_, diver.hopeless()));
     const double goal = std::min(goal_, just_below(best.makespan));
     if (lowest > problem_.lift(goal)) break;
     if (!diver.busy() || diver.target() <= ruled_out_ || diver.target() > goal) {
@@ -140,11 +139,10 @@ std::vector<Work> Prover::deal(int width, Work slice, bool tree_on_course) {
   const double part =
       (1 - diving) *
       (tree_on_course || idle_rounds_ >= kQuotas.patience ? kQuotas.tree : kQuotas.tree_off_course);
-  const int walks = tree_->plan(goal_, std::max(1, static_cast<int>(part * width)));
-  const Work each = std::min(part * width / std::max(walks, 1), kQuotas.most_slices) * slice;
-  quotas.resize(quotas.size() + walks, each);
-  tree_work_ += walks * each;
-  walks_ = walks;
+  walks_ = tree_->plan(goal_, std::max(1, static_cast<int>(part * width)));
+  const Work each = std::min(part * width / std::max(walks_, 1), kQuotas.most_slices) * slice;
+  quotas.resize(quotas.size() + walks_, each);
+  tree_work_ += walks_ * each;
   quotas.resize(quotas.size() + dived_.size(), diving * width / std::max(1.0, divers) * slice);
   return quotas;
 }

@@ -19,12 +19,11 @@ struct RootTuning {
 };
 constexpr RootTuning kTuning;
 
-/// The lowest target worth trying once `proved` is ruled out.
+}  // namespace
+
 double next_above(const Problem& problem, double proved) {
   return problem.lift(problem.lift(proved) * (1 + kOptimalGap));
 }
-
-}  // namespace
 
 RootBound::RootBound(const Problem& problem, Proof start, Prices prices)
     : problem_(problem),

@@ -5,6 +5,9 @@
 
 namespace evenspan {
 
+/// The lowest target worth trying once `proved` is ruled out.
+double next_above(const Problem& problem, double proved);
+
 /// Bisects on the target, with one dual whose prices and columns carry over from try to try.
 class RootBound {
  public:
