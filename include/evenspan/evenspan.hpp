@@ -2,6 +2,7 @@
 #pragma once
 
 #include "evenspan/check.hpp"
+#include "evenspan/explore.hpp"
 #include "evenspan/files.hpp"
 #include "evenspan/instance.hpp"
 #include "evenspan/solve.hpp"

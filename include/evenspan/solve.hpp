@@ -69,7 +69,7 @@ using Interrupted = std::function<bool()>;
 inline constexpr double kBoundTolerance = 1e-4;
 
 struct SolveOptions {
-  /// paper, lpt, greedy, paper+split, paper+search, search or exact.
+  /// paper, lpt, greedy, paper+split, paper+search, search, exact, mct, min-min, max-min or sufferage.
   std::string method = "exact";
   bool divisible = false;
   Bound bound = Bound::full;
@@ -152,6 +152,9 @@ struct Ladder {
   std::optional<double> beta{};  ///< The winner of step 11; empty when the equal split won.
   Shares lemma1{};
   Split best_whole{};
+  /// The best of all real β > 1, before rounding. Where lower is always better, it is the least double
+  /// above 1.
+  LadderTrial best_beta{};
 };
 
 struct LadderOptions {

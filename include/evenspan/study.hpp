@@ -65,6 +65,10 @@ struct StudyOptions {
   bool dry_run = false;  ///< Checks the plan against its folder and files, and changes nothing.
   double bound_tolerance = kBoundTolerance;  ///< As in SolveOptions.
   bool certify = false;                      ///< Has the checker verify each instance's bound.
+  /// Outside programs as methods, each as "NAME=PROGRAM ARG...". docs/studies.md gives the rules.
+  std::vector<std::string> commands{};
+  std::vector<std::string> redo{};  ///< Methods of a stored study to run again.
+  bool trace = false;               ///< Keeps each improvement's time and makespan.
 };
 
 struct StudyResult {
@@ -78,7 +82,8 @@ struct StudyResult {
   std::vector<std::string> warnings{};
 };
 
-/// Runs or resumes a study. Once an unsharded study is complete, it writes the report too.
+/// Runs or resumes a study, or adds methods to it. Once an unsharded study is complete, it writes the report
+/// too.
 StudyResult study(const StudyOptions& options);
 
 struct ReportOptions {

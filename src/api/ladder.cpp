@@ -41,6 +41,8 @@ Ladder ladder(const Instance& instance, const LadderOptions& options) {
   const double optimum = result.lemma1.makespan;
   BestSplit whole = best_whole_split(loads, units);
   result.best_whole = {std::move(whole.units), whole.makespan, gap_between(whole.makespan, optimum)};
+  const double best = best_beta(loads, units);
+  result.best_beta = make_trial(loads, units, best, ladder_makespan(loads, units, best), optimum);
   result.trials.resize(betas.size());
   with_threads(options.threads, [&] {
     const Trials trials = run_trials(loads, units, betas);

@@ -100,8 +100,10 @@ Result solve_in_pool(const Instance& instance, const SolveOptions& options) {
   std::optional<Constructed> made;
   if (!method.randomised()) {
     const auto list = method.uses_list ? std::optional<TaskList>(instance) : std::nullopt;
+    const Deadline stop(std::nullopt, options.interrupted);
     made = construct(method, instance, list ? &*list : nullptr, options.divisible,
-                     betas_or_default(options.betas));
+                     betas_or_default(options.betas), stop);
+    result.stopped_by = stop.reason();
     if (!start || made->solution.makespan <= start->makespan) result.beta = made->trials.beta;
   }
   if (!method.proves()) {

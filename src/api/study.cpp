@@ -2,6 +2,7 @@
 #include "evenspan/study.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "report/study_report.hpp"
 #include "study/folder.hpp"
@@ -40,14 +41,22 @@ std::vector<std::string> missing_work(const Plan& plan, std::int64_t all,
 /// `done` has each shard's instances, and is empty for an unsharded study.
 StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_t> done,
                                const Deadline& stop) {
-  const Plan& plan = manifest.plan;
-  const fs::path folder = plan.options.out;
+  const fs::path folder = manifest.plan.options.out;
+  const Plan plan =
+      manifest.plan.as_of(stored_edition(manifest.plan, folder).value_or(manifest.plan.edition()));
   const Summary summary = summarise(plan, Store(folder, File::Mode::read, layout_of(plan)), stop);
   StudyResult result = result_of(plan, folder, summary, plan.total());
   if (stop.passed()) return result;
   if (done.empty()) done.push_back(result.done);
-  const std::vector<std::string> missing = missing_work(plan, result.done, done);
-  write_report(manifest, summary, missing, makers_of(manifest, done));
+  std::vector<std::string> missing = missing_work(plan, result.done, done);
+  if (plan.edition() < manifest.plan.edition()) {
+    missing.push_back(
+        fmt::format("the adding or redoing of {} is unfinished{}, and the same command goes on with it",
+                    fmt::join(methods_to_run(manifest.plan, plan), ", "),
+                    plan.options.shards > 1 ? " on some shares" : ""));
+    result.done = 0;
+  }
+  write_report({plan, manifest.begun_by}, summary, missing, makers_of(manifest, done));
   result.report = folder / "report.html";
   result.notes.insert(result.notes.begin(), missing.begin(), missing.end());
   return result;
@@ -77,7 +86,8 @@ StudyResult run_study(Plan& plan) {
         "{}: this file system has no locks, so take care that no other host runs share {}/{} meanwhile",
         options.out, options.shard, options.shards));
   }
-  update_plan(plan);
+  store.finish_replacing();
+  update_plan(plan, warnings);
   const Deadline stop(std::nullopt, options.interrupted);
   const std::int64_t done = run_shard(plan, store, stop, warnings);
   StudyResult result{.results = folder / "results.csv", .total = total};
@@ -99,6 +109,7 @@ StudyResult study(const StudyOptions& options) {
       throw InputError(fmt::format("the custom method \"{}\" has nothing to call", method.name));
   }
   Plan plan(options);
+  for (const OutsideCommand& command : plan.commands) command.check_program();
   StudyResult result;
   with_threads(options.threads, [&] { result = run_study(plan); });
   return result;
@@ -109,6 +120,7 @@ StudyResult report(const std::string& folder, const ReportOptions& options) {
   const Deadline stop(std::nullopt, options.interrupted);
   StudyResult result;
   with_threads(options.threads, [&] {
+    mend_stores(manifest.plan);
     if (manifest.plan.options.shards == 1) {
       result = write_study_report(manifest, {}, stop);
       return;

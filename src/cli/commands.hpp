@@ -11,6 +11,7 @@ int run_ladder(const Flags& flags);
 int run_check(const Flags& flags);
 int run_study(const Flags& flags);
 int run_report(const Flags& flags);
+int run_worst(const Flags& flags);
 int run_generate(const Flags& flags);
 int run_fit(const Flags& flags);
 int run_export(const Flags& flags);

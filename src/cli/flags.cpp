@@ -27,6 +27,15 @@ struct Flag {
 constexpr Flag kFlags[] = {
     {"method", "M", "one of {methods}; by default exact"},
     {"methods", "M,...", "any of {methods}; by default paper,lpt,search"},
+    {"method/worst", "M", "the method to test: one of {methods}, or a command's name"},
+    {"versus", "M", "compare with this method, not with the optimum"},
+    {"time-limit/all", "S", "seconds for all of it; without --effort, it lifts the work budget"},
+    {"out/worst", "FILE", "write the instance here"},
+    {"command", "NAME=...",
+     "an outside program as a method, with its arguments, in which {{instance}}, {{seed}} and {{time_limit}} "
+     "stand for their values; may be repeated"},
+    {"redo", "M,...", "run these methods of a stored study again"},
+    {"trace", nullptr, "keep each improvement's time and makespan, and plot them"},
     {"units", "N", "the units to split, in place of the file's; 10m means ten for each machine"},
     {"units/new", "N", "the units to split; 10m, the default, means ten for each machine"},
     {"units/list", "N,...", "the units to split; 10m, the default for a grid, means ten for each machine"},
@@ -49,7 +58,8 @@ constexpr Flag kFlags[] = {
     {"out/schedule", "FILE", "write the schedule: CSV if the name ends in .csv, else JSON"},
     {"out/instance", "FILE", "write the instance here, not to standard output"},
     {"out/model", "FILE", "write the model here, not to standard output"},
-    {"out/study", "DIR", "the study's folder; the same command again resumes it"},
+    {"out/study", "DIR",
+     "the study's folder; the same command resumes it, and one with more methods adds them"},
     {"format/instance", "F", "json or csv; by default as --out ends, else json"},
     {"format/model", "F", "lp or mps; by default as --out ends, else lp"},
     {"formulation", "F", "bits, levels, bits+cuts or levels+cuts"},
@@ -72,7 +82,7 @@ constexpr Flag kFlags[] = {
     {"number", "I", "which instance to write: a row's instance column (default 0)"},
     {"repeats", "R", "run each randomised method R times on each instance"},
     {"keep-schedules", nullptr, "store the schedules too"},
-    {"preset", "paper", "the paper's grid, with every method"},
+    {"preset", "paper", "the paper's grid, with seven methods"},
     {"config", "FILE", "read flags from lines of name = value"},
     {"shard", "I/K", "run share I (from 0) of K; auto takes both from srun or mpirun, and auto/K only I"},
     {"dry-run", nullptr, "check the plan against its folder and files, and run nothing"},
@@ -88,6 +98,8 @@ constexpr Flag kFlags[] = {
     {"seed", "S", "the random seed (default 1)"},
     {"help", nullptr, "show this help"},
 };
+
+constexpr std::string_view kRepeatable = "command";
 
 po::options_description describe(const Command& command) {
   po::options_description description("Flags", 110, 80);
@@ -136,9 +148,10 @@ std::optional<std::string> config_value(std::string_view text) {
 }
 
 void read_config(const Command& command, const std::string& path,
-                 std::map<std::string, std::string>& values) {
+                 std::multimap<std::string, std::string>& values) {
   const Text text = load_text(path);
   const po::options_description description = describe(command);
+  const std::multimap<std::string, std::string> given = values;
   std::set<std::string> seen;
   int number = 0;
   for (const std::string_view whole_line : split_at(text.content, '\n')) {
@@ -158,13 +171,13 @@ void read_config(const Command& command, const std::string& path,
     if (!quoted) fail(name + " has a quote that does not enclose its whole value");
     const std::string value = quoted.value_or("");
     if (value.empty()) fail(name + " has no value");
-    if (!seen.insert(name).second) fail(name + " is given twice");
+    if (!seen.insert(name).second && name != kRepeatable) fail(name + " is given twice");
     const bool is_switch = flag->semantic()->max_tokens() == 0;
     const std::string truth = lower_case(value);
     const bool off = truth == "false" || truth == "no" || truth == "0";
     if (is_switch && !off && truth != "true" && truth != "yes" && truth != "1")
       fail(name + " must be true or false");
-    if (!is_switch || !off) values.emplace(name, value);
+    if ((!is_switch || !off) && !given.contains(name)) values.emplace(name, value);
   }
 }
 
@@ -187,8 +200,10 @@ Flags::Flags(const Command& command, const std::vector<std::string>& arguments) 
         operands_.push_back(option.value.at(0));
       } else if (!option.value.empty() && (option.value[0].empty() || option.value[0].starts_with("--"))) {
         throw InputError(fmt::format("--{} needs a value", option.string_key));
-      } else if (!values_.emplace(option.string_key, option.value.empty() ? "" : option.value[0]).second) {
+      } else if (has(option.string_key) && option.string_key != kRepeatable) {
         throw InputError(fmt::format("--{} is given twice", option.string_key));
+      } else {
+        values_.emplace(option.string_key, option.value.empty() ? "" : option.value[0]);
       }
     }
   } catch (const po::unknown_option& error) {
@@ -207,9 +222,15 @@ Flags::Flags(const Command& command, const std::vector<std::string>& arguments) 
   seed();
 }
 
+std::vector<std::string> Flags::all(const std::string& name) const {
+  std::vector<std::string> values;
+  for (auto [value, end] = values_.equal_range(name); value != end; ++value) values.push_back(value->second);
+  return values;
+}
+
 std::vector<std::string> Flags::words(const std::string& name) const {
   if (!has(name)) return {};
-  const std::vector<std::string_view> parts = split_at(values_.at(name), ',');
+  const std::vector<std::string_view> parts = split_at(values_.find(name)->second, ',');
   return {parts.begin(), parts.end()};
 }
 

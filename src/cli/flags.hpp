@@ -31,7 +31,9 @@ class Flags {
   const std::vector<std::string>& operands() const { return operands_; }
   bool has(const std::string& name) const { return values_.contains(name); }
   /// Empty if the flag is absent.
-  std::string text(const std::string& name) const { return has(name) ? values_.at(name) : ""; }
+  std::string text(const std::string& name) const { return has(name) ? values_.find(name)->second : ""; }
+  /// Each value of a flag that may be repeated.
+  std::vector<std::string> all(const std::string& name) const;
   std::vector<std::string> words(const std::string& name) const;
   std::optional<double> number(const std::string& name) const;
   std::vector<double> numbers(const std::string& name) const;
@@ -46,7 +48,7 @@ class Flags {
 
  private:
   std::vector<std::string> operands_;
-  std::map<std::string, std::string> values_;
+  std::multimap<std::string, std::string> values_;
 };
 
 std::string help_text(const Command& command);

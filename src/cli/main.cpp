@@ -13,7 +13,7 @@ namespace {
 
 #define EVENSPAN_READING_FLAGS "speeds rows columns shape encoding decimal"
 
-constexpr std::array<Command, 8> kCommands = {{
+constexpr std::array<Command, 9> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
      "method units divisible bound bound-tolerance betas effort time-limit gap start certificate "
      "out/schedule html verbose "
@@ -26,11 +26,17 @@ constexpr std::array<Command, 8> kCommands = {{
     {"study", "[FILE...] --out DIR [flags]", 0, SIZE_MAX,
      "Run many methods on many instances, generated or read from files",
      "out/study preset config tasks/list machines/list units/list family/list a-range b-range instances "
-     "methods divisible bound/study bound-tolerance betas effort time-limit gap repeats keep-schedules shard "
+     "methods command redo trace divisible bound/study bound-tolerance betas effort time-limit gap repeats "
+     "keep-schedules shard "
      "certify dry-run " EVENSPAN_READING_FLAGS,
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
     {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "",
      "runs/grid", run_report},
+    {"worst", "--method M --tasks N --machines M --out FILE [flags]", 0, 0,
+     "Search for the instance on which a method does worst",
+     "method/worst versus command tasks machines units/new family a-range b-range divisible betas effort "
+     "time-limit/all out/worst html",
+     "--method paper --tasks 8 --machines 3 --out worst.json --html worst.html", run_worst},
     {"generate", "--tasks N --machines M [flags]", 0, 0, "Write the instance that a study's row came from",
      "tasks machines units/new family a-range b-range number out/instance format/instance",
      "--tasks 60 --machines 4 --number 7 --out instance.json", run_generate},

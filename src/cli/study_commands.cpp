@@ -111,7 +111,10 @@ int run_study(const Flags& flags) {
                        .speeds = flags.numbers("speeds"),
                        .dry_run = flags.has("dry-run"),
                        .bound_tolerance = flags.number("bound-tolerance").value_or(kBoundTolerance),
-                       .certify = flags.has("certify")};
+                       .certify = flags.has("certify"),
+                       .commands = flags.all("command"),
+                       .redo = flags.words("redo"),
+                       .trace = flags.has("trace")};
   if (flags.has("shard")) read_shard(flags.text("shard"), options);
   const StudyResult result = study(options);
   status.clear();

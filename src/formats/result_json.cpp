@@ -63,7 +63,9 @@ std::string to_json(const Instance& instance, const Ladder& ladder) {
       .open('{')
       .member("units", ladder.best_whole.units)
       .member("makespan", ladder.best_whole.makespan);
-  add_names(instance, json.member("gap_to_lemma1", ladder.best_whole.gap_to_lemma1).close('}'));
+  json.member("gap_to_lemma1", ladder.best_whole.gap_to_lemma1).close('}');
+  add_trial(ladder.best_beta, json.key("best_beta"));
+  add_names(instance, json);
   return json.close('}').finish();
 }
 
@@ -87,6 +89,23 @@ std::string to_json(const ExportResult& result) {
       .member("rows", result.rows)
       .member("scale", result.scale);
   return json.close('}').finish();
+}
+
+std::string to_json(const WorstResult& result) {
+  JsonWriter json;
+  json.open('{').member("ratio", result.ratio).member("makespan", result.makespan);
+  json.member("reference", result.reference).member("proved", result.proved);
+  for (const auto& [name, schedule] :
+       {std::pair{"schedule", &result.schedule}, {"reference_schedule", &result.reference_schedule}})
+    json.key(name)
+        .open('{')
+        .member("assignment", schedule->assignment)
+        .member("units", schedule->units)
+        .close('}');
+  return json.member("evaluations", result.evaluations)
+      .member("warnings", result.warnings)
+      .close('}')
+      .finish();
 }
 
 std::string to_json(const StudyResult& result) {

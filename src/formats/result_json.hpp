@@ -1,9 +1,7 @@
 // Results as the JSON objects that --json prints.
 #pragma once
 
-#include "evenspan/check.hpp"
-#include "evenspan/files.hpp"
-#include "evenspan/study.hpp"
+#include "evenspan/evenspan.hpp"
 
 namespace evenspan {
 
@@ -12,5 +10,6 @@ std::string to_json(const Instance& instance, const Ladder& ladder);
 std::string to_json(const CheckResult& result);
 std::string to_json(const ExportResult& result);
 std::string to_json(const StudyResult& result);
+std::string to_json(const WorstResult& result);
 
 }  // namespace evenspan

@@ -41,6 +41,11 @@ Distribution parse_range(const std::string& text, const char* what, Distribution
   return {from, step, static_cast<std::uint32_t>(steps) + 1};
 }
 
+/// What each pair adds to the main draw. A range of 0:0 means no such time at all.
+Distribution noise(const Distribution& main) {
+  return main.from == 0 && main.count == 1 ? main : Distribution{1, 1, 20};
+}
+
 }  // namespace
 
 std::span<const Family::Kind> Family::kinds() {
@@ -72,6 +77,42 @@ Family::Family(const std::string& name, const std::string& a_range, const std::s
       of_a_(parse_range(a_range, "a-range", kind_->main)),
       of_b_(parse_range(b_range, "b-range", kind_->main)) {}
 
+// Values come in pairs, of an a and a b. A task's shared pair comes before those of its machines.
+Family::Draws Family::draws(int machines) const {
+  Draws all;
+  const auto add = [](std::vector<Distribution>& list, int pairs, const Distribution& a,
+                      const Distribution& b) {
+    for (int pair = 0; pair < pairs; ++pair) list.insert(list.end(), {a, b});
+  };
+  add(kind_->shared == Shared::machine ? all.common : all.per_task,
+      kind_->shared == Shared::task ? 1 : machines, of_a_, of_b_);
+  if (kind_->noisy) add(all.per_task, machines, noise(of_a_), noise(of_b_));
+  return all;
+}
+
+InstanceData Family::compose(int machines, std::span<const double> values) const {
+  const std::size_t pairs = machines;
+  const std::size_t common = kind_->shared == Shared::machine ? 2 * pairs : 0;
+  const std::size_t shared = kind_->shared == Shared::task ? 2 : 0;
+  const std::size_t own = kind_->shared == Shared::nothing || kind_->noisy ? 2 * pairs : 0;
+  const std::size_t tasks = (values.size() - common) / (shared + own);
+  InstanceData data{static_cast<int>(tasks), machines, std::vector<double>(tasks * pairs),
+                    std::vector<double>(tasks * pairs)};
+  for (std::size_t i = 0; i < tasks; ++i) {
+    const double* row = &values[common + i * (shared + own)];
+    for (std::size_t k = 0; k < pairs; ++k) {
+      const auto sum = [&](std::size_t side) {
+        return (own > 0 ? row[shared + 2 * k + side] : 0) + (shared > 0   ? row[side]
+                                                             : common > 0 ? values[2 * k + side]
+                                                                          : 0);
+      };
+      data.a[i * pairs + k] = sum(0);
+      data.b[i * pairs + k] = sum(1);
+    }
+  }
+  return data;
+}
+
 InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int64_t number) const {
   for (const std::int64_t label :
        {static_cast<std::int64_t>(kind_->stream), std::int64_t{tasks}, std::int64_t{machines}, number}) {
@@ -88,10 +129,6 @@ InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int6
   std::vector<double> base_b(base_a.size());
   kernels().draw(seed, of_a_, of_b_, base_a.size(), base_a.data(), base_b.data());
   if (kind_->noisy) {
-    // A range of 0:0 means no such time at all.
-    const auto noise = [](const Distribution& main) {
-      return main.from == 0 && main.count == 1 ? main : Distribution{1, 1, 20};
-    };
     kernels().draw(derive_seed(seed, 0), noise(of_a_), noise(of_b_), pairs, data.a.data(), data.b.data());
   }
   for (std::size_t i = 0, at = 0; at < pairs; ++i) {

@@ -1,7 +1,9 @@
 // The families of random instances.
 #pragma once
 
+#include <span>
 #include <string>
+#include <vector>
 
 #include "evenspan/instance.hpp"
 #include "support/kernels.hpp"
@@ -18,6 +20,16 @@ class Family {
 
   /// The matrices depend on nothing but these arguments and the family.
   InstanceData draw(int tasks, int machines, std::uint64_t seed, std::int64_t number) const;
+
+  /// The values that an instance is made of, each drawn apart: those common to all tasks, and then each
+  /// task's.
+  struct Draws {
+    std::vector<Distribution> common;
+    std::vector<Distribution> per_task;
+  };
+  Draws draws(int machines) const;
+  /// The instance that has these values in their place.
+  InstanceData compose(int machines, std::span<const double> values) const;
 
  private:
   /// What shares one value of the main draw.

@@ -124,11 +124,12 @@ double run_lower_bound(const Instance& instance, nb::kwargs given) {
 }
 
 std::string run_check(const Instance& instance, const Parts& schedule, const std::string& certificate,
-                      nb::kwargs given) {
+                      nb::handle callback, nb::kwargs given) {
   Waiter waiter;
   CheckOptions options{.interrupted = waiter.interrupted()};
   Keywords(std::move(given)).budget(options);
   if (!certificate.empty()) options.certificate = parse_certificate({"certificate", certificate});
+  if (!callback.is_none()) options.callback = [&](double part) { waiter.call_back([&] { callback(part); }); };
   CheckResult result;
   waiter.run([&] { result = check(instance, {schedule.first, schedule.second}, options); });
   return to_json(result);
@@ -145,8 +146,36 @@ Schedule run_method(Waiter& waiter, nb::handle method, const Instance& instance,
   return {std::move(parts.first), std::move(parts.second)};
 }
 
-std::string run_study(const std::vector<std::tuple<std::string, nb::object, bool>>& own_methods,
-                      nb::handle callback, nb::kwargs given) {
+using OwnMethods = std::vector<std::tuple<std::string, nb::object, bool>>;
+
+/// They hold no reference of their own, so any thread may copy them.
+std::vector<CustomMethod> custom_methods(Waiter& waiter, const OwnMethods& own_methods) {
+  std::vector<CustomMethod> methods;
+  for (const auto& [name, method, randomised] : own_methods) {
+    const auto run = [&waiter, method = nb::handle(method)](const Instance& instance, std::uint64_t seed) {
+      return run_method(waiter, method, instance, seed);
+    };
+    methods.push_back({name, run, randomised});
+  }
+  return methods;
+}
+
+std::pair<Instance, std::string> run_worst(const OwnMethods& own_methods, nb::kwargs given) {
+  Waiter waiter;
+  WorstOptions options{.custom_methods = custom_methods(waiter, own_methods),
+                       .interrupted = waiter.interrupted()};
+  const Keywords take(std::move(given));
+  take("method", options.method)("versus", options.versus)("commands", options.commands);
+  take("tasks", options.tasks)("machines", options.machines)("units", options.units);
+  take("family", options.family)("a_range", options.a_range)("b_range", options.b_range);
+  take("divisible", options.divisible)("betas", options.betas)("effort", options.effort);
+  take("time_limit", options.time_limit)("seed", options.seed)("threads", options.threads);
+  std::optional<WorstResult> result;
+  waiter.run([&] { result = worst(options); });
+  return {result->instance, to_json(*result)};  // NOLINT(bugprone-unchecked-optional-access)
+}
+
+std::string run_study(const OwnMethods& own_methods, nb::handle callback, nb::kwargs given) {
   Waiter waiter;
   StudyOptions options{.interrupted = waiter.interrupted()};
   const Keywords take(std::move(given));
@@ -160,12 +189,8 @@ std::string run_study(const std::vector<std::tuple<std::string, nb::object, bool
       "shards", options.shards);
   take("rows", options.rows)("columns", options.columns)("shape", options.shape)("speeds", options.speeds)(
       "dry_run", options.dry_run)("certify", options.certify);
-  for (const auto& [name, method, randomised] : own_methods) {
-    const auto run = [&waiter, method = nb::handle(method)](const Instance& instance, std::uint64_t seed) {
-      return run_method(waiter, method, instance, seed);
-    };
-    options.custom_methods.push_back({name, run, randomised});
-  }
+  take("commands", options.commands)("redo", options.redo)("trace", options.trace);
+  options.custom_methods = custom_methods(waiter, own_methods);
   options.callback = [&](const StudyProgress& progress) {
     if (!callback.is_none()) waiter.call_back([&] { callback(progress.done, progress.total); });
   };
@@ -275,9 +300,10 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("forked_after_threads", forked_after_threads);
   module.def("solve", run_solve, nb::arg(), nb::arg().none(), nb::arg().none(), nb::arg("keywords"));
   module.def("lower_bound", run_lower_bound);
-  module.def("check", run_check);
+  module.def("check", run_check, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg("keywords"));
   module.def("study", run_study, nb::arg(), nb::arg().none(), nb::arg("keywords"));
   module.def("report", run_report);
+  module.def("worst", run_worst);
   module.def("ladder", [](const Instance& instance, nb::kwargs given) {
     LadderOptions options;
     Keywords(std::move(given))("betas", options.betas)("threads", options.threads);

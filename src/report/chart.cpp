@@ -6,7 +6,6 @@
 #include <cmath>
 #include <set>
 
-#include "report/svg.hpp"
 #include "report/table.hpp"
 
 namespace evenspan {
@@ -18,13 +17,19 @@ constexpr double kRight = 670;
 constexpr double kBelow = 54;
 constexpr double kLegendStep = 21;
 constexpr std::size_t kMostMarkers = 30;
+constexpr double kNoise = 1e-6;  // In percent: the margin of a proof, which counts as 0.
 
 struct Extent {
   double low_x = HUGE_VAL;
   double high_x = -HUGE_VAL;
   double low_y = 0;
   double high_y = 0;
+  double least_y = HUGE_VAL;  ///< The smallest size that is not 0.
   std::set<double> xs;
+
+  Axis y_axis(const Chart& chart, double from, double to) const {
+    return Axis::from_zero(low_y, chart.shares ? HUGE_VAL : least_y, high_y, from, to);
+  }
 };
 
 Extent extent_of(const Chart& chart) {
@@ -33,8 +38,9 @@ Extent extent_of(const Chart& chart) {
     for (const Point& point : series.points) {
       extent.low_x = std::min(extent.low_x, point.x);
       extent.high_x = std::max(extent.high_x, point.x);
-      extent.low_y = std::min(extent.low_y, point.y);
-      extent.high_y = std::max(extent.high_y, point.y + point.margin);
+      if (point.y < -kNoise) extent.low_y = std::min(extent.low_y, point.y);
+      if (std::abs(point.y) > kNoise) extent.least_y = std::min(extent.least_y, std::abs(point.y));
+      if (point.y > kNoise) extent.high_y = std::max(extent.high_y, point.y + point.margin);
       if (extent.xs.size() <= kMostMarkers) extent.xs.insert(point.x);
     }
   }
@@ -50,7 +56,7 @@ void draw_legend(const Chart& chart, Canvas& canvas) {
       canvas.path(fmt::format("M{} {}h30", kRight + 22, y), j);
     }
     if (chart.kind == Chart::Kind::lines) canvas.marker(kRight + 37, y, j);
-    canvas.text(kRight + 58, y + 4, printable(chart.series[j].name, 22), "start");
+    canvas.text(kRight + 58, y + 4, printable(chart.series[j].name, 25), "start");
   }
 }
 
@@ -82,7 +88,7 @@ std::string plot_svg(const Chart& chart) {
   const Extent extent = extent_of(chart);
   const double inset = chart.kind == Chart::Kind::lines ? 18 : 0;
   const Axis x(extent.low_x, extent.high_x, chart.log_x, kLeft + inset, kRight - inset);
-  const Axis y(extent.low_y, extent.high_y, false, bottom, kTop);
+  const Axis y = extent.y_axis(chart, bottom, kTop);
   Canvas canvas(kWidth, bottom + kBelow, chart.title);
   // A few well-spaced counts are their own best ticks.
   std::vector<Tick> own;
@@ -96,7 +102,8 @@ std::string plot_svg(const Chart& chart) {
     canvas.line(kLeft - 4, y(tick.value), kRight, y(tick.value), tick.value == 0 ? "#777" : "#ddd");
     canvas.text(kLeft - 8, y(tick.value) + 4, tick.label, "end");
   }
-  canvas.text(-(kTop + bottom) / 2, 20, chart.y_label, "middle", "transform=\"rotate(-90)\"");
+  canvas.text(-(kTop + bottom) / 2, 20, chart.y_label + (y.logarithmic() ? " (log.)" : ""), "middle",
+              "transform=\"rotate(-90)\"");
   // Series that share their x values stand slightly apart, so that their error bars show.
   const double spread = spaced && series > 2 ? std::min(4.0, 28 / series) : 0;
   for (std::size_t j = 0; j < chart.series.size(); ++j)
@@ -111,9 +118,10 @@ std::string bars_svg(const Chart& chart) {
   const double row = kBar * static_cast<double>(chart.series.size()) + 10;
   const double bottom = kTop + row * static_cast<double>(chart.categories.size());
   const Extent extent = extent_of(chart);
-  const Axis axis(extent.low_y, extent.high_y, false, kLeft, kRight - 30);
+  const Axis axis = extent.y_axis(chart, kLeft, kRight - 30);
   Canvas canvas(kWidth, bottom + kBelow, chart.title);
-  canvas.x_axis(axis, axis.ticks(), kTop, bottom, (kLeft + kRight - 30) / 2, chart.y_label);
+  canvas.x_axis(axis, axis.ticks(), kTop, bottom, (kLeft + kRight - 30) / 2,
+                chart.y_label + (axis.logarithmic() ? " (logarithmic)" : ""));
   for (std::size_t j = 0; j < chart.categories.size(); ++j) {
     canvas.text(kLeft - 10, kTop + row * (static_cast<double>(j) + 0.5) + 4,
                 printable(chart.categories[j], 22), "end");
@@ -123,8 +131,7 @@ std::string bars_svg(const Chart& chart) {
       const double top = kTop + row * point.x + 5 + kBar * static_cast<double>(j);
       const auto [left, right] = std::minmax({axis(0), axis(point.y)});
       canvas.rectangle(left, top, right - left, kBar - 2, colour(j));
-      canvas.text(right + 5, top + 11, fixed(point.y, std::abs(point.y) < 10 ? 2 : 1).text, "start",
-                  "font-size=\"12\"");
+      canvas.text(right + 5, top + 11, short_number(point.y), "start", "font-size=\"12\"");
     }
   }
   canvas.line(axis(0), kTop, axis(0), bottom, "#777");
@@ -134,8 +141,8 @@ std::string bars_svg(const Chart& chart) {
 
 }  // namespace
 
-std::string to_svg(const Chart& chart) {
-  return chart.kind == Chart::Kind::bars ? bars_svg(chart) : plot_svg(chart);
+Figure draw(const Chart& chart) {
+  return {chart.id, chart.kind == Chart::Kind::bars ? bars_svg(chart) : plot_svg(chart)};
 }
 
 }  // namespace evenspan

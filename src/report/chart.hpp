@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "report/svg.hpp"
+
 namespace evenspan {
 
 struct Point {
@@ -32,8 +34,10 @@ struct Chart {
   bool log_x = false;
   std::vector<Series> series{};
   std::vector<std::string> categories{};
+  bool shares = false;
 };
 
-std::string to_svg(const Chart& chart);
+/// Its values are on a logarithmic scale from 0 if their sizes differ widely, unless they are `shares`.
+Figure draw(const Chart& chart);
 
 }  // namespace evenspan

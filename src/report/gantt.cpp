@@ -1,5 +1,7 @@
 #include "report/gantt.hpp"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "formats/schedule_file.hpp"
@@ -36,12 +38,13 @@ void draw_tasks(const Instance& instance, const std::vector<int>& tasks, const s
 
 }  // namespace
 
-std::string gantt_svg(const Instance& instance, const Result& result) {
+std::string gantt_svg(const Instance& instance, const Result& result, const std::string& title,
+                      double horizon) {
   const int m = instance.machines();
   const double row = m <= 20 ? 30 : 16;
   const double bottom = kTop + row * m;
-  const Axis axis(0, result.makespan, false, kLeft, kRight);
-  Canvas canvas(kRight + 40, bottom + 54, "When each task runs");
+  const Axis axis(0, std::max(horizon, result.makespan), false, kLeft, kRight);
+  Canvas canvas(kRight + 40, bottom + 54, title);
   canvas.x_axis(axis, axis.ticks(), kTop, bottom, (kLeft + kRight) / 2, "time");
   const std::vector<Slot> slots = timetable(instance, result.assignment, result.units);
   std::vector<std::vector<int>> tasks(m);

@@ -3,41 +3,107 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
+#include <numeric>
 
+#include "report/chart.hpp"
+#include "report/heat_map.hpp"
+#include "report/rank_diagram.hpp"
+#include "report/slices.hpp"
 #include "report/study_tables.hpp"
 
 namespace evenspan {
 namespace {
 
 using Kind = Chart::Kind;
+using Measure = Moments Measures<Moments>::*;
 
 void add_point(Series& series, double x, const Moments& fractions) {
   if (const auto mean = fractions.mean())
     series.points.push_back({x, 100 * *mean, 100 * fractions.margin().value_or(0)});
 }
 
-Chart size_chart(const Plan& plan, const Summary& summary, const char* name, const char* symbol,
-                 double CellFigures::*size) {
-  Chart chart{fmt::format("gap-by-{}", name),
-              fmt::format("Gap against the number of {}, with 95% intervals", name),
-              fmt::format("{}, {}", name, symbol), "mean " + gap_name(plan) + ", %"};
-  for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
-    std::map<double, Moments> pooled;
-    for (const CellFigures& cell : summary.cells) pooled[cell.*size].merge(cell.methods[method].gap);
-    Series& series = chart.series.emplace_back(Series{plan.method_names[method]});
-    for (const auto& [x, gaps] : pooled) add_point(series, x, gaps);
-    chart.log_x = !pooled.empty() && pooled.rbegin()->first > 30 * pooled.begin()->first;
+/// Where a study has several families, each one's charts bear its name.
+Figure draw_for(const Summary& summary, const Pool& pool, Chart chart) {
+  chart.id = id_for(summary, pool, chart.id);
+  chart.title = title_for(summary, pool, chart.title);
+  return draw(chart);
+}
+
+/// A bar for each method and each of the measures that has any values.
+Chart bars(Chart chart, const Plan& plan, const Pool& pool,
+           std::initializer_list<std::pair<const char*, Measure>> measures) {
+  chart.kind = Kind::bars;
+  chart.categories = plan.method_names;
+  for (const auto& [name, measure] : measures) {
+    Series series{name};
+    for (int method = 0; method < std::ssize(pool.methods); ++method) {
+      if (const auto mean = (pool.methods[method].*measure).mean())
+        series.points.push_back({1.0 * method, 100 * *mean});
+    }
+    if (!series.points.empty()) chart.series.push_back(std::move(series));
   }
   return chart;
 }
 
-Chart cumulative_chart(Chart chart, const Plan& plan, const Summary& summary, Histogram MethodSpread::*part) {
+struct Gap {
+  std::string id;
+  std::string name;
+  Measure measure;
+};
+
+/// That to the continuous bound comes first, where there is a higher bound too.
+std::vector<Gap> gaps_of(const Plan& plan) {
+  const bool both = plan.has_prover() || plan.options.bound == Bound::full;
+  const char* continuous = "gap to the continuous bound";
+  if (both)
+    return {{"continuous-gap", continuous, &MethodFigures::to_continuous},
+            {"gap", gap_name(plan), &MethodFigures::gap}};
+  return {{"gap", plan.has_bound() ? continuous : gap_name(plan), &MethodFigures::gap}};
+}
+
+Figure heat_map(const Plan& plan, const Summary& summary, const Pool& pool, const Gap& gap) {
+  std::vector<HeatPanel> panels;
+  for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
+    std::map<std::pair<double, double>, Moments> pooled;
+    for (const CellFigures& cell : summary.cells) {
+      if (cell.family == pool.family)
+        pooled[{cell.tasks, cell.machines}].merge(cell.methods[method].*gap.measure);
+    }
+    HeatPanel& panel = panels.emplace_back(HeatPanel{plan.method_names[method]});
+    for (const auto& [sizes, gaps] : pooled) {
+      if (const auto mean = gaps.mean()) panel.values[sizes] = 100 * *mean;
+    }
+  }
+  return draw_heat_map(id_for(summary, pool, gap.id + "-map"),
+                       title_for(summary, pool, "Mean " + gap.name + ", %"), panels);
+}
+
+Chart size_chart(const Plan& plan, const Slice& slice, Size size, const Gap& gap) {
+  const char* name = std::array{"tasks", "machines", "units"}.at(static_cast<std::size_t>(size));
+  const char* symbol =
+      std::array{"n", "m", slice.per_machine ? "N / m" : "N"}.at(static_cast<std::size_t>(size));
+  Chart chart{
+      fmt::format("{}-by-{}", gap.id, name),
+      fmt::format("The {} against the {}{}{}", gap.name, name, slice.held.empty() ? "" : ", at ", slice.held),
+      fmt::format("{}, {}", name, symbol), "mean " + gap.name + ", %"};
+  chart.log_x = slice.cells.rbegin()->first > 30 * slice.cells.begin()->first;
+  for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
+    Series& series = chart.series.emplace_back(Series{plan.method_names[method]});
+    for (const auto& [x, cells] : slice.cells) {
+      Moments pooled;
+      for (const CellFigures* cell : cells) pooled.merge(cell->methods[method].*gap.measure);
+      add_point(series, x, pooled);
+    }
+  }
+  return chart;
+}
+
+Chart cumulative_chart(Chart chart, const Plan& plan, const std::vector<Histogram>& histograms) {
   constexpr int kFirstBin = 26;  // Just below a gap of 0.001%.
   chart.kind = Kind::steps;
-  chart.log_x = true;
+  chart.log_x = chart.shares = true;
   for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
-    const Histogram& histogram = summary.spreads[method].*part;
+    const Histogram& histogram = histograms[method];
     const auto total = static_cast<double>(histogram.total());
     Series& series = chart.series.emplace_back(Series{plan.method_names[method]});
     double below = 0;
@@ -50,92 +116,133 @@ Chart cumulative_chart(Chart chart, const Plan& plan, const Summary& summary, Hi
   return chart;
 }
 
+template <class Points>
+Chart time_chart(Chart chart, const Plan& plan, const Pool& pool, Points points_of) {
+  chart.kind = Kind::steps;
+  chart.log_x = true;
+  for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
+    Series& series = chart.series.emplace_back(Series{plan.method_names[method]});
+    for (const auto [seconds, value] : points_of(pool.curves[method]))
+      series.points.push_back({seconds, 100 * value});
+  }
+  return chart;
+}
+
 }  // namespace
 
-std::vector<Chart> source_charts(const Plan& plan, const Summary& summary) {
-  Chart sources{"gap-sources",
-                "What the split costs, and what the assignment costs",
-                "",
-                "mean gap, %",
-                Kind::bars,
-                false,
-                {{"makespan to Lemma 1"}},
-                plan.method_names};
-  Chart optima{"optima",
-               "Schedules proved optimal",
-               "",
-               "instances, %",
-               Kind::bars,
-               false,
-               {{"proved optimal"}},
-               plan.method_names};
-  if (plan.has_bound()) sources.series.push_back({"Lemma 1 to the bound"});
-  for (int method = 0; method < std::ssize(plan.method_names); ++method) {
-    const MethodFigures figures = summary.overall(method);
-    add_point(sources.series[0], method, figures.split);
-    if (plan.has_bound()) add_point(sources.series[1], method, figures.assignment);
-    if (const auto share = figures.optimal.mean())
-      optima.series[0].points.push_back({1.0 * method, 100 * *share});
+Figures lead_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
+  if (!plan.has_bound()) return {};
+  return {draw_for(
+      summary, pool,
+      bars({"gap-parts", "The gap to the continuous bound, and whose it is", "", "mean gap, %"}, plan, pool,
+           {{"whole gap", &MethodFigures::to_continuous},
+            {"the method's part", &MethodFigures::own_part},
+            {"the bound's own part", &MethodFigures::bound_part}}))};
+}
+
+Figures source_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
+  Figures figures = {
+      draw_for(summary, pool,
+               bars({"gap-sources", "What the split costs, and what the assignment costs", "", "mean gap, %"},
+                    plan, pool,
+                    {{"makespan to Lemma 1", &MethodFigures::split},
+                     {"Lemma 1 to the bound", &MethodFigures::assignment}}))};
+  Chart optima = bars({"optima", "Schedules proved optimal", "", "instances, %"}, plan, pool,
+                      {{"proved optimal", &MethodFigures::optimal}});
+  optima.shares = true;
+  if (plan.has_bound()) figures.push_back(draw_for(summary, pool, optima));
+  return figures;
+}
+
+Figures size_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
+  Figures figures;
+  for (const Gap& gap : gaps_of(plan)) {
+    if (Figure map = heat_map(plan, summary, pool, gap); !map.svg.empty()) figures.push_back(std::move(map));
+    for (const Size size : {Size::tasks, Size::machines, Size::units}) {
+      const Slice slice = widest_slice(plan, summary, pool.family, size);
+      if (!slice.cells.empty())
+        figures.push_back(draw_for(summary, pool, size_chart(plan, slice, size, gap)));
+    }
   }
-  if (!plan.has_bound()) return {sources};
-  return {sources, optima};
+  return figures;
 }
 
-std::vector<Chart> size_charts(const Plan& plan, const Summary& summary) {
-  return {size_chart(plan, summary, "tasks", "n", &CellFigures::tasks),
-          size_chart(plan, summary, "machines", "m", &CellFigures::machines),
-          size_chart(plan, summary, "units", "N", &CellFigures::units)};
-}
-
-std::vector<Chart> spread_charts(const Plan& plan, const Summary& summary) {
+Figures spread_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
   Chart timing{"quality-by-time",
                "Quality against time, with 95% intervals",
                "mean seconds for an instance",
                "mean " + gap_name(plan) + ", %",
                Kind::lines,
                true};
-  for (int method = 0; method < std::ssize(plan.method_names); ++method) {
-    const MethodFigures figures = summary.overall(method);
+  for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
     add_point(timing.series.emplace_back(Series{plan.method_names[method]}),
-              std::max(1e-9, figures.seconds.mean().value_or(0)), figures.gap);
+              std::max(1e-9, pool.methods[method].seconds.mean().value_or(0)), pool.methods[method].gap);
   }
-  return {cumulative_chart({"gap-distribution", "Distribution of the gaps", gap_name(plan) + ", %",
-                            "instances with at most this gap, %"},
-                           plan, summary, &MethodSpread::gaps),
-          timing,
-          cumulative_chart({"performance-profile", "Performance profiles",
-                            "makespan above the best method's, %", "instances within this, %"},
-                           plan, summary, &MethodSpread::to_best)};
+  return {draw_for(summary, pool,
+                   cumulative_chart({"gap-distribution", "Distribution of the gaps", gap_name(plan) + ", %",
+                                     "instances with at most this gap, %"},
+                                    plan, pool.gaps)),
+          draw_for(summary, pool, timing),
+          draw_for(summary, pool,
+                   cumulative_chart({"performance-profile", "Performance profiles",
+                                     "makespan above the best method's, %", "instances within this, %"},
+                                    plan, pool.to_best))};
 }
 
-std::vector<Chart> ladder_charts(const Plan& plan, const Summary& summary) {
-  double total = 0;
-  for (const TrialFigures& trial : summary.trials) total += static_cast<double>(trial.wins);
+Figures trace_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
+  if (pool.curves.empty()) return {};
+  const std::string gap = plan.has_bound() ? gap_name(plan) : "gap to the best makespan";
+  Figures figures = {
+      draw_for(summary, pool,
+               time_chart({"gap-by-time", "The gap as the runs go on", "seconds", "mean " + gap + ", %"},
+                          plan, pool, [](const TimeCurves& curves) { return curves.gaps(); }))};
+  for (std::size_t target = 0; target < TimeCurves::kTargets.size(); ++target) {
+    const double above = 100 * TimeCurves::kTargets[target];
+    const bool best = short_number(above) == "0";
+    Chart chart{best ? "time-to-best" : "time-to-target",
+                best ? "Runs that have reached the best makespan"
+                     : fmt::format("Runs that are within {:g}% of the best makespan", above),
+                "seconds", "runs, %"};
+    chart.shares = true;
+    figures.push_back(draw_for(summary, pool, time_chart(chart, plan, pool, [&](const TimeCurves& curves) {
+                                 return curves.reached(target);
+                               })));
+  }
+  return figures;
+}
+
+Figures ladder_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
+  const LadderFigures& ladder = pool.ladder;
+  const double total = std::accumulate(ladder.wins.begin(), ladder.wins.end(), 0.0);
   if (total == 0) return {};
-  Chart gaps{"ladder-gap",
-             "Each β against Lemma 1, with 95% intervals",
-             "β",
-             "mean makespan above Lemma 1, %",
-             Kind::lines,
-             false,
-             {{"ladder"}, {"equal split"}}};
+  Chart gaps{"ladder-gap", "Each β against Lemma 1, with 95% intervals", "β",
+             "mean makespan above Lemma 1, %"};
+  gaps.series = {{"ladder"}, {"equal split"}, {"best real β"}};
   Chart wins{"ladder-wins",
              fmt::format("How often each β wins (the equal split: {:.1f}%)",
-                         100 * static_cast<double>(summary.trials[0].wins) / total),
-             "β",
-             "instances won, %",
-             Kind::lines,
-             false,
-             {{"ladder"}}};
-  for (std::size_t j = 1; j < summary.trials.size(); ++j) {
+                         100 * static_cast<double>(ladder.wins[0]) / total),
+             "β", "instances won, %"};
+  wins.series = {{"ladder"}};
+  wins.shares = true;
+  for (std::size_t j = 1; j < ladder.trials.size(); ++j) {
     const double beta = plan.options.betas[j - 1];
-    add_point(gaps.series[0], beta, summary.trials[j].to_lemma1);
-    add_point(gaps.series[1], beta, summary.trials[0].to_lemma1);
-    wins.series[0].points.push_back({beta, 100 * static_cast<double>(summary.trials[j].wins) / total});
+    add_point(gaps.series[0], beta, ladder.trials[j]);
+    add_point(gaps.series[1], beta, ladder.trials[0]);
+    add_point(gaps.series[2], beta, ladder.shape_loss);
+    wins.series[0].points.push_back({beta, 100 * static_cast<double>(ladder.wins[j]) / total});
   }
-  for (Series* series : {gaps.series.data(), &gaps.series[1], wins.series.data()})
-    std::ranges::sort(series->points, {}, &Point::x);
-  return {gaps, wins};
+  if (gaps.series[2].points.empty()) gaps.series.pop_back();
+  for (Chart* chart : {&gaps, &wins}) {
+    for (Series& series : chart->series) std::ranges::sort(series.points, {}, &Point::x);
+  }
+  return {draw_for(summary, pool, gaps), draw_for(summary, pool, wins)};
+}
+
+Figures rank_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
+  if (!has_ranks(plan, pool)) return {};
+  return {draw_ranks(id_for(summary, pool, "critical-difference"),
+                     title_for(summary, pool, "Mean ranks: a bar joins methods that cannot be told apart"),
+                     plan.method_names, pool.ranks)};
 }
 
 }  // namespace evenspan

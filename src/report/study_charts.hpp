@@ -1,17 +1,23 @@
-// A study's charts, by the section of the report that shows them.
+// The charts of one family of a study, by the section of the report that shows them.
 #pragma once
 
-#include "report/chart.hpp"
+#include "report/svg.hpp"
 #include "study/summary.hpp"
 
 namespace evenspan {
 
+using Figures = std::vector<Figure>;
+
+/// The gap to the continuous bound, with the method's part and the bound's own.
+Figures lead_charts(const Plan& plan, const Summary& summary, const Pool& pool);
 /// The split's and the assignment's part of each gap, and the share of optima.
-std::vector<Chart> source_charts(const Plan& plan, const Summary& summary);
-/// The gap against tasks, machines and units.
-std::vector<Chart> size_charts(const Plan& plan, const Summary& summary);
+Figures source_charts(const Plan& plan, const Summary& summary, const Pool& pool);
+/// A heat map, and the gaps against each size that varies on its own.
+Figures size_charts(const Plan& plan, const Summary& summary, const Pool& pool);
 /// The gaps' distributions, quality against time, and performance profiles.
-std::vector<Chart> spread_charts(const Plan& plan, const Summary& summary);
-std::vector<Chart> ladder_charts(const Plan& plan, const Summary& summary);
+Figures spread_charts(const Plan& plan, const Summary& summary, const Pool& pool);
+Figures trace_charts(const Plan& plan, const Summary& summary, const Pool& pool);
+Figures ladder_charts(const Plan& plan, const Summary& summary, const Pool& pool);
+Figures rank_charts(const Plan& plan, const Summary& summary, const Pool& pool);
 
 }  // namespace evenspan

@@ -5,43 +5,101 @@
 
 #include <algorithm>
 
+#include "report/findings.hpp"
+#include "report/latex.hpp"
 #include "report/study_charts.hpp"
 #include "report/study_tables.hpp"
 #include "report/svg.hpp"
+#include "study/editions.hpp"
 #include "text/output_file.hpp"
 
 namespace evenspan {
 namespace {
 
 struct Section {
-  std::string title;
-  std::string introduction;
-  std::vector<Chart> charts;
-  std::vector<Table> tables;
+  const char* title;
+  const char* introduction;
+  Figures (*charts)(const Plan&, const Summary&, const Pool&);  ///< For each family.
+  std::vector<Table (*)(const Plan&, const Pool&)> pooled;      ///< For each family, and for all together.
+  std::vector<Table (*)(const Plan&, const Summary&)> whole{};
 };
 
-std::vector<Section> sections_of(const Plan& plan, const Summary& summary) {
+std::vector<Section> sections() {
   return {
+      {"How far from the bound",
+       "No schedule ends before the continuous bound, and even the optimum lies somewhat above it. Only the "
+       "rest of a gap is the method's.",
+       lead_charts,
+       {lead_table}},
       {"Where the gaps come from",
        "The step from a makespan to Lemma 1 is what the split costs. The step from Lemma 1 to the bound is "
        "what the assignment costs; it can be negative, since Lemma 1 divides units that the bound may keep "
        "whole.",
-       source_charts(plan, summary),
-       {methods_table(plan, summary)}},
+       source_charts,
+       {methods_table}},
       {"Size",
-       "Each point pools the instances of that size that have a gap, whatever their other sizes and their "
-       "family. The table counts them.",
-       size_charts(plan, summary),
-       {cells_table(plan, summary)}},
+       "A size is plotted only where it varies while the others stay, and every point pools the same other "
+       "sizes. Error bars are 95% "
+       "intervals. A heat map pools all numbers of units.",
+       size_charts,
+       {},
+       {cells_table}},
       {"Spread and time",
        "In the stepped curves, higher and further left is better. They are exact at eight points in each "
        "doubling of the gap.",
-       spread_charts(plan, summary),
+       spread_charts,
        {}},
-      {"The β ladder", "", ladder_charts(plan, summary), {trials_table(plan, summary)}},
-      {"Comparisons", "", {}, {pairs_table(plan, summary), paper_table(plan, summary)}},
-      {"Instances to look at", "", {}, {worst_table(plan, summary)}},
+      {"Progress",
+       "A method's gap is drawn from the time at which all its runs have a schedule, and a run that has "
+       "ended keeps its last. The best "
+       "makespan is that of any run on the instance. Times are rounded up, to four points in each doubling.",
+       trace_charts,
+       {}},
+      {"The β ladder", "", ladder_charts, {ladder_losses_table, trials_table}},
+      {"Comparisons", "", rank_charts, {ranks_table, pairs_table}, {paper_table}},
+      {"Instances to look at", "", nullptr, {}, {worst_table}},
   };
+}
+
+Table table_for(const Summary& summary, const Pool& pool, Table table) {
+  table.id = id_for(summary, pool, table.id);
+  table.title = title_for(summary, pool, table.title);
+  return table;
+}
+
+/// Writes its plots and tables as files too.
+std::string section_html(const Section& section, const Plan& plan, const Summary& summary, const Pool& all) {
+  const std::filesystem::path folder = plan.options.out;
+  std::string content;
+  const auto add = [&](const Table& table) {
+    if (table.rows.empty()) return;
+    write_file(folder / "tables" / (table.id + ".csv"), to_csv(table), false);
+    write_file(folder / "tables" / (table.id + ".tex"), to_latex(table), false);
+    content += to_html(table);
+  };
+  for (const Pool& pool : summary.families) {
+    for (const Figure& figure : section.charts != nullptr ? section.charts(plan, summary, pool) : Figures()) {
+      write_file(folder / "plots" / (figure.id + ".svg"), figure.svg, false);
+      content += figure.svg;
+    }
+    for (std::size_t j = 0; summary.families.size() > 1 && j < section.pooled.size(); ++j)
+      add(table_for(summary, pool, section.pooled[j](plan, pool)));
+  }
+  for (const auto make : section.pooled) add(table_for(summary, all, make(plan, all)));
+  for (const auto make : section.whole) add(make(plan, summary));
+  return content.empty()
+             ? ""
+             : fmt::format("<h2>{}</h2>\n<p>{}</p>\n{}", section.title, section.introduction, content);
+}
+
+/// Who added or redid which methods.
+std::string change_notes(const Plan& plan) {
+  std::string notes;
+  for (int edition = 0; edition < plan.edition(); ++edition) {
+    notes += fmt::format(" Then {} ran {} on the stored instances and bounds.", plan.changes[edition].by,
+                         fmt::join(methods_to_run(plan.as_of(edition + 1), plan.as_of(edition)), ", "));
+  }
+  return escape_markup(notes);
 }
 
 std::string alerts(const char* lead, const std::vector<std::string>& notes) {
@@ -78,37 +136,28 @@ void write_report(const Manifest& manifest, const Summary& summary, const std::v
   body += alerts("Several versions made this study, and their results may differ. In the order of the rows,",
                  maker_notes(manifest, makers));
   body += alerts("Failures:", summary.failure_notes);
-  for (const Section& section : sections_of(plan, summary)) {
-    std::string content;
-    for (const Chart& chart : section.charts) {
-      const std::string svg = to_svg(chart);
-      write_file(folder / "plots" / (chart.id + ".svg"), svg, false);
-      content += svg;
-    }
-    for (const Table& table : section.tables) {
-      if (table.rows.empty()) continue;
-      write_file(folder / "tables" / (table.id + ".csv"), to_csv(table), false);
-      write_file(folder / "tables" / (table.id + ".tex"), to_latex(table), false);
-      content += to_html(table);
-    }
-    if (!content.empty())
-      body += fmt::format("<h2>{}</h2>\n<p>{}</p>\n{}", section.title, section.introduction, content);
-  }
+  const Pool all = summary.overall();
+  for (const Section& section : sections()) body += section_html(section, plan, summary, all);
   body += fmt::format(
       "<h2>How it was run</h2>\n<p>Begun by {} with seed {} and {} units, on {} threads of "
-      "{}. The plan is in study.json and every row in results.csv. "
+      "{}.{} The plan is in study.json and every row in results.csv. "
       "The folder plots holds each chart as SVG, and the folder tables each table as CSV and LaTeX.</p>\n",
       escape_markup(manifest.begun_by.name()), plan.options.seed,
       plan.options.divisible ? "divisible" : "whole", manifest.begun_by.threads,
-      escape_markup(manifest.begun_by.cpu));
+      escape_markup(manifest.begun_by.cpu), change_notes(plan));
   write_file(folder / "report.html",
              html_page(missing.empty() ? "Study report" : "Study report (partial)", body), false);
 }
 
 std::string summary_text(const Plan& plan, const Summary& summary) {
-  const Table paper = paper_table(plan, summary);
-  std::string out = paper.rows.empty() ? "" : to_text(paper) + "\n";
-  out += to_text(methods_table(plan, summary)) + "\n";
+  std::vector<Table> tables;
+  for (const Pool& pool : summary.families)
+    tables.push_back(table_for(summary, pool, lead_table(plan, pool)));
+  const Pool all = summary.overall();
+  tables.insert(tables.end(),
+                {table_for(summary, all, methods_table(plan, all)), paper_table(plan, summary)});
+  std::string out;
+  for (const Table& table : tables) out += table.rows.empty() ? "" : to_text(table) + "\n";
   for (const std::string& sentence : findings(plan, summary)) out += printable(sentence) + "\n";
   return out;
 }

@@ -5,7 +5,7 @@
 
 #include <algorithm>
 #include <array>
-#include <map>
+#include <numeric>
 
 namespace evenspan {
 namespace {
@@ -51,46 +51,6 @@ std::string command_for(const Plan& plan, const CellFigures& cell, const std::st
   return command;
 }
 
-void add_ranking(const Plan& plan, const Summary& summary, std::vector<std::string>& sentences) {
-  std::vector<std::pair<double, int>> ranked;
-  for (int method = 0; method < std::ssize(plan.method_names); ++method) {
-    if (const auto gap = summary.overall(method).gap.mean()) ranked.emplace_back(100 * *gap, method);
-  }
-  if (ranked.empty()) return;
-  std::sort(ranked.begin(), ranked.end());
-  const auto entry = [&](const auto& one) {
-    return fmt::format("{} ({}%)", plan.method_names[one.second], fixed(one.first, 2).text);
-  };
-  sentences.push_back(ranked.size() == 1
-                          ? fmt::format("The mean {} is that of {}.", gap_name(plan), entry(ranked[0]))
-                          : fmt::format("The mean {} is least for {} and greatest for {}.", gap_name(plan),
-                                        entry(ranked.front()), entry(ranked.back())));
-}
-
-/// For each set of methods whose mean gaps leave instances out: how many, and why.
-void add_coverage(const Plan& plan, const Summary& summary, std::vector<std::string>& sentences) {
-  std::map<std::pair<std::int64_t, std::int64_t>, std::vector<std::string>> methods;
-  for (int method = 0; method < std::ssize(plan.method_names); ++method) {
-    const std::int64_t covered = summary.overall(method).gap.count();
-    if (covered < summary.instances)
-      methods[{covered, summary.spreads[method].all_failed}].push_back(plan.method_names[method]);
-  }
-  for (const auto& [counts, names] : methods) {
-    const auto [covered, failed] = counts;
-    std::vector<std::string> causes;
-    if (failed > 0) causes.push_back(fmt::format("{} on which it failed", failed));
-    if (const std::int64_t rest = summary.instances - covered - failed; rest > 0) {
-      causes.push_back(fmt::format("{} on which {}", rest,
-                                   plan.has_bound() && plan.options.time_limit
-                                       ? "no bound above 0 was proved within the time limit"
-                                       : "the gap is not defined, since its reference is 0"));
-    }
-    sentences.push_back(fmt::format(
-        "For {}, the mean {} covers only {} of the {} instances. It leaves out {}.", fmt::join(names, ", "),
-        gap_name(plan), covered, summary.instances, fmt::join(causes, ", and ")));
-  }
-}
-
 }  // namespace
 
 std::string gap_name(const Plan& plan) {
@@ -98,60 +58,51 @@ std::string gap_name(const Plan& plan) {
       static_cast<std::size_t>(yardstick_of(plan)));
 }
 
-std::vector<std::string> findings(const Plan& plan, const Summary& summary) {
-  const auto counted = [](std::int64_t number, const char* noun) {
-    return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s");
-  };
-  std::vector<std::string> sentences = {
-      fmt::format("The study ran {} on {} in {}.", counted(std::ssize(plan.method_names), "method"),
-                  counted(summary.instances, "instance"), counted(std::ssize(summary.cells), "cell"))};
-  if (plan.has_bound())
-    sentences.push_back(fmt::format("It proved the optimum of {} of them.", summary.optima));
-  if (plan.options.certify)
-    sentences.push_back(
-        fmt::format("The checker verified the bound of {} of them.", summary.verified_bounds));
-  if (plan.has_bound() && plan.row_format.has("continuous_upper")) {
-    sentences.push_back(
-        fmt::format("The continuous bound missed its tolerance of {:g} on {}.", plan.options.bound_tolerance,
-                    summary.wide_bounds == 0 ? "no instance" : counted(summary.wide_bounds, "instance")));
-  }
-  add_ranking(plan, summary, sentences);
-  add_coverage(plan, summary, sentences);
-  const std::optional<int> paper = plan.method_index("paper");
-  const MethodFigures figures = paper ? summary.overall(*paper) : MethodFigures{};
-  if (figures.split.count() > 0) {
-    const auto ladders = static_cast<double>(figures.seconds.count() - summary.trials[0].wins);
-    const auto over = [&](const Moments& mean) {
-      return mean.count() < summary.instances ? fmt::format(" (over {})", counted(mean.count(), "instance"))
-                                              : "";
-    };
-    sentences.push_back(
-        fmt::format("Buchalski's heuristic ends {}% above Lemma 1 for its own assignment{}{}.",
-                    percent(figures.split.mean()).text, over(figures.split),
-                    figures.assignment.count() > 0
-                        ? fmt::format(", and that value lies {}% above the bound{}",
-                                      percent(figures.assignment.mean()).text, over(figures.assignment))
-                        : ""));
-    sentences.push_back(fmt::format("A β ladder beat the equal split on {:.1f}% of instances.",
-                                    100 * ladders / static_cast<double>(figures.seconds.count())));
-  }
-  if (summary.failures() > 0)
-    sentences.push_back(
-        fmt::format("{} failed, and the means leave them out.", counted(summary.failures(), "run")));
-  return sentences;
+std::string id_for(const Summary& summary, const Pool& pool, const std::string& id) {
+  return summary.families.size() > 1 && !pool.family.empty() ? id + "-" + pool.family : id;
 }
 
-Table methods_table(const Plan& plan, const Summary& summary) {
+std::string title_for(const Summary& summary, const Pool& pool, const std::string& title) {
+  if (summary.families.size() < 2) return title;
+  return (pool.family.empty() ? "All families" : "Family " + pool.family) + ". " + title;
+}
+
+bool has_ranks(const Plan& plan, const Pool& pool) {
+  return plan.method_names.size() >= 3 && pool.ranks.blocks() >= 2;
+}
+
+Table lead_table(const Plan& plan, const Pool& pool) {
+  Table table{
+      "gap-parts",
+      "The gap to the continuous bound",
+      "Means over instances. Where the optimum is proved, the gap has two parts that sum to it: the "
+      "method's, from its makespan down "
+      "to the optimum, and the bound's own, from there down to the bound. Both are in percent of the bound.",
+      {"method", "gap to the continuous bound, %", "± 95%", "the method's part, %", "the bound's own part, %",
+       "instances", "with an optimum"}};
+  for (std::size_t method = 0; plan.has_bound() && method < plan.method_names.size(); ++method) {
+    const MethodFigures& figures = pool.methods[method];
+    table.rows.push_back({{plan.method_names[method]},
+                          percent(figures.to_continuous.mean(), 3),
+                          percent(figures.to_continuous.margin(), 3),
+                          percent(figures.own_part.mean(), 3),
+                          percent(figures.bound_part.mean(), 3),
+                          whole(figures.to_continuous.count()),
+                          whole(figures.own_part.count())});
+  }
+  return table;
+}
+
+Table methods_table(const Plan& plan, const Pool& pool) {
   Table table{"methods",
               "How far each method is from the best possible",
               "Means over instances. Lemma 1 is the best divisible split of a method's own assignment, so "
               "the gap to it judges the split alone. ",
               {"method", "gap to own Lemma 1, %", gap_name(plan) + ", %", "± 95%"}};
   if (plan.has_bound()) {
-    table.caption += fmt::format(
+    table.caption +=
         "The bounds are proved for every schedule, so the gaps to them judge the whole method. The gap to "
-        "the optimum covers the {} of {} instances whose optimum is proved.",
-        summary.optima, summary.instances);
+        "the optimum covers the instances whose optimum is proved.";
     table.columns.insert(table.columns.end(),
                          {"gap to the continuous bound, %", "gap to the optimum, %", "proved optimal, %"});
   } else {
@@ -162,7 +113,7 @@ Table methods_table(const Plan& plan, const Summary& summary) {
       "whose gap is defined.";
   table.columns.insert(table.columns.end(), {"seconds", "failed", "instances", "with a gap"});
   for (int method = 0; method < std::ssize(plan.method_names); ++method) {
-    const MethodFigures figures = summary.overall(method);
+    const MethodFigures& figures = pool.methods[method];
     auto& row = table.rows.emplace_back(std::vector<Value>{{plan.method_names[method]},
                                                            percent(figures.split.mean()),
                                                            percent(figures.gap.mean()),
@@ -170,7 +121,7 @@ Table methods_table(const Plan& plan, const Summary& summary) {
     if (plan.has_bound())
       row.insert(row.end(), {percent(figures.to_continuous.mean()), percent(figures.to_optimum.mean()),
                              percent(figures.optimal.mean(), 1)});
-    row.insert(row.end(), {significant(figures.seconds.mean(), 2), whole(summary.spreads[method].failures),
+    row.insert(row.end(), {significant(figures.seconds.mean(), 2), whole(pool.failures[method]),
                            whole(figures.seconds.count()), whole(figures.gap.count())});
   }
   return table;
@@ -181,7 +132,8 @@ Table cells_table(const Plan& plan, const Summary& summary) {
               "Every cell",
               "Means over each cell's instances, with half the width of Student's 95% interval.",
               {"family", "tasks", "machines", "units", "instances", "method", gap_name(plan) + ", %", "± 95%",
-               "gap to own Lemma 1, %", "proved optimal, %", "seconds", "with a gap"}};
+               "gap to own Lemma 1, %", "proved optimal, %", "seconds", "with a gap",
+               "gap to the continuous bound, %"}};
   for (const CellFigures& cell : summary.cells) {
     for (std::size_t method = 0; method < cell.methods.size(); ++method) {
       const MethodFigures& figures = cell.methods[method];
@@ -196,55 +148,105 @@ Table cells_table(const Plan& plan, const Summary& summary) {
                             percent(figures.split.mean()),
                             percent(plan.has_bound() ? figures.optimal.mean() : std::nullopt, 1),
                             significant(figures.seconds.mean(), 2),
-                            whole(figures.gap.count())});
+                            whole(figures.gap.count()),
+                            percent(figures.to_continuous.mean())});
     }
   }
   return table;
 }
 
-Table pairs_table(const Plan& plan, const Summary& summary) {
-  Table table{"pairs",
-              "Methods in pairs",
-              fmt::format("A win is an instance on which the first ends earlier. The difference is the "
-                          "second's {} less the first's, in percentage points. "
-                          "The p-values are two-sided, and not corrected for the number of pairs.",
-                          gap_name(plan)),
-              {"first", "second", "wins", "ties", "losses", "mean difference", "± 95%", "p, sign test",
-               "p, paired t-test", "with a gap"}};
-  auto pair = summary.pairs.begin();
-  for (std::size_t first = 0; first < plan.method_names.size(); ++first) {
-    for (std::size_t second = first + 1; second < plan.method_names.size(); ++second, ++pair) {
+Table pairs_table(const Plan& plan, const Pool& pool) {
+  Table table{
+      "pairs",
+      "Methods in pairs",
+      fmt::format("A win is an instance on which the first ends earlier. The difference is the "
+                  "second's {} less the first's, in percentage points. The p-values are two-sided, and "
+                  "Holm's are corrected for the number of pairs. Instances that share their times count once "
+                  "in them.",
+                  gap_name(plan)),
+      {"first", "second", "wins", "ties", "losses", "mean difference", "± 95%", "p, sign test",
+       "p, paired t-test", "with a gap", "Holm p, sign test", "Holm p, paired t-test"}};
+  std::vector<std::optional<double>> by_sign;
+  std::vector<std::optional<double>> by_mean;
+  for (const Comparison& pair : pool.pairs) {
+    by_sign.emplace_back(sign_test(pair.groups_won, pair.groups_lost));
+    by_mean.push_back(pair.difference.t_test());
+  }
+  const std::array corrected = {holm(by_sign), holm(by_mean)};
+  for (std::size_t first = 0, j = 0; first < plan.method_names.size(); ++first) {
+    for (std::size_t second = first + 1; second < plan.method_names.size(); ++second, ++j) {
+      const Comparison& pair = pool.pairs[j];
       table.rows.push_back({{plan.method_names[first]},
                             {plan.method_names[second]},
-                            whole(pair->wins),
-                            whole(pair->ties),
-                            whole(pair->losses),
-                            percent(pair->difference.mean(), 3),
-                            percent(pair->difference.margin(), 3),
-                            p_value(sign_test(pair->wins, pair->losses)),
-                            p_value(pair->difference.t_test()),
-                            whole(pair->difference.count())});
+                            whole(pair.wins),
+                            whole(pair.ties),
+                            whole(pair.losses),
+                            percent(pair.difference.mean(), 3),
+                            percent(pair.difference.margin(), 3),
+                            p_value(by_sign[j]),
+                            p_value(by_mean[j]),
+                            whole(pair.difference.count()),
+                            p_value(corrected[0][j]),
+                            p_value(corrected[1][j])});
     }
   }
   return table;
 }
 
-Table trials_table(const Plan& plan, const Summary& summary) {
+Table ranks_table(const Plan& plan, const Pool& pool) {
+  Table table{"ranks",
+              "Mean ranks",
+              "The shortest makespan ranks 1, ties share their ranks, and a failure ranks last. Friedman's "
+              "test asks whether all methods are "
+              "alike. By Nemenyi's, two differ at the 5% level if their ranks lie more than the critical "
+              "difference apart.",
+              {"method", "mean rank", "critical difference", "p, Friedman test", "independent instances"}};
+  if (!has_ranks(plan, pool)) return table;
+  const Value difference = fixed(pool.ranks.critical_difference(), 3);
+  for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
+    table.rows.push_back({{plan.method_names[method]},
+                          fixed(pool.ranks.mean(method), 3),
+                          difference,
+                          p_value(pool.ranks.friedman_test()),
+                          count(pool.ranks.blocks())});
+  }
+  return table;
+}
+
+Table trials_table(const Plan& plan, const Pool& pool) {
   Table table{
       "ladder",
       "Each trial of the ladder",
       "Makespans under real shares, on the paper's assignment. The earliest of the shortest trials wins.",
       {"split", "makespan above Lemma 1, %", "± 95%", "wins", "wins, %", "instances"}};
-  double total = 0;
-  for (const TrialFigures& trial : summary.trials) total += static_cast<double>(trial.wins);
-  for (std::size_t j = 0; j < summary.trials.size() && total > 0; ++j) {
-    const TrialFigures& trial = summary.trials[j];
+  const LadderFigures& ladder = pool.ladder;
+  const double total = std::accumulate(ladder.wins.begin(), ladder.wins.end(), 0.0);
+  for (std::size_t j = 0; j < ladder.trials.size() && total > 0; ++j) {
+    const Moments& trial = ladder.trials[j];
     table.rows.push_back({{j == 0 ? "equal" : fmt::format("β = {}", plan.options.betas[j - 1])},
-                          percent(trial.to_lemma1.mean()),
-                          percent(trial.to_lemma1.margin()),
-                          whole(trial.wins),
-                          percent(static_cast<double>(trial.wins) / total, 1),
-                          whole(trial.to_lemma1.count())});
+                          percent(trial.mean()),
+                          percent(trial.margin()),
+                          whole(ladder.wins[j]),
+                          percent(static_cast<double>(ladder.wins[j]) / total, 1),
+                          whole(trial.count())});
+  }
+  return table;
+}
+
+Table ladder_losses_table(const Plan& plan, const Pool& pool) {
+  const LadderFigures& ladder = pool.ladder;
+  Table table{"ladder-losses",
+              "What the ladder loses against Lemma 1",
+              fmt::format("The best real β > 1 of each instance is found exactly. What it still loses is due "
+                          "to the ladder's shape, and what the "
+                          "best β that was tried loses beyond that is due to the trials. It lies below {}, "
+                          "the lowest trial, on {}% of instances.",
+                          std::ranges::min(plan.options.betas), percent(ladder.below_trials.mean(), 1).text),
+              {"lost to", "% of Lemma 1", "± 95%", "instances"}};
+  for (const auto& [name, loss] :
+       {std::pair{"the ladder's shape", ladder.shape_loss}, {"the trials", ladder.trials_loss}}) {
+    if (loss.count() > 0)
+      table.rows.push_back({{name}, percent(loss.mean()), percent(loss.margin()), whole(loss.count())});
   }
   return table;
 }
@@ -255,7 +257,7 @@ Table worst_table(const Plan& plan, const Summary& summary) {
               "For each method, with the command that gives the instance again.",
               {"method", gap_name(plan) + ", %", "command"}};
   for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
-    for (const Example& example : summary.spreads[method].worst) {
+    for (const Example& example : summary.troubles[method].worst) {
       table.rows.push_back({{plan.method_names[method]},
                             percent(example.gap),
                             {command_for(plan, summary.cells[example.cell], example.instance)}});

@@ -1,4 +1,4 @@
-// A study's tables and findings.
+// A study's tables.
 #pragma once
 
 #include "report/table.hpp"
@@ -9,13 +9,21 @@ namespace evenspan {
 /// "gap to the lower bound", or whatever this study's gaps are measured against.
 std::string gap_name(const Plan& plan);
 
-/// A few sentences, computed from the data.
-std::vector<std::string> findings(const Plan& plan, const Summary& summary);
+/// Where a study has several families, these name the pool's.
+std::string id_for(const Summary& summary, const Pool& pool, const std::string& id);
+std::string title_for(const Summary& summary, const Pool& pool, const std::string& title);
 
-Table methods_table(const Plan& plan, const Summary& summary);
+/// Whether there are enough methods and instances to rank.
+bool has_ranks(const Plan& plan, const Pool& pool);
+
+/// A table that does not apply has no rows.
+Table lead_table(const Plan& plan, const Pool& pool);
+Table methods_table(const Plan& plan, const Pool& pool);
+Table pairs_table(const Plan& plan, const Pool& pool);
+Table ranks_table(const Plan& plan, const Pool& pool);
+Table trials_table(const Plan& plan, const Pool& pool);
+Table ladder_losses_table(const Plan& plan, const Pool& pool);
 Table cells_table(const Plan& plan, const Summary& summary);
-Table pairs_table(const Plan& plan, const Summary& summary);
-Table trials_table(const Plan& plan, const Summary& summary);
 Table worst_table(const Plan& plan, const Summary& summary);
 
 /// Buchalski's Table 1 beside ours. It has no rows unless the study runs paper and lpt on cells of his grid.

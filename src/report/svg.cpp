@@ -40,19 +40,45 @@ Axis::Axis(double low, double high, bool logarithmic, double from, double to)
   high_ = std::ceil(high_ / step_ - 1e-9) * step_;
 }
 
+Axis Axis::from_zero(double low, double least, double high, double from, double to) {
+  constexpr double kOneSize = 20;  // Values within this factor share a linear axis well.
+  constexpr double kMostDecades = 6;
+  Axis axis(std::min(0.0, low), std::max(0.0, high), false, from, to);
+  const double most = std::max(-low, high);
+  if (!(most > kOneSize * least) || !std::isfinite(most)) return axis;
+  axis.linear_end_ = std::pow(10, std::floor(std::max(std::log10(least), std::log10(most) - kMostDecades)));
+  axis.low_ = std::floor(axis.place(std::min(0.0, low)) + 1e-9);
+  axis.high_ = std::ceil(axis.place(std::max(0.0, high)) - 1e-9);
+  axis.step_ = 1;
+  return axis;
+}
+
+double Axis::place(double value) const {
+  if (linear_end_ == 0) return logarithmic_ ? std::log10(std::max(value, 1e-300)) : value;
+  const double size = std::abs(value) / linear_end_;
+  return std::copysign(size < 1 ? size : 1 + std::log10(size), value);
+}
+
 double Axis::operator()(double value) const {
-  const double place = logarithmic_ ? std::log10(std::max(value, 1e-300)) : value;
-  return from_ + (to_ - from_) * std::clamp((place - low_) / (high_ - low_), 0.0, 1.0);
+  return from_ + (to_ - from_) * std::clamp((place(value) - low_) / (high_ - low_), 0.0, 1.0);
 }
 
 std::vector<Tick> Axis::ticks() const {
   std::vector<Tick> ticks;
   for (int j = 0; j <= std::lround((high_ - low_) / step_); ++j) {
-    const double place = (std::round(low_ / step_) + j) * step_ + 0.0;
-    const double value = logarithmic_ ? std::pow(10, place) : place;
+    const double at = (std::round(low_ / step_) + j) * step_ + 0.0;
+    double value = logarithmic_ ? std::pow(10, at) : at;
+    if (linear_end_ > 0 && at != 0) value = std::copysign(linear_end_ * std::pow(10, std::abs(at) - 1), at);
     ticks.push_back({value, fmt::format("{:.7g}", value)});
   }
   return ticks;
+}
+
+std::string short_number(double value) {
+  const double size = std::abs(value);
+  if (size < 1e-6) return "0";
+  return size >= 100 && size < 1e5 ? fmt::format("{:.0f}", value)
+                                   : fmt::format("{:.{}g}", value, size < 1 ? 2 : 3);
 }
 
 Canvas::Canvas(double width, double height, const std::string& title)

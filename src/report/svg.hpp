@@ -19,18 +19,34 @@ class Axis {
  public:
   /// `from` and `to` are the coordinates of the low and the high end.
   Axis(double low, double high, bool logarithmic, double from, double to);
+  /// From 0, and logarithmic beyond a short linear start unless the values are all of one size. So 0, tiny
+  /// and huge values can all be read. `least` is the smallest size that is not 0.
+  static Axis from_zero(double low, double least, double high, double from, double to);
 
   double operator()(double value) const;
   std::vector<Tick> ticks() const;
+  bool logarithmic() const { return logarithmic_ || linear_end_ > 0; }
 
  private:
-  double low_;  ///< Exponents of ten on a logarithmic axis.
+  double place(double value) const;
+
+  double low_;  ///< As place() has them.
   double high_;
   double step_ = 1;
   bool logarithmic_;
+  double linear_end_ = 0;  ///< If above 0, its place is 1, and each power of ten beyond it adds 1.
   double from_;
   double to_;
 };
+
+/// A drawing that is both in a report and a file of its own.
+struct Figure {
+  std::string id;  ///< The stem of its file.
+  std::string svg;
+};
+
+/// With about three digits, for a label.
+std::string short_number(double value);
 
 class Canvas {
  public:

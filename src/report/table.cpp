@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <array>
 
 #include "text/csv.hpp"
 #include "text/json_writer.hpp"
@@ -20,54 +19,6 @@ bool starts_character(char c) {
 
 std::size_t width_of(std::string_view text) {
   return std::count_if(text.begin(), text.end(), starts_character);
-}
-
-bool is_numeric(const Table& table, std::size_t column) {
-  return std::any_of(table.rows.begin(), table.rows.end(),
-                     [&](const auto& row) { return row[column].numeric; });
-}
-
-std::vector<std::string> wrap(std::string_view text, std::size_t width) {
-  std::vector<std::string> lines;
-  while (!text.empty()) {
-    const std::string_view word = text.substr(0, text.find(' '));
-    text.remove_prefix(std::min(text.size(), word.size() + 1));
-    const bool fits = !lines.empty() && width_of(lines.back()) + 1 + width_of(word) <= width;
-    (fits ? lines.back().append(" ") : lines.emplace_back()).append(word);
-  }
-  return lines;
-}
-
-std::string escape_latex(std::string_view text) {
-  static constexpr std::array<std::pair<std::string_view, std::string_view>, 13> kCommands = {{
-      {"\\", "\\textbackslash{}"},
-      {"~", "\\textasciitilde{}"},
-      {"^", "\\textasciicircum{}"},
-      {"<", "\\textless{}"},
-      {">", "\\textgreater{}"},
-      {"|", "\\textbar{}"},
-      {"[", "{[}"},
-      {"]", "{]}"},
-      {"*", "{*}"},
-      {"--", "-{}-"},
-      {"β", "$\\beta$"},
-      {"Δ", "$\\Delta$"},
-      {"±", "$\\pm$"},
-  }};
-  const std::string plain = printable(text);
-  std::string out;
-  for (std::string_view rest = plain; !rest.empty();) {
-    const auto* const command = std::find_if(
-        kCommands.begin(), kCommands.end(), [&](const auto& entry) { return rest.starts_with(entry.first); });
-    if (command != kCommands.end()) {
-      out += command->second;
-    } else {
-      out.append(std::string_view("&%$#_{}").find(rest.front()) != std::string_view::npos ? "\\" : "") +=
-          rest.front();
-    }
-    rest.remove_prefix(command != kCommands.end() ? command->first.size() : 1);
-  }
-  return out;
 }
 
 /// Each row's cells through `cell`, with `between` them and `end` after them.
@@ -90,6 +41,22 @@ std::vector<std::vector<Value>> header_of(const Table& table) {
 }
 
 }  // namespace
+
+bool is_numeric(const Table& table, std::size_t column) {
+  return std::any_of(table.rows.begin(), table.rows.end(),
+                     [&](const auto& row) { return row[column].numeric; });
+}
+
+std::vector<std::string> wrap(std::string_view text, std::size_t width) {
+  std::vector<std::string> lines;
+  while (!text.empty()) {
+    const std::string_view word = text.substr(0, text.find(' '));
+    text.remove_prefix(std::min(text.size(), word.size() + 1));
+    const bool fits = !lines.empty() && width_of(lines.back()) + 1 + width_of(word) <= width;
+    (fits ? lines.back().append(" ") : lines.emplace_back()).append(word);
+  }
+  return lines;
+}
 
 Value count(double number) {
   return fixed(number, 0);
@@ -195,22 +162,6 @@ std::string to_csv(const Table& table) {
     return text;
   };
   return join_rows(header_of(table), ",", "\n", cell) + join_rows(table.rows, ",", "\n", cell);
-}
-
-std::string to_latex(const Table& table) {
-  std::string alignment;
-  for (std::size_t column = 0; column < table.columns.size(); ++column)
-    alignment += is_numeric(table, column) ? 'r' : 'l';
-  const auto cell = [](const Value& value) {
-    return value.number && value.text.starts_with('-') ? "$-$" + value.text.substr(1)
-                                                       : escape_latex(value.text);
-  };
-  return fmt::format(
-      "% {}. {}\n% Needs "
-      "\\usepackage{{booktabs}}.\n\\begin{{tabular}}{{{}}}\n\\toprule\n{}\\midrule\n{}\\bottomrule\n\\end{{"
-      "tabular}}\n",
-      printable(table.title), printable(table.caption), alignment,
-      join_rows(header_of(table), " & ", " \\\\\n", cell), join_rows(table.rows, " & ", " \\\\\n", cell));
 }
 
 }  // namespace evenspan

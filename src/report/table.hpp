@@ -30,8 +30,10 @@ struct Table {
 std::string to_text(const Table& table);
 std::string to_html(const Table& table);
 std::string to_csv(const Table& table);
-/// A tabular for the booktabs package.
-std::string to_latex(const Table& table);
+
+bool is_numeric(const Table& table, std::size_t column);
+/// Its words in lines of at most `width` characters, but for longer words.
+std::vector<std::string> wrap(std::string_view text, std::size_t width);
 
 /// Safe in HTML and SVG, as text or in an attribute.
 std::string escape_markup(std::string_view text);

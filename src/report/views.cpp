@@ -108,6 +108,8 @@ Table ladder_table(const Ladder& ladder) {
   };
   add("Lemma 1", ladder.lemma1.makespan, std::nullopt, {});
   add("best whole", std::nullopt, ladder.best_whole.makespan, ladder.best_whole.units);
+  add(fmt::format("best real β = {:.6g}", ladder.best_beta.beta.value_or(1)), ladder.best_beta.makespan,
+      ladder.best_beta.rounded_makespan, ladder.best_beta.units);
   add_trial(ladder.equal);
   for (const LadderTrial& trial : ladder.trials) add_trial(trial);
   return table;
@@ -167,16 +169,18 @@ std::string to_html(const Instance& instance, const Result& result) {
 std::string to_html(const Ladder& ladder) {
   Chart chart{"ladder", "The β ladder against Lemma 1", "β", "makespan above Lemma 1, %"};
   chart.series = {
-      {"ladder, real shares"}, {"ladder, whole units"}, {"equal split"}, {"best whole split"}, {"Lemma 1"}};
+      {"ladder, real shares"}, {"ladder, whole units"}, {"equal split"}, {"best whole split"}, {"Lemma 1"},
+      {"best real β"}};
   const auto above = [&](double time) { return 100 * gap_between(time, ladder.lemma1.makespan).value_or(0); };
   for (const LadderTrial& trial : ladder.trials) {
-    const std::array times = {trial.makespan, trial.rounded_makespan, ladder.equal.makespan,
-                              ladder.best_whole.makespan, ladder.lemma1.makespan};
+    const std::array times = {trial.makespan,         trial.rounded_makespan,
+                              ladder.equal.makespan,  ladder.best_whole.makespan,
+                              ladder.lemma1.makespan, ladder.best_beta.makespan};
     for (std::size_t j = 0; j < times.size(); ++j)
       chart.series[j].points.push_back({trial.beta.value_or(0), above(times[j])});
   }
   for (Series& series : chart.series) std::ranges::sort(series.points, {}, &Point::x);
-  return html_page("The β ladder", to_svg(chart) + to_html(ladder_table(ladder)));
+  return html_page("The β ladder", draw(chart).svg + to_html(ladder_table(ladder)));
 }
 
 }  // namespace evenspan

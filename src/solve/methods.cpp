@@ -5,21 +5,27 @@
 #include <algorithm>
 #include <array>
 
+#include "construct/baselines.hpp"
 #include "construct/greedy.hpp"
 
 namespace evenspan {
 namespace {
 
-std::vector<int> by_paper(const Instance& instance, const TaskList* list) {
+std::vector<int> by_paper(const Instance& instance, const TaskList* list, const Deadline& /*stop*/) {
   return paper_assignment(instance, *list);
 }
 
-std::vector<int> by_lpt(const Instance& instance, const TaskList* list) {
+std::vector<int> by_lpt(const Instance& instance, const TaskList* list, const Deadline& /*stop*/) {
   return lpt_assignment(instance, *list);
 }
 
-std::vector<int> by_greedy(const Instance& instance, const TaskList* /*list*/) {
+std::vector<int> by_greedy(const Instance& instance, const TaskList* /*list*/, const Deadline& /*stop*/) {
   return greedy_assignment(instance);
+}
+
+template <Baseline kRule>
+std::vector<int> by_baseline(const Instance& instance, const TaskList* /*list*/, const Deadline& stop) {
+  return baseline_assignment(instance, kRule, stop);
 }
 
 constexpr Method kMethods[] = {
@@ -30,6 +36,10 @@ constexpr Method kMethods[] = {
     {"paper+search", by_paper, true, Method::Split::best, Method::Improvement::search},
     {"search", nullptr, false, Method::Split::best, Method::Improvement::search},
     {"exact", nullptr, false, Method::Split::best, Method::Improvement::search_and_proof},
+    {"mct", by_baseline<Baseline::mct>, false, Method::Split::best, Method::Improvement::none},
+    {"min-min", by_baseline<Baseline::min_min>, false, Method::Split::best, Method::Improvement::none},
+    {"max-min", by_baseline<Baseline::max_min>, false, Method::Split::best, Method::Improvement::none},
+    {"sufferage", by_baseline<Baseline::sufferage>, false, Method::Split::best, Method::Improvement::none},
 };
 
 }  // namespace
@@ -75,10 +85,10 @@ std::string to_string(StoppedBy reason) {
 }
 
 Constructed construct(const Method& method, const Instance& instance, const TaskList* list, bool divisible,
-                      std::span<const double> betas) {
+                      std::span<const double> betas, const Deadline& stop) {
   Constructed made;
   Solution& solution = made.solution;
-  solution.assignment = method.assign(instance, list);
+  solution.assignment = method.assign(instance, list, stop);
   made.loads = loads_of(instance, solution.assignment);
   const auto units = static_cast<double>(instance.units());
   if (method.split == Method::Split::ladder) made.trials = run_trials(made.loads, units, betas);

@@ -17,7 +17,7 @@ struct Method {
 
   std::string_view name;
   /// Null if it starts from the relaxation. The list is null unless it `uses_list`.
-  std::vector<int> (*assign)(const Instance& instance, const TaskList* list);
+  std::vector<int> (*assign)(const Instance& instance, const TaskList* list, const Deadline& stop);
   bool uses_list;
   Split split;
   Improvement improvement;
@@ -42,8 +42,8 @@ struct Constructed {
   Trials trials;  ///< Only for Split::ladder.
 };
 
-/// The one-pass part of a method that has one.
+/// The one-pass part of a method that has one. Past `stop`, a slow one ends by a quicker rule.
 Constructed construct(const Method& method, const Instance& instance, const TaskList* list, bool divisible,
-                      std::span<const double> betas);
+                      std::span<const double> betas, const Deadline& stop = {});
 
 }  // namespace evenspan

@@ -12,6 +12,9 @@
 namespace evenspan {
 namespace {
 
+constexpr double kLeastBeta = 1 + 0x1p-52;
+constexpr double kMostBeta = 1e12;
+
 // Machine k's share is units * rung(k) / all_rungs(), and both are whole numbers for a whole β.
 double rung(int k, int machines, double beta) {
   return k + 1 < machines ? (machines - 1 - k) * beta : 1;
@@ -56,7 +59,7 @@ std::span<const double> betas_or_default(const std::vector<double>& betas) {
 void check_betas(std::span<const double> betas) {
   if (betas.size() > kMaxBetas) throw InputError(fmt::format("betas has more than {} values", kMaxBetas));
   for (const double beta : betas) {
-    if (!(beta > 1 && beta <= 1e12)) {
+    if (!(beta >= kLeastBeta && beta <= kMostBeta)) {
       throw InputError(fmt::format("betas has {}; each must be above 1 and at most 1e12", beta));
     }
   }
@@ -107,6 +110,31 @@ double ladder_makespan(const Loads& loads, double units, std::optional<double> b
     makespan = own > makespan ? own : makespan;
   }
   return makespan;
+}
+
+// With S = m (m - 1) / 2, the last machine ends at A_m + B_m (1 + S β) / N, which rises with β. Each other
+// ends at A_k + c (S + 1 / β) with c = B_k / (N (m - k)), which falls. So the makespan falls until the last
+// has caught up with them all, and it meets machine k at the positive root of r β² + d β - c, where
+// r = B_m S / N and d = A_m + B_m / N - A_k - c S. A machine without B can end the fall before that.
+double best_beta(const Loads& loads, double units) {
+  const auto machines = static_cast<int>(loads.size());
+  const double rungs = all_rungs(machines, 1) - 1;
+  const double rise = loads.back().b * rungs / units;
+  double level = 0;  // The latest end that no β changes.
+  for (const Load& load : loads) level = std::max(level, load.b > 0 ? 0 : load.a);
+  double beta = kLeastBeta;
+  for (int k = 0; k + 1 < machines; ++k) {
+    if (loads[k].b == 0) continue;
+    const double fall = loads[k].b / (units * (machines - 1 - k));
+    const double floor = loads[k].a + fall * rungs;
+    const double lead = loads.back().time(units) - floor;
+    const double root = std::sqrt(lead * lead + 4 * rise * fall);
+    const double meets_last = lead > 0   ? 2 * fall / (lead + root)
+                              : rise > 0 ? (root - lead) / (2 * rise)
+                                         : kInfinity;
+    beta = std::max(beta, std::min(meets_last, level > floor ? fall / (level - floor) : kInfinity));
+  }
+  return std::min(beta, kMostBeta);
 }
 
 Trials run_trials(const Loads& loads, double units, std::span<const double> betas) {

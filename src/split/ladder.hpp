@@ -25,6 +25,9 @@ std::vector<double> round_shares(int machines, double units, std::optional<doubl
 /// The makespan under those shares.
 double ladder_makespan(const Loads& loads, double units, std::optional<double> beta);
 
+/// The least β under whose real shares the makespan is least, among all that check_betas() allows.
+double best_beta(const Loads& loads, double units);
+
 struct Trials {
   std::vector<double> makespans;  ///< The equal split's, then each β's.
   std::optional<double> beta;     ///< Step 11's choice.

@@ -36,12 +36,14 @@ void compare(const Plan& stored, const Plan& plan) {
   const auto now = settings(plan);
   for (std::size_t j = 0; j < now.size(); ++j) {
     const std::string_view key = now[j].first;
-    if (before[j] == now[j] || key == "file_hashes" ||
+    if (before[j] == now[j] || key == "file_hashes" || key.ends_with("methods") || key == "commands" ||
         (key == "instances" && plan.instances > stored.instances))
       continue;
     refuse(fmt::format("the folder holds a different plan: its {} is {}, not {}", key,
                        brief(before[j].second), brief(now[j].second)));
   }
+  if (const std::string conflict = method_conflict(stored, plan); !conflict.empty())
+    refuse("the folder holds a different plan: " + conflict);
   for (std::size_t file = 0; file < plan.file_hashes.size(); ++file) {
     const std::string& hash = plan.file_hashes[file];
     if (!hash.empty() && !stored.file_hashes[file].empty() && hash != stored.file_hashes[file])
@@ -49,13 +51,11 @@ void compare(const Plan& stored, const Plan& plan) {
   }
 }
 
-/// Fills the empty hashes from `others`. Returns whether that changed any.
-bool fill_hashes(std::vector<std::string>& hashes, const std::vector<std::string>& others) {
-  const std::vector<std::string> before = hashes;
+/// Fills the empty hashes from `others`.
+void fill_hashes(std::vector<std::string>& hashes, const std::vector<std::string>& others) {
   for (std::size_t file = 0; file < hashes.size(); ++file) {
     if (hashes[file].empty()) hashes[file] = others[file];
   }
-  return hashes != before;
 }
 
 /// Lays `top` over the stretches, which stay in order and without overlaps. Neighbours of one build are
@@ -106,8 +106,8 @@ std::optional<Manifest> check_folder(const Plan& plan) {
   const fs::path folder = plan.options.out;
   // These are looked for first: without locks, another host may start the study meanwhile, and it writes
   // study.json before any of them.
-  const auto names = {"results.csv",     "report.html", "journal.bin", "ladder.bin",
-                      "schedules.jsonl", "shares",      "plots",       "tables"};
+  const auto names = {"results.csv", "report.html", "journal.bin", "ladder.bin", "schedules.jsonl",
+                      "trace.jsonl", "shares",      "plots",       "tables"};
   const auto* const found =
       std::ranges::find_if(names, [&](const char* name) { return fs::exists(folder / name); });
   if (fs::exists(folder / "study.json")) {
@@ -135,15 +135,23 @@ void claim_folder(Plan& plan) {
   }
 }
 
-void update_plan(const Plan& plan) {
+void update_plan(Plan& plan, std::vector<std::string>& warnings) {
   const ManifestLock lock(plan);
   Manifest stored = read_manifest(plan.options.out);
-  const bool extended = plan.instances > stored.plan.instances;
-  if (extended) {
-    fs::remove(fs::path(plan.options.out) / "report.html");
-    stored.plan.options.instances = plan.instances;
+  compare(stored.plan, plan);
+  plan.changes = stored.plan.changes;
+  const std::optional<MethodChange> change = method_change(stored.plan, plan, warnings);
+  if (change) plan.changes.push_back(*change);
+  if (change && !stored.begun_by.same_build(Maker::current())) {
+    warnings.push_back(
+        fmt::format("this study was begun by {}, and {} changes its methods. The stored bounds are kept",
+                    stored.begun_by.name(), change->by));
   }
-  if (fill_hashes(stored.plan.file_hashes, plan.file_hashes) || extended) write_manifest(stored);
+  const bool outdated = change || plan.instances > stored.plan.instances;
+  if (outdated) fs::remove(fs::path(plan.options.out) / "report.html");
+  fill_hashes(plan.file_hashes, stored.plan.file_hashes);
+  if (outdated || plan.file_hashes != stored.plan.file_hashes)
+    write_manifest({plan, stored.begun_by, stored.continued_by});
 }
 
 void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<std::string>& warnings) {
@@ -181,11 +189,6 @@ std::vector<Stretch> makers_of(const Manifest& manifest, const std::vector<std::
     add(manifest.begun_by, done[shard]);
   }
   return made;
-}
-
-fs::path shard_folder(const Plan& plan, int shard) {
-  const fs::path folder = plan.options.out;
-  return plan.options.shards == 1 ? folder : folder / "shares" / std::to_string(shard);
 }
 
 }  // namespace evenspan

@@ -1,8 +1,8 @@
 // Whether a command may add to the study in a folder, and the record of what it adds.
 #pragma once
 
+#include "study/editions.hpp"
 #include "study/manifest.hpp"
-#include "study/store.hpp"
 
 namespace evenspan {
 
@@ -16,8 +16,9 @@ std::optional<Manifest> check_folder(const Plan& plan);
 /// check_folder(), and then starts the study there or takes from the stored one its columns, and the hashes
 /// of files that are now away.
 void claim_folder(Plan& plan);
-/// Records a raised number of instances, and the hashes of files that could not be read before.
-void update_plan(const Plan& plan);
+/// Records a raised number of instances, a change of methods, and the hashes of files that could not be read
+/// before. The plan gets the study's changes.
+void update_plan(Plan& plan, std::vector<std::string>& warnings);
 
 /// The places from `first` up to `second` in a shard.
 using Span = std::pair<std::int64_t, std::int64_t>;
@@ -26,12 +27,5 @@ using Span = std::pair<std::int64_t, std::int64_t>;
 void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<std::string>& warnings);
 /// Who made what, for shares that hold these many instances.
 std::vector<Stretch> makers_of(const Manifest& manifest, const std::vector<std::int64_t>& done);
-
-/// Where a shard keeps its results.
-std::filesystem::path shard_folder(const Plan& plan, int shard);
-
-inline StoreLayout layout_of(const Plan& plan) {
-  return {plan.row_format.header(), {true, plan.trials() > 0, plan.options.keep_schedules}};
-}
 
 }  // namespace evenspan

@@ -1,12 +1,13 @@
 #include "study/instances.hpp"
 
-#include "study/folder.hpp"
+#include <algorithm>
+
+#include "study/editions.hpp"
 #include "text/number.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::size_t kReadBytes = 1U << 14U;  // Each of many shards holds this much at a time.
 constexpr std::size_t kWrittenBytes = 1U << 17U;
 
 bool is_row_of(const Plan& plan, InstanceId id, std::string_view rows) {
@@ -24,45 +25,62 @@ bool is_row_of(const Plan& plan, InstanceId id, std::string_view rows) {
           number(row.units) == static_cast<double>(cell.units->units(static_cast<int>(machines))));
 }
 
-std::size_t after_lines(std::string_view bytes, std::size_t from, std::size_t lines) {
-  for (; lines > 0; --lines) from = bytes.find('\n', from) + 1;
-  return from;
+/// The size of the text's first lines.
+std::size_t size_of_lines(std::string_view text, std::size_t lines) {
+  std::size_t size = 0;
+  for (; lines > 0 && size < text.size(); --lines)
+    size = std::min(text.find('\n', size), text.size() - 1) + 1;
+  return size;
 }
 
 }  // namespace
 
+std::vector<StoredInstance> instances_in(const Plan& plan, const Block& block) {
+  std::vector<StoredInstance> instances;
+  StoredInstance rest;
+  std::ranges::copy(block.bytes, rest.begin());
+  while (!rest[kRows].empty()) {
+    StoredInstance& own = instances.emplace_back();
+    for (std::size_t stream = 0; stream < kStreams; ++stream) {
+      own[stream] = rest[stream].substr(0, stream == kTrials ? sizeof(float) * plan.trials()
+                                                             : size_of_lines(rest[stream], plan.runs.size()));
+      rest[stream].remove_prefix(own[stream].size());
+    }
+  }
+  if (std::ssize(instances) != block.instances)
+    throw InputError(plan.options.out +
+                     ": the stored rows are not those of the methods in study.json, so that was edited");
+  return instances;
+}
+
+void append(Block& block, const StoredInstance& instance) {
+  for (std::size_t stream = 0; stream < kStreams; ++stream) block.bytes[stream] += instance[stream];
+  ++block.instances;
+}
+
+void split_lines(std::string_view text, std::vector<std::string_view>& lines) {
+  for (lines.clear(); !text.empty(); text.remove_prefix(lines.back().size()))
+    lines.push_back(text.substr(0, size_of_lines(text, 1)));
+}
+
 std::optional<StoredInstance> InstanceReader::next(std::optional<InstanceId> id) {
-  if (block_.instances == 0 && !refill()) return std::nullopt;
-  if (id && !is_row_of(plan_, *id, std::string_view(block_.bytes[kRows]).substr(used_[kRows])))
-    return std::nullopt;
-  const std::size_t lines = plan_.runs.size();
-  const std::array<std::size_t, kStreams> ends = {
-      after_lines(block_.bytes[kRows], used_[kRows], lines), used_[kTrials] + sizeof(float) * plan_.trials(),
-      after_lines(block_.bytes[kSchedules], used_[kSchedules], plan_.options.keep_schedules ? lines : 0)};
-  StoredInstance instance;
-  for (std::size_t stream = 0; stream < kStreams; ++stream)
-    instance[stream] =
-        std::string_view(block_.bytes[stream]).substr(used_[stream], ends[stream] - used_[stream]);
-  used_ = ends;
-  --block_.instances;
-  return instance;
+  if (used_ == instances_.size() && !refill()) return std::nullopt;
+  if (id && !is_row_of(plan_, *id, instances_[used_][kRows])) return std::nullopt;
+  return instances_[used_++];
 }
 
 bool InstanceReader::refill() {
   if (ended_) return false;
   block_ = {};
-  used_ = {};
   const Store store(folder_, File::Mode::read, layout_of(plan_));
-  Position& at = at_ ? *at_ : at_.emplace(store.start());
-  while (block_.bytes[kRows].size() < kReadBytes && store.read(at, block_)) {
-  }
-  ended_ = block_.instances == 0;
+  ended_ = !store.read_some(at_ ? *at_ : at_.emplace(store.start()), bytes_, block_);
+  instances_ = instances_in(plan_, block_);
+  used_ = 0;
   return !ended_;
 }
 
 void InstanceWriter::add(const StoredInstance& instance) {
-  for (std::size_t stream = 0; stream < kStreams; ++stream) block_.bytes[stream] += instance[stream];
-  ++block_.instances;
+  append(block_, instance);
   if (block_.bytes[kRows].size() >= kWrittenBytes) flush();
 }
 

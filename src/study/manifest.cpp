@@ -69,6 +69,8 @@ void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
   visit("speeds", options.speeds);
   visit("bound_tolerance", options.bound_tolerance);
   visit("certify", options.certify);
+  visit("commands", options.commands);
+  visit("trace", options.trace);
 }
 
 template <class Visit>
@@ -164,14 +166,35 @@ void each_field_of_stretch(Record& stretch, Visit visit) {
   each_field_of_maker(stretch.maker, visit);
 }
 
-Stretch load_stretch(JsonReader& json) {
-  Stretch stretch;
+template <class Record, class Visit>
+void each_field_of_change(Record& change, Visit visit) {
+  visit("before", change.before);
+  visit("redone", change.redone);
+  visit("by", change.by);
+}
+
+/// Reads an object into the fields that `each_field` shows to its argument.
+template <class EachField>
+void load_fields(JsonReader& json, EachField each_field) {
   json.object([&](const std::string& key, const char*) {
     bool known = false;
-    each_field_of_stretch(stretch, loader(json, key, known));
+    each_field(loader(json, key, known));
     if (!known) json.skip();
   });
-  return stretch;
+}
+
+/// Each edition has some of the next one's methods, each once.
+bool changes_fit(const Plan& plan) {
+  const std::vector<std::string>* after = &plan.method_names;
+  for (auto change = plan.changes.rbegin(); change != plan.changes.rend(); after = &change++->before) {
+    const auto kept = [&](const std::string& name) {
+      return std::ranges::count(*after, name) == 1 && std::ranges::count(change->before, name) == 1;
+    };
+    if (change->before.empty() || !std::ranges::all_of(change->before, kept) ||
+        !std::ranges::all_of(change->redone, kept))
+      return false;
+  }
+  return true;
 }
 
 }  // namespace
@@ -193,6 +216,12 @@ void write_manifest(const Manifest& manifest) {
   for (const Stretch& stretch : manifest.continued_by) {
     json.open('{');
     each_field_of_stretch(stretch, add);
+    json.close('}');
+  }
+  json.close(']').key("method_changes").open('[');
+  for (const MethodChange& change : manifest.plan.changes) {
+    json.open('{');
+    each_field_of_change(change, add);
     json.close('}');
   }
   json.close(']').member("header", trimmed(manifest.plan.row_format.header())).key("plan").open('{');
@@ -221,6 +250,7 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   std::string header = kFormat1Header;
   Maker begun_by;
   std::vector<Stretch> continued_by;
+  std::vector<MethodChange> changes;
   json.object([&](const std::string& key, const char* place) {
     if (key == "format_version") {
       load(json, format_version);
@@ -232,7 +262,15 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
     } else if (key == "header") {
       load(json, header);
     } else if (key == "continued_by") {
-      json.array([&] { continued_by.push_back(load_stretch(json)); });
+      json.array([&] {
+        Stretch& stretch = continued_by.emplace_back();
+        load_fields(json, [&](auto visit) { each_field_of_stretch(stretch, visit); });
+      });
+    } else if (key == "method_changes") {
+      json.array([&] {
+        MethodChange& change = changes.emplace_back();
+        load_fields(json, [&](auto visit) { each_field_of_change(change, visit); });
+      });
     } else {
       bool known = false;
       each_field_of_maker(begun_by, loader(json, key, known));
@@ -247,6 +285,8 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
         stretch.first >= stretch.end)
       text.fail("continued_by names instances that the plan does not have");
   }
+  plan->changes = std::move(changes);
+  if (!changes_fit(*plan)) text.fail("method_changes names methods that the plan does not have");
   plan->row_format = RowFormat(header);
   return {*std::move(plan), std::move(begun_by), std::move(continued_by)};
 }

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include "formats/instance_reader.hpp"
@@ -22,6 +23,9 @@ struct BlockTuning {
   Work per_pair = 4;            ///< Drawing it, and the methods' passes.
 };
 constexpr BlockTuning kBlocks;
+
+constexpr std::array kPresetMethods = {"paper",        "lpt",    "greedy", "paper+split",
+                                       "paper+search", "search", "exact"};
 
 constexpr double kMaxCells = 1e6;
 constexpr double kMaxInstances = 1e13;
@@ -47,9 +51,13 @@ void fill_defaults(StudyOptions& options) {
     throw InputError(fmt::format("unknown preset {}; the one preset is paper", shown(options.preset)));
   }
   const bool preset = !options.preset.empty();
-  if (preset)
-    fill(options.methods, {"paper", "lpt", "greedy", "paper+split", "paper+search", "search", "exact"});
-  if (options.custom_methods.empty()) fill(options.methods, {"paper", "lpt", "search"});
+  if (preset) fill(options.methods, {kPresetMethods.begin(), kPresetMethods.end()});
+  if (options.custom_methods.empty() && options.commands.empty())
+    fill(options.methods, {"paper", "lpt", "search"});
+  for (const std::string& command : options.commands) {
+    const std::string name = OutsideCommand(command).name();
+    if (find_method(name) == nullptr) std::erase(options.methods, name);  // The list may name it too.
+  }
   const std::span<const double> betas = betas_or_default({});
   fill(options.betas, {betas.begin(), betas.end()});
   if (!options.files.empty()) {
@@ -112,15 +120,26 @@ void add_methods(Plan& plan) {
   };
   for (const std::string& name : plan.options.methods)
     add(name, &parse_method(name), parse_method(name).randomised());
-  for (const CustomMethod& method : plan.options.custom_methods) {
-    if (trimmed(method.name).empty() || find_method(method.name) != nullptr ||
-        utf8_prefix(method.name) < method.name.size()) {
+  const auto add_own = [&](const std::string& name, bool randomised) {
+    // Version 1.0 had only the preset's methods, so a study's own may bear a later one's name.
+    if (trimmed(name).empty() || utf8_prefix(name) < name.size() ||
+        std::ranges::count(kPresetMethods, name) > 0)
+      throw InputError(fmt::format("the custom method {} needs a name of its own, in UTF-8", shown(name)));
+    add(name, nullptr, randomised);
+  };
+  for (const CustomMethod& method : plan.options.custom_methods) add_own(method.name, method.randomised);
+  for (const std::string& text : plan.options.commands) {
+    const OutsideCommand& command = plan.commands.emplace_back(text);
+    if (command.needs_time_limit() && !plan.options.time_limit)
       throw InputError(
-          fmt::format("the custom method {} needs a name of its own, in UTF-8", shown(method.name)));
-    }
-    add(method.name, nullptr, method.randomised);
+          fmt::format("the command {} takes {{time_limit}}, so give a time limit", shown(command.name())));
+    add_own(command.name(), command.randomised());
   }
   refuse_repeats(plan.method_names, "methods");
+  for (const std::string& name : plan.options.redo) {
+    if (!plan.method_index(name))
+      throw InputError(fmt::format("redo names {}, which is none of this study's methods", shown(name)));
+  }
 }
 
 void add_cells(Plan& plan) {
@@ -228,11 +247,53 @@ ReadOptions Plan::read_options(const GridCell& cell) const {
           options.speeds};
 }
 
-std::int64_t Plan::block_size() const {
-  const bool quick = std::all_of(built_in.begin(), built_in.end(), [](const Method* method) {
-    return method != nullptr && !method->randomised();
-  });
-  if (!quick || options.bound != Bound::none || !options.files.empty()) return 1;
+Plan Plan::as_of(int edition) const {
+  Plan earlier = *this;
+  if (edition == this->edition()) return earlier;
+  StudyOptions& own = earlier.options;
+  own.methods = own.commands = own.redo = earlier.method_names = {};
+  own.custom_methods = {};
+  for (const std::string& name : changes.at(edition).before) {
+    const int method = method_index(name).value_or(0);
+    if (built_in[method] != nullptr) {
+      own.methods.push_back(name);
+    } else {
+      // In one list, so that they keep their order. No earlier edition is ever run.
+      const auto repeated = [&](const Run& run) { return run.method == method && run.repeat > 0; };
+      own.custom_methods.push_back({name, {}, std::ranges::any_of(runs, repeated)});
+    }
+  }
+  earlier.built_in.clear();
+  earlier.commands.clear();
+  earlier.runs.clear();
+  earlier.changes.resize(edition);
+  add_methods(earlier);
+  return earlier;
+}
+
+std::vector<int> Plan::places_in(const Plan& other) const {
+  std::vector<int> firsts(method_names.size(), -1);
+  for (int place = 0; place < std::ssize(other.runs); ++place) {
+    if (other.runs[place].repeat > 0) continue;
+    if (const auto method = method_index(other.method_names[other.runs[place].method]))
+      firsts[*method] = place;
+  }
+  for (int later = other.edition(); later < edition(); ++later) {
+    for (const std::string& name : changes[later].redone) firsts[method_index(name).value_or(0)] = -1;
+  }
+  std::vector<int> places;
+  places.reserve(runs.size());
+  for (const Run& run : runs) places.push_back(firsts[run.method] < 0 ? -1 : firsts[run.method] + run.repeat);
+  return places;
+}
+
+std::int64_t Plan::block_size(const Plan* stored) const {
+  const std::vector<int> places = stored != nullptr ? places_in(*stored) : std::vector<int>(runs.size(), -1);
+  for (std::size_t j = 0; j < runs.size(); ++j) {
+    const Method* method = built_in[runs[j].method];
+    if (places[j] < 0 && (method == nullptr || method->randomised())) return 1;
+  }
+  if ((stored == nullptr && options.bound != Bound::none) || !options.files.empty()) return 1;
   double work = 0;
   for (const GridCell& cell : cells)
     work += kBlocks.per_instance +

@@ -8,6 +8,7 @@
 #include "evenspan/study.hpp"
 #include "model/family.hpp"
 #include "solve/methods.hpp"
+#include "study/command.hpp"
 #include "study/row.hpp"
 
 namespace evenspan {
@@ -44,6 +45,13 @@ struct InstanceId {
   int cell;
 };
 
+/// Methods were added to a study, or run again. The rows from before its first change are edition 0.
+struct MethodChange {
+  std::vector<std::string> before;  ///< Its methods until then.
+  std::vector<std::string> redone;
+  std::string by;  ///< The build, for people to read.
+};
+
 struct Plan {
   /// Fills in the preset and the defaults. Throws InputError.
   explicit Plan(StudyOptions given);
@@ -56,16 +64,26 @@ struct Plan {
   bool has_bound() const { return options.bound != Bound::none || has_prover(); }
   /// Whether one of its methods proves bounds of its own.
   bool has_prover() const;
-  /// The instances to compute and store together: enough to make a task and a write pay.
-  std::int64_t block_size() const;
+  /// The instances to compute and store together: enough to make a task and a write pay. With `stored`, for
+  /// only the runs that its rows lack.
+  std::int64_t block_size(const Plan* stored = nullptr) const;
+
+  int edition() const { return static_cast<int>(changes.size()); }
+  /// The same study with the methods of an earlier edition.
+  Plan as_of(int edition) const;
+  /// For each run, its place among those of another edition; -1 if that has none, or one that was redone
+  /// since.
+  std::vector<int> places_in(const Plan& other) const;
 
   StudyOptions options;
   std::int64_t instances = 1;  ///< In each cell.
   std::vector<Family> families;
   std::vector<GridCell> cells;
   std::vector<std::string> method_names;
-  std::vector<const Method*> built_in;  ///< By method; null for the user's own.
+  std::vector<const Method*> built_in;   ///< By method; null for the user's own.
+  std::vector<OutsideCommand> commands;  ///< They are the last of the methods.
   std::vector<Run> runs;
+  std::vector<MethodChange> changes;     ///< From study.json.
   RowFormat row_format;                  ///< A study keeps the columns that it began with.
   std::vector<std::string> file_hashes;  ///< Set by hash_files(), or from study.json.
 };

@@ -24,13 +24,15 @@ struct RowSource {
   std::optional<double> beta{};
   std::optional<double> continuous_upper{};
   std::optional<double> certified_bound{};
+  std::optional<double> best_beta{};
+  std::optional<double> best_beta_makespan{};
 };
 
 namespace {
 
 void append_seconds(std::string& out, double seconds) {
   constexpr std::int64_t kBillion = 1'000'000'000;
-  const auto nanoseconds = static_cast<std::int64_t>(seconds * 1e9);
+  const auto nanoseconds = static_cast<std::int64_t>(seconds * 1e9 + 0.5);  // NOLINT(*-incorrect-roundings)
   std::array<char, 32> digits{};
   char* point = std::to_chars(digits.data(), digits.data() + 20, nanoseconds / kBillion).ptr;
   const char* end = std::to_chars(point, point + 10, kBillion + nanoseconds % kBillion).ptr;
@@ -47,12 +49,37 @@ std::string_view take_field(std::string_view& line) {
   return field;
 }
 
+std::optional<double> present(double figure) {
+  return std::isnan(figure) ? std::nullopt : std::optional(figure);
+}
+
+/// A row holds the optimum only as its gap to it, which loses a last bit or two. Of the values that give
+/// every row's gap, the likeliest is the bound itself, or the one whose proof gave that bound.
+double optimum_in(std::span<const StoredRow> rows, const StoredRow& shortest, double lower_bound) {
+  constexpr int kDoubt = 3;  // In last bits, either way.
+  const auto explains = [&](double optimum) {
+    return std::ranges::all_of(rows, [&](const StoredRow& row) {
+      return !row.error.empty() ||
+             gap_between(row.makespan, settle_bound(optimum, row.makespan)) == present(row.gap_to_optimum);
+    });
+  };
+  if (explains(lower_bound)) return lower_bound;
+  double found = shortest.makespan / (1 + shortest.gap_to_optimum);
+  double value = found;
+  for (int step = 0; step < kDoubt; ++step) value = std::nextafter(value, 0);
+  for (int step = 0; step <= 2 * kDoubt; ++step) {
+    if (explains(value) && (just_below(value) == lower_bound || !explains(found))) found = value;
+    value = std::nextafter(value, kInfinity);
+  }
+  return found;
+}
+
 }  // namespace
 
 struct ResultColumn {
   std::string_view name;
   void (*write)(std::string& out, const RowSource& source);
-  void (*read)(std::string_view field, StoredRow& row);  ///< Null if no report needs it.
+  void (*read)(std::string_view field, StoredRow& row);  ///< Null if it follows from the others.
 };
 
 namespace {
@@ -111,7 +138,7 @@ constexpr ResultColumn kColumns[] = {
     {"gap_to_optimum", write_gap<&RowSource::optimum>, read_figure<&StoredRow::gap_to_optimum>},
     {"status", write_status,
      [](std::string_view field, StoredRow& row) { row.optimal = field == "optimal"; }},
-    {"stopped_by", write_stopped_by, nullptr},
+    {"stopped_by", write_stopped_by, [](std::string_view field, StoredRow& row) { row.stopped_by = field; }},
     {"beta", write_figure<&RowSource::beta>, read_figure<&StoredRow::beta>},
     {"seconds",
      [](std::string& out, const RowSource& source) { append_seconds(out, source.outcome.seconds); },
@@ -120,10 +147,38 @@ constexpr ResultColumn kColumns[] = {
     {"continuous_upper", write_figure<&RowSource::continuous_upper>,
      read_figure<&StoredRow::continuous_upper>},
     {"certified_bound", write_figure<&RowSource::certified_bound>, read_figure<&StoredRow::certified_bound>},
+    {"best_beta", write_figure<&RowSource::best_beta>, read_figure<&StoredRow::best_beta>},
+    {"best_beta_makespan", write_figure<&RowSource::best_beta_makespan>,
+     read_figure<&StoredRow::best_beta_makespan>},
 };
 constexpr ResultColumn kUnknownColumn = {"", [](std::string&, const RowSource&) {}, nullptr};
 
 }  // namespace
+
+Outcome StoredRow::outcome() const {
+  Outcome outcome{.makespan = makespan,
+                  .lemma1 = lemma1,
+                  .beta = present(beta),
+                  .seconds = seconds,
+                  .error = error.empty() ? "" : plain_text(error),
+                  .best_beta = present(best_beta),
+                  .best_beta_makespan = present(best_beta_makespan)};
+  for (const StoppedBy reason : {StoppedBy::proof, StoppedBy::gap, StoppedBy::effort, StoppedBy::time}) {
+    if (stopped_by != "done" && stopped_by == to_string(reason)) outcome.stopped_by = reason;
+  }
+  return outcome;
+}
+
+std::optional<Knowledge> knowledge_in(std::span<const StoredRow> rows) {
+  // A row may show its own makespan for a bound that differs by rounding alone, and the shortest is nearest.
+  const StoredRow& row = *std::ranges::min_element(
+      rows, {}, [](const StoredRow& one) { return one.error.empty() ? one.makespan : kInfinity; });
+  if (!row.error.empty()) return std::nullopt;
+  return Knowledge{
+      present(row.continuous_bound), present(row.lower_bound),
+      std::isnan(row.gap_to_optimum) ? std::nullopt : std::optional(optimum_in(rows, row, row.lower_bound)),
+      present(row.continuous_upper), present(row.certified_bound)};
+}
 
 RowFormat::RowFormat() {
   for (const ResultColumn& column : kColumns) {
@@ -154,6 +209,8 @@ void RowFormat::append(std::string& out, const RowLabel& label, const Outcome& o
     source.lower_bound = settle_bound(known.lower_bound, outcome.makespan);
     source.optimum = settle_bound(known.optimum, outcome.makespan);
     source.beta = outcome.beta;
+    source.best_beta = outcome.best_beta;
+    source.best_beta_makespan = outcome.best_beta_makespan;
     source.continuous_upper = known.continuous_upper;
     source.certified_bound = settle_bound(known.certified_bound, outcome.makespan);
   }

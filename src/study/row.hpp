@@ -3,6 +3,7 @@
 
 #include <cmath>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,6 +21,9 @@ struct Outcome {
   double seconds = 0;
   std::string error{};  ///< Not empty if the run failed.
   Schedule schedule{};
+  std::optional<double> best_beta{};  ///< For the ladder: the best real β, and the makespan under its shares.
+  std::optional<double> best_beta_makespan{};
+  std::vector<Progress> trace{};  ///< Each better makespan, if the study keeps them.
 };
 
 /// What is known of the instance, whichever run found it.
@@ -29,6 +33,8 @@ struct Knowledge {
   std::optional<double> optimum{};
   std::optional<double> continuous_upper{};
   std::optional<double> certified_bound{};
+
+  bool operator==(const Knowledge&) const = default;
 };
 
 /// Which run of which instance a row is, as CSV fields. The sizes are empty if its file could not be read.
@@ -43,7 +49,7 @@ struct RowLabel {
   std::string_view repeat{};
 };
 
-/// A row as the report needs it. Numbers that are absent, or have no column, are NaN.
+/// A row as it is read back. Numbers that are absent, or have no column, are NaN.
 struct StoredRow : RowLabel {
   double makespan = NAN;
   double lemma1 = NAN;
@@ -53,12 +59,20 @@ struct StoredRow : RowLabel {
   double certified_bound = NAN;
   double gap_to_optimum = NAN;
   double beta = NAN;
+  double best_beta = NAN;
+  double best_beta_makespan = NAN;
   double seconds = NAN;
+  std::string_view stopped_by{};
   bool optimal = false;
   std::string_view error{};  ///< As a CSV field; not empty if the run failed.
 
   bool unread() const { return tasks.empty(); }
+  /// Without its schedule and its trace.
+  Outcome outcome() const;
 };
+
+/// What the rows of one instance were written from, or nothing if all of them failed.
+std::optional<Knowledge> knowledge_in(std::span<const StoredRow> rows);
 
 struct ResultColumn;
 

@@ -21,17 +21,76 @@ struct WindowTuning {
 };
 constexpr WindowTuning kWindow;
 
-/// Where the intact blocks end.
-Position recover(const Store& store, const Deadline& stop) {
-  Position at = store.start();
-  for (Block block; !stop.passed() && store.read(at, block);) block = {};
-  return at;
+constexpr const char* kGrowing = ".growing";  // The store of a new edition, until it is whole.
+
+/// Some instances to compute, with what is stored of them.
+struct Job {
+  Span span;
+  Block stored{};
+};
+
+/// Appends a block for each job to the store, in order. take() gives the jobs, and run(job, block) fills one.
+template <class Take, class Run>
+void fill_store(const Plan& plan, const Store& store, Position& end, std::int64_t block_size,
+                const Deadline& stop, Take take, Run run) {
+  struct Placed {
+    Block block;
+    Position at;
+  };
+  const std::int64_t total = Shard(plan, plan.options.shard, plan.options.shards).size();
+  const auto tell = [&] {
+    if (plan.options.callback) plan.options.callback({end.instances, total});
+  };
+  const auto make = [&](const Job& job) -> std::optional<Placed> {
+    Placed placed;
+    placed.block.bytes[kRows].reserve(kWindow.row_bytes * plan.runs.size() *
+                                      (job.span.second - job.span.first));
+    run(job, placed.block);
+    return stop.passed() ? std::nullopt : std::optional(std::move(placed));
+  };
+  // Only the offsets are handed out in turn; checksums and writes run in parallel.
+  const auto order = [&](Placed& placed) {
+    placed.at = std::exchange(end, Store::after(end, placed.block));
+    tell();
+  };
+  tell();
+  run_in_order(block_size > 1 ? kWindow.of_many : kWindow.of_one, take, make, order,
+               [&](const Placed& placed) { store.write(placed.at, placed.block); });
+  store.sync();
 }
 
-struct Placed {
-  Block block;
-  Position at;
-};
+/// Writes the store again in the plan's edition, running only what it lacks. The old one stays until the new
+/// one is whole, and a later call goes on with the new one. Returns the new one's end.
+Position grow(const Plan& plan, const Shard& shard, const Runner& runner, Store& store,
+              const Deadline& stop) {
+  const Plan before = plan.as_of(store.edition());
+  const Runner::Growth growth(plan, before);
+  std::filesystem::create_directories(store.folder() / kGrowing);
+  const Store draft(store.folder() / kGrowing, File::Mode::write, layout_of(plan));
+  Position end = draft.intact_end(stop);
+  if (stop.passed()) return end;
+  draft.cut(end);
+  InstanceReader reader(before, store.folder());
+  std::int64_t next = 0;
+  for (; next < end.instances; ++next) reader.next();
+  const std::int64_t size = plan.block_size(&before);
+  const auto take = [&]() -> std::optional<Job> {
+    Job job;
+    for (std::optional<StoredInstance> one; job.stored.instances < size && (one = reader.next());)
+      append(job.stored, *one);
+    job.span = {next, next + job.stored.instances};
+    next = job.span.second;
+    return job.stored.instances > 0 ? std::optional(std::move(job)) : std::nullopt;
+  };
+  fill_store(plan, draft, end, size, stop, take, [&](const Job& job, Block& block) {
+    std::int64_t place = job.span.first;
+    for (const StoredInstance& stored : instances_in(before, job.stored)) {
+      if (!stop.passed()) runner.grow(shard[place++], growth, stored, block);
+    }
+  });
+  if (!stop.passed()) store.replace(draft);
+  return end;
+}
 
 /// Runs again the instances whose files could not be read, and now can. Returns whether there were any.
 bool retry_unread(const Plan& plan, const Shard& shard, const Runner& runner, Store& store,
@@ -61,7 +120,7 @@ bool retry_unread(const Plan& plan, const Shard& shard, const Runner& runner, St
         writer.add(*instance);
         continue;
       }
-      writer.add({fresh->bytes[kRows], fresh->bytes[kTrials], fresh->bytes[kSchedules]});
+      writer.add(instances_in(plan, *fresh)[0]);
       spans.emplace_back(place, place + 1);
     }
     writer.flush();
@@ -73,8 +132,8 @@ bool retry_unread(const Plan& plan, const Shard& shard, const Runner& runner, St
 
 /// Readies the store for more blocks, and returns its end.
 Position resume(const Plan& plan, Store& store, const Deadline& stop, std::vector<std::string>& warnings) {
-  store.finish_replacing();
-  const Position end = recover(store, stop);
+  store.use_edition(stored_edition(plan, store.folder()).value_or(plan.edition()));
+  const Position end = store.intact_end(stop);
   if (stop.passed()) return end;
   if (const auto copy = store.set_aside(end)) {
     warnings.push_back(
@@ -93,39 +152,25 @@ std::int64_t run_shard(const Plan& plan, Store& store, const Deadline& stop,
   const Shard shard(plan, plan.options.shard, plan.options.shards);
   Position end = resume(plan, store, stop, warnings);
   if (stop.passed()) return end.instances;
-  const auto tell = [&] {
-    if (plan.options.callback) plan.options.callback({end.instances, shard.size()});
-  };
-  tell();
-
   const Runner runner(
       plan, stop,
       static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, shard.size()))));
+  if (store.edition() < plan.edition()) end = grow(plan, shard, runner, store, stop);
+  if (stop.passed()) return end.instances;
   if (!plan.options.files.empty() && retry_unread(plan, shard, runner, store, stop, warnings))
-    end = recover(store, Deadline());
+    end = store.intact_end(Deadline());
   if (end.instances < shard.size()) record_maker(plan, {{end.instances, shard.size()}}, warnings);
   const std::int64_t size = plan.block_size();
   std::int64_t next = end.instances;
-  const auto take = [&]() -> std::optional<Span> {
+  const auto take = [&]() -> std::optional<Job> {
     if (next >= shard.size()) return std::nullopt;
     const std::int64_t first = std::exchange(next, std::min(shard.size(), (next / size + 1) * size));
-    return Span{first, next};
+    return Job{{first, next}};
   };
-  const auto make = [&](Span span) -> std::optional<Placed> {
-    Placed placed;
-    placed.block.bytes[kRows].reserve(kWindow.row_bytes * plan.runs.size() * (span.second - span.first));
-    for (std::int64_t place = span.first; place < span.second && !stop.passed(); ++place)
-      runner.run(shard[place], placed.block);
-    return stop.passed() ? std::nullopt : std::optional(std::move(placed));
-  };
-  // Only the offsets are handed out in turn; checksums and writes run in parallel.
-  const auto order = [&](Placed& placed) {
-    placed.at = std::exchange(end, Store::after(end, placed.block));
-    tell();
-  };
-  run_in_order(size > 1 ? kWindow.of_many : kWindow.of_one, take, make, order,
-               [&](const Placed& placed) { store.write(placed.at, placed.block); });
-  store.sync();
+  fill_store(plan, store, end, size, stop, take, [&](const Job& job, Block& block) {
+    for (std::int64_t place = job.span.first; place < job.span.second && !stop.passed(); ++place)
+      runner.run(shard[place], block);
+  });
   std::ranges::copy(runner.warnings(), std::back_inserter(warnings));
   return end.instances;
 }

@@ -10,6 +10,7 @@
 #include "solve/solve.hpp"
 #include "study/certify.hpp"
 #include "study/folder.hpp"
+#include "study/trace.hpp"
 #include "support/parallel.hpp"
 #include "support/random.hpp"
 #include "text/json_writer.hpp"
@@ -20,6 +21,22 @@ struct Runner::Findings {
   std::vector<Outcome> outcomes;
   std::vector<double> trials;  ///< Each trial's makespan over Lemma 1, less 1.
   Knowledge known;
+  bool bounded = false;       ///< Whether the study's own bound is among that already.
+  double unseen = kInfinity;  ///< The makespan of a schedule that was met on the way to the bound.
+
+  // In a study that grows, what is stored:
+  std::span<const int> places{};
+  std::array<std::vector<std::string_view>, kStreams> lines{};
+  std::string_view stored_trials{};
+  Knowledge stored_knowledge{};
+
+  bool kept(std::size_t run) const { return !places.empty() && places[run] >= 0; }
+  double best() const {
+    double least = unseen;
+    for (const Outcome& outcome : outcomes)
+      least = outcome.error.empty() ? std::min(least, outcome.makespan) : least;
+    return least;
+  }
 };
 
 namespace {
@@ -32,17 +49,29 @@ void record(const Instance& instance, Solution solution, const Loads& loads, Out
   outcome.schedule = {std::move(solution.assignment), std::move(solution.units)};
 }
 
-void learn(const Bounds& bounds, Knowledge& known) {
+/// A continuous bound that is known stays, whichever version found it.
+void learn(const Bounds& bounds, bool bounded, Knowledge& known) {
+  known.lower_bound = std::max(known.lower_bound, bounds.lower);
+  if (bounded) return;
   known.continuous_bound = std::max(known.continuous_bound, bounds.continuous);
   if (bounds.continuous_upper)
     known.continuous_upper = std::min(*bounds.continuous_upper, known.continuous_upper.value_or(kInfinity));
-  known.lower_bound = std::max(known.lower_bound, bounds.lower);
+}
+
+bool has_separate_bound(const Plan& plan) {
+  return plan.options.bound != Bound::none && (!plan.has_prover() || plan.options.gap > 0);
 }
 
 }  // namespace
 
+Runner::Growth::Growth(const Plan& plan, const Plan& before)
+    : places(plan.places_in(before)),
+      unseen_optimum(plan.options.bound == Bound::full && has_separate_bound(before)) {}
+
 Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
     : plan_(plan),
+      stop_(stop),
+      own_methods_(plan.options.custom_methods),
       solving_{.divisible = plan.options.divisible,
                .bound = plan.options.bound,
                .effort = plan.options.effort,
@@ -55,7 +84,9 @@ Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
                .bound_tolerance = plan.options.bound_tolerance},
       seed_(std::to_string(plan.options.seed)),
       trials_(plan.trials()),
-      separate_bound_(plan.options.bound != Bound::none && (!plan.has_prover() || plan.options.gap > 0)) {
+      separate_bound_(has_separate_bound(plan)) {
+  for (const OutsideCommand& command : plan.commands)
+    own_methods_.push_back(command.method(plan.options.divisible, plan.options.time_limit, stop));
   for (const GridCell& cell : plan.cells) {
     if (!cell.units || cell.file >= 0) continue;
     cell_sizes_.push_back({std::to_string(cell.tasks), std::to_string(cell.machines),
@@ -112,7 +143,7 @@ void Runner::run_constructive(const Instance& instance, Findings& findings) cons
   double list_seconds = 0;  // The list is made once, and charged to each method that uses it.
   for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
     const Method* method = plan_.built_in[plan_.runs[j].method];
-    if (method == nullptr || method->randomised()) continue;
+    if (method == nullptr || method->randomised() || findings.kept(j)) continue;
     const bool listed = method->uses_list;
     const Stopwatch watch;
     const double earlier = listed ? list_seconds : 0;
@@ -120,20 +151,23 @@ void Runner::run_constructive(const Instance& instance, Findings& findings) cons
       list.emplace(instance);
       list_seconds = watch.seconds();
     }
-    Constructed made =
-        construct(*method, instance, list ? &*list : nullptr, plan_.options.divisible, plan_.options.betas);
+    Constructed made = construct(*method, instance, list ? &*list : nullptr, plan_.options.divisible,
+                                 plan_.options.betas, stop_);
     Outcome& outcome = findings.outcomes[j];
     outcome.seconds = earlier + watch.seconds();
     outcome.beta = made.trials.beta;
     record(instance, std::move(made.solution), made.loads, outcome);
     if (method->split != Method::Split::ladder) continue;
+    const auto units = static_cast<double>(instance.units());
+    outcome.best_beta = best_beta(made.loads, units);
+    outcome.best_beta_makespan = ladder_makespan(made.loads, units, outcome.best_beta);
     findings.trials = std::move(made.trials.makespans);
     for (double& trial : findings.trials) trial = gap_between(trial, outcome.lemma1).value_or(NAN);
   }
 }
 
 Outcome Runner::run_custom(const Instance& instance, InstanceId id, const Run& run) const {
-  const CustomMethod& method = plan_.options.custom_methods[run.method - plan_.options.methods.size()];
+  const CustomMethod& method = own_methods_[run.method - plan_.options.methods.size()];
   const std::uint64_t seed = derive_seed(derive_seed(plan_.options.seed, id.number), run.repeat) >> 32U;
   Outcome outcome;
   const Stopwatch watch;
@@ -156,13 +190,16 @@ Outcome Runner::run_custom(const Instance& instance, InstanceId id, const Run& r
 
 void Runner::run_searches(const Instance& instance, InstanceId id, Findings& findings) const {
   std::vector<Bounds> bounds(searches_.size() + 1);
-  double best = kInfinity;
-  if (separate_bound_) {
+  Knowledge& known = findings.known;
+  if (separate_bound_ && findings.bounded) {
+    bounds.back().lower = solving_.bound == Bound::full ? known.lower_bound : known.continuous_bound;
+  } else if (separate_bound_) {
     Session session(instance, solving_);
-    best = run_bound(solving_, session);
+    findings.unseen = run_bound(solving_, session);
     bounds.back() = session.bounds();
   }
   parallel_for(searches_.size(), 1e9, [&](std::size_t task) {
+    if (findings.kept(searches_[task])) return;
     const Run& run = plan_.runs[searches_[task]];
     Outcome& outcome = findings.outcomes[searches_[task]];
     const Method* method = plan_.built_in[run.method];
@@ -172,6 +209,13 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
     }
     SolveOptions options = solving_;
     options.seed += run.repeat;
+    if (plan_.options.trace) {
+      options.callback = [&](const Progress& progress) {
+        if (outcome.trace.empty() || progress.makespan < outcome.trace.back().makespan)
+          outcome.trace.push_back(progress);
+        return true;
+      };
+    }
     Session session(instance, options);
     // Without a gap to stop at, a method's row does not depend on the bound that the study asks for.
     if (options.gap > 0 && !method->proves()) session.assume(bounds.back());
@@ -180,20 +224,38 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
     record(instance, session.best(), loads_of(instance, session.best().assignment), outcome);
     bounds[task] = session.bounds();
   });
-  for (const Bounds& own : bounds) learn(own, findings.known);
-  for (const Outcome& outcome : findings.outcomes) {
-    if (outcome.error.empty()) best = std::min(best, outcome.makespan);
-  }
-  findings.known.lower_bound = settle_bound(findings.known.lower_bound, best);
-  if (status_of(best, findings.known.lower_bound) == Status::optimal) findings.known.optimum = best;
-  if (!plan_.options.certify) return;
+  for (const Bounds& own : bounds) learn(own, findings.bounded, known);
+  const double best = findings.best();
+  known.lower_bound = settle_bound(known.lower_bound, best);
+  known.optimum = status_of(best, known.lower_bound) == Status::optimal ? std::optional(best) : std::nullopt;
+  if (plan_.options.certify) certify_bound(instance, id, bounds, findings);
+}
+
+void Runner::certify_bound(const Instance& instance, InstanceId id, const std::vector<Bounds>& bounds,
+                           Findings& findings) const {
   const Bounds& highest = *std::ranges::max_element(bounds, {}, &Bounds::certified);
-  const Certification found =
-      certify(plan_.options.out, instance, id, certificate_of(instance, solving_.divisible, highest),
-              solving_.interrupted);
-  findings.known.certified_bound = settle_bound(found.bound, best);
-  for (Outcome& outcome : findings.outcomes)
-    outcome.error = outcome.error.empty() ? found.error : outcome.error;
+  std::optional<double>& certified = findings.known.certified_bound;
+  if (!findings.bounded || highest.certified > certified.value_or(0)) {
+    const Certification found =
+        certify(plan_.options.out, instance, id, certificate_of(instance, solving_.divisible, highest),
+                solving_.interrupted);
+    certified = std::max(certified, found.bound);
+    for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
+      if (!findings.kept(j) && findings.outcomes[j].error.empty()) findings.outcomes[j].error = found.error;
+    }
+    if (findings.bounded && !found.error.empty()) findings.known = findings.stored_knowledge;
+  }
+  certified = settle_bound(certified, findings.best());
+}
+
+JsonWriter Runner::line_about(InstanceId id, std::size_t run) const {
+  const GridCell& cell = plan_.cells[id.cell];
+  JsonWriter json(0);
+  json.open('{').key("instance");
+  cell.file < 0 ? json.value(id.number).member("family", plan_.options.family[cell.family])
+                : json.value(plan_.options.files[cell.file]);
+  json.member("method", plan_.method_names[plan_.runs[run].method]).member("repeat", plan_.runs[run].repeat);
+  return json;
 }
 
 void Runner::store(InstanceId id, const Sizes& sizes, const Findings& findings, Block& block) const {
@@ -203,28 +265,43 @@ void Runner::store(InstanceId id, const Sizes& sizes, const Findings& findings, 
       file < 0 ? std::string_view(plan_.options.family[plan_.cells[id.cell].family]) : "file";
   for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
     const Outcome& outcome = findings.outcomes[j];
+    const auto keep = [&](Stream stream) {
+      if (findings.kept(j)) block.bytes[stream] += findings.lines[stream].at(findings.places[j]);
+      return findings.kept(j);
+    };
     const RowLabel label{name,     family, sizes[0],          sizes[1],
                          sizes[2], seed_,  run_fields_[j][0], run_fields_[j][1]};
-    plan_.row_format.append(block.bytes[kRows], label, outcome, findings.known);
-    if (!plan_.options.keep_schedules) continue;
-    JsonWriter json(0);
-    json.open('{').key("instance");
-    file < 0 ? json.value(id.number).member("family", std::string(family))
-             : json.value(plan_.options.files[file]);
-    json.member("method", plan_.method_names[plan_.runs[j].method])
-        .member("repeat", plan_.runs[j].repeat)
-        .member("divisible", plan_.options.divisible);
-    block.bytes[kSchedules] += json.member("assignment", outcome.schedule.assignment)
-                                   .member("units", outcome.schedule.units)
-                                   .close('}')
-                                   .finish();
+    if (!findings.kept(j) || findings.known != findings.stored_knowledge || !keep(kRows))
+      plan_.row_format.append(block.bytes[kRows], label, outcome, findings.known);
+    if (plan_.options.keep_schedules && !keep(kSchedules)) {
+      JsonWriter json = line_about(id, j);
+      json.member("divisible", plan_.options.divisible).member("assignment", outcome.schedule.assignment);
+      block.bytes[kSchedules] += json.member("units", outcome.schedule.units).close('}').finish();
+    }
+    if (plan_.options.trace && !keep(kTraces)) {
+      JsonWriter json = line_about(id, j);
+      add_trace(outcome, json);
+      block.bytes[kTraces] += json.close('}').finish();
+    }
   }
-  for (std::size_t j = 0; j < trials_; ++j) {
+  const bool keeps_trials = findings.trials.empty() && !findings.stored_trials.empty();
+  if (keeps_trials) block.bytes[kTrials] += findings.stored_trials;
+  for (std::size_t j = 0; j < trials_ && !keeps_trials; ++j) {
     const auto bytes = std::bit_cast<std::array<char, 4>>(
         j < findings.trials.size() ? static_cast<float>(findings.trials[j]) : NAN);
     block.bytes[kTrials].append(bytes.data(), bytes.size());
   }
   ++block.instances;
+}
+
+void Runner::complete(const Instance& instance, InstanceId id, Findings& findings, Block& block) const {
+  run_constructive(instance, findings);
+  if (separate_bound_ || !searches_.empty()) run_searches(instance, id, findings);
+  if (plan_.cells[id.cell].file < 0) return store(id, cell_sizes_[id.cell], findings, block);
+  store(id,
+        {std::to_string(instance.tasks()), std::to_string(instance.machines()),
+         std::to_string(instance.units())},
+        findings, block);
 }
 
 void Runner::run(InstanceId id, Block& block) const {
@@ -236,13 +313,26 @@ void Runner::run(InstanceId id, Block& block) const {
     for (Outcome& outcome : findings.outcomes) outcome.error = error.what();
     return store(id, {}, findings, block);
   }
-  run_constructive(*instance, findings);
-  if (separate_bound_ || !searches_.empty()) run_searches(*instance, id, findings);
-  if (plan_.cells[id.cell].file < 0) return store(id, cell_sizes_[id.cell], findings, block);
-  store(id,
-        {std::to_string(instance->tasks()), std::to_string(instance->machines()),
-         std::to_string(instance->units())},
-        findings, block);
+  complete(*instance, id, findings, block);
+}
+
+void Runner::grow(InstanceId id, const Growth& growth, const StoredInstance& stored, Block& block) const {
+  Findings findings{std::vector<Outcome>(plan_.runs.size()), {}, {}};
+  for (const Stream stream : {kRows, kSchedules, kTraces})
+    split_lines(stored[stream], findings.lines[stream]);
+  std::vector<StoredRow> rows;
+  rows.reserve(findings.lines[kRows].size());
+  for (std::string_view line : findings.lines[kRows]) rows.push_back(plan_.row_format.take(line));
+  if (rows[0].unread()) return run(id, block);
+  findings.places = growth.places;
+  findings.stored_trials = stored[kTrials];
+  for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
+    if (findings.kept(j)) findings.outcomes[j] = rows.at(growth.places[j]).outcome();
+  }
+  findings.known = findings.stored_knowledge = knowledge_in(rows).value_or(Knowledge{});
+  findings.bounded = findings.known.lower_bound.has_value();
+  if (growth.unseen_optimum) findings.unseen = findings.known.optimum.value_or(kInfinity);
+  complete(load(id), id, findings, block);
 }
 
 }  // namespace evenspan

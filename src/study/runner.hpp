@@ -4,20 +4,32 @@
 #include <mutex>
 #include <set>
 
-#include "study/plan.hpp"
+#include "solve/session.hpp"
+#include "study/instances.hpp"
 #include "study/row.hpp"
-#include "study/store.hpp"
+#include "text/json_writer.hpp"
 
 namespace evenspan {
 
 class Runner {
  public:
+  /// What the rows of an earlier edition hold of the plan's runs.
+  struct Growth {
+    Growth(const Plan& plan, const Plan& before);
+
+    std::vector<int> places;  ///< Of each run among those rows; -1 for one to run.
+    bool unseen_optimum;      ///< Whether their optimum may come from a schedule that has no row.
+  };
+
   /// `stop` ends the methods early; the caller must then drop the block.
   Runner(const Plan& plan, const Deadline& stop, int threads_each);
 
   /// Appends the instance's rows, trials and schedules. A bad file or a failed method is a row like any
   /// other.
   void run(InstanceId id, Block& block) const;
+
+  /// The same, where it keeps the stored runs and bounds. Throws InputError if the instance's file is gone.
+  void grow(InstanceId id, const Growth& growth, const StoredInstance& stored, Block& block) const;
 
   bool can_load(InstanceId id) const;
   /// The first few from reading files. No run may be under way.
@@ -31,9 +43,15 @@ class Runner {
   void run_constructive(const Instance& instance, Findings& findings) const;
   void run_searches(const Instance& instance, InstanceId id, Findings& findings) const;
   Outcome run_custom(const Instance& instance, InstanceId id, const Run& run) const;
+  void certify_bound(const Instance& instance, InstanceId id, const std::vector<Bounds>& bounds,
+                     Findings& findings) const;
+  void complete(const Instance& instance, InstanceId id, Findings& findings, Block& block) const;
+  JsonWriter line_about(InstanceId id, std::size_t run) const;
   void store(InstanceId id, const Sizes& sizes, const Findings& findings, Block& block) const;
 
   const Plan& plan_;
+  const Deadline& stop_;
+  std::vector<CustomMethod> own_methods_;  ///< The callables, and then the commands.
   SolveOptions solving_;
   std::string seed_;
   std::vector<Sizes> cell_sizes_;                       ///< For generated cells.

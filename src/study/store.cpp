@@ -1,5 +1,6 @@
 #include "study/store.hpp"
 
+#include <algorithm>
 #include <bit>
 #include <cstring>
 
@@ -9,12 +10,6 @@
 namespace evenspan {
 
 static_assert(std::endian::native == std::endian::little, "journal.bin and ladder.bin are little-endian");
-
-struct Store::Record {
-  std::int64_t instances;
-  std::array<std::uint64_t, kStreams> offsets;
-  std::uint64_t checksum;
-};
 
 namespace {
 
@@ -27,17 +22,15 @@ constexpr std::uint64_t kLongestTear = 1U
                                        << 20U;  // Bytes of rows that a kill is taken to leave unvouched for.
 constexpr std::uint64_t kStride = 4U << 20U;    // Bytes that go to disk, or are scanned, together.
 
-template <class Bytes>
-std::uint64_t block_checksum(std::int64_t instances, const Bytes& bytes) {
-  auto sum = static_cast<std::uint64_t>(instances);
-  for (const std::string_view part : bytes) sum = checksum(part, sum);
-  return sum;
-}
+constexpr std::uint64_t kSmallBlock = 256;  // Bytes, for guessing how many records to read.
+
+/// A record on disk: the instances so far, an offset for each stream, and the checksum.
+using Words = std::array<std::uint64_t, kStreams + 2>;
 
 }  // namespace
 
 const char* Store::file_name(std::size_t stream) {
-  return std::array{"results.csv", "ladder.bin", "schedules.jsonl"}.at(stream);
+  return std::array{"results.csv", "ladder.bin", "schedules.jsonl", "trace.jsonl"}.at(stream);
 }
 
 Store::Store(const std::filesystem::path& folder, File::Mode mode, StoreLayout layout)
@@ -51,50 +44,86 @@ void Store::open_streams(File::Mode mode) {
   }
 }
 
-std::optional<Store::Record> Store::record(const Position& at) const {
-  const std::string bytes = journal_.read(at.blocks * sizeof(Record), sizeof(Record));
-  if (bytes.size() < sizeof(Record)) return std::nullopt;
-  Record record{};
-  std::memcpy(&record, bytes.data(), sizeof(Record));
-  if (record.instances <= at.instances) return std::nullopt;
+std::uint64_t Store::checksum_of(std::int64_t instances,
+                                 const std::array<std::string_view, kStreams>& bytes) const {
+  std::uint64_t sum =
+      static_cast<std::uint64_t>(instances) + (static_cast<std::uint64_t>(layout_.edition) << 48U);
+  for (std::size_t stream = 0; stream < streams(); ++stream) sum = checksum(bytes[stream], sum);
+  return sum;
+}
+
+std::vector<JournalRecord> Store::records(const Position& at, std::uint64_t bytes) const {
+  const std::string journal =
+      journal_.read(at.blocks * record_size(), (1 + bytes / kSmallBlock) * record_size());
+  std::array<std::uint64_t, kStreams> sizes{};
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
-    if (record.offsets[stream] == at.offsets[stream]) continue;
-    const auto& file = files_[stream];
-    if (record.offsets[stream] < at.offsets[stream] || !file || record.offsets[stream] > file->size())
-      return std::nullopt;
+    if (const auto& file = files_[stream]) sizes[stream] = file->size();
   }
-  return record;
+  std::vector<JournalRecord> found;
+  Position last = at;
+  for (std::uint64_t held = 0; (found.size() + 1) * record_size() <= journal.size() && held <= bytes;) {
+    Words words{};
+    std::memcpy(words.data(), &journal[found.size() * record_size()], record_size());
+    Position end{last.blocks + 1, static_cast<std::int64_t>(words[0])};
+    if (end.instances <= last.instances) break;
+    for (std::size_t stream = 0; stream < streams(); ++stream) {
+      end.offsets[stream] = words[1 + stream];
+      if (end.offsets[stream] == last.offsets[stream]) continue;
+      if (end.offsets[stream] < last.offsets[stream] || end.offsets[stream] > sizes[stream]) return found;
+      held += end.offsets[stream] - last.offsets[stream];
+    }
+    found.push_back({last = end, words[1 + streams()]});
+  }
+  return found;
 }
 
-std::optional<Position> Store::skip(const Position& at) const {
-  const std::optional<Record> next = record(at);
-  return next ? std::optional(Position{at.blocks + 1, next->instances, next->offsets}) : std::nullopt;
-}
-
-bool Store::read(Position& at, Block& block) const {
-  const std::optional<Record> next = record(at);
-  if (!next) return false;
+bool Store::read(Position& at, std::span<const JournalRecord> records, Block& block) const {
+  if (records.empty()) return true;
+  const Position first = at;
   std::array<std::string, kStreams> bytes;
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
-    if (const auto& file = files_[stream])
-      bytes[stream] = file->read(at.offsets[stream], next->offsets[stream] - at.offsets[stream]);
+    const std::uint64_t size = records.back().end.offsets[stream] - first.offsets[stream];
+    if (const auto& file = files_[stream]) bytes[stream] = file->read(first.offsets[stream], size);
+    bytes[stream].resize(size);  // The file may have been cut meanwhile.
   }
-  if (block_checksum(next->instances, bytes) != next->checksum) return false;
+  for (const auto& [end, sum] : records) {
+    std::array<std::string_view, kStreams> own;
+    for (std::size_t stream = 0; stream < kStreams; ++stream) {
+      own[stream] =
+          std::string_view(bytes[stream])
+              .substr(at.offsets[stream] - first.offsets[stream], end.offsets[stream] - at.offsets[stream]);
+    }
+    if (checksum_of(end.instances, own) != sum) break;
+    at = end;
+  }
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
+    bytes[stream].resize(at.offsets[stream] - first.offsets[stream]);
     block.bytes[stream].empty() ? block.bytes[stream] = std::move(bytes[stream])
                                 : block.bytes[stream] += bytes[stream];
   }
-  block.instances += next->instances - at.instances;
-  at = {at.blocks + 1, next->instances, next->offsets};
-  return true;
+  block.instances += at.instances - first.instances;
+  return at.blocks == records.back().end.blocks;
+}
+
+bool Store::read_some(Position& at, std::uint64_t bytes, Block& block) const {
+  const std::uint64_t before = at.blocks;
+  read(at, records(at, bytes), block);
+  return at.blocks > before;
+}
+
+Position Store::intact_end(const Deadline& stop) const {
+  constexpr std::uint64_t kBytes = 1U << 16U;
+  Position at = start();
+  for (Block block; !stop.passed() && read_some(at, kBytes, block);) block = {};
+  return at;
 }
 
 std::optional<fs::path> Store::set_aside(const Position& at) const {
   const std::string tail =
       File(folder_ / file_name(kRows), File::Mode::read).read(at.offsets[kRows], kLongestTear);
   // A record is written after its block, so one that is there and does not hold means that the block changed.
-  const std::string next = journal_.read(at.blocks * sizeof(Record), sizeof(Record));
-  const bool recorded = next.size() == sizeof(Record) && next.find_first_not_of('\0') != std::string::npos;
+  const std::string next = journal_.read(at.blocks * record_size(), record_size());
+  const bool recorded = next.size() == record_size() && next.find_first_not_of('\0') != std::string::npos;
   if (tail.find('\n') == std::string::npos || (!recorded && at.blocks > 0 && tail.size() < kLongestTear))
     return {};
   fs::path copy;
@@ -110,7 +139,7 @@ std::optional<fs::path> Store::set_aside(const Position& at) const {
 }
 
 void Store::cut(const Position& at) const {
-  journal_.truncate(at.blocks * sizeof(Record));
+  journal_.truncate(at.blocks * record_size());
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
     const auto& file = files_[stream];
     if (file && stream == kRows && file->read(0, layout_.header.size()) != layout_.header)
@@ -137,9 +166,12 @@ void Store::write(const Position& at, const Block& block) const {
       file->start_sync((stride - 1) * kStride, kStride);
   }
   const Position end = after(at, block);
-  const auto bytes = std::bit_cast<std::array<char, sizeof(Record)>>(
-      Record{end.instances, end.offsets, block_checksum(end.instances, block.bytes)});
-  journal_.write(at.blocks * sizeof(Record), {bytes.data(), bytes.size()});
+  Words words{static_cast<std::uint64_t>(end.instances)};
+  std::ranges::copy(end.offsets, words.begin() + 1);
+  std::array<std::string_view, kStreams> bytes;
+  std::ranges::copy(block.bytes, bytes.begin());
+  words[1 + streams()] = checksum_of(end.instances, bytes);
+  journal_.write(at.blocks * record_size(), {reinterpret_cast<const char*>(words.data()), record_size()});
 }
 
 void Store::sync() const {
@@ -154,24 +186,30 @@ void Store::sync() const {
 void Store::replace(const std::function<bool(const Store&)>& fill) {
   fs::remove_all(folder_ / kDraft);
   fs::create_directory(folder_ / kDraft);
-  bool whole = false;
   {
     const Store draft(folder_ / kDraft, File::Mode::write, layout_);
     draft.cut(start());
-    whole = fill(draft);
-    if (whole) draft.sync();
+    if (fill(draft)) replace(draft);
   }
-  if (!whole) {
-    fs::remove_all(folder_ / kDraft);
-    return;
-  }
-  fs::rename(folder_ / kDraft, folder_ / kReplacement);
+  fs::remove_all(folder_ / kDraft);
+}
+
+void Store::replace(const Store& draft) {
+  draft.sync();
+  fs::remove_all(folder_ / kReplacement);
+  fs::rename(draft.folder_, folder_ / kReplacement);
+  layout_.edition = draft.edition();
   finish_replacing();
+}
+
+bool Store::half_replaced(const fs::path& folder) {
+  std::error_code ignored;
+  return fs::exists(folder / kReplacement / kJournal, ignored);
 }
 
 void Store::finish_replacing() {
   const fs::path replacement = folder_ / kReplacement;
-  if (fs::exists(replacement / kJournal)) {
+  if (half_replaced(folder_)) {
     for (std::size_t stream = 0; stream < kStreams; ++stream) {
       const fs::path from = replacement / file_name(stream);
       const fs::path to = folder_ / file_name(stream);
@@ -187,7 +225,10 @@ void Store::finish_replacing() {
     journal_.truncate(journal.size());
     sync();
   }
-  fs::remove_all(replacement);
+  // On NFS, a draft's open journal lingers under another name and keeps its folder from going.
+  fs::remove(replacement / kJournal);
+  std::error_code ignored;
+  fs::remove_all(replacement, ignored);
 }
 
 std::uint64_t Store::lines() const {

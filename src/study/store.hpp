@@ -8,13 +8,16 @@
 #include <filesystem>
 #include <functional>
 #include <optional>
+#include <span>
+#include <vector>
 
 #include "study/file.hpp"
+#include "support/budget.hpp"
 
 namespace evenspan {
 
-/// results.csv, ladder.bin and schedules.jsonl.
-enum Stream : std::size_t { kRows, kTrials, kSchedules, kStreams };
+/// results.csv, ladder.bin, schedules.jsonl and trace.jsonl.
+enum Stream : std::size_t { kRows, kTrials, kSchedules, kTraces, kStreams };
 
 struct Block {
   std::int64_t instances = 0;
@@ -31,6 +34,14 @@ struct Position {
 struct StoreLayout {
   std::string header;  ///< Of results.csv.
   std::array<bool, kStreams> in_use;
+  /// How often the study's methods had changed when these rows were written. It is part of every checksum, so
+  /// no rows pass for those of another edition.
+  int edition = 0;
+};
+
+struct JournalRecord {
+  Position end;
+  std::uint64_t checksum;
 };
 
 class Store {
@@ -43,11 +54,18 @@ class Store {
   bool lock_is_local() const { return journal_.lock_is_local(); }
   const std::filesystem::path& folder() const { return folder_; }
 
-  Position start() const { return {0, 0, {layout_.header.size(), 0, 0}}; }
-  /// Where the block at `at` ends, as the journal has it; empty past the journal's end.
-  std::optional<Position> skip(const Position& at) const;
-  /// Appends the block at `at` to `block` and moves past it. False if it is missing or damaged.
-  bool read(Position& at, Block& block) const;
+  int edition() const { return layout_.edition; }
+  void use_edition(int edition) { layout_.edition = edition; }
+
+  Position start() const { return {0, 0, {layout_.header.size()}}; }
+  /// The journal's records from `at` on, until their blocks hold about this many bytes.
+  std::vector<JournalRecord> records(const Position& at, std::uint64_t bytes) const;
+  /// Appends their blocks to `block` and moves past them, up to the first that is damaged. False if one is.
+  bool read(Position& at, std::span<const JournalRecord> records, Block& block) const;
+  /// Both of those. False if there was no intact block.
+  bool read_some(Position& at, std::uint64_t bytes, Block& block) const;
+  /// Where the intact blocks end.
+  Position intact_end(const Deadline& stop) const;
 
   /// Copies the files to a new folder beside them if more follows `at` than a kill can have left there, as
   /// after an edit or the loss of the journal. Returns that folder.
@@ -64,16 +82,22 @@ class Store {
   /// Lets `fill` write an empty store, which takes this one's place if it returns true. After a kill, the
   /// store is the old one, or else finish_replacing() makes it the new one.
   void replace(const std::function<bool(const Store&)>& fill);
+  /// The same with a store that was filled in a folder below this one's, and takes its edition.
+  void replace(const Store& draft);
   void finish_replacing();
+  /// Whether a kill left that undone.
+  static bool half_replaced(const std::filesystem::path& folder);
   /// The lines of results.csv, whether or not the journal vouches for them.
   std::uint64_t lines() const;
 
   static const char* file_name(std::size_t stream);
 
  private:
-  struct Record;
-  std::optional<Record> record(const Position& at) const;
-
+  /// Those that a record has an offset for: all but the traces, unless they are in use.
+  std::size_t streams() const { return layout_.in_use[kTraces] ? kStreams : kTraces; }
+  std::size_t record_size() const { return sizeof(std::uint64_t) * (streams() + 2); }
+  std::uint64_t checksum_of(std::int64_t instances,
+                            const std::array<std::string_view, kStreams>& bytes) const;
   void open_streams(File::Mode mode);
 
   std::filesystem::path folder_;

@@ -10,28 +10,7 @@
 
 namespace evenspan {
 
-/// One method's figures on one instance, summed over its repeats.
-struct Summary::Means {
-  double runs = 0;
-  double makespan = 0;
-  double lemma1 = 0;
-  double split = 0;
-  double lower_bound = NAN;
-  double continuous_bound = NAN;
-  double to_optimum = 0;
-  double optimal = 0;
-  double seconds = 0;
-
-  /// NaN if every run failed.
-  double mean(double sum) const { return sum / runs; }
-};
-
 namespace {
-
-double gap_to(double value, double reference) {
-  if (value == reference) return 0;
-  return reference > 0 ? value / reference - 1 : NAN;
-}
 
 void keep_worst(std::vector<Example>& worst, Example example) {
   const auto place =
@@ -40,43 +19,70 @@ void keep_worst(std::vector<Example>& worst, Example example) {
   if (worst.size() > Summary::kWorstKept) worst.pop_back();
 }
 
+/// The start of a row up to its units, or for a file up to its family: what tells its times from all others.
+std::string_view times_of(const Plan& plan, const StoredInstance& instance) {
+  const std::string_view row = instance[kRows];
+  std::size_t end = 0;
+  int commas = plan.options.files.empty() ? 4 : 1;
+  for (bool quoted = false; end < row.size() && commas > 0; ++end) {
+    quoted ^= row[end] == '"';
+    commas -= !quoted && row[end] == ',' ? 1 : 0;
+  }
+  return row.substr(0, end);
+}
+
+/// The instances at the start that share their times.
+std::span<const StoredInstance> first_group(const Plan& plan, std::span<const StoredInstance> instances) {
+  const std::string_view times = instances.empty() ? "" : times_of(plan, instances[0]);
+  return {instances.begin(), std::ranges::find_if(instances, [&](const StoredInstance& one) {
+            return !one[kRows].starts_with(times);
+          })};
+}
+
+/// Some blocks, summarised but for their first and last group, which may go on in other blocks.
+struct Part {
+  Block first;
+  Summary middle;
+  Block last;
+  bool intact;
+};
+
+Part summarise_part(const Plan& plan, const Store& store, Position at,
+                    std::span<const JournalRecord> records) {
+  Block block;
+  Part part{{}, Summary(plan), {}, store.read(at, records, block)};
+  const std::vector<StoredInstance> instances = instances_in(plan, block);
+  for (std::span<const StoredInstance> rest = instances; !rest.empty();) {
+    const std::span<const StoredInstance> group = first_group(plan, rest);
+    Block* const end = rest.size() == instances.size() ? &part.first
+                       : group.size() == rest.size()   ? &part.last
+                                                       : nullptr;
+    if (end == nullptr) part.middle.add_group(group);
+    for (std::size_t j = 0; end != nullptr && j < group.size(); ++j) append(*end, group[j]);
+    rest = rest.subspan(group.size());
+  }
+  return part;
+}
+
 }  // namespace
 
-Yardstick yardstick_of(const Plan& plan) {
-  if (plan.has_bound()) return Yardstick::lower_bound;
-  return plan.method_names.size() > 1 ? Yardstick::best_method : Yardstick::lemma1;
-}
-
-void MethodFigures::merge(const MethodFigures& other) {
-  for (const auto part :
-       {&MethodFigures::gap, &MethodFigures::split, &MethodFigures::assignment, &MethodFigures::to_continuous,
-        &MethodFigures::to_optimum, &MethodFigures::optimal, &MethodFigures::seconds}) {
-    (this->*part).merge(other.*part);
-  }
-}
-
-void Comparison::add(double first, double second, double measured) {
-  if (std::isnan(first) || std::isnan(second)) return;
-  const bool tie = std::abs(first - second) <= kOptimalGap * std::min(first, second);
-  ++(tie ? ties : first < second ? wins : losses);
-  difference.add(tie && !std::isnan(measured) ? 0 : measured);
-}
-
-void Comparison::merge(const Comparison& other) {
-  wins += other.wins;
-  ties += other.ties;
-  losses += other.losses;
-  difference.merge(other.difference);
-}
-
 Summary::Summary(const Plan& plan)
-    : spreads(plan.method_names.size()),
-      pairs(spreads.size() * (spreads.size() - 1) / 2),
-      trials(plan.trials()),
+    : troubles(plan.method_names.size()),
       plan_(&plan),
       yardstick_(yardstick_of(plan)),
       paper_(plan.method_index("paper")),
-      lpt_(plan.method_index("lpt")) {}
+      lpt_(plan.method_index("lpt")),
+      rows_(plan.runs.size()) {
+  seen_.makespans.resize(troubles.size());
+  seen_.methods.resize(troubles.size());
+  seen_.failures.resize(troubles.size());
+  seen_.trials.resize(plan.trials());
+}
+
+Pool& Summary::pool_of(std::string_view family) {
+  const auto found = std::ranges::find(families, family, &Pool::family);
+  return found != families.end() ? *found : families.emplace_back(*plan_, std::string(family));
+}
 
 int Summary::cell_of(std::string_view columns) {
   const int cell = cell_index_.add(columns);
@@ -88,7 +94,7 @@ int Summary::cell_of(std::string_view columns) {
                    number(2),
                    number(3),
                    0,
-                   std::vector<MethodFigures>(spreads.size()),
+                   std::vector<MethodFigures>(troubles.size()),
                    {}});
   return cell;
 }
@@ -100,97 +106,133 @@ void Summary::note_failure(std::string note) {
   }
 }
 
-void Summary::add_instance(std::string_view& rows, std::vector<Means>& means) {
-  std::fill(means.begin(), means.end(), Means{});
-  StoredRow row{};
+void Summary::read_rows(std::string_view text) {
   bool proved = false;
   bool wide = false;
   bool verified = false;
-  for (const Run& run : plan_->runs) {
-    row = plan_->row_format.take(rows);
+  std::ranges::fill(seen_.failures, 0);
+  for (std::size_t j = 0; j < rows_.size(); ++j) {
+    const StoredRow& row = rows_[j] = plan_->row_format.take(text);
+    const int method = plan_->runs[j].method;
     if (!row.error.empty()) {
-      ++spreads[run.method].failures;
-      note_failure((row.unread() ? "" : plan_->method_names[run.method] + ": ") + plain_text(row.error));
-      continue;
+      ++troubles[method].failures;
+      ++seen_.failures[method];
+      if (failure_notes.size() < kFailuresKept)
+        note_failure((row.unread() ? "" : plan_->method_names[method] + ": ") + plain_text(row.error));
     }
-    const Means& sum = means[run.method];
-    means[run.method] = {sum.runs + 1,
-                         sum.makespan + row.makespan,
-                         sum.lemma1 + row.lemma1,
-                         sum.split + gap_to(row.makespan, row.lemma1),
-                         row.lower_bound,
-                         row.continuous_bound,
-                         sum.to_optimum + row.gap_to_optimum,
-                         sum.optimal + (row.optimal ? 1 : 0),
-                         sum.seconds + row.seconds};
     proved |= row.optimal || !std::isnan(row.gap_to_optimum);
     verified |= row.certified_bound >= row.lower_bound;
     wide |= !std::isnan(row.continuous_bound) &&
             !(row.continuous_upper <= (1 + plan_->options.bound_tolerance) * row.continuous_bound);
-    if (run.method != paper_) continue;
-    const std::vector<double>& betas = plan_->options.betas;
-    const auto winner = std::isnan(row.beta) ? betas.end() : std::find(betas.begin(), betas.end(), row.beta);
-    ++trials[winner == betas.end() ? 0 : 1 + winner - betas.begin()].wins;
   }
   ++instances;
-  for (std::size_t method = 0; method < means.size(); ++method)
-    spreads[method].all_failed += means[method].runs == 0 ? 1 : 0;
   optima += proved ? 1 : 0;
   verified_bounds += verified ? 1 : 0;
   wide_bounds += wide ? 1 : 0;
-  if (row.unread()) return;
+}
+
+void Summary::observe_methods() {
+  seen_.best = seen_.best_run = kInfinity;
+  for (std::size_t method = 0, j = 0; method < troubles.size(); ++method) {
+    Measures<double> sum{};
+    double runs = 0;
+    double makespans = 0;
+    double lemma1 = 0;
+    const StoredRow* any = &rows_[j];
+    for (; j < rows_.size() && plan_->runs[j].method == static_cast<int>(method); ++j) {
+      const StoredRow& row = rows_[j];
+      if (!row.error.empty()) continue;
+      any = &row;
+      ++runs;
+      makespans += row.makespan;
+      lemma1 += row.lemma1;
+      sum.split += gap_to(row.makespan, row.lemma1);
+      sum.to_optimum += row.gap_to_optimum;
+      sum.optimal += row.optimal ? 1 : 0;
+      sum.seconds += row.seconds;
+      seen_.best_run = std::min(seen_.best_run, row.makespan);
+    }
+    troubles[method].all_failed += runs == 0 ? 1 : 0;
+    const double makespan = seen_.makespans[method] = makespans / runs;  // NaN if every run failed.
+    const double to_continuous = gap_to(makespan, any->continuous_bound);
+    const double bound_part = gap_to(any->makespan / (1 + any->gap_to_optimum), any->continuous_bound);
+    seen_.methods[method] = {
+        .gap = yardstick_ == Yardstick::lemma1 ? sum.split / runs : gap_to(makespan, any->lower_bound),
+        .split = sum.split / runs,
+        .assignment = gap_to(lemma1 / runs, any->lower_bound),
+        .to_continuous = to_continuous,
+        .to_optimum = sum.to_optimum / runs,
+        .bound_part = bound_part,
+        .own_part = to_continuous - bound_part,
+        .optimal = sum.optimal / runs,
+        .seconds = sum.seconds / runs};
+    seen_.best = std::min(seen_.best, makespan);
+  }
+  for (std::size_t method = 0; yardstick_ == Yardstick::best_method && method < troubles.size(); ++method)
+    seen_.methods[method].gap = gap_to(seen_.makespans[method], seen_.best);
+}
+
+void Summary::observe_ladder(std::string_view trials) {
+  const StoredRow& row = rows_[std::ranges::find(plan_->runs, paper_, &Run::method) - plan_->runs.begin()];
+  const std::vector<double>& betas = plan_->options.betas;
+  const auto winner = std::isnan(row.beta) ? betas.end() : std::ranges::find(betas, row.beta);
+  seen_.winner = !row.error.empty()      ? seen_.trials.size()
+                 : winner == betas.end() ? 0
+                                         : 1 + winner - betas.begin();
+  seen_.best_beta = row.best_beta;
+  seen_.best_beta_gap = gap_to(row.best_beta_makespan, row.lemma1);
+  for (std::size_t trial = 0; trial < seen_.trials.size(); ++trial) {
+    float value = NAN;
+    if (sizeof value * (trial + 1) <= trials.size())
+      std::memcpy(&value, &trials[sizeof value * trial], sizeof value);
+    seen_.trials[trial] = value;
+  }
+}
+
+void Summary::observe_traces(std::string_view lines) {
+  std::vector<std::string_view> each;
+  split_lines(lines, each);
+  seen_.traces.clear();
+  for (std::size_t j = 0; j < each.size(); ++j) {
+    seen_.traces.push_back({plan_->runs[j].method, read_trace(each[j]),
+                            yardstick_ == Yardstick::lower_bound ? rows_[j].lower_bound : seen_.best_run});
+  }
+}
+
+void Summary::add_to_cell() {
+  const StoredRow& row = rows_[0];
   key_.assign(row.family);
   for (const std::string_view size : {row.tasks, row.machines, row.units}) (key_ += ',') += size;
-  add_means(row.instance, cell_of(key_), means);
-}
-
-void Summary::add_means(std::string_view instance, int cell, const std::vector<Means>& means) {
+  const int cell = cell_of(key_);
   CellFigures& figures = cells[cell];
   ++figures.instances;
-  const auto makespan = [&](std::size_t method) { return means[method].mean(means[method].makespan); };
-  double best = kInfinity;
-  for (std::size_t method = 0; method < means.size(); ++method) best = std::min(best, makespan(method));
-  const auto gap = [&](std::size_t method) {
-    const Means& own = means[method];
-    if (yardstick_ == Yardstick::lemma1) return own.mean(own.split);
-    return gap_to(makespan(method), yardstick_ == Yardstick::lower_bound ? own.lower_bound : best);
-  };
-  auto pair = pairs.begin();
-  for (std::size_t method = 0; method < means.size(); ++method) {
-    const Means& own = means[method];
-    const double own_gap = gap(method);
-    MethodFigures& into = figures.methods[method];
-    into.gap.add(own_gap);
-    into.split.add(own.mean(own.split));
-    into.assignment.add(gap_to(own.mean(own.lemma1), own.lower_bound));
-    into.to_continuous.add(gap_to(makespan(method), own.continuous_bound));
-    into.to_optimum.add(own.mean(own.to_optimum));
-    into.optimal.add(own.mean(own.optimal));
-    into.seconds.add(own.mean(own.seconds));
-    MethodSpread& spread = spreads[method];
-    spread.gaps.add(own_gap);
-    spread.to_best.add(own.runs > 0 ? gap_to(makespan(method), best) : kInfinity);
-    if (own_gap > (spread.worst.size() < kWorstKept ? kOptimalGap : spread.worst.back().gap))
-      keep_worst(spread.worst, {own_gap, plain_text(instance), cell});
-    for (std::size_t other = method + 1; other < means.size(); ++other)
-      (pair++)->add(makespan(method), makespan(other), gap(other) - own_gap);
+  for (std::size_t method = 0; method < troubles.size(); ++method) {
+    figures.methods[method].hold(seen_.methods[method]);
+    figures.methods[method].end_group();
+    std::vector<Example>& worst = troubles[method].worst;
+    if (const double gap = seen_.methods[method].gap;
+        gap > (worst.size() < kWorstKept ? kOptimalGap : worst.back().gap))
+      keep_worst(worst, {gap, plain_text(row.instance), cell});
   }
-  if (paper_ && lpt_)
-    figures.paper_against_lpt.add(makespan(*paper_), makespan(*lpt_),
-                                  gap_to(makespan(*lpt_), makespan(*paper_)));
+  if (!paper_ || !lpt_) return;
+  const double paper = seen_.makespans[*paper_];
+  figures.paper_against_lpt.hold(paper, seen_.makespans[*lpt_], gap_to(seen_.makespans[*lpt_], paper));
+  figures.paper_against_lpt.end_group();
 }
 
-void Summary::add(const Block& block) {
-  std::vector<Means> means(spreads.size());
-  for (std::string_view rows = block.bytes[kRows]; !rows.empty();) add_instance(rows, means);
-  const std::string& bytes = block.bytes[kTrials];
-  for (std::size_t at = 0; !trials.empty() && at + sizeof(float) * trials.size() <= bytes.size();) {
-    for (TrialFigures& trial : trials) {
-      float value = 0;
-      std::memcpy(&value, &bytes[std::exchange(at, at + sizeof value)], sizeof value);
-      trial.to_lemma1.add(value);
-    }
+void Summary::add_group(std::span<const StoredInstance> group) {
+  Pool* pool = nullptr;
+  for (const StoredInstance& instance : group) {
+    read_rows(instance[kRows]);
+    observe_methods();
+    if (rows_[0].unread()) continue;
+    if (paper_) observe_ladder(instance[kTrials]);
+    if (plan_->options.trace) observe_traces(instance[kTraces]);
+    add_to_cell();
+    pool = &pool_of(rows_[0].family);
+    pool->hold(seen_);
   }
+  if (pool != nullptr) pool->end_group();
 }
 
 void Summary::merge(const Summary& later) {
@@ -203,72 +245,70 @@ void Summary::merge(const Summary& later) {
     CellFigures& into = cells[renumbered.emplace_back(cell_of(later.cell_index_.names()[renumbered.size()]))];
     into.instances += from.instances;
     into.paper_against_lpt.merge(from.paper_against_lpt);
-    for (std::size_t method = 0; method < spreads.size(); ++method)
+    for (std::size_t method = 0; method < troubles.size(); ++method)
       into.methods[method].merge(from.methods[method]);
   }
-  for (std::size_t method = 0; method < spreads.size(); ++method) {
-    const MethodSpread& from = later.spreads[method];
-    spreads[method].gaps.merge(from.gaps);
-    spreads[method].to_best.merge(from.to_best);
-    spreads[method].failures += from.failures;
-    spreads[method].all_failed += from.all_failed;
+  for (std::size_t method = 0; method < troubles.size(); ++method) {
+    const MethodTroubles& from = later.troubles[method];
+    troubles[method].failures += from.failures;
+    troubles[method].all_failed += from.all_failed;
     for (const Example& example : from.worst)
-      keep_worst(spreads[method].worst, {example.gap, example.instance, renumbered[example.cell]});
+      keep_worst(troubles[method].worst, {example.gap, example.instance, renumbered[example.cell]});
   }
-  for (std::size_t pair = 0; pair < pairs.size(); ++pair) pairs[pair].merge(later.pairs[pair]);
-  for (std::size_t trial = 0; trial < trials.size(); ++trial) {
-    trials[trial].to_lemma1.merge(later.trials[trial].to_lemma1);
-    trials[trial].wins += later.trials[trial].wins;
-  }
+  for (const Pool& pool : later.families) pool_of(pool.family).merge(pool);
   for (const std::string& note : later.failure_notes) note_failure(note);
 }
 
-MethodFigures Summary::overall(int method) const {
-  MethodFigures figures;
-  for (const CellFigures& cell : cells) figures.merge(cell.methods[method]);
-  return figures;
+Pool Summary::overall() const {
+  Pool all(*plan_, "");
+  for (const Pool& pool : families) all.merge(pool);
+  // A file that could not be read is of no family.
+  for (std::size_t method = 0; method < troubles.size(); ++method)
+    all.failures[method] = troubles[method].failures;
+  return all;
 }
 
 std::int64_t Summary::failures() const {
   std::int64_t count = 0;
-  for (const MethodSpread& spread : spreads) count += spread.failures;
+  for (const MethodTroubles& own : troubles) count += own.failures;
   return count;
 }
 
 Summary summarise(const Plan& plan, const Store& store, const Deadline& stop) {
-  constexpr std::uint64_t kChunkBytes = 1U << 20U;
-  using Span =
-      std::pair<Position, std::uint64_t>;  // The first block, and the number of the one after the last.
-  struct Part {
-    Summary summary;
-    bool intact = true;
-  };
+  constexpr std::uint64_t kChunkBytes = 1U << 19U;
+  using Chunk = std::pair<Position, std::vector<JournalRecord>>;
   Summary total(plan);
   Position next = store.start();
   bool intact = true;
-  const auto take = [&]() -> std::optional<Span> {
-    const Position first = next;
-    const auto bytes = [](const Position& at) { return at.offsets[kRows] + at.offsets[kTrials]; };
-    for (std::optional<Position> after;
-         intact && bytes(next) - bytes(first) < kChunkBytes && (after = store.skip(next));)
-      next = *after;
-    return next.blocks > first.blocks && !stop.passed() ? std::optional(Span{first, next.blocks})
-                                                        : std::nullopt;
+  Block open;  // A group that the next part may go on with.
+  const auto close = [&] {
+    total.add_group(instances_in(plan, open));
+    open = {};
   };
-  const auto make = [&](Span span) {
-    Part part{Summary(plan)};
-    while (part.intact && span.first.blocks < span.second) {
-      Block block;
-      part.intact = store.read(span.first, block);
-      part.summary.add(block);
+  const auto go_on = [&](const Block& more) {
+    for (const StoredInstance& instance : instances_in(plan, more)) {
+      if (!open.bytes[kRows].starts_with(times_of(plan, instance))) close();
+      append(open, instance);
     }
-    return std::optional(std::move(part));
+  };
+  const auto take = [&]() -> std::optional<Chunk> {
+    Chunk chunk{next, store.records(next, kChunkBytes)};
+    if (!intact || chunk.second.empty() || stop.passed()) return std::nullopt;
+    next = chunk.second.back().end;
+    return chunk;
+  };
+  const auto make = [&](const Chunk& chunk) {
+    return std::optional(summarise_part(plan, store, chunk.first, chunk.second));
   };
   const auto order = [&](const Part& part) {
-    if (intact) total.merge(part.summary);
-    intact &= part.intact;
+    if (!std::exchange(intact, intact && part.intact)) return;
+    go_on(part.first);
+    if (part.last.instances > 0) close();
+    total.merge(part.middle);
+    go_on(part.last);
   };
   run_in_order(4, take, make, order, [](const Part&) {});
+  close();
   return total;
 }
 

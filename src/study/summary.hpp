@@ -1,44 +1,14 @@
-// All that a report needs of a study, in memory that does not grow with the number of instances.
+// From a study's stored rows to the figures of its report.
 #pragma once
 
 #include <string>
 #include <vector>
 
-#include "study/plan.hpp"
-#include "study/statistics.hpp"
-#include "study/store.hpp"
+#include "study/figures.hpp"
+#include "study/instances.hpp"
 #include "support/names.hpp"
 
 namespace evenspan {
-
-/// What a study's "gap" is measured against: the strongest reference that it has.
-enum class Yardstick { lower_bound, best_method, lemma1 };
-
-Yardstick yardstick_of(const Plan& plan);
-
-/// Each instance counts once, with the mean of its repeats.
-struct MethodFigures {
-  Moments gap;         ///< To the yardstick.
-  Moments split;       ///< Makespan over its own Lemma 1.
-  Moments assignment;  ///< That Lemma 1 over the lower bound.
-  Moments to_continuous;
-  Moments to_optimum;
-  Moments optimal;  ///< 1 where the makespan is proved optimal.
-  Moments seconds;
-
-  void merge(const MethodFigures& other);
-};
-
-/// A win is a shorter makespan for the first method.
-struct Comparison {
-  std::int64_t wins = 0;
-  std::int64_t ties = 0;
-  std::int64_t losses = 0;
-  Moments difference;  ///< (second - first) / first in Table 1; elsewhere the second's gap less the first's.
-
-  void add(double first, double second, double measured);
-  void merge(const Comparison& other);
-};
 
 struct CellFigures {
   std::string family;
@@ -56,17 +26,10 @@ struct Example {
   int cell;
 };
 
-struct MethodSpread {
-  Histogram gaps;
-  Histogram to_best;  ///< Makespan over the instance's best, less 1.
+struct MethodTroubles {
   std::vector<Example> worst;
   std::int64_t failures = 0;    ///< Runs.
   std::int64_t all_failed = 0;  ///< Instances on which it has no result, and so no gap.
-};
-
-struct TrialFigures {
-  Moments to_lemma1;
-  std::int64_t wins = 0;
 };
 
 class Summary {
@@ -76,11 +39,13 @@ class Summary {
 
   explicit Summary(const Plan& plan);
 
-  void add(const Block& block);
+  /// Takes all the instances that share one set of times.
+  void add_group(std::span<const StoredInstance> group);
   /// `later` holds the instances after this one's.
   void merge(const Summary& later);
 
-  MethodFigures overall(int method) const;
+  /// All families in one pool.
+  Pool overall() const;
   std::int64_t failures() const;
 
   std::int64_t instances = 0;
@@ -88,17 +53,18 @@ class Summary {
   std::int64_t wide_bounds = 0;      ///< Those whose continuous bound missed the tolerance.
   std::int64_t verified_bounds = 0;  ///< Those whose whole bound the checker verified.
   std::vector<CellFigures> cells;
-  std::vector<MethodSpread> spreads;
-  std::vector<Comparison> pairs;     ///< Methods (0, 1), (0, 2), ..., (1, 2), ...
-  std::vector<TrialFigures> trials;  ///< The equal split, then each β.
+  std::vector<Pool> families;
+  std::vector<MethodTroubles> troubles;
   std::vector<std::string> failure_notes;
 
  private:
-  struct Means;
-
   int cell_of(std::string_view columns);
-  void add_instance(std::string_view& rows, std::vector<Means>& means);
-  void add_means(std::string_view instance, int cell, const std::vector<Means>& means);
+  Pool& pool_of(std::string_view family);
+  void read_rows(std::string_view text);
+  void observe_methods();
+  void observe_ladder(std::string_view trials);
+  void observe_traces(std::string_view lines);
+  void add_to_cell();
   void note_failure(std::string note);
 
   const Plan* plan_;
@@ -106,7 +72,10 @@ class Summary {
   std::optional<int> paper_;
   std::optional<int> lpt_;
   NameIndex cell_index_;
-  std::string key_;  ///< Space for a cell's family and sizes, between commas.
+  // Space for the instance at hand:
+  std::vector<StoredRow> rows_;
+  Observation seen_;
+  std::string key_;
 };
 
 /// Reads the store's intact blocks in parallel.

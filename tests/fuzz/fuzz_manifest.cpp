@@ -3,5 +3,6 @@
 #include "study/manifest.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
-  parse_manifest(text_of(bytes), "folder");
+  const Plan plan = parse_manifest(text_of(bytes), "folder").plan;
+  require(plan.places_in(plan.as_of(0)).size() == plan.runs.size());
 }

@@ -17,11 +17,12 @@ void evenspan::fuzz::run(std::string_view bytes) {
     file.truncate(bytes.size());
   }
   const RowFormat format;
-  const Store store(folder, File::Mode::read, {format.header(), {true, true, true}});
-  for (std::optional<Position> at = store.start(); at; at = store.skip(*at)) {
-    Position own = *at;
-    Block block;
-    store.read(own, block);
-  }
-  for (std::string_view rows = bytes; !rows.empty();) plain_text(format.take(rows).error);
+  const Store store(folder, File::Mode::read, {format.header(), {true, true, true, bytes.size() % 2 == 0}});
+  Position at = store.start();
+  Block block;
+  store.read(at, store.records(at, bytes.size()), block);
+  require(block.instances == at.instances);
+  std::vector<StoredRow> rows;
+  for (std::string_view rest = bytes; !rest.empty();) rows.emplace_back(format.take(rest)).outcome();
+  if (!rows.empty()) knowledge_in(rows);
 }

@@ -2,6 +2,7 @@ import csv
 import json
 import os
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -40,6 +41,18 @@ def read_rows(path):
 
 def timeless_rows(folder):
     return [{**row, "seconds": None} for row in read_rows(Path(folder) / "results.csv")]
+
+
+def stored(folder):
+    return [
+        timeless_rows(folder),
+        *(path.read_bytes() for name in ("ladder.bin", "schedules.jsonl") for path in Path(folder).glob(name)),
+    ]
+
+
+def wait_for_growth(process, path, size):
+    while process.poll() is None and (not path.exists() or path.stat().st_size <= size):
+        time.sleep(0.001)
 
 
 @pytest.fixture(autouse=True)

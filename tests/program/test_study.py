@@ -7,12 +7,9 @@ import shutil
 import signal
 import time
 from pathlib import Path
-from xml.etree import ElementTree
 
-import numpy as np
 import pytest
-from conftest import ROOT, WORKSHOP, read_rows, run, run_json, start, timeless_rows
-from scipy import stats
+from conftest import ROOT, WORKSHOP, read_rows, run, run_json, start, stored, timeless_rows, wait_for_growth
 
 GRID = [
     "study",
@@ -28,18 +25,6 @@ GRID = [
 ]
 QUICK = ["study", "--tasks", "300,400", "--machines", 20, "--methods", "paper,lpt", "--bound", "none"]
 KILLS = int(os.environ.get("EVENSPAN_KILLS", "8"))
-
-
-def stored(folder):
-    return [
-        timeless_rows(folder),
-        *(path.read_bytes() for name in ("ladder.bin", "schedules.jsonl") for path in Path(folder).glob(name)),
-    ]
-
-
-def wait_for_growth(process, path, size):
-    while process.poll() is None and (not path.exists() or path.stat().st_size <= size):
-        time.sleep(0.001)
 
 
 def test_a_row_gives_its_instance_and_result_back():
@@ -246,46 +231,3 @@ def test_flags_override_the_config_and_the_preset():
     assert "53.0% wins" in printed.stdout.replace("\n", " ") and printed.stderr == ""
     Path("plan").write_text("\ninstanses = 9\n")
     assert "plan:2" in run("study", "--config", "plan", "--out", "out", code=2).stderr
-
-
-@pytest.mark.parametrize(("instances", "bound"), [(12, "continuous"), (9000, "none")])
-def test_the_reports_statistics_are_scipys(instances, bound):
-    run(
-        "study",
-        "--tasks",
-        20,
-        "--machines",
-        3,
-        "--methods",
-        "paper,lpt",
-        "--instances",
-        instances,
-        "--bound",
-        bound,
-        "--out",
-        "out",
-    )
-    rows = read_rows("out/results.csv")
-    makespans = np.array([float(row["makespan"]) for row in rows]).reshape(-1, 2)
-    reference = makespans.min(axis=1) if bound == "none" else np.array([float(row["lower_bound"]) for row in rows[::2]])
-    first, second = 100 * (makespans.T / reference - 1)
-    pair = read_rows("out/tables/pairs.csv")[0]
-    wins, losses = int((first < second - 1e-7).sum()), int((first > second + 1e-7).sum())
-    test = stats.ttest_rel(second, first)
-    expected = {
-        "wins": wins,
-        "losses": losses,
-        "mean difference": (second - first).mean(),
-        "± 95%": np.diff(test.confidence_interval())[0] / 2,
-        "p, sign test": stats.binomtest(wins, wins + losses).pvalue,
-        "p, paired t-test": test.pvalue,
-    }
-    assert {name: float(pair[name]) for name in expected} == pytest.approx(expected, rel=1e-7, abs=0)
-    margin = stats.t.ppf(0.975, instances - 1) * stats.sem(first)
-    assert float(read_rows("out/tables/methods.csv")[0]["± 95%"]) == pytest.approx(margin)
-    trials = read_rows("out/tables/ladder.csv")
-    assert int(trials[0]["wins"]) == sum(row["beta"] == "" for row in rows[::2])
-    plots = list(Path("out/plots").glob("*.svg"))
-    assert len(plots) >= 9 and all(
-        "nan" not in ElementTree.tostring(ElementTree.parse(plot).getroot()).decode() for plot in plots
-    )

@@ -174,13 +174,11 @@ def test_the_three_fronts_use_the_same_names():
     for name in evenspan.__all__:
         if dataclasses.is_dataclass(kind := getattr(evenspan, name)):
             assert {field.name for field in dataclasses.fields(kind)} - {"task_names", "machine_names"} == members(name)
-    not_flags = {"callback", "certify", "custom_methods", "files", "shards"}
-    for call in ("solve", "ladder", "check", "study", "report", "generate"):
+    not_flags = {"callback", "certify", "commands", "custom_methods", "files", "shards"}
+    for call in ("solve", "ladder", "check", "study", "report", "generate", "worst"):
         keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {"a", "b", "schedule", "folder"}
-        of_instance = {"units"} if call in ("study", "generate") else {"units", "machines", "speeds"}
-        assert keywords - of_instance == members(call.title() + "Options") - {"units", "interrupted"} - (
-            {"callback"} if call == "check" else set()
-        )
+        of_instance = {"units"} if call in ("study", "generate", "worst") else {"units", "machines", "speeds"}
+        assert keywords - of_instance == members(call.title() + "Options") - {"units", "interrupted"}
         flags = set(re.findall(r"--([a-z-]+)", program(call, "--help").stdout))
         assert {keyword.replace("_", "-") for keyword in keywords - not_flags} <= flags
 

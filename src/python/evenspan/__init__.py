@@ -6,6 +6,7 @@ Long calls release the GIL and answer Ctrl-C.
 
 from . import _core
 from ._core import Instance
+from ._exploring import worst
 from ._files import export_model, fit, write
 from ._instances import generate, instance, read
 from ._results import (
@@ -21,6 +22,7 @@ from ._results import (
     Split,
     StudyProgress,
     StudyResult,
+    WorstResult,
 )
 from ._solving import check, ladder, lemma1, lower_bound, solve
 from ._studies import report, study
@@ -40,6 +42,7 @@ __all__ = [
     "Split",
     "StudyProgress",
     "StudyResult",
+    "WorstResult",
     "check",
     "export_model",
     "fit",
@@ -52,5 +55,6 @@ __all__ = [
     "report",
     "solve",
     "study",
+    "worst",
     "write",
 ]

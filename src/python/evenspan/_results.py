@@ -86,6 +86,7 @@ class Ladder:
     best_whole: Split
     task_names: list[str] = field(default_factory=list, repr=False)
     machine_names: list[str] = field(default_factory=list, repr=False)
+    best_beta: LadderTrial | None = None
 
 
 @dataclass(frozen=True)
@@ -166,3 +167,18 @@ class StudyResult:
         import pandas
 
         return pandas.read_csv(self.results, float_precision="round_trip")
+
+
+@dataclass(frozen=True)
+class WorstResult:
+    """The worst instance found. Each schedule has an assignment and units, and proved says that the reference is optimal."""
+
+    instance: Instance
+    ratio: float
+    makespan: float
+    reference: float
+    proved: bool
+    schedule: dict[str, Any] = field(repr=False)
+    reference_schedule: dict[str, Any] = field(repr=False)
+    evaluations: int
+    warnings: list[str]

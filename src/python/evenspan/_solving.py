@@ -111,6 +111,7 @@ def ladder(
         equal=LadderTrial(**fields["equal"]),
         trials=[LadderTrial(**trial) for trial in fields["trials"]],
         lemma1=Shares(**fields["lemma1"]),
+        best_beta=LadderTrial(**fields["best_beta"]),
         best_whole=Split(**fields["best_whole"]),
     )
     return Ladder(**fields)
@@ -145,10 +146,12 @@ def check(
     threads: int | None = None,
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    callback: Callable[[float], object] | None = None,
 ) -> CheckResult:
     """Lists a schedule's violations, or gives its makespan and gaps. It verifies a certificate too.
 
-    schedule is a Result, a mapping or a pair with an assignment and units, or an assignment alone.
+    schedule is a Result, a mapping or a pair with an assignment and units, or an assignment alone. callback
+    hears the part of the certificate's steps that is verified.
     """
     if divisible is None:
         divisible = schedule.get("divisible") if isinstance(schedule, Mapping) else getattr(schedule, "divisible", None)
@@ -156,6 +159,7 @@ def check(
         instance(a, b, units, machines=machines, speeds=speeds),
         schedule_parts(schedule),
         "" if certificate is None else json.dumps(dict(certificate)),
+        callback,
         divisible=bool(divisible),
         bound=bound,
         bound_tolerance=bound_tolerance,

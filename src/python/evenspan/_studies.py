@@ -3,6 +3,7 @@
 import inspect
 import json
 import os
+import shlex
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -13,6 +14,7 @@ from ._instances import Path, listed, pool_size, reading_options, schedule_parts
 from ._results import StudyProgress, StudyResult
 
 Method = Callable[..., Any]
+Commands = str | Iterable[str] | Mapping[str, str | Iterable[Path]]
 Adapted = tuple[str, Callable[[Instance, int], tuple[list[int], list[float]] | str], bool]
 
 
@@ -29,6 +31,15 @@ def adapt(name: str, method: Method) -> Adapted:
             return f"{type(error).__name__}: {error}"
 
     return name, run, randomised
+
+
+def command_lines(commands: Commands | None) -> list[str] | None:
+    """Each as NAME=PROGRAM ARG..., from that text or from a mapping of names to lines or to lists of words."""
+    if not isinstance(commands, Mapping):
+        return listed(commands)
+    return [
+        f"{name}={line if isinstance(line, str) else shlex.join(map(str, line))}" for name, line in commands.items()
+    ]
 
 
 def study(
@@ -67,13 +78,17 @@ def study(
     shape: str | tuple[int, int] | None = None,
     speeds: Iterable[float] | None = None,
     dry_run: bool = False,
+    commands: Commands | None = None,
+    redo: str | Iterable[str] | None = None,
+    trace: bool = False,
 ) -> StudyResult:
-    """Runs or resumes a study in the folder out. The options are the flags of `evenspan study`.
+    """Runs or resumes a study in the folder out, or adds methods to it. The options are the flags of `evenspan study`.
 
     methods holds built-in methods' names, and callables, which go by their __name__; custom_methods gives
     callables other names. A callable takes an Instance, and a seed if it has a parameter of that name. It returns
     an assignment, which gets its best split, or a pair (assignment, units). If it raises or returns an infeasible
-    schedule, its row records a failure. callback gets a StudyProgress as rows are stored.
+    schedule, its row records a failure. commands holds outside programs: lines as for --command, or a mapping
+    from names to lists of words. callback gets a StudyProgress as rows are stored.
     """
     chosen = listed(methods.split(",") if isinstance(methods, str) else methods) or []
     if isinstance(methods, Mapping):
@@ -111,6 +126,9 @@ def study(
         seed=seed,
         threads=pool_size(threads),
         dry_run=bool(dry_run),
+        commands=command_lines(commands),
+        redo=redo.split(",") if isinstance(redo, str) else listed(redo),
+        trace=bool(trace),
         **reading_options(rows, columns, shape, speeds),
     )
     result = StudyResult(**json.loads(fields))

@@ -1,0 +1,22 @@
+// worst().
+#include "evenspan/explore.hpp"
+
+#include "explore/worst.hpp"
+#include "model/limits.hpp"
+#include "solve/solve.hpp"
+#include "support/parallel.hpp"
+
+namespace evenspan {
+
+WorstResult worst(const WorstOptions& options) {
+  if (options.method.empty()) throw InputError("worst needs the method to test; give --method");
+  check_options({.betas = options.betas, .effort = options.effort, .time_limit = options.time_limit});
+  check_size(options.tasks, options.machines);
+  const std::int64_t units = options.units.value_or(std::int64_t{10} * options.machines);
+  check_units(units, options.machines);
+  std::optional<WorstResult> result;
+  with_threads(options.threads, [&] { result = hunt_worst_case(options, units); });
+  return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access)
+}
+
+}  // namespace evenspan

@@ -1,0 +1,88 @@
+#include "construct/baselines.hpp"
+
+#include <algorithm>
+
+#include "model/rules.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr std::size_t kPolledTasks = 256;  // With fewer left, it ends before a look at the deadline pays.
+
+/// A task's two earliest completions.
+struct Offer {
+  int task;
+  int machine = 0;
+  int runner_up = 0;
+  double end = kInfinity;
+  double second_end = kInfinity;
+};
+
+/// Times are scaled to N a + m b, which is exact on whole numbers, so that ties are real.
+class Mapping {
+ public:
+  explicit Mapping(const Instance& instance)
+      : instance_(instance), loads_(instance.machines()), assignment_(instance.tasks()) {}
+
+  Offer offer(int task) const {
+    Offer best{task};
+    for (int k = 0; k < instance_.machines(); ++k) {
+      const double end = completion(task, k);
+      if (end < best.end) {
+        best = {task, k, best.machine, end, best.end};
+      } else if (end < best.second_end) {
+        best.runner_up = k;
+        best.second_end = end;
+      }
+    }
+    return best;
+  }
+
+  void accept(const Offer& offer) {
+    loads_[offer.machine] = offer.end;
+    assignment_[offer.task] = offer.machine;
+  }
+
+  std::vector<int> finish() { return std::move(assignment_); }
+
+ private:
+  double completion(int task, int machine) const {
+    return loads_[machine] + (static_cast<double>(instance_.units()) * instance_.a(task, machine) +
+                              instance_.machines() * instance_.b(task, machine));
+  }
+
+  const Instance& instance_;
+  std::vector<double> loads_;
+  std::vector<int> assignment_;
+};
+
+double urgency(const Offer& offer, Baseline rule) {
+  if (rule == Baseline::sufferage) return offer.second_end - offer.end;
+  return rule == Baseline::max_min ? offer.end : -offer.end;
+}
+
+}  // namespace
+
+std::vector<int> baseline_assignment(const Instance& instance, Baseline rule, const Deadline& deadline) {
+  Mapping mapping(instance);
+  std::vector<Offer> waiting;
+  waiting.reserve(instance.tasks());
+  for (int i = 0; i < instance.tasks(); ++i)
+    waiting.push_back(rule == Baseline::mct ? Offer{i} : mapping.offer(i));
+  while (rule != Baseline::mct && !waiting.empty() && (waiting.size() < kPolledTasks || !deadline.passed())) {
+    const auto chosen =
+        std::ranges::max_element(waiting, {}, [&](const Offer& offer) { return urgency(offer, rule); });
+    const int machine = chosen->machine;
+    mapping.accept(*chosen);
+    waiting.erase(chosen);
+    // Loads only rise, so an offer changes only if it rests on that machine.
+    for (Offer& offer : waiting) {
+      if (offer.machine == machine || (rule == Baseline::sufferage && offer.runner_up == machine))
+        offer = mapping.offer(offer.task);
+    }
+  }
+  for (const Offer& rest : waiting) mapping.accept(mapping.offer(rest.task));
+  return mapping.finish();
+}
+
+}  // namespace evenspan

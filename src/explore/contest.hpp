@@ -1,0 +1,55 @@
+// A method against its reference, on one instance after another.
+#pragma once
+
+#include <mutex>
+
+#include "evenspan/explore.hpp"
+#include "solve/methods.hpp"
+
+namespace evenspan {
+
+struct Standing {
+  Solution own;
+  Solution reference;
+  double ratio = 0;  ///< 0 if a method failed or was stopped, or only the reference takes no time.
+};
+
+class Contest {
+ public:
+  /// Throws InputError for a name that is no method. `stop` ends the methods early, and must outlive this.
+  Contest(const WorstOptions& options, const Deadline& stop);
+
+  /// Against the optimum, the reference is what a quick descent makes of `hint`, an assignment that may be
+  /// empty. It is a real schedule, so the ratio is never too high.
+  Standing run(const Instance& instance, std::vector<int> hint, Budget& budget) const;
+  /// Has the solver prove the reference optimal. Against the optimum, it may improve it first.
+  bool prove(const Instance& instance, Standing& standing, std::optional<double> seconds) const;
+
+  /// About what one run() spends.
+  Work work(const Instance& instance) const;
+  std::int64_t runs() const { return runs_; }
+  /// Empty unless a method failed.
+  std::string failures() const;
+
+ private:
+  struct Entrant {
+    const Method* built_in = nullptr;
+    CustomMethod custom;
+    Work call = 0;
+  };
+
+  Entrant entrant(const std::string& name) const;
+  Solution schedule(const Entrant& entrant, const Instance& instance) const;
+  Work work(const Entrant& entrant, const Instance& instance) const;
+
+  const WorstOptions& options_;
+  const Deadline& stop_;
+  Entrant own_;
+  std::optional<Entrant> versus_;
+  mutable std::atomic<std::int64_t> runs_ = 0;
+  mutable std::mutex failures_lock_;
+  mutable std::int64_t failures_ = 0;
+  mutable std::string first_failure_;
+};
+
+}  // namespace evenspan

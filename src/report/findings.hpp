@@ -1,0 +1,11 @@
+// A study's main findings in words.
+#pragma once
+
+#include "study/summary.hpp"
+
+namespace evenspan {
+
+/// A few sentences, computed from the data.
+std::vector<std::string> findings(const Plan& plan, const Summary& summary);
+
+}  // namespace evenspan

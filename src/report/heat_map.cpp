@@ -1,0 +1,110 @@
+#include "report/heat_map.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <set>
+
+#include "report/table.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr double kWidth = 900;
+constexpr double kTop = 92;
+constexpr double kLabels = 54;  // Left of a panel.
+constexpr double kCell = 44;    // Wide enough for a number.
+constexpr double kRow = 22;
+constexpr double kAround = 62;  // A panel's name and the labels below it.
+constexpr std::size_t kMostSizes = 100;
+
+/// From pale yellow through green to dark blue, so that lightness alone gives the order.
+std::string shade(double part) {
+  static constexpr std::array<std::array<double, 3>, 4> kStops = {
+      {{255, 252, 220}, {150, 212, 175}, {50, 140, 185}, {20, 36, 110}}};
+  const double place = part * (kStops.size() - 1);
+  const auto stop = std::min<std::size_t>(static_cast<std::size_t>(place), kStops.size() - 2);
+  const auto mixed = [&](std::size_t j) {
+    return std::lround(std::lerp(kStops[stop][j], kStops[stop + 1][j], place - static_cast<double>(stop)));
+  };
+  return fmt::format("#{:02x}{:02x}{:02x}", mixed(0), mixed(1), mixed(2));
+}
+
+struct Grid {
+  std::set<double> tasks;
+  std::set<double> machines;
+  double least = HUGE_VAL;
+  double most = 0;
+
+  double cell() const {
+    return std::min(kCell, (kWidth - 2 * kLabels) / static_cast<double>(machines.size()));
+  }
+  double width() const { return kLabels + cell() * static_cast<double>(machines.size()); }
+  double height() const { return kRow * static_cast<double>(tasks.size()); }
+};
+
+void draw_panel(const HeatPanel& panel, const Grid& grid, const Axis& scale, double left, double top,
+                Canvas& canvas) {
+  const auto place = [](const std::set<double>& sizes, double size) {
+    return static_cast<double>(std::distance(sizes.begin(), sizes.find(size)));
+  };
+  const auto x = [&](double machines) {
+    return left + kLabels + grid.cell() * place(grid.machines, machines);
+  };
+  const auto y = [&](double tasks) { return top + grid.height() - kRow * (1 + place(grid.tasks, tasks)); };
+  canvas.text(left + kLabels, top - 7, printable(panel.name, static_cast<std::size_t>(grid.width() / 8)),
+              "start", R"(font-weight="bold")");
+  for (const auto& [sizes, value] : panel.values) {
+    const auto [tasks, machines] = sizes;
+    canvas.rectangle(x(machines), y(tasks), grid.cell() - 1, kRow - 1, shade(scale(value)).c_str(),
+                     fmt::format("{} tasks, {} machines: {}%", tasks, machines, short_number(value)));
+    if (grid.cell() < kCell) continue;
+    canvas.text(x(machines) + kCell / 2, y(tasks) + 15, short_number(value), "middle",
+                scale(value) > 0.6 ? R"(font-size="11" fill="#fff")" : R"(font-size="11")");
+  }
+  for (const double tasks : grid.tasks)
+    canvas.text(left + kLabels - 5, y(tasks) + 15, fmt::format("{}", tasks), "end", R"(font-size="11")");
+  double labelled = -HUGE_VAL;
+  for (const double machines : grid.machines) {
+    if (x(machines) - labelled < kCell - 1) continue;
+    canvas.text((labelled = x(machines)) + grid.cell() / 2, top + grid.height() + 14,
+                fmt::format("{}", machines), "middle", R"(font-size="11")");
+  }
+}
+
+}  // namespace
+
+Figure draw_heat_map(std::string id, const std::string& title, const std::vector<HeatPanel>& panels) {
+  Grid grid;
+  for (const HeatPanel& panel : panels) {
+    for (const auto& [sizes, value] : panel.values) {
+      grid.tasks.insert(sizes.first);
+      grid.machines.insert(sizes.second);
+      grid.most = std::max(grid.most, value);
+      if (short_number(value) != "0") grid.least = std::min(grid.least, std::abs(value));
+    }
+  }
+  const auto [fewer, more] = std::minmax({grid.tasks.size(), grid.machines.size()});
+  if (fewer < 2 || more > kMostSizes) return {};
+  const auto across = static_cast<std::size_t>((kWidth - 12) / grid.width());
+  const std::size_t rows = (panels.size() + across - 1) / across;
+  Canvas canvas(kWidth, kTop + (grid.height() + kAround) * static_cast<double>(rows) - kAround / 2, title);
+  const Axis scale = Axis::from_zero(0, grid.least, grid.most, 0, 1);
+  constexpr int kKey = 360;
+  constexpr double kKeyLeft = kWidth - kKey - 40;
+  for (int step = 0; step < kKey; step += 4)
+    canvas.rectangle(kKeyLeft + step, 34, 4.5, 12, shade(1.0 * step / kKey).c_str());
+  for (const Tick& tick : scale.ticks())
+    canvas.text(kKeyLeft + kKey * scale(tick.value), 60, tick.label, "middle", R"(font-size="11")");
+  canvas.text(12, 45, "Rows are numbers of tasks, and columns numbers of machines.", "start");
+  for (std::size_t j = 0; j < panels.size(); ++j) {
+    const std::size_t row = j / across;
+    draw_panel(panels[j], grid, scale, grid.width() * static_cast<double>(j % across),
+               kTop + (grid.height() + kAround) * static_cast<double>(row), canvas);
+  }
+  return {std::move(id), canvas.finish()};
+}
+
+}  // namespace evenspan
