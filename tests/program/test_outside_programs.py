@@ -54,7 +54,7 @@ def test_words_reach_the_program_as_text():
         ("kill -SEGV $$", "signal"),
         ("sleep 600", "time"),
         ("echo 0 0 0 9", "infeasible"),
-        ("yes", "printed more"),
+        ("yes", "bytes of output"),
         ("echo 0 0 0 0; yes >&2", ""),
         ("true", "no schedule"),
     ],

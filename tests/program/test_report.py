@@ -89,7 +89,7 @@ def test_holm_friedman_and_nemenyi_are_scipys():
     k = len(methods)
     difference = stats.studentized_range.ppf(0.95, k, np.inf) * np.sqrt(k * (k + 1) / (12 * 25))
     assert float(ranks[0]["critical difference"]) == pytest.approx(difference, rel=1e-5)
-    assert "ranks" in plots()
+    assert "critical-difference" in plots()
 
 
 def test_an_instance_that_cells_share_counts_once():
@@ -121,7 +121,7 @@ def test_the_gap_splits_into_the_methods_part_and_the_bounds():
 def test_a_size_is_plotted_only_where_it_varies_on_its_own(grid, sizes):
     study(f"{grid} --instances 2 --methods paper,greedy")
     assert {size for size in ("tasks", "machines", "units") if any(size in name for name in plots())} == sizes
-    assert any("heat" in name for name in plots()) == (len(sizes) == 2)
+    assert any(name.endswith("-map") for name in plots()) == (len(sizes) == 2)
 
 
 def test_families_are_kept_apart():
@@ -152,7 +152,7 @@ def test_a_trace_falls_to_each_rows_makespan():
         assert (trace["method"], trace["makespans"][-1]) == (row["method"], float(row["makespan"]))
         assert np.all(np.diff(trace["makespans"]) < 0) and np.all(np.diff(trace["seconds"]) >= 0)
     assert len(traces[1]["makespans"]) > 1
-    assert len([name for name in plots() if name.startswith("trace")]) >= 2
+    assert {"gap-by-time", "time-to-target", "time-to-best"} <= plots()
 
 
 @pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
