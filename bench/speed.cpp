@@ -81,31 +81,29 @@ BENCHMARK(Study)
     ->UseManualTime()
     ->Unit(benchmark::kMillisecond);
 
-Loads some_loads() {
-  const Instance instance = generate({.tasks = 120, .machines = 10});
-  return loads_of(instance, ladder(instance).assignment);
-}
-
 void BestWholeSplit(benchmark::State& state) {
-  const Loads loads = some_loads();
-  while (state.KeepRunning())
-    benchmark::DoNotOptimize(best_whole_split(loads, static_cast<double>(state.range(0))));
+  const Instance instance = generate({.tasks = 120, .machines = 10});
+  const Loads loads = loads_of(instance, ladder(instance).assignment);
+  const Instance resized = instance.with_units(state.range(0));
+  while (state.KeepRunning()) benchmark::DoNotOptimize(best_whole_split(resized, loads));
 }
 BENCHMARK(BestWholeSplit)->ArgName("units")->Arg(100)->Arg(1'000'000'000);
 
 /// With 0 threads, a plain loop.
 void Trials(benchmark::State& state) {
-  const Loads loads = some_loads();
+  const Instance instance = generate({.tasks = 120, .machines = 10});
+  const Loads loads = loads_of(instance, ladder(instance).assignment);
   std::vector<double> betas(state.range(0));
   std::iota(betas.begin(), betas.end(), 2);
   with_threads(static_cast<int>(state.range(1)), [&] {
     while (state.KeepRunning()) {
       if (state.range(1) > 0) {
-        benchmark::DoNotOptimize(run_trials(loads, 100, betas));
+        benchmark::DoNotOptimize(run_trials(instance, loads, betas));
         continue;
       }
-      std::vector<double> makespans(betas.size() + 1, ladder_makespan(loads, 100, std::nullopt));
-      for (std::size_t j = 0; j < betas.size(); ++j) makespans[j + 1] = ladder_makespan(loads, 100, betas[j]);
+      std::vector<double> makespans(betas.size() + 1, ladder_makespan(instance, loads, std::nullopt));
+      for (std::size_t j = 0; j < betas.size(); ++j)
+        makespans[j + 1] = ladder_makespan(instance, loads, betas[j]);
       benchmark::DoNotOptimize(std::min_element(makespans.begin(), makespans.end()));
     }
   });

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <limits>
 #include <memory>
 #include <optional>
 #include <span>
@@ -13,7 +14,7 @@
 
 namespace evenspan {
 
-/// The library's version, such as "1.0.0".
+/// The library's version, such as "1.1.0".
 std::string version();
 
 /// Bad input or options. The message names the place and the cause.
@@ -28,6 +29,9 @@ struct UnitRange {
   double high = 0;
 };
 
+/// As a pair's `a`, this bars the task from the machine.
+inline constexpr double kBarred = std::numeric_limits<double>::infinity();
+
 /// The makings of an Instance. Matrices are stored task by task: pair (i, k) is at i * machines + k.
 struct InstanceData {
   int tasks = 0;
@@ -37,13 +41,17 @@ struct InstanceData {
   std::vector<std::string> task_names{};     ///< Empty, or a distinct name for each task.
   std::vector<std::string> machine_names{};  ///< Empty, or a distinct name for each machine.
   std::vector<UnitRange> measured_units{};   ///< Empty, or one range for each machine.
+  /// Whole numbers: none, one for all machines, or one for each. An infinite maximum means none.
+  std::vector<double> min_units{};
+  std::vector<double> max_units{};
 };
 
 /// A validated, immutable problem: task i takes a(i, k) + b(i, k) / u on machine k with u units.
 /// Copies share the matrices.
 class Instance {
  public:
-  /// Throws InputError unless every time is 0 or in [1e-100, 1e100] and machines <= units <= 1e12.
+  /// Throws InputError unless every time is 0, in [1e-100, 1e100] or kBarred, every task has a machine, and
+  /// there are enough units for each machine's minimum, or for one, but at most 1e12.
   Instance(InstanceData data, std::int64_t units);
 
   int tasks() const { return data_->tasks; }
@@ -57,13 +65,23 @@ class Instance {
   const std::vector<std::string>& machine_names() const { return data_->machine_names; }
   const std::vector<UnitRange>& measured_units() const { return data_->measured_units; }
 
+  /// A barred pair has a = kBarred and b = 0.
+  bool barred(int task, int machine) const { return a(task, machine) == kBarred; }
+  bool has_bars() const { return has_bars_; }
+  /// Empty, or one for each machine.
+  const std::vector<double>& min_units() const { return min_units_; }
+  const std::vector<double>& max_units() const { return max_units_; }
+
   /// The same times with another number of units.
   Instance with_units(std::int64_t units) const;
+  /// And with other limits too, given as in InstanceData.
+  Instance with_limits(std::int64_t units, std::vector<double> min_units,
+                       std::vector<double> max_units) const;
 
  private:
   friend struct InstanceAccess;
   Instance() = default;
-  void hold(InstanceData data);
+  void hold(InstanceData data, std::int64_t units);
   std::size_t at(int task, int machine) const {
     return static_cast<std::size_t>(task) * static_cast<std::size_t>(data_->machines) +
            static_cast<std::size_t>(machine);
@@ -72,6 +90,9 @@ class Instance {
   std::shared_ptr<const InstanceData> data_;
   std::shared_ptr<const double> b_;
   std::int64_t units_ = 0;
+  bool has_bars_ = false;
+  std::vector<double> min_units_;
+  std::vector<double> max_units_;
 };
 
 struct ReadOptions {
@@ -86,6 +107,9 @@ struct ReadOptions {
   std::vector<double> speeds{};   ///< Or a machine for each speed, on which a task takes duration / speed.
   /// Told of whatever was left out, or could have been read in another way.
   std::function<void(const std::string&)> warn{};
+  std::string missing{};  ///< "barred" reads an empty cell, NA, NaN, -1 or an absent pair as a barred pair.
+  std::vector<double> min_units{};  ///< As in InstanceData. They override the file.
+  std::vector<double> max_units{};
 };
 
 /// Reads JSON, a table, a list of durations or a benchmark format, told apart by content. "-" is standard
@@ -101,6 +125,9 @@ struct GenerateOptions {
   std::uint64_t seed = 1;
   std::string a_range{};  ///< "FROM:TO" or "FROM:TO:STEP"; empty takes the family's own.
   std::string b_range{};
+  double barred = 0;  ///< The share of the pairs to bar at random, as far as each task keeps a machine.
+  std::vector<double> min_units{};  ///< As in InstanceData.
+  std::vector<double> max_units{};
 };
 
 /// Draws an instance. Its matrices do not depend on the units or on the platform.

@@ -69,6 +69,10 @@ struct StudyOptions {
   std::vector<std::string> commands{};
   std::vector<std::string> redo{};  ///< Methods of a stored study to run again.
   bool trace = false;               ///< Keeps each improvement's time and makespan.
+  double barred = 0;                ///< As in GenerateOptions.
+  std::string missing{};            ///< These three are as in ReadOptions, and the limits serve a grid too.
+  std::vector<double> min_units{};
+  std::vector<double> max_units{};
 };
 
 struct StudyResult {

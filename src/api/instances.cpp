@@ -17,8 +17,12 @@ Instance generate(const GenerateOptions& options) {
   check_units(units, options.machines);
   if (options.number < 0)
     throw InputError(fmt::format("number = {} is negative; instances count from 0", options.number));
-  const Family family(options.family, options.a_range, options.b_range);
-  return {family.draw(options.tasks, options.machines, options.seed, options.number), units};
+  const Family family(options.family, options.a_range, options.b_range, options.barred);
+  return family.draw({.tasks = options.tasks,
+                      .machines = options.machines,
+                      .min_units = options.min_units,
+                      .max_units = options.max_units},
+                     units, options.seed, options.number);
 }
 
 Instance read(const std::string& path, const ReadOptions& options) {

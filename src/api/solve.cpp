@@ -42,6 +42,7 @@ std::optional<std::string> huge_time_warning(const Instance& instance) {
   for (int i = 0; i < instance.tasks(); ++i) {
     double shortest = kInfinity;
     for (int k = 0; k < instance.machines(); ++k) {
+      if (instance.barred(i, k)) continue;
       shortest = std::min(shortest, load_of(instance, i, k).time_by_inverse(inverse));
       const double time = std::max(instance.a(i, k), instance.b(i, k) * inverse);
       if (time > next_longest && time != longest)
@@ -53,8 +54,7 @@ std::optional<std::string> huge_time_warning(const Instance& instance) {
     return {};
   return fmt::format(
       "times such as {:g} look like barred pairs, since no task needs more than {:g}. This method takes them "
-      "as "
-      "real times and may use those pairs; greedy, search and exact avoid them",
+      "as real times and may use those pairs; write inf to bar a pair",
       longest, needed);
 }
 
@@ -65,7 +65,7 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
   result.assignment = best.assignment;
   result.units = best.units;
   result.makespan = best.makespan;
-  result.lemma1 = *settle_bound(lemma1_time(loads, static_cast<double>(instance.units())), best.makespan);
+  result.lemma1 = *settle_bound(lemma1_time(instance, loads), best.makespan);
   result.continuous_bound = settle_bound(bounds.continuous, best.makespan);
   result.continuous_upper = bounds.continuous_upper;
   result.lower_bound = settle_bound(bounds.lower, best.makespan);

@@ -44,7 +44,7 @@ struct ContinuousTuning {
   double dead_shortfall = 1;   ///< if it also earns less than the best by this many gaps.
   double widest_move = 4;      ///< Of a pattern's units after the first round, as a factor.
   double same_units = 1;  ///< A peak that then costs less than this many accuracies to reach is not added.
-  double tight_units = 0.99;  ///< Of N. If the patterns with the fewest units hold more,
+  double tight_units = 0.99;  ///< Of the spare units. If the patterns with the fewest units hold more,
   double frugal_units = 0.5;  ///< each kind gets one with fewer, and those hold this part.
   double progress = 0.7;      ///< A round that leaves more of the gap than this
   double caution = 2;         ///< makes all later ones this much more cautious.
@@ -196,9 +196,9 @@ class PatternGeneration {
           pattern.shortfall > caution_ * kTuning.dead_shortfall * gap_ * earnings)
         continue;
       if (moves) {
-        pattern.units =
-            std::min(mix_.units(), std::clamp(mix_.best_units(pattern), pattern.units / kTuning.widest_move,
-                                              pattern.units * kTuning.widest_move));
+        pattern.units = mix_.within_limits(
+            pattern.kind, std::clamp(mix_.best_units(pattern), pattern.units / kTuning.widest_move,
+                                     pattern.units * kTuning.widest_move));
       }
       patterns.push_back(pattern);
     }
@@ -224,10 +224,13 @@ class PatternGeneration {
         frugal[pattern.kind] = {pattern.kind, pattern.units, pattern.rate, kTuning.new_weight};
     }
     double needed = 0;
-    for (const Pattern& pattern : frugal) needed += mix_.kinds[pattern.kind].count * pattern.units;
-    if (needed < kTuning.tight_units * mix_.units()) return;
+    for (const Pattern& pattern : frugal)
+      needed += mix_.kinds[pattern.kind].count * (pattern.units - mix_.kinds[pattern.kind].low);
+    if (needed < kTuning.tight_units * mix_.spare_units) return;
     for (Pattern& pattern : frugal) {
-      pattern.units *= kTuning.frugal_units * mix_.units() / needed;
+      const double low = mix_.kinds[pattern.kind].low;
+      if (pattern.units == low) continue;
+      pattern.units = low + (pattern.units - low) * (kTuning.frugal_units * mix_.spare_units / needed);
       patterns.push_back(pattern);
     }
   }

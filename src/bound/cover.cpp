@@ -1,6 +1,6 @@
 // The mix's fractions are mended until each task is covered at least once. Then each pattern takes just the
 // units with which it ends by T, u = B / (T - A), and T is Lemma 1's root with weights: Σ w B / (T - A) = N,
-// with no u above N.
+// with no u above its machine's most, and none counted below its least.
 #include "bound/cover.hpp"
 
 #include <algorithm>
@@ -109,7 +109,7 @@ class TaskCoverer {
       const Pattern& pattern = mix_.patterns[c];
       if (listed < open.end && chunk.pair(listed).pattern == c) {
         ++listed;
-      } else {
+      } else if (mix_.load(open.task, pattern.kind).a != kBarred) {
         parts_.push_back({pattern.rate * mix_.load(open.task, pattern.kind).time(pattern.units), c, 0});
       }
     }
@@ -122,21 +122,31 @@ class TaskCoverer {
 };
 
 /// 1 / Σ w u is concave in T, so Newton's method on it climbs to the root.
-double weighted_root(const std::vector<Load>& loads, const std::vector<double>& weights, double units) {
+double weighted_root(const Mix& mix, const std::vector<Load>& loads, const std::vector<double>& weights,
+                     double rounding) {
+  const auto kind_of = [&](std::size_t c) -> const MachineKind& { return mix.kinds[mix.patterns[c].kind]; };
   double time = 0;
   for (std::size_t c = 0; c < loads.size(); ++c)
-    time = std::max(time, weights[c] > 0 ? loads[c].time(units) : 0);
+    time = std::max(time, weights[c] > 0 ? loads[c].time(kind_of(c).high) : 0);
   for (int step = 0; step < kTuning.most_steps; ++step) {
     time *= 1 + kTuning.overshoot;
+    if (!mix.uses_units) return time;
+    double units = mix.units();
     double held = 0;
     double slope = 0;
     for (std::size_t c = 0; c < loads.size(); ++c) {
-      if (weights[c] == 0 || loads[c].b == 0) continue;
-      const double inverse = 1 / (time - loads[c].a);
+      if (weights[c] == 0) continue;
+      const double inverse = loads[c].b > 0 ? 1 / (time - loads[c].a) : 0;
+      if (loads[c].b * inverse <= kind_of(c).low) {
+        units -=
+            weights[c] * kind_of(c).low * (1 + rounding) + (kind_of(c).low > 0 ? 0x1p-52 * mix.units() : 0);
+        continue;
+      }
       held += weights[c] * loads[c].b * inverse;
       slope += weights[c] * loads[c].b * inverse * inverse;
     }
     if (held <= units) return time;
+    if (units <= 0) break;
     time += (held - units) * held / (units * slope);
   }
   return kInfinity;
@@ -173,7 +183,7 @@ double covering_time(const Mix& mix) {
   // 1 + 3 r stretches each T - A by at least 1 + 2 r, which covers all three.
   const double rounding = rounding_error(mix.instance) + 0x1p-50 * static_cast<double>(weights.size());
   const std::vector<Load> loads = covering_loads(mix, weights);
-  return loads.empty() ? kInfinity : weighted_root(loads, weights, mix.units()) * (1 + 3 * rounding);
+  return loads.empty() ? kInfinity : weighted_root(mix, loads, weights, rounding) * (1 + 3 * rounding);
 }
 
 }  // namespace evenspan

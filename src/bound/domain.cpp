@@ -47,9 +47,16 @@ void MachineDomain::trim_units() {
 }
 
 Domain Domain::whole(const Problem& problem) {
-  MachineDomain machine{std::vector<int>(problem.tasks), {}, problem.min_units(), problem.max_units()};
-  std::iota(machine.tasks.begin(), machine.tasks.end(), 0);
-  return {std::vector<MachineDomain>(problem.machines, machine), std::vector<int>(problem.tasks, kOpen)};
+  std::vector<int> all(problem.tasks);
+  std::iota(all.begin(), all.end(), 0);
+  Domain domain{{}, std::vector<int>(problem.tasks, kOpen)};
+  domain.machines.reserve(problem.machines);
+  for (int k = 0; k < problem.machines; ++k) {
+    domain.machines.push_back({all, {}, problem.allowed().least(k), problem.allowed().most(k)});
+    if (problem.instance.has_bars())
+      std::erase_if(domain.machines[k].tasks, [&](int i) { return problem.a(k)[i] == kBarred; });
+  }
+  return domain;
 }
 
 void Domain::assign(const Problem& problem, int task, int machine) {

@@ -29,7 +29,7 @@ struct Domain {
   std::vector<MachineDomain> machines;
   std::vector<int> owner;  ///< Each task's machine, or kOpen.
 
-  /// Every task open on every machine.
+  /// Every pair open that is not barred.
   static Domain whole(const Problem& problem);
 
   void assign(const Problem& problem, int task, int machine);

@@ -78,9 +78,10 @@ class KindPricer {
     for (auto* list : {&seeds_, &nodes_}) list->reserve(kUsualNodes);
     result_.arcs.reserve(kUsualNodes);
     seed(mix_.kinds[kind]);
-    if (mix_.uses_units) extend();
+    if (mix_.uses_units) extend(mix_.kinds[kind]);
     // The knapsack's worth rises with u, so the first node bounds all units below it.
-    result_.arcs.push_back({seeds_[0].upper, seeds_[0].rate, seeds_[0].rate});
+    result_.arcs.push_back(
+        {seeds_[0].upper - unit_price_ * mix_.kinds[kind].low, seeds_[0].rate, seeds_[0].rate});
     nodes_.push_back(seeds_[0]);
     for (std::size_t j = 1; j < seeds_.size(); ++j) refine(seeds_[j - 1], seeds_[j], 0);
     result_.violation = mix_.kinds[kind].count * std::max(0.0, best_ - base_);
@@ -139,22 +140,21 @@ class KindPricer {
     base_ = total / kind.count;
   }
 
-  /// Adds nodes down to where they earn too little, and up to N.
-  void extend() {
+  /// Adds nodes down to where they earn too little, and up to the kind's most units.
+  void extend(const MachineKind& kind) {
     const double parallel =
         std::min(kTuning.most_parallel, unit_price_ * seeds_[0].units / (seeds_[0].rate * target_));
     const auto beside = [&](const Node& from, double units) {
       return fit(units, from.rate / (1 + parallel * (from.units / units - 1)), kTuning.far_step);
     };
     for (double factor = kTuning.first_fall;
-         seeds_[0].upper > base_ + tolerance_ &&
-         unit_price_ * seeds_[0].units > kTuning.least_units_cost * tolerance_;
+         seeds_[0].upper - unit_price_ * kind.low > base_ + tolerance_ &&
+         unit_price_ * (seeds_[0].units - kind.low) > kTuning.least_units_cost * tolerance_;
          factor *= 2)
-      seeds_.insert(seeds_.begin(), beside(seeds_[0], seeds_[0].units / factor));
-    if (const double next = kTuning.first_rise * seeds_.back().units;
-        kTuning.first_rise * next < mix_.units())
+      seeds_.insert(seeds_.begin(), beside(seeds_[0], std::max(kind.low, seeds_[0].units / factor)));
+    if (const double next = kTuning.first_rise * seeds_.back().units; kTuning.first_rise * next < kind.high)
       seeds_.push_back(beside(seeds_.back(), next));
-    if (seeds_.back().units < mix_.units()) seeds_.push_back(beside(seeds_.back(), mix_.units()));
+    if (seeds_.back().units < kind.high) seeds_.push_back(beside(seeds_.back(), kind.high));
   }
 
   /// The bound between two nodes, and the units at which it peaks. At the part t of the way, u - u_l is

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bound/relaxation.hpp"
+#include "split/ladder.hpp"
 #include "support/chunked.hpp"
 
 namespace evenspan {
@@ -20,14 +21,15 @@ constexpr StartTuning kTuning;
 
 /// Equal units, and rates in proportion to each machine's speed, as a part of each task's best.
 std::vector<Pattern> cold_patterns(const Mix& mix) {
-  const double share = mix.units() / mix.instance.machines();
+  const std::vector<double> shares = ladder_shares(mix.instance, std::nullopt);
   std::vector<Pattern> patterns;
   patterns.reserve(mix.kinds.size());
-  for (int kind = 0; kind < std::ssize(mix.kinds); ++kind) patterns.push_back({kind, share, 0, 1});
+  for (int kind = 0; kind < std::ssize(mix.kinds); ++kind)
+    patterns.push_back({kind, shares[mix.kinds[kind].machine], 0, 1});
   std::vector<double> times(patterns.size());
   for (int i = 0; i < mix.instance.tasks(); ++i) {
     for (const Pattern& pattern : patterns)
-      times[pattern.kind] = mix.load(i, pattern.kind).time_by_inverse(1 / share);
+      times[pattern.kind] = mix.load(i, pattern.kind).time_by_inverse(1 / pattern.units);
     const double least = std::ranges::min(times);
     for (Pattern& pattern : patterns) pattern.rate += least > 0 ? least * (least / times[pattern.kind]) : 0;
   }
@@ -43,7 +45,8 @@ std::vector<Pattern> warm_patterns(const Mix& mix, const Deadline& deadline) {
   std::vector<Pattern> all;
   all.reserve(problem.machines);
   for (int k = 0; k < problem.machines; ++k)
-    all.push_back({mix.kind_of[k], std::min(relaxation.units[k], mix.units()), relaxation.prices[k], 1});
+    all.push_back(
+        {mix.kind_of[k], mix.within_limits(mix.kind_of[k], relaxation.units[k]), relaxation.prices[k], 1});
   std::ranges::sort(
       all, {}, [](const Pattern& pattern) { return std::tuple(pattern.kind, pattern.units, pattern.rate); });
   std::vector<Pattern> patterns;
@@ -66,8 +69,9 @@ std::vector<Pattern> spread_identical(const Mix& mix, const std::vector<Pattern>
     const int copies = count > 1 ? std::min(count + 1, kTuning.most_copies) : 1;
     for (int j = 0; j < copies; ++j) {
       const double factor = 1 + kTuning.tilt * (2 * j + 1 - copies) / copies;
-      patterns.push_back(
-          {pattern.kind, pattern.units * factor, pattern.rate / (1 + parallel * (1 / factor - 1)), 1});
+      const double units = mix.within_limits(pattern.kind, pattern.units * factor);
+      if (j > 0 && units == patterns.back().units) continue;
+      patterns.push_back({pattern.kind, units, pattern.rate / (1 + parallel * (1 / factor - 1)), 1});
     }
   }
   return patterns;
@@ -117,7 +121,7 @@ std::optional<double> start_mix(Mix& mix, bool equal_rates, const Deadline& dead
   const double top = std::ranges::max(patterns, {}, &Pattern::rate).rate;
   for (Pattern& pattern : patterns) {
     pattern.rate = top > 0 && !equal_rates ? std::max(kTuning.least_rate, pattern.rate / top) : 1;
-    if (!mix.uses_units) pattern.units = mix.units();
+    if (!mix.uses_units) pattern.units = mix.kinds[pattern.kind].high;
   }
   mix.prices.tasks.resize(n);
   std::vector<Costs> chunks((n + kChunkedTasks - 1) / kChunkedTasks);

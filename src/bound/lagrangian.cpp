@@ -22,7 +22,7 @@ constexpr DualTuning kTuning;
 std::vector<WeightedColumn> refit(const DualScope& scope, int k, double target,
                                   std::vector<WeightedColumn> columns) {
   const Problem& problem = scope.problem;
-  const MachineDomain whole{{}, {}, problem.min_units(), problem.max_units()};
+  const MachineDomain whole{{}, {}, problem.allowed().least(k), problem.allowed().most(k)};
   const MachineDomain& own = scope.domain != nullptr ? scope.domain->machines[k] : whole;
   if (scope.domain != nullptr && own.tasks.empty()) return {};
   std::vector<char> allowed(scope.domain != nullptr ? problem.tasks : 0);

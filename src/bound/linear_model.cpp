@@ -109,7 +109,7 @@ class LinearModel final : public DualModel {
  private:
   double least_units(int orbit) const {
     return scope_.domain != nullptr ? scope_.domain->machines[scope_.orbits[orbit][0]].low
-                                    : scope_.problem.min_units();
+                                    : scope_.problem.allowed().least(scope_.orbits[orbit][0]);
   }
 
   /// A column holds the units above its machine's least, so an orbit's slack is its empty column.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cassert>
+#include <map>
 
 namespace evenspan {
 namespace {
@@ -14,9 +15,14 @@ bool same_times(const Instance& instance, int task, int one, int other) {
 void find_kinds(Mix& mix) {
   const int m = mix.instance.machines();
   std::vector<int> first(m, 0);  // Of each machine's kind so far.
+  const AllowedUnits allowed(mix.instance, true);
+  std::map<std::pair<double, double>, int> by_limits;
+  for (int k = 0; k < m && allowed.limited(); ++k)
+    first[k] = by_limits.try_emplace({allowed.least(k), allowed.cap(k)}, k).first->second;
   std::vector<int> moved;
   std::vector<int> before(m);
-  for (int i = 0, kinds = 1; i < mix.instance.tasks() && kinds < m; ++i) {
+  for (int i = 0, kinds = std::max(1, static_cast<int>(by_limits.size()));
+       i < mix.instance.tasks() && kinds < m; ++i) {
     moved.clear();
     for (int k = 1; k < m; ++k) {
       if (same_times(mix.instance, i, k, first[k])) continue;
@@ -32,7 +38,9 @@ void find_kinds(Mix& mix) {
   mix.kind_of.resize(m);
   for (int k = 0; k < m; ++k) {
     mix.kind_of[k] = first[k] == k ? static_cast<int>(mix.kinds.size()) : mix.kind_of[first[k]];
-    if (first[k] == k) mix.kinds.push_back({k, 0});
+    if (first[k] == k)
+      mix.kinds.push_back(
+          {k, 0, 0, 0, allowed.least(k), std::min(mix.units(), allowed.cap(k)), allowed.cap(k)});
     ++mix.kinds[mix.kind_of[k]].count;
   }
 }
@@ -42,6 +50,15 @@ void find_kinds(Mix& mix) {
 Mix::Mix(const Instance& source)
     : instance(source), uses_units(std::ranges::any_of(source.b(), [](double b) { return b > 0; })) {
   find_kinds(*this);
+  const AllowedUnits allowed(source, true);
+  spare_units = allowed.spare();
+  // Limits leave no choice if the minima take all units, or the maxima leave some.
+  double most = 0;
+  for (MachineKind& kind : kinds) {
+    if (spare_units == 0) kind.high = kind.low;
+    most += kind.count * kind.high;
+  }
+  if (allowed.limited() && most <= units()) uses_units = false;
 }
 
 void Mix::set_patterns(std::vector<Pattern> sorted) {

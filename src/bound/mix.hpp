@@ -1,14 +1,16 @@
 // A mix of patterns with its prices: the state of the method that finds the continuous relaxation's value C.
 //
-// A pattern of a machine is a real number of units u with a fraction 0 <= x_i <= 1 of each task. C is the
-// least T at which each machine can mix patterns that end by T, so that every task is covered once and the
-// mean units sum to N. For a fixed set of values of u that is a linear program, the master. Nothing in a mix
-// is a proof: envelope.hpp makes one of its prices, and cover.hpp one of its patterns.
+// A pattern of a machine is a real number of units u, within its limits, with a fraction 0 <= x_i <= 1 of
+// each task. C is the least T at which each machine can mix patterns that end by T, so that every task is
+// covered once and the mean units sum to N. For a fixed set of values of u that is a linear program, the
+// master. Nothing in a mix is a proof: envelope.hpp makes one of its prices, and cover.hpp one of its
+// patterns.
 #pragma once
 
 #include <span>
 #include <vector>
 
+#include <algorithm>
 #include "bound/prices.hpp"
 #include "model/rules.hpp"
 #include "support/lanes.hpp"
@@ -24,6 +26,9 @@ struct MachineKind {
   int count;
   int first = 0;  ///< Its patterns.
   int end = 0;
+  double low = 0;  ///< Their units lie from `low` to `high`, which is the lesser of N and the machine's cap.
+  double high = 0;
+  double cap = kInfinity;
 };
 
 struct Pattern {
@@ -125,7 +130,17 @@ struct Mix {
   // price, λ B / u*² = μ, as if its B stayed the same. That follows the optimum's units without a new pattern
   // for each move.
   double best_units(const Pattern& pattern) const {
-    return pattern.parallel > 0 ? std::sqrt(pattern.rate * pattern.parallel / prices.unit) : pattern.units;
+    const MachineKind& kind = kinds[pattern.kind];
+    return pattern.parallel > 0
+               ? std::clamp(std::sqrt(pattern.rate * pattern.parallel / prices.unit), kind.low, kind.cap)
+               : pattern.units;
+  }
+  /// Whether those units move with the prices, and are not held at a limit.
+  bool stretches(const Pattern& pattern, double best) const {
+    return pattern.parallel > 0 && best > kinds[pattern.kind].low && best < kinds[pattern.kind].cap;
+  }
+  double within_limits(int kind, double units) const {
+    return std::clamp(units, kinds[kind].low, kinds[kind].high);
   }
   double held_units(const Pattern& pattern, double best) const {
     return pattern.units + give * (best - pattern.units);
@@ -137,7 +152,8 @@ struct Mix {
   const Instance& instance;
   std::vector<MachineKind> kinds;
   std::vector<int> kind_of;  ///< By machine.
-  bool uses_units = false;
+  bool uses_units = false;   ///< Otherwise they have no price, and each pattern holds its kind's `high`.
+  double spare_units = 0;    ///< N less the machines' minima.
   std::vector<Pattern> patterns;
   std::vector<TaskChunk> chunks;
   Prices prices;

@@ -50,8 +50,8 @@ Pricer::Scratch& Pricer::scratch() const {
 Pricer::Pricer(const Problem& problem, int machine, const MachineDomain* domain)
     : problem_(&problem),
       domain_(domain),
-      low_(problem.min_units()),
-      high_(problem.max_units()),
+      low_(problem.allowed().least(machine)),
+      high_(problem.allowed().most(machine)),
       items_{nullptr, problem.a(machine), problem.b(machine), problem.tasks} {
   if (domain == nullptr) return;
   fixed_ = domain->fixed;

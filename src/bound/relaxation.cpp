@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "bound/soft_assignment.hpp"
+#include "split/within_limits.hpp"
 #include "support/random.hpp"
 #include "support/symmetric_matrix.hpp"
 
@@ -105,6 +106,7 @@ class Newton {
         saving += state_.prices[k] * soft_.sum_b[k] * (1 / state_.units[k] - 1 / units[k]);
         units[k] = std::max({least_units(), 0.5 * units[k],
                              (1 + kTuning.overshoot) * units[k] - kTuning.overshoot * state_.units[k]});
+        units[k] = problem_.allowed().clamp(k, units[k]);
       }
       if (!(saving > kTuning.least_saving * state_.value)) return;
       change_units(units, state_);
@@ -129,6 +131,11 @@ class Newton {
     const double floor = least_units();
     double level = std::accumulate(roots.begin(), roots.end(), 0.0) / problem_.units;
     if (!(level > 0)) return state_.units;
+    if (problem_.allowed().limited()) {
+      roots = scale_within(problem_.allowed(), roots);
+      for (int k = 0; k < m; ++k) roots[k] = problem_.allowed().clamp(k, std::max(floor, roots[k]));
+      return roots;
+    }
     for (int pass = 0; pass < kTuning.levelling_passes; ++pass) {
       double free_roots = 0;
       double free_units = problem_.units;
@@ -160,8 +167,10 @@ class Newton {
       state_.loads[k] = {soft_.sum_a[k], soft_.sum_b[k]};
       objective_ += state_.temperature * portable_log(state_.prices[k]);
       state_.excess += priced_load(k);
-      // A machine held at its one unit says nothing about a unit's price.
-      if (state_.units[k] == 1 && !problem_.divisible && problem_.max_units() > 1) continue;
+      // A machine held at a limit says nothing about a unit's price.
+      const AllowedUnits& allowed = problem_.allowed();
+      if ((state_.units[k] == allowed.least(k) && allowed.spare() > 0) || state_.units[k] == allowed.cap(k))
+        continue;
       saving += state_.prices[k] * soft_.sum_b[k] / state_.units[k];
       units += state_.units[k];
     }
@@ -257,12 +266,16 @@ Relaxation first_guess(const Problem& problem) {
     const double tilt =
         problem.uses_units() && problem.units >= 2 * m ? kTuning.tilt * (2 * k + 1 - m) / m : 0;
     guess.units.push_back(problem.units / m * (1 + tilt));
+  }
+  if (problem.allowed().limited()) guess.units = scale_within(problem.allowed(), guess.units);
+  for (int k = 0; k < m; ++k) {
     double logs = 0;
     int count = 0;
     for (int i = 0; i < problem.tasks; i += stride) {
       const double time = Load{problem.a(k)[i], problem.b(k)[i]}.time(guess.units[k]);
-      logs += time > 0 ? portable_log(time) : 0;
-      count += time > 0 ? 1 : 0;
+      if (time == 0 || time == kBarred) continue;
+      logs += portable_log(time);
+      ++count;
     }
     guess.prices.push_back(portable_exp(-logs / std::max(count, 1)));
   }
@@ -275,12 +288,13 @@ Relaxation guess_from(const Problem& problem, const MachinePrices& start) {
   Relaxation guess;
   guess.prices = start.rates;
   const double least =
-      std::max(problem.min_units(), kTuning.least_start_share * problem.units / problem.machines);
+      std::max(problem.divisible ? 0.0 : 1.0, kTuning.least_start_share * problem.units / problem.machines);
   double above = 0;
   for (const double units : start.units) above += guess.units.emplace_back(std::max(0.0, units - least));
   const double spare = problem.units - least * problem.machines;
   for (double& units : guess.units)
     units = least + spare * (above > 0 ? units / above : 1.0 / problem.machines);
+  if (problem.allowed().limited()) guess.units = scale_within(problem.allowed(), guess.units);
   warm(problem, kTuning.first_temperature, guess);
   return guess;
 }
@@ -290,8 +304,7 @@ Relaxation cool(const Problem& problem, Relaxation relaxation, double precision,
   const auto task_cost = [&] { return relaxation.value / problem.tasks; };
   if (relaxation.temperature < kTuning.too_cold * task_cost())
     newton.cool_to(kTuning.first_temperature * task_cost());
-  const int unit_updates =
-      problem.uses_units() && problem.max_units() > problem.min_units() ? kTuning.unit_updates : 0;
+  const int unit_updates = problem.units_vary() ? kTuning.unit_updates : 0;
   for (int level = 0; level < kTuning.most_levels && relaxation.value > 0 && !budget.exhausted(); ++level) {
     for (int update = 0; update < unit_updates && !budget.exhausted(); ++update) {
       newton.converge(kTuning.rough);

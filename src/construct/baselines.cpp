@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "model/rules.hpp"
+#include "construct/equal_split.hpp"
 
 namespace evenspan {
 namespace {
@@ -18,16 +18,15 @@ struct Offer {
   double second_end = kInfinity;
 };
 
-/// Times are scaled to N a + m b, which is exact on whole numbers, so that ties are real.
 class Mapping {
  public:
   explicit Mapping(const Instance& instance)
-      : instance_(instance), loads_(instance.machines()), assignment_(instance.tasks()) {}
+      : times_(instance), loads_(instance.machines()), assignment_(instance.tasks()) {}
 
   Offer offer(int task) const {
     Offer best{task};
-    for (int k = 0; k < instance_.machines(); ++k) {
-      const double end = completion(task, k);
+    for (int k = 0; k < std::ssize(loads_); ++k) {
+      const double end = loads_[k] + times_.time(task, k);
       if (end < best.end) {
         best = {task, k, best.machine, end, best.end};
       } else if (end < best.second_end) {
@@ -46,12 +45,7 @@ class Mapping {
   std::vector<int> finish() { return std::move(assignment_); }
 
  private:
-  double completion(int task, int machine) const {
-    return loads_[machine] + (static_cast<double>(instance_.units()) * instance_.a(task, machine) +
-                              instance_.machines() * instance_.b(task, machine));
-  }
-
-  const Instance& instance_;
+  EqualSplit times_;
   std::vector<double> loads_;
   std::vector<int> assignment_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "construct/equal_split.hpp"
 #include "model/loads.hpp"
 
 namespace evenspan {
@@ -20,11 +21,13 @@ constexpr GreedyTuning kTuning;
 std::vector<int> greedy_assignment(const Instance& instance, const Deadline& deadline) {
   const int n = instance.tasks();
   const int m = instance.machines();
-  const double inverse_share = m / static_cast<double>(instance.units());
-  const auto time = [&](int i, int k) { return load_of(instance, i, k).time_by_inverse(inverse_share); };
+  const EqualSplit split(instance);
+  std::vector<double> inverses(m);
+  for (int k = 0; k < m; ++k) inverses[k] = split.weight(k) / static_cast<double>(instance.units());
+  const auto time = [&](int i, int k) { return load_of(instance, i, k).time_by_inverse(inverses[k]); };
   std::vector<std::pair<double, int>> order(n);
   std::vector<int> assignment(n);
-  for (int i = 0; i < n; ++i) assignment[i] = i % m;
+  for (int i = 0; i < n; ++i) assignment[i] = some_machine(instance, i);
   const auto late = [&](int i) { return (i + 1) % kTuning.tasks_between_polls == 0 && deadline.passed(); };
   for (int i = 0; i < n; ++i) {
     if (late(i)) return assignment;

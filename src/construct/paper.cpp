@@ -5,6 +5,8 @@
 #include <bit>
 #include <numeric>
 
+#include <utility>
+#include "construct/equal_split.hpp"
 #include "support/kernels.hpp"
 
 namespace evenspan {
@@ -14,17 +16,13 @@ namespace {
 class Builder {
  public:
   explicit Builder(const Instance& instance)
-      : a_(instance.a().data()),
-        b_(instance.b().data()),
-        units_(static_cast<double>(instance.units())),
+      : instance_(instance),
+        times_(instance),
         machines_(instance.machines()),
         loads_(machines_),
         assignment_(instance.tasks()) {}
 
-  double load_with(int task, int machine) const {
-    const std::size_t at = static_cast<std::size_t>(task) * machines_ + machine;
-    return loads_[machine] + (units_ * a_[at] + machines_ * b_[at]);
-  }
+  double load_with(int task, int machine) const { return loads_[machine] + times_.time(task, machine); }
 
   void place(int task, int machine) {
     loads_[machine] = load_with(task, machine);
@@ -33,7 +31,9 @@ class Builder {
 
   /// Step 6.
   std::vector<int> finish(std::span<const int> tasks) {
-    if (machines_ <= 4) {
+    if (instance_.has_bars()) {
+      for (const int task : tasks) place(task, least_loaded_for(task));
+    } else if (machines_ <= 4) {
       deal<4>(tasks);
     } else if (machines_ <= 10) {
       deal<10>(tasks);
@@ -50,6 +50,14 @@ class Builder {
     for (int k = 1; k < machines_; ++k) {
       best = loads_[k] < least ? k : best;
       least = std::min(least, loads_[k]);
+    }
+    return best;
+  }
+
+  int least_loaded_for(int task) const {
+    int best = -1;
+    for (int k = 0; k < machines_; ++k) {
+      if (!instance_.barred(task, k) && (best < 0 || loads_[k] < loads_[best])) best = k;
     }
     return best;
   }
@@ -76,21 +84,65 @@ class Builder {
     }
   }
 
-  const double* a_;
-  const double* b_;
-  double units_;
+  const Instance& instance_;
+  EqualSplit times_;
   int machines_;
   std::vector<double> loads_;
   std::vector<int> assignment_;
 };
+
+/// m times each task's mean over the machines that it may run on.
+void sum_allowed(const Instance& instance, const EqualSplit& times, std::vector<double>& sums) {
+  const int m = instance.machines();
+  for (int i = 0; i < instance.tasks(); ++i) {
+    int allowed = 0;
+    for (int k = 0; k < m; ++k) {
+      if (instance.barred(i, k)) continue;
+      sums[i] += times.time(i, k);
+      ++allowed;
+    }
+    if (allowed < m) sums[i] = sums[i] * m / allowed;
+  }
+}
+
+/// Steps 4 and 5 where pairs are barred. Returns the tasks that are left, in the list's order.
+std::vector<int> start_with_bars(const Instance& instance, const TaskList& list, Builder& builder) {
+  const int m = instance.machines();
+  std::vector<bool> started(m);
+  std::vector<int> left;
+  for (int place = 0; place < instance.tasks(); ++place) {
+    const int task = list.order[place];
+    int k = place < m ? 0 : m;
+    while (k < m && (started[k] || instance.barred(task, k))) ++k;
+    if (k == m) {
+      left.push_back(task);
+    } else {
+      started[k] = true;
+      builder.place(task, k);
+    }
+  }
+  for (int k = 0; k < m; ++k) {
+    for (auto task = left.rbegin(); task != left.rend(); ++task) {
+      if (instance.barred(*task, k)) continue;
+      if (builder.load_with(*task, k) * (static_cast<double>(m) * m) > list.total) break;
+      builder.place(std::exchange(*task, -1), k);
+    }
+    std::erase(left, -1);
+  }
+  return left;
+}
 
 }  // namespace
 
 TaskList::TaskList(const Instance& instance) : order(instance.tasks()) {
   const int n = instance.tasks();
   std::vector<double> sums(n);
-  kernels().row_sums(instance.a().data(), instance.b().data(), n, instance.machines(),
-                     static_cast<double>(instance.units()), instance.machines(), sums.data());
+  if (const EqualSplit times(instance); instance.has_bars() || times.limited()) {
+    sum_allowed(instance, times, sums);
+  } else {
+    kernels().row_sums(instance.a().data(), instance.b().data(), n, instance.machines(),
+                       static_cast<double>(instance.units()), instance.machines(), sums.data());
+  }
   total = std::accumulate(sums.begin(), sums.end(), 0.0);
   if (n <= kMostRanked) {
     kernels().order_falling(sums.data(), n, order.data());
@@ -103,6 +155,7 @@ TaskList::TaskList(const Instance& instance) : order(instance.tasks()) {
 std::vector<int> paper_assignment(const Instance& instance, const TaskList& list) {
   const int m = instance.machines();
   Builder builder(instance);
+  if (instance.has_bars()) return builder.finish(start_with_bars(instance, list, builder));
   const int first = std::min(m, instance.tasks());
   for (int k = 0; k < first; ++k) builder.place(list.order[k], k);
   int end = instance.tasks();

@@ -83,7 +83,7 @@ Proof longest_task_proof(const Problem& problem) {
   parallel_for(problem.tasks, 2.0 * problem.machines, [&](std::size_t task) {
     const auto i = static_cast<int>(task);
     for (int k = 0; k < problem.machines; ++k) {
-      shortest[i] = std::min(shortest[i], load_of(problem.instance, i, k).time(problem.max_units()));
+      shortest[i] = std::min(shortest[i], load_of(problem.instance, i, k).time(problem.allowed().most(k)));
     }
   });
   const auto longest = std::max_element(shortest.begin(), shortest.end());

@@ -13,6 +13,8 @@ void write_instance_json(const Instance& instance, OutputFile& out) {
   json.open('{').member("units", instance.units());
   if (!instance.task_names().empty()) json.member("tasks", instance.task_names());
   if (!instance.machine_names().empty()) json.member("machines", instance.machine_names());
+  if (!instance.min_units().empty()) json.member("min_units", instance.min_units());
+  if (!instance.max_units().empty()) json.member("max_units", instance.max_units());
   if (!instance.measured_units().empty()) {
     json.key("measured_units").open('[');
     for (const UnitRange& range : instance.measured_units()) json.value(std::array{range.low, range.high});

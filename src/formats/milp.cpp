@@ -29,21 +29,27 @@ constexpr double kMostUnits = 1e6;
 
 class Builder {
  public:
-  explicit Builder(const Instance& instance)
-      : instance_(instance), most_units_(AllowedUnits(instance, false).most) {
+  explicit Builder(const Instance& instance) : instance_(instance), allowed_(instance, false) {
     // A greedy schedule caps the makespan, which every big-M below rests on.
-    cap_ = best_whole_split(loads_of(instance, greedy_assignment(instance)),
-                            static_cast<double>(instance.units()))
-               .makespan *
-           (1 + 1e-9);
-    linear_ = most_units_ == 1 || std::ranges::all_of(instance.b(), [](double b) { return b == 0; });
+    cap_ = best_whole_split(instance, loads_of(instance, greedy_assignment(instance))).makespan * (1 + 1e-9);
+    double wanted = 0;
+    for (int k = 0; k < instance.machines(); ++k) {
+      most_units_ = std::max(most_units_, allowed_.most(k));
+      wanted += allowed_.most(k);
+    }
+    // Where every machine can have its most at once, it does.
+    settled_ = most_units_ == 1 || (allowed_.limited() && wanted <= allowed_.total());
+    linear_ = settled_ || std::ranges::all_of(instance.b(), [](double b) { return b == 0; });
     if (cap_ > 0 && (cap_ < kLeastMakespan || cap_ > (linear_ ? kMostLinearMakespan : kMostMakespan)))
       model_.scale = std::stod(fmt::format("1e{}", std::floor(std::log10(cap_ / kScaledMakespan))));
     cap_ /= model_.scale;
     model_.add_variable("T", 0, cap_, false);
     Terms all_units;
     for (int k = 0; k < instance.machines(); ++k)
-      all_units.push_back({model_.add_variable(fmt::format("u_{}", k), 1, most_units_, true), 1});
+      all_units.push_back(
+          {model_.add_variable(fmt::format("u_{}", k), settled_ ? allowed_.most(k) : allowed_.least(k),
+                               allowed_.most(k), true),
+           1});
     model_.add_row("units", all_units, Sense::at_most, static_cast<double>(instance.units()));
     for (int i = 0; i < instance.tasks(); ++i) {
       Terms choices;
@@ -60,7 +66,7 @@ class Builder {
 
   /// A + B / u <= T for a fixed u: exact without b, and a valid row for the most units.
   void add_plain_load(int k) {
-    Terms load = sum(k, 1, 1 / most_units_);
+    Terms load = sum(k, 1, 1 / allowed_.most(k));
     load.push_back({kMakespan, -1});
     model_.add_row(fmt::format("load_{}", k), load, Sense::at_most, 0);
   }
@@ -74,7 +80,7 @@ class Builder {
     Terms parallel = sum(k, 0, 1 / unit_scale_);
     parallel.push_back({spare, -1 / unit_scale_});
     Terms count = {{units(k), -1}};
-    for (int place = 0; std::ldexp(1, place) < most_units_; ++place) {
+    for (int place = 0; std::ldexp(1, place) < allowed_.most(k); ++place) {
       const int bit = model_.add_variable(fmt::format("y_{}_{}", k, place), 0, 1, true);
       const int product = model_.add_variable(fmt::format("z_{}_{}", k, place), 0, cap_, false);
       model_.add_row(fmt::format("zs_{}_{}", k, place), {{product, 1}, {spare, -1}}, Sense::at_most, 0);
@@ -95,7 +101,7 @@ class Builder {
     Terms parallel = sum(k, 0, -1);
     Terms count = {{units(k), -1}};
     Terms one;
-    for (int u = 1; u <= static_cast<int>(most_units_); ++u) {
+    for (auto u = static_cast<int>(allowed_.least(k)); u <= static_cast<int>(allowed_.most(k)); ++u) {
       const double most = std::min(all_b, cap_ * u);
       const int chosen = model_.add_variable(fmt::format("y_{}_{}", k, u), 0, 1, true);
       const int part = model_.add_variable(fmt::format("B_{}_{}", k, u), 0, most, false);
@@ -116,7 +122,7 @@ class Builder {
   void add_cuts(int k) {
     Terms load = sum(k, 1, 0);
     load.push_back({kMakespan, -1});
-    const double mean = static_cast<double>(instance_.units()) / instance_.machines();
+    const double mean = allowed_.clamp(k, allowed_.total() / instance_.machines());
     for (int i = 0; i < instance_.tasks(); ++i) {
       if (times(i, k).b == 0) continue;
       const int share = model_.add_variable(fmt::format("w_{}_{}", i, k), 0, unit_scale_, false);
@@ -148,8 +154,10 @@ class Builder {
   static int units(int k) { return 1 + k; }
   int choice(int i, int k) const { return 1 + (i + 1) * instance_.machines() + k; }
 
-  /// A pair that cannot end by the cap is fixed at 0, so that its huge times are in no row.
-  bool fits(int i, int k) const { return load_of(instance_, i, k).time(most_units_) / model_.scale <= cap_; }
+  /// A pair that is barred, or cannot end by the cap, is fixed at 0, so that its huge times are in no row.
+  bool fits(int i, int k) const {
+    return load_of(instance_, i, k).time(allowed_.most(k)) / model_.scale <= cap_;
+  }
   Load times(int i, int k) const {
     return fits(i, k) ? Load{instance_.a(i, k) / model_.scale, instance_.b(i, k) / model_.scale} : Load{};
   }
@@ -162,10 +170,14 @@ class Builder {
   }
 
   const Instance& instance_;
-  double most_units_;
-  /// The power of two next below the mean units.
-  double unit_scale_ = std::exp2(std::ilogb(instance_.units() / instance_.machines()));
+  AllowedUnits allowed_;
+  double most_units_ = 1;
+  /// The power of two next below the mean units, or below the highest cap.
+  double unit_scale_ = std::exp2(std::ilogb(
+      std::min(std::floor(allowed_.total() / instance_.machines()),
+               instance_.max_units().empty() ? kInfinity : std::ranges::max(instance_.max_units()))));
   double cap_ = 0;
+  bool settled_ = false;
   bool linear_ = false;
   LinearModel model_;
 };

@@ -111,7 +111,9 @@ void resolve(const std::vector<Entry>& entries, const Instance& instance, Schedu
           fmt::format("task {} is on no machine", name_or_number(instance.task_names(), i)));
   }
   if (std::none_of(units.begin(), units.end(), [](const auto& own) { return own.has_value(); })) return;
-  for (const auto& own : units) file.schedule.units.push_back(own.value_or(file.divisible ? 0 : 1));
+  const AllowedUnits allowed(instance, file.divisible);
+  for (int k = 0; k < instance.machines(); ++k)
+    file.schedule.units.push_back(units[k].value_or(allowed.least(k)));
 }
 
 Label read_label(JsonReader& json) {

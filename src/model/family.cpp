@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "model/limits.hpp"
 #include "support/random.hpp"
 #include "support/ranges.hpp"
 
@@ -46,6 +47,25 @@ Distribution noise(const Distribution& main) {
   return main.from == 0 && main.count == 1 ? main : Distribution{1, 1, 20};
 }
 
+/// Each task keeps one machine at random. Of the other pairs, any set of the wanted size is as likely.
+/// Returns whether any was barred.
+bool bar_pairs(double share, std::uint64_t seed, InstanceData& data) {
+  Random random(seed);
+  double candidates = data.tasks * (data.machines - 1.0);
+  double wanted = std::min(candidates, std::round(share * data.tasks * data.machines));
+  if (wanted == 0) return false;
+  for (std::size_t at = 0; at < data.a.size();) {
+    const auto kept = static_cast<int>(random.below(data.machines));
+    for (int k = 0; k < data.machines; ++k, ++at) {
+      if (k == kept || random.uniform() * candidates-- >= wanted) continue;
+      data.a[at] = kBarred;
+      data.b[at] = 0;
+      --wanted;
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 std::span<const Family::Kind> Family::kinds() {
@@ -72,10 +92,14 @@ const Family::Kind& Family::find(const std::string& name) {
   throw InputError(fmt::format("unknown family \"{}\"; the families are {}", name, names()));
 }
 
-Family::Family(const std::string& name, const std::string& a_range, const std::string& b_range)
+Family::Family(const std::string& name, const std::string& a_range, const std::string& b_range, double barred)
     : kind_(&find(name)),
       of_a_(parse_range(a_range, "a-range", kind_->main)),
-      of_b_(parse_range(b_range, "b-range", kind_->main)) {}
+      of_b_(parse_range(b_range, "b-range", kind_->main)),
+      barred_(barred) {
+  if (!(barred >= 0 && barred < 1))
+    throw InputError(fmt::format("barred = {} must be a share of the pairs, from 0 to below 1", barred));
+}
 
 // Values come in pairs, of an a and a b. A task's shared pair comes before those of its machines.
 Family::Draws Family::draws(int machines) const {
@@ -113,19 +137,26 @@ InstanceData Family::compose(int machines, std::span<const double> values) const
   return data;
 }
 
-InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int64_t number) const {
-  for (const std::int64_t label :
-       {static_cast<std::int64_t>(kind_->stream), std::int64_t{tasks}, std::int64_t{machines}, number}) {
+Instance Family::draw(InstanceData frame, std::int64_t units, std::uint64_t seed, std::int64_t number) const {
+  for (const std::int64_t label : {static_cast<std::int64_t>(kind_->stream), std::int64_t{frame.tasks},
+                                   std::int64_t{frame.machines}, number}) {
     seed = derive_seed(seed, label);
   }
-  const std::size_t pairs = static_cast<std::size_t>(tasks) * machines;
-  InstanceData data{tasks, machines, std::vector<double>(pairs), std::vector<double>(pairs)};
-  if (kind_->shared == Shared::nothing) {
-    kernels().draw(seed, of_a_, of_b_, pairs, data.a.data(), data.b.data());
-    return data;
-  }
+  draw_times(seed, frame);
+  const bool has_bars = barred_ > 0 && bar_pairs(barred_, derive_seed(seed, 1), frame);
+  return InstanceAccess::trusted(std::move(frame), units, has_bars);
+}
+
+void Family::draw_times(std::uint64_t seed, InstanceData& data) const {
+  const int machines = data.machines;
+  const std::size_t pairs = static_cast<std::size_t>(data.tasks) * machines;
+  data.a.resize(pairs);
+  data.b.resize(pairs);
+  if (kind_->shared == Shared::nothing)
+    return kernels().draw(seed, of_a_, of_b_, pairs, data.a.data(), data.b.data());
+
   const bool by_task = kind_->shared == Shared::task;
-  std::vector<double> base_a(by_task ? tasks : machines);
+  std::vector<double> base_a(by_task ? data.tasks : machines);
   std::vector<double> base_b(base_a.size());
   kernels().draw(seed, of_a_, of_b_, base_a.size(), base_a.data(), base_b.data());
   if (kind_->noisy) {
@@ -137,7 +168,6 @@ InstanceData Family::draw(int tasks, int machines, std::uint64_t seed, std::int6
       data.b[at] += base_b[by_task ? i : k];
     }
   }
-  return data;
 }
 
 }  // namespace evenspan

@@ -13,13 +13,15 @@ namespace evenspan {
 class Family {
  public:
   /// Throws InputError for an unknown name or a bad range. A range replaces the family's main draw.
-  Family(const std::string& name, const std::string& a_range, const std::string& b_range);
+  /// `barred` is as in GenerateOptions.
+  Family(const std::string& name, const std::string& a_range, const std::string& b_range, double barred = 0);
 
   /// Those of all families, between commas.
   static std::string names();
 
-  /// The matrices depend on nothing but these arguments and the family.
-  InstanceData draw(int tasks, int machines, std::uint64_t seed, std::int64_t number) const;
+  /// The matrices depend on nothing but the family and the last two arguments, with the size of `frame`.
+  /// Its limits are kept.
+  Instance draw(InstanceData frame, std::int64_t units, std::uint64_t seed, std::int64_t number) const;
 
   /// The values that an instance is made of, each drawn apart: those common to all tasks, and then each
   /// task's.
@@ -38,9 +40,12 @@ class Family {
   static std::span<const Kind> kinds();
   static const Kind& find(const std::string& name);
 
+  void draw_times(std::uint64_t seed, InstanceData& data) const;
+
   const Kind* kind_;
   Distribution of_a_;
   Distribution of_b_;
+  double barred_;
 };
 
 }  // namespace evenspan

@@ -6,14 +6,17 @@
 #include <cmath>
 #include <cstdlib>
 
+#include <utility>
 #include "model/limits.hpp"
+#include "model/rules.hpp"
 #include "support/memory.hpp"
 #include "support/names.hpp"
 
 namespace evenspan {
 namespace {
 
-void check_matrix(const char* name, std::vector<double>& times, const InstanceData& data) {
+/// Returns whether some time is kBarred, which only `a` may be.
+bool check_matrix(const char* name, std::vector<double>& times, const InstanceData& data) {
   const auto machines = static_cast<std::size_t>(data.machines);
   if (times.size() != machines * data.tasks) {
     throw InputError(fmt::format("{} has {} values, but {} tasks on {} machines need {}", name, times.size(),
@@ -26,10 +29,41 @@ void check_matrix(const char* name, std::vector<double>& times, const InstanceDa
     values[at] += 0.0;  // Turns -0 into 0.
     faults += valid_time(values[at]) ? 0.0 : 1.0;
   }
-  if (faults == 0) return;
-  const std::size_t at = std::ranges::find_if_not(times, valid_time) - times.begin();
+  if (faults == 0) return false;
+  const auto allowed = [&](double time) {
+    return valid_time(time) || (time == kBarred && &times == &data.a);
+  };
+  const std::size_t at = std::ranges::find_if_not(times, allowed) - times.begin();
+  if (at == times.size()) return true;
   throw InputError(fmt::format("{}[{}][{}] = {} {}", name, at / machines, at % machines, times[at],
                                time_fault(times[at])));
+}
+
+/// A barred pair's b is of no account, so it becomes 0.
+void settle_bars(InstanceData& data) {
+  const auto machines = static_cast<std::size_t>(data.machines);
+  for (int i = 0; i < data.tasks; ++i) {
+    std::size_t barred = 0;
+    for (std::size_t at = i * machines; at < (i + 1) * machines; ++at) {
+      if (data.a[at] != kBarred) continue;
+      ++barred;
+      if (at < data.b.size()) data.b[at] = 0;
+    }
+    if (barred == machines)
+      throw InputError(fmt::format("task {} is barred from every machine; it needs at least one",
+                                   name_or_number(data.task_names, i)));
+  }
+}
+
+double limit_of(const std::vector<double>& limits, int machine, double none) {
+  return limits.empty() ? none : limits[limits.size() == 1 ? 0 : machine];
+}
+
+/// One for each machine, or nothing where they limit none.
+std::vector<double> each_limit(std::vector<double> limits, int machines, double none) {
+  if (std::ranges::count(limits, none) == std::ssize(limits)) return {};
+  limits.resize(machines, limits[0]);
+  return limits;
 }
 
 void check_names(const char* kind, const std::vector<std::string>& names, int count) {
@@ -64,7 +98,7 @@ void check_ranges(const InstanceData& data) {
 std::string time_fault(double time) {
   if (std::isnan(time)) return "is not a number";
   if (time < 0) return "is negative; times must be 0 or more";
-  if (std::isinf(time)) return "is infinite; to keep a task off a machine, give it a large finite time";
+  if (std::isinf(time)) return "is infinite; only a bars a pair in that way";
   return "is out of range; a time is 0 or lies between 1e-100 and 1e100";
 }
 
@@ -87,6 +121,43 @@ void check_units(std::int64_t units, int machines) {
   if (units > kMaxUnits) throw InputError(fmt::format("units = {} passes the limit of {}", units, kMaxUnits));
 }
 
+void check_limits(const std::vector<double>& min_units, const std::vector<double>& max_units, int machines,
+                  std::optional<std::int64_t> units, const std::vector<std::string>& names) {
+  if (min_units.empty() && max_units.empty()) return;
+  for (const auto& [key, count] :
+       {std::pair{"min_units", std::ssize(min_units)}, {"max_units", std::ssize(max_units)}}) {
+    if (count > 1 && count != machines)
+      throw InputError(fmt::format("{} has {} values for {} machines; give one for all, or one for each", key,
+                                   count, machines));
+  }
+  double claimed = 0;
+  for (int k = 0; k < machines; ++k) {
+    const double least = limit_of(min_units, k, 0);
+    const double most = limit_of(max_units, k, kInfinity);
+    const auto refuse = [&](const std::string& why) {
+      throw InputError(fmt::format("machine {} has {}", name_or_number(names, k), why));
+    };
+    if (!(least >= 0 && least <= static_cast<double>(kMaxUnits) && least == std::floor(least)))
+      refuse(fmt::format("min_units = {}; it must be a whole number from 0 to 1e12", least));
+    if (least > most) refuse(fmt::format("min_units = {} above its max_units = {}", least, most));
+    if (!(most >= 1 && most == std::floor(most)))
+      refuse(fmt::format("max_units = {}; it must be a whole number, 1 or more", most));
+    claimed += std::max(1.0, least);
+    if (units && claimed > static_cast<double>(*units))
+      refuse(
+          fmt::format("too few units left: with min_units, and at least one each, the machines need {} "
+                      "units, but there are only {}",
+                      fewest_units(min_units, machines), *units));
+  }
+}
+
+std::int64_t fewest_units(const std::vector<double>& min_units, int machines) {
+  constexpr double kMostCounted = 1e18;
+  double claimed = 0;
+  for (int k = 0; k < machines; ++k) claimed += std::max(1.0, limit_of(min_units, k, 0));
+  return static_cast<std::int64_t>(std::min(kMostCounted, claimed));
+}
+
 void check_assignment(const Instance& instance, const std::vector<int>& assignment) {
   if (std::ssize(assignment) != instance.tasks()) {
     throw InputError(
@@ -97,21 +168,31 @@ void check_assignment(const Instance& instance, const std::vector<int>& assignme
       throw InputError(fmt::format("task {} is on machine {}, but machines run from 0 to {}", i,
                                    assignment[i], instance.machines() - 1));
     }
+    if (instance.barred(i, assignment[i])) {
+      throw InputError(fmt::format("task {} is on machine {}, from which it is barred",
+                                   name_or_number(instance.task_names(), i),
+                                   name_or_number(instance.machine_names(), assignment[i])));
+    }
   }
 }
 
-Instance::Instance(InstanceData data, std::int64_t units) : units_(units) {
+Instance::Instance(InstanceData data, std::int64_t units) {
   check_size(data.tasks, data.machines);
-  check_matrix("a", data.a, data);
-  if (!data.b.empty()) check_matrix("b", data.b, data);
+  has_bars_ = check_matrix("a", data.a, data);
   check_names("task", data.task_names, data.tasks);
   check_names("machine", data.machine_names, data.machines);
+  if (has_bars_) settle_bars(data);
+  if (!data.b.empty()) check_matrix("b", data.b, data);
   check_ranges(data);
-  check_units(units, data.machines);
-  hold(std::move(data));
+  hold(std::move(data), units);
 }
 
-void Instance::hold(InstanceData data) {
+void Instance::hold(InstanceData data, std::int64_t units) {
+  check_units(units, data.machines);
+  check_limits(data.min_units, data.max_units, data.machines, units, data.machine_names);
+  units_ = units;
+  min_units_ = each_limit(std::exchange(data.min_units, {}), data.machines, 0);
+  max_units_ = each_limit(std::exchange(data.max_units, {}), data.machines, kInfinity);
   data_ = std::make_shared<const InstanceData>(std::move(data));
   if (!data_->b.empty()) {
     b_ = {data_, data_->b.data()};
@@ -125,17 +206,24 @@ void Instance::hold(InstanceData data) {
 }
 
 Instance Instance::with_units(std::int64_t units) const {
+  return with_limits(units, min_units_, max_units_);
+}
+
+Instance Instance::with_limits(std::int64_t units, std::vector<double> min_units,
+                               std::vector<double> max_units) const {
   check_units(units, machines());
+  check_limits(min_units, max_units, machines(), units, machine_names());
   Instance copy = *this;
   copy.units_ = units;
+  copy.min_units_ = each_limit(std::move(min_units), machines(), 0);
+  copy.max_units_ = each_limit(std::move(max_units), machines(), kInfinity);
   return copy;
 }
 
-Instance InstanceAccess::trusted(InstanceData data, std::int64_t units) {
-  check_units(units, data.machines);
+Instance InstanceAccess::trusted(InstanceData data, std::int64_t units, bool has_bars) {
   Instance instance;
-  instance.hold(std::move(data));
-  instance.units_ = units;
+  instance.hold(std::move(data), units);
+  instance.has_bars_ = has_bars;
   return instance;
 }
 

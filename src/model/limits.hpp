@@ -25,11 +25,17 @@ std::string time_fault(double time);
 /// Each of these throws InputError.
 void check_size(std::int64_t tasks, std::int64_t machines);
 void check_units(std::int64_t units, int machines);
+/// The limits are as in InstanceData. Without `units`, their sum is not checked.
+void check_limits(const std::vector<double>& min_units, const std::vector<double>& max_units, int machines,
+                  std::optional<std::int64_t> units, const std::vector<std::string>& names = {});
 void check_assignment(const Instance& instance, const std::vector<int>& assignment);
+
+/// The fewest units that leave each machine its minimum, and at least one.
+std::int64_t fewest_units(const std::vector<double>& min_units, int machines);
 
 struct InstanceAccess {
   /// Skips the scan of the matrices, for callers whose values are valid by construction.
-  static Instance trusted(InstanceData data, std::int64_t units);
+  static Instance trusted(InstanceData data, std::int64_t units, bool has_bars = false);
 };
 
 }  // namespace evenspan

@@ -25,7 +25,7 @@ struct Grain {
   void add(double time) {
     if (!whole) return;
     if (time > 0x1p50) {
-      whole = false;
+      whole = time == kBarred;
       return;
     }
     const auto multiple = static_cast<std::int64_t>(time * inverse + 0.5);  // NOLINT(*-incorrect-roundings)
@@ -46,9 +46,11 @@ void claim_pages(std::span<double> matrix, const Deadline& deadline) {
   });
 }
 
-/// For each row of two matrices, the lowest row that equals it in both.
-std::vector<int> lowest_equal_rows(const double* a, const double* b, int rows, std::size_t length) {
+/// For each row of two matrices, the lowest row that equals it in both, and in its key.
+template <class Key>
+std::vector<int> lowest_equal_rows(const double* a, const double* b, int rows, std::size_t length, Key key) {
   const auto before = [&](int one, int other) {
+    if (key(one) != key(other)) return key(one) < key(other);
     const int by_a = std::memcmp(a + one * length, a + other * length, sizeof(double) * length);
     return (by_a != 0 ? by_a : std::memcmp(b + one * length, b + other * length, sizeof(double) * length)) <
            0;
@@ -67,7 +69,7 @@ Problem::Problem(const Instance& source, bool is_divisible, const Deadline& dead
       tasks(source.tasks()),
       machines(source.machines()),
       units(static_cast<double>(source.units())),
-      allowed_(source, is_divisible),
+      allowed_(instance, is_divisible),
       a_(std::make_unique_for_overwrite<double[]>(source.a().size())),
       b_(std::make_unique_for_overwrite<double[]>(source.a().size())) {
   for (double* matrix : {a_.get(), b_.get()}) claim_pages({matrix, source.a().size()}, deadline);
@@ -86,6 +88,7 @@ Problem::Problem(const Instance& source, bool is_divisible, const Deadline& dead
     }
     grains[block] = grain;
   });
+  if (!source.max_units().empty()) highest_cap_ = std::ranges::max(source.max_units());
   Grain all;
   for (const Grain& grain : grains) {
     all.whole &= grain.whole;
@@ -103,7 +106,7 @@ double Problem::next_makespan(double target) const {
   constexpr double kMostCounts = 4096;  // Past this, such values lie too close together to matter.
   constexpr double kLargestProduct = 0x1p44;
   constexpr double kShade = 1 - 0x1p-50;
-  const double counts = uses_units_ ? max_units() : 1;
+  const double counts = uses_units_ ? std::min(units - machines + 1, highest_cap_) : 1;
   if (quantum_ == 0 || (divisible && uses_units_) || counts > kMostCounts ||
       target * counts > kLargestProduct) {
     return target;
@@ -127,8 +130,11 @@ double Problem::lift(double target) const {
 
 const Twins& Problem::twins() const {
   std::call_once(twins_found_, [&] {
-    twins_.machines = lowest_equal_rows(a_.get(), b_.get(), machines, tasks);
-    twins_.tasks = lowest_equal_rows(instance.a().data(), instance.b().data(), tasks, machines);
+    twins_.machines = lowest_equal_rows(a_.get(), b_.get(), machines, tasks, [&](int k) {
+      return std::pair(allowed_.least(k), allowed_.most(k));
+    });
+    twins_.tasks =
+        lowest_equal_rows(instance.a().data(), instance.b().data(), tasks, machines, [](int) { return 0; });
     twins_.next_task.resize(tasks);
     for (int i = 0; i < tasks; ++i) {
       twins_.next_task[i] = i;

@@ -13,7 +13,8 @@ namespace evenspan {
 /// Targets lie this fraction below a makespan, so that ruling one out proves the makespan optimal.
 inline constexpr double kTargetMargin = 2.5e-10;
 
-/// Machines with the same times for every task, and tasks with the same times on every machine.
+/// Machines with the same limits and the same times for every task, and tasks with the same times on every
+/// machine.
 struct Twins {
   std::vector<int> machines;  ///< For each, the lowest of its kind.
   std::vector<int> tasks;
@@ -38,9 +39,9 @@ class Problem {
   double pairs() const { return static_cast<double>(tasks) * machines; }
   /// Whether any b is above 0; otherwise the split is of no account.
   bool uses_units() const { return uses_units_; }
-  double min_units() const { return allowed_.least; }
-  double max_units() const { return allowed_.most; }
-
+  const AllowedUnits& allowed() const { return allowed_; }
+  /// Whether there is a split to choose.
+  bool units_vary() const { return uses_units_ && allowed_.spare() > 0; }
   /// The greatest common divisor of all times where they are whole numbers, and 0 otherwise.
   double quantum() const { return quantum_; }
   double rounding() const { return rounding_error(instance); }
@@ -62,6 +63,7 @@ class Problem {
   std::unique_ptr<double[]> b_;
   bool uses_units_ = false;
   double quantum_ = 0;
+  double highest_cap_ = kInfinity;
   mutable std::once_flag twins_found_;
   mutable Twins twins_;
 };

@@ -148,8 +148,7 @@ Solution anneal(const Problem& problem, const Relaxation& guide, const Solution&
   quota = std::max(quota, kTuning.least_quota * kTuning.batch);
   Random random(seed);
   Chain chain(problem, guide, start, aim.record);
-  const bool moves_units =
-      problem.uses_units() && problem.max_units() > problem.min_units() && problem.machines > 1;
+  const bool moves_units = problem.units_vary() && problem.machines > 1;
   const int stages = static_cast<int>(
       std::clamp(quota / (kTuning.stage_per_pair * problem.pairs() + kTuning.stage_per_task * problem.tasks),
                  1.0, kTuning.most_stages));

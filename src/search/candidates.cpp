@@ -67,7 +67,7 @@ Candidates::Candidates(const Problem& problem, const Relaxation& guide, double r
       const std::size_t before = chunks[chunk].size();
       const int own = assignment.empty() ? -1 : assignment[i];
       if (late || (sampled < 1 && random.uniform() > sampled)) {
-        chunks[chunk].push_back({own >= 0 ? own : i % problem.machines, 0});
+        chunks[chunk].push_back({own >= 0 ? own : some_machine(problem.instance, i), 0});
       } else {
         choose(problem, guide, i, std::max(reach, 1e-200), most, own, random, chunks[chunk]);
       }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <numeric>
+#include "split/within_limits.hpp"
 
 namespace evenspan {
 namespace {
@@ -28,10 +29,14 @@ Chain::Chain(const Problem& problem, const Relaxation& guide, const Solution& st
       machines_(problem.machines),
       record_(record) {
   const Loads loads = loads_of(problem.instance, assignment_);
-  for (int k = 0; k < problem.machines; ++k) {
-    const double units = std::max(start.units[k], kLeastShare * problem.units / problem.machines);
-    machines_[k] = {loads[k], units, 1 / units, guide.prices[k]};
-  }
+  std::vector<double> units = start.units;
+  for (double& own : units) own = std::max(own, kLeastShare * problem.units / problem.machines);
+  // Moves only pass units between machines, so those that the caps left over are dealt out first.
+  if (problem.allowed().limited())
+    units =
+        problem.divisible ? scale_within(problem.allowed(), units) : round_within(problem.allowed(), units);
+  for (int k = 0; k < problem.machines; ++k)
+    machines_[k] = {loads[k], units[k], 1 / units[k], guide.prices[k]};
   count_needs();
 }
 
@@ -64,21 +69,26 @@ double Chain::energy_from_scratch(const Move& move) const {
 double Chain::energy_error(const Move& move) const {
   double scale = 0;
   for (const int k : move.machines) {
-    const Load all{std::accumulate(problem_.a(k), problem_.a(k) + problem_.tasks, target_),
-                   std::accumulate(problem_.b(k), problem_.b(k) + problem_.tasks, 0.0)};
+    Load all{target_, 0};
+    for (int i = 0; i < problem_.tasks; ++i) {
+      if (problem_.a(k)[i] != kBarred) all = {all.a + problem_.a(k)[i], all.b + problem_.b(k)[i]};
+    }
     scale += machines_[k].price * all.time(std::min({machines_[k].units, move.units[0], move.units[1]}));
   }
   return 1e-9 * scale;
 }
 #endif
 
-double Chain::need(const Load& load) const {
-  return std::min(2 * problem_.units, units_needed(load, just_below(record_), problem_.divisible));
+double Chain::need(int machine) const {
+  const AllowedUnits& allowed = problem_.allowed();
+  const double units = units_needed(machines_[machine].load, just_below(record_), problem_.divisible);
+  return std::min(2 * problem_.units,
+                  units > allowed.cap(machine) ? kInfinity : std::max(allowed.least(machine), units));
 }
 
 void Chain::count_needs() {
   needed_ = 0;
-  for (Machine& machine : machines_) needed_ += machine.need = need(machine.load);
+  for (int k = 0; k < problem_.machines; ++k) needed_ += machines_[k].need = need(k);
 }
 
 void Chain::apply(const Move& move) {
@@ -94,7 +104,7 @@ void Chain::apply(const Move& move) {
     machine.inverse = move.inverses[side];
     machine.energy = energy(machine, machine.load, machine.inverse);
     needed_ -= machine.need;
-    needed_ += machine.need = need(machine.load);
+    needed_ += machine.need = need(move.machines[side]);
     if (move.leaving[side] == Move::kNone) continue;
     assignment_[move.leaving[side]] = move.machines[1 - side];
     if (changed_.size() < best_.size()) changed_.push_back(move.leaving[side]);
@@ -108,7 +118,7 @@ void Chain::note_record() {
   Loads loads;
   for (const Machine& machine : machines_)
     loads.push_back({std::max(0.0, machine.load.a), std::max(0.0, machine.load.b)});
-  record_ = std::min(just_below(record_), best_split(loads, problem_.units, problem_.divisible).makespan);
+  record_ = std::min(just_below(record_), best_split(problem_.instance, loads, problem_.divisible).makespan);
   if (changed_.size() >= best_.size()) {
     best_ = assignment_;
   } else {

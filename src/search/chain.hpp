@@ -69,6 +69,10 @@ class Chain {
       share = static_cast<double>(static_cast<std::int64_t>(std::min(share, total) + dither));
     const double least = problem_.divisible ? kLeastShare * total : 1;
     share = std::max(least, std::min(share, total - least));
+    if (const AllowedUnits& allowed = problem_.allowed(); allowed.limited()) {
+      share = allowed.clamp(move.machines[0], total - allowed.clamp(move.machines[1], total - share));
+      if (!(share > 0 && share < total)) return;
+    }
     move.units = {share, total - share};
     move.inverses = {1 / share, 1 / (total - share)};
   }
@@ -107,7 +111,7 @@ class Chain {
   /// For debug builds: the energy of the move's two machines, from the assignment, and its rounding error.
   double energy_from_scratch(const Move& move) const;
   double energy_error(const Move& move) const;
-  double need(const Load& load) const;
+  double need(int machine) const;
   void count_needs();
   void note_record();
 

@@ -103,7 +103,10 @@ std::vector<int> repack(const Problem& problem, const Relaxation& guide, const s
   const std::vector<int> packed = beam_search(group, local, steps, job.shape, random.next(), budget);
   if (packed.empty()) return {};
   std::vector<int> result = assignment;
-  for (std::size_t j = 0; j < tasks.size(); ++j) result[tasks[j]] = job.machines[packed[j]];
+  for (std::size_t j = 0; j < tasks.size(); ++j) {
+    if (!problem.instance.barred(tasks[j], job.machines[packed[j]]))
+      result[tasks[j]] = job.machines[packed[j]];
+  }
   return result;
 }
 

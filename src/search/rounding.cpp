@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "search/candidates.hpp"
+#include "split/within_limits.hpp"
 #include "support/parallel.hpp"
 
 namespace evenspan {
@@ -23,6 +24,11 @@ constexpr RoundingTuning kTuning;
 std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
                                 Random& random) {
   const int m = problem.machines;
+  if (problem.allowed().limited()) {
+    std::vector<double> handicaps(m);
+    for (double& handicap : handicaps) handicap = blur * random.uniform();
+    return round_within(problem.allowed(), units, handicaps);
+  }
   double left = problem.units - m;
   double claimed = 0;
   for (double& own : units) claimed += own = std::max(kTuning.least_claim, own - 1);
@@ -79,6 +85,7 @@ std::vector<int> round_relaxation(const Problem& problem, const Relaxation& guid
   for (int i = 0; i < problem.tasks; ++i) {
     double least = kInfinity;
     double added = 0;
+    assignment[i] = candidates.choices(i).front().machine;
     for (const Choice& choice : candidates.choices(i)) {
       const auto [whole, shared] = *time++;
       const double score = (ahead[choice.machine] -= shared) +

@@ -9,7 +9,7 @@
 
 namespace evenspan {
 
-/// Whole units, at least one each, that sum to N and lie next to `units`. The largest remainders round up,
+/// Whole units, within the limits, that use up N and lie next to `units`. The largest remainders round up,
 /// after each has been shifted at random by up to `blur`.
 std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
                                 Random& random);

@@ -90,12 +90,11 @@ Constructed construct(const Method& method, const Instance& instance, const Task
   Solution& solution = made.solution;
   solution.assignment = method.assign(instance, list, stop);
   made.loads = loads_of(instance, solution.assignment);
-  const auto units = static_cast<double>(instance.units());
-  if (method.split == Method::Split::ladder) made.trials = run_trials(made.loads, units, betas);
+  if (method.split == Method::Split::ladder) made.trials = run_trials(instance, made.loads, betas);
   if (method.split != Method::Split::best) {
-    solution.units = (divisible ? ladder_shares : round_shares)(instance.machines(), units, made.trials.beta);
+    solution.units = (divisible ? ladder_shares : round_shares)(instance, made.trials.beta);
   } else {
-    solution.units = best_split(made.loads, units, divisible).units;
+    solution.units = best_split(instance, made.loads, divisible).units;
   }
   solution.makespan = makespan_of(made.loads, solution.units);
   return made;

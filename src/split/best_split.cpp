@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <queue>
+#include "split/within_limits.hpp"
 
 namespace evenspan {
 namespace {
@@ -49,32 +50,57 @@ Root find_root(const Loads& loads, double units) {
   return root;
 }
 
+/// Lemma 1 with limits: the machines that neither limit holds finish together.
+std::vector<double> limited_shares(const AllowedUnits& allowed, const Loads& loads, double total) {
+  Loads own;
+  return divide_within(allowed, total,
+                       [&](std::span<const int> free, double units, std::vector<double>& shares) {
+                         own.clear();
+                         for (const int k : free) own.push_back(loads[k]);
+                         const Root root = find_root(own, units);
+                         for (const int k : free) shares[k] = root.share(loads[k]);
+                       });
+}
+
 /// Whole units that no best split goes below, and that leave at most a few for each machine to give out.
-std::vector<double> whole_floor(const Loads& loads, double units) {
+std::vector<double> whole_floor(const AllowedUnits& allowed, const Loads& loads) {
   const auto machines = static_cast<double>(loads.size());
-  std::vector<double> whole(loads.size(), 1);
-  if (units <= 2 * machines) return whole;
-  // Rounded up, these shares fit. So the best split ends no later, and needs at least them everywhere.
-  const Root root = find_root(loads, units - machines);
-  for (std::size_t k = 0; k < loads.size(); ++k) {
-    whole[k] = std::max(1.0, std::floor(root.share(loads[k]) * (1 - 1e-13)));
+  std::vector<double> whole(loads.size());
+  if (allowed.spare() > machines) {
+    // Rounded up, these shares fit. So the best split ends no later, and needs at least them everywhere.
+    if (allowed.limited()) {
+      whole = limited_shares(allowed, loads, allowed.total() - machines);
+    } else {
+      const Root root = find_root(loads, allowed.total() - machines);
+      for (std::size_t k = 0; k < loads.size(); ++k) whole[k] = root.share(loads[k]);
+    }
   }
+  for (int k = 0; k < allowed.machines(); ++k)
+    whole[k] = std::max(allowed.least(k), std::floor(whole[k] * (1 - 1e-13)));
   return whole;
 }
 
 }  // namespace
 
-double lemma1_time(const Loads& loads, double units) {
-  const Root root = find_root(loads, units);
+double lemma1_time(const Instance& instance, const Loads& loads) {
+  const AllowedUnits allowed(instance, true);
+  if (allowed.limited()) return lemma1_split(instance, loads).makespan;
+  const Root root = find_root(loads, allowed.total());
   double time = root.base + root.excess;
   for (const Load& load : loads) time = std::max(time, load.a);
   return time;
 }
 
-BestSplit lemma1_split(const Loads& loads, double units) {
-  const Root root = find_root(loads, units);
+BestSplit lemma1_split(const Instance& instance, const Loads& loads) {
+  const AllowedUnits allowed(instance, true);
+  const double units = allowed.total();
   BestSplit split;
-  for (const Load& load : loads) split.units.push_back(root.share(load));
+  if (allowed.limited()) {
+    split.units = limited_shares(allowed, loads, units);
+  } else {
+    const Root root = find_root(loads, units);
+    for (const Load& load : loads) split.units.push_back(root.share(load));
+  }
   for (double sum = 0; (sum = std::accumulate(split.units.begin(), split.units.end(), 0.0)) > units;) {
     for (double& share : split.units) share *= std::min(units / sum, 1 - 0x1p-52);
   }
@@ -82,28 +108,32 @@ BestSplit lemma1_split(const Loads& loads, double units) {
   return split;
 }
 
-BestSplit best_whole_split(const Loads& loads, double units) {
-  BestSplit split{whole_floor(loads, units), 0};
+BestSplit best_whole_split(const Instance& instance, const Loads& loads) {
+  const AllowedUnits allowed(instance, false);
+  BestSplit split{whole_floor(allowed, loads), 0};
+
   // Each further unit goes to the last to finish of the machines that it can help.
   std::priority_queue<std::pair<double, int>> latest;
-  for (int k = 0; k < std::ssize(loads); ++k) {
-    if (loads[k].b > 0) latest.emplace(loads[k].time(split.units[k]), -k);
-  }
-  auto left = static_cast<std::int64_t>(units - std::accumulate(split.units.begin(), split.units.end(), 0.0));
-  if (latest.empty()) {
-    const std::int64_t machines = std::ssize(loads);
-    for (int k = 0; k < machines; ++k) {
-      const std::int64_t extra = (left + machines - 1 - k) / machines;
-      split.units[k] += static_cast<double>(extra);
-    }
-    left = 0;
-  }
-  for (; left > 0; --left) {
+  const auto queue = [&](int k) {
+    if (loads[k].b > 0 && split.units[k] < allowed.cap(k)) latest.emplace(loads[k].time(split.units[k]), -k);
+  };
+  for (int k = 0; k < std::ssize(loads); ++k) queue(k);
+  auto left = static_cast<std::int64_t>(allowed.total() -
+                                        std::accumulate(split.units.begin(), split.units.end(), 0.0));
+  for (; left > 0 && !latest.empty(); --left) {
     const int k = -latest.top().second;
     latest.pop();
-    latest.emplace(loads[k].time(split.units[k] += 1), -k);
+    split.units[k] += 1;
+    queue(k);
   }
-  assert(std::accumulate(split.units.begin(), split.units.end(), 0.0) == units);
+  // Units that help no machine are spread as far as the caps allow.
+  for (int k = 0; left > 0 && k < std::ssize(loads); ++k) {
+    const std::int64_t even = (left + std::ssize(loads) - 1 - k) / (std::ssize(loads) - k);
+    const double extra = std::min(static_cast<double>(even), allowed.cap(k) - split.units[k]);
+    split.units[k] += extra;
+    left -= static_cast<std::int64_t>(extra);
+  }
+  assert(keeps_within(allowed, split.units) && (allowed.limited() || left == 0));
   split.makespan = makespan_of(loads, split.units);
   return split;
 }

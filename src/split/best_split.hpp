@@ -1,4 +1,4 @@
-// The best splits of a fixed assignment.
+// The best splits of a fixed assignment, within the machines' limits.
 #pragma once
 
 #include "model/loads.hpp"
@@ -11,16 +11,16 @@ struct BestSplit {
 };
 
 /// Lemma 1's F(Z), to machine precision.
-double lemma1_time(const Loads& loads, double units);
+double lemma1_time(const Instance& instance, const Loads& loads);
 
-/// Lemma 1's shares. They sum to at most `units`, and machines without parallel work get none.
-BestSplit lemma1_split(const Loads& loads, double units);
+/// Lemma 1's shares. They sum to at most N, and machines without parallel work get their minimum.
+BestSplit lemma1_split(const Instance& instance, const Loads& loads);
 
-/// The exact best split into whole units, at least one each. Its cost does not grow with `units`.
-BestSplit best_whole_split(const Loads& loads, double units);
+/// The exact best split into whole units, at least one each. Its cost does not grow with N.
+BestSplit best_whole_split(const Instance& instance, const Loads& loads);
 
-inline BestSplit best_split(const Loads& loads, double units, bool divisible) {
-  return divisible ? lemma1_split(loads, units) : best_whole_split(loads, units);
+inline BestSplit best_split(const Instance& instance, const Loads& loads, bool divisible) {
+  return divisible ? lemma1_split(instance, loads) : best_whole_split(instance, loads);
 }
 
 }  // namespace evenspan

@@ -7,6 +7,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "split/within_limits.hpp"
 #include "support/parallel.hpp"
 
 namespace evenspan {
@@ -49,23 +50,9 @@ void feed_empty_machines(std::vector<double>& units) {
   }
 }
 
-}  // namespace
+// The next four know nothing of limits.
 
-std::span<const double> betas_or_default(const std::vector<double>& betas) {
-  static constexpr std::array<double, 8> kPaper = {3, 6, 9, 12, 15, 18, 21, 24};
-  return betas.empty() ? std::span<const double>(kPaper) : betas;
-}
-
-void check_betas(std::span<const double> betas) {
-  if (betas.size() > kMaxBetas) throw InputError(fmt::format("betas has more than {} values", kMaxBetas));
-  for (const double beta : betas) {
-    if (!(beta >= kLeastBeta && beta <= kMostBeta)) {
-      throw InputError(fmt::format("betas has {}; each must be above 1 and at most 1e12", beta));
-    }
-  }
-}
-
-std::vector<double> ladder_shares(int machines, double units, std::optional<double> beta) {
+std::vector<double> free_shares(int machines, double units, std::optional<double> beta) {
   std::vector<double> shares(machines, units / machines);
   for (int k = 0; beta && k < machines; ++k) {
     shares[k] = units * rung(k, machines, *beta) / all_rungs(machines, *beta);
@@ -73,7 +60,7 @@ std::vector<double> ladder_shares(int machines, double units, std::optional<doub
   return shares;
 }
 
-std::vector<double> round_shares(int machines, double units, std::optional<double> beta) {
+std::vector<double> round_free_shares(int machines, double units, std::optional<double> beta) {
   std::vector<double> whole(machines, std::floor(units / machines));
   if (!beta) {
     const auto left = static_cast<int>(units - whole[0] * machines);
@@ -95,7 +82,7 @@ std::vector<double> round_shares(int machines, double units, std::optional<doubl
   return whole;
 }
 
-double ladder_makespan(const Loads& loads, double units, std::optional<double> beta) {
+double free_makespan(const Loads& loads, double units, std::optional<double> beta) {
   const auto machines = static_cast<int>(loads.size());
   const double total = beta ? all_rungs(machines, *beta) : machines;
   // One division of exact products: equal times come out equal, and step 11 sees real ties.
@@ -116,7 +103,7 @@ double ladder_makespan(const Loads& loads, double units, std::optional<double> b
 // ends at A_k + c (S + 1 / β) with c = B_k / (N (m - k)), which falls. So the makespan falls until the last
 // has caught up with them all, and it meets machine k at the positive root of r β² + d β - c, where
 // r = B_m S / N and d = A_m + B_m / N - A_k - c S. A machine without B can end the fall before that.
-double best_beta(const Loads& loads, double units) {
+double best_free_beta(const Loads& loads, double units) {
   const auto machines = static_cast<int>(loads.size());
   const double rungs = all_rungs(machines, 1) - 1;
   const double rise = loads.back().b * rungs / units;
@@ -137,10 +124,76 @@ double best_beta(const Loads& loads, double units) {
   return std::min(beta, kMostBeta);
 }
 
-Trials run_trials(const Loads& loads, double units, std::span<const double> betas) {
+/// The least β at which `holds`, which then holds for all above it; or else the highest.
+template <class Holds>
+double least_beta(Holds holds) {
+  double low = kLeastBeta;
+  double high = kMostBeta;
+  if (holds(low)) return low;
+  for (double middle = std::sqrt(low * high); middle > low && middle < high; middle = std::sqrt(low * high))
+    (holds(middle) ? high : low) = middle;
+  return high;
+}
+
+}  // namespace
+
+std::span<const double> betas_or_default(const std::vector<double>& betas) {
+  static constexpr std::array<double, 8> kPaper = {3, 6, 9, 12, 15, 18, 21, 24};
+  return betas.empty() ? std::span<const double>(kPaper) : betas;
+}
+
+void check_betas(std::span<const double> betas) {
+  if (betas.size() > kMaxBetas) throw InputError(fmt::format("betas has more than {} values", kMaxBetas));
+  for (const double beta : betas) {
+    if (!(beta >= kLeastBeta && beta <= kMostBeta)) {
+      throw InputError(fmt::format("betas has {}; each must be above 1 and at most 1e12", beta));
+    }
+  }
+}
+
+std::vector<double> ladder_shares(const Instance& instance, std::optional<double> beta) {
+  const AllowedUnits allowed(instance, true);
+  std::vector<double> shares = free_shares(instance.machines(), allowed.total(), beta);
+  return !allowed.limited() || keeps_within(allowed, shares) ? shares : scale_within(allowed, shares);
+}
+
+std::vector<double> round_shares(const Instance& instance, std::optional<double> beta) {
+  const AllowedUnits allowed(instance, false);
+  std::vector<double> whole = round_free_shares(instance.machines(), allowed.total(), beta);
+  if (!allowed.limited()) return whole;
+  const std::vector<double> shares = free_shares(instance.machines(), allowed.total(), beta);
+  return keeps_within(AllowedUnits(instance, true), shares) && keeps_within(allowed, whole)
+             ? whole
+             : round_within(allowed, shares);
+}
+
+double ladder_makespan(const Instance& instance, const Loads& loads, std::optional<double> beta) {
+  const AllowedUnits allowed(instance, true);
+  if (allowed.limited() && !keeps_within(allowed, free_shares(instance.machines(), allowed.total(), beta)))
+    return makespan_of(loads, ladder_shares(instance, beta));
+  return free_makespan(loads, allowed.total(), beta);
+}
+
+// With limits too, the last machine's end rises with β and the others' ends fall.
+double best_beta(const Instance& instance, const Loads& loads) {
+  const AllowedUnits allowed(instance, true);
+  if (!allowed.limited()) return best_free_beta(loads, allowed.total());
+  const Loads others(loads.begin(), loads.end() - 1);
+  const double meeting = least_beta([&](double beta) {
+    const std::vector<double> shares = ladder_shares(instance, beta);
+    return loads.back().time(shares.back()) >= makespan_of(others, shares);
+  });
+  constexpr double kRoundingError = 1e-14;
+  const double best = ladder_makespan(instance, loads, meeting) * (1 + kRoundingError);
+  return least_beta([&](double beta) { return makespan_of(others, ladder_shares(instance, beta)) <= best; });
+}
+
+Trials run_trials(const Instance& instance, const Loads& loads, std::span<const double> betas) {
   Trials trials{std::vector<double>(betas.size() + 1), std::nullopt};
-  trials.makespans[0] = ladder_makespan(loads, units, std::nullopt);
-  const auto run = [&](std::size_t j) { trials.makespans[j + 1] = ladder_makespan(loads, units, betas[j]); };
+  trials.makespans[0] = ladder_makespan(instance, loads, std::nullopt);
+  const auto run = [&](std::size_t j) {
+    trials.makespans[j + 1] = ladder_makespan(instance, loads, betas[j]);
+  };
   if (betas.size() <= 64) {
     for (std::size_t j = 0; j < betas.size(); ++j) run(j);
   } else {

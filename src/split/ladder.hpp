@@ -16,17 +16,18 @@ std::span<const double> betas_or_default(const std::vector<double>& betas);
 /// Throws InputError unless every β is above 1 and at most 1e12.
 void check_betas(std::span<const double> betas);
 
-/// Real shares of `units`: steps 8-10 for this β, or the equal split without one.
-std::vector<double> ladder_shares(int machines, double units, std::optional<double> beta);
+/// Real shares of the units: steps 8-10 for this β, or the equal split without one. Machines that would break
+/// a limit are held at it, and the others share the rest in the same proportions.
+std::vector<double> ladder_shares(const Instance& instance, std::optional<double> beta);
 
 /// Step 12 on those shares. Remainders are compared exactly, so ties are real ties.
-std::vector<double> round_shares(int machines, double units, std::optional<double> beta);
+std::vector<double> round_shares(const Instance& instance, std::optional<double> beta);
 
 /// The makespan under those shares.
-double ladder_makespan(const Loads& loads, double units, std::optional<double> beta);
+double ladder_makespan(const Instance& instance, const Loads& loads, std::optional<double> beta);
 
 /// The least β under whose real shares the makespan is least, among all that check_betas() allows.
-double best_beta(const Loads& loads, double units);
+double best_beta(const Instance& instance, const Loads& loads);
 
 struct Trials {
   std::vector<double> makespans;  ///< The equal split's, then each β's.
@@ -34,6 +35,6 @@ struct Trials {
 };
 
 /// Steps 7-11.
-Trials run_trials(const Loads& loads, double units, std::span<const double> betas);
+Trials run_trials(const Instance& instance, const Loads& loads, std::span<const double> betas);
 
 }  // namespace evenspan

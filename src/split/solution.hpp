@@ -16,8 +16,7 @@ struct Solution {
 
 /// The assignment, evaluated from scratch under its best split.
 inline Solution with_best_split(const Instance& instance, bool divisible, std::vector<int> assignment) {
-  BestSplit split =
-      best_split(loads_of(instance, assignment), static_cast<double>(instance.units()), divisible);
+  BestSplit split = best_split(instance, loads_of(instance, assignment), divisible);
   return {std::move(assignment), std::move(split.units), split.makespan};
 }
 

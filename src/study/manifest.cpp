@@ -71,6 +71,10 @@ void each_setting(StudyOptions& options, Extras& extras, Visit visit) {
   visit("certify", options.certify);
   visit("commands", options.commands);
   visit("trace", options.trace);
+  visit("barred", options.barred);
+  visit("missing", options.missing);
+  visit("min_units", options.min_units);
+  visit("max_units", options.max_units);
 }
 
 template <class Visit>
@@ -105,6 +109,11 @@ void load(JsonReader& json, std::optional<T>& field) {
 template <class T>
 void load(JsonReader& json, std::vector<T>& field) {
   json.array([&] { load(json, field.emplace_back()); });
+}
+
+/// A maximum of null means none.
+void load(JsonReader& json, std::vector<double>& field) {
+  json.array([&] { field.push_back(json.null() ? kInfinity : json.number()); });
 }
 
 /// A visitor that reads the value of `key` into the field of that name, and then sets `known`.

@@ -62,15 +62,17 @@ void fill_defaults(StudyOptions& options) {
   fill(options.betas, {betas.begin(), betas.end()});
   if (!options.files.empty()) {
     if (!options.tasks.empty() || !options.family.empty() || options.instances || !options.a_range.empty() ||
-        !options.b_range.empty()) {
+        !options.b_range.empty() || options.barred != 0) {
       throw InputError(
-          "a study takes files or a grid, not both; with files, leave out tasks, family, instances "
+          "a study takes files or a grid, not both; with files, leave out tasks, family, instances, barred "
           "and the ranges");
     }
     return;
   }
-  if (!options.rows.empty() || !options.columns.empty() || !options.shape.empty() || !options.speeds.empty())
-    throw InputError("rows, columns, shape and speeds say how to read files, and this study has none");
+  if (!options.rows.empty() || !options.columns.empty() || !options.shape.empty() ||
+      !options.speeds.empty() || !options.missing.empty())
+    throw InputError(
+        "rows, columns, shape, speeds and missing say how to read files, and this study has none");
   if (preset) fill(options.tasks, {30, 60, 90, 120});
   if (preset) fill(options.machines, {2, 4, 6, 8, 10});
   if (options.tasks.empty() || options.machines.empty()) {
@@ -168,7 +170,7 @@ void add_cells(Plan& plan) {
     }
   }
   for (const std::string& name : options.family) {
-    plan.families.emplace_back(name, options.a_range, options.b_range);
+    plan.families.emplace_back(name, options.a_range, options.b_range, options.barred);
     for (const int tasks : options.tasks) {
       for (const int machines : options.machines) {
         check_size(tasks, machines);
@@ -176,6 +178,7 @@ void add_cells(Plan& plan) {
         for (const auto& rule : rules) {
           const std::int64_t units = rule.value_or(UnitRule{}).units(machines);
           check_units(units, machines);
+          check_limits(options.min_units, options.max_units, machines, units);
           if (seen.insert(units).second)
             plan.cells.push_back({static_cast<int>(plan.families.size()) - 1, -1, tasks, machines, rule});
         }
@@ -244,7 +247,11 @@ ReadOptions Plan::read_options(const GridCell& cell) const {
           options.columns,
           options.shape,
           cell.machines > 0 ? std::optional(cell.machines) : std::nullopt,
-          options.speeds};
+          options.speeds,
+          {},
+          options.missing,
+          options.min_units,
+          options.max_units};
 }
 
 Plan Plan::as_of(int edition) const {

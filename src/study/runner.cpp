@@ -45,7 +45,7 @@ constexpr std::size_t kWarningsKept = 20;
 
 void record(const Instance& instance, Solution solution, const Loads& loads, Outcome& outcome) {
   outcome.makespan = solution.makespan;
-  outcome.lemma1 = lemma1_time(loads, static_cast<double>(instance.units()));
+  outcome.lemma1 = lemma1_time(instance, loads);
   outcome.schedule = {std::move(solution.assignment), std::move(solution.units)};
 }
 
@@ -105,9 +105,11 @@ Instance Runner::load(InstanceId id) const {
     return cell.units ? std::optional(cell.units->units(machines)) : std::nullopt;
   };
   if (cell.file < 0) {
-    return InstanceAccess::trusted(
-        plan_.families[cell.family].draw(cell.tasks, cell.machines, plan_.options.seed, id.number),
-        units(cell.machines).value_or(0));
+    return plan_.families[cell.family].draw({.tasks = cell.tasks,
+                                             .machines = cell.machines,
+                                             .min_units = plan_.options.min_units,
+                                             .max_units = plan_.options.max_units},
+                                            units(cell.machines).value_or(0), plan_.options.seed, id.number);
   }
   const std::string& path = plan_.options.files[cell.file];
   std::string bytes = read_bytes(path);
@@ -158,9 +160,8 @@ void Runner::run_constructive(const Instance& instance, Findings& findings) cons
     outcome.beta = made.trials.beta;
     record(instance, std::move(made.solution), made.loads, outcome);
     if (method->split != Method::Split::ladder) continue;
-    const auto units = static_cast<double>(instance.units());
-    outcome.best_beta = best_beta(made.loads, units);
-    outcome.best_beta_makespan = ladder_makespan(made.loads, units, outcome.best_beta);
+    outcome.best_beta = best_beta(instance, made.loads);
+    outcome.best_beta_makespan = ladder_makespan(instance, made.loads, outcome.best_beta);
     findings.trials = std::move(made.trials.makespans);
     for (double& trial : findings.trials) trial = gap_between(trial, outcome.lemma1).value_or(NAN);
   }

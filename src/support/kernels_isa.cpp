@@ -198,7 +198,8 @@ void soft_assign(const TaskBlock& block, const double* of_a, const double* of_b,
     double lanes_b[kLanes] = {};
     by_lanes(n, [&](int i, int lane) {
       fraction[i] /= total[i];
-      lanes_a[lane] += fraction[i] * a[i];
+      const double own = a[i];
+      lanes_a[lane] += fraction[i] * (own < __DBL_MAX__ ? own : __DBL_MAX__);  // A barred pair adds 0.
       lanes_b[lane] += fraction[i] * b[i];
     });
     sum_a[k] += fold(lanes_a);

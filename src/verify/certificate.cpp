@@ -219,6 +219,7 @@ double quantum_of(const Instance& instance) {
   long long divisor = 0;
   for (const auto& times : {std::span<const double>(instance.a()), std::span<const double>(instance.b())}) {
     for (const double time : times) {
+      if (time == kBarred) continue;
       if (time > 0x1p50 || time != std::floor(time)) return 0;
       if (divisor != 1) divisor = std::gcd(divisor, static_cast<long long>(time));
     }
@@ -231,7 +232,10 @@ double quantum_of(const Instance& instance) {
 bool no_makespan_between(const Instance& instance, bool divisible, double target, double bound) {
   constexpr std::int64_t kMostCounts = 1'000'000;
   const bool uses_units = std::ranges::any_of(instance.b(), [](double b) { return b > 0; });
-  const std::int64_t counts = uses_units ? instance.units() - instance.machines() + 1 : 1;
+  std::int64_t counts = uses_units ? instance.units() - instance.machines() + 1 : 1;
+  if (!instance.max_units().empty())
+    counts = static_cast<std::int64_t>(
+        std::min(static_cast<double>(counts), std::ranges::max(instance.max_units())));
   const double quantum = quantum_of(instance);
   if (quantum == 0 || (divisible && uses_units) || counts > kMostCounts ||
       target * static_cast<double>(counts) > 0x1p50)

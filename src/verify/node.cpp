@@ -51,10 +51,16 @@ void Machine::bar(Span span, bool divisible) {
 }
 
 Node::Node(const Claim& claim) : owner(claim.instance.tasks(), kOpen) {
-  const auto total = static_cast<double>(claim.instance.units());
-  Machine machine{std::vector<int>(owner.size()), {{claim.divisible ? 0.0 : 1.0, total}}};
+  const Instance& instance = claim.instance;
+  Machine machine{std::vector<int>(owner.size()),
+                  {{claim.divisible ? 0.0 : 1.0, static_cast<double>(instance.units())}}};
   std::iota(machine.open.begin(), machine.open.end(), 0);
-  machines.assign(claim.instance.machines(), machine);
+  machines.assign(instance.machines(), machine);
+  for (int k = 0; k < instance.machines(); ++k) {
+    if (instance.has_bars()) std::erase_if(machines[k].open, [&](int i) { return instance.barred(i, k); });
+    if (!instance.min_units().empty()) machines[k].keep({instance.min_units()[k], kEndless});
+    if (!instance.max_units().empty()) machines[k].keep({0, instance.max_units()[k]});
+  }
 }
 
 void Node::assign(const Claim& claim, int task, int machine) {

@@ -20,12 +20,16 @@ void check_units(const Instance& instance, const Schedule& schedule, bool divisi
   long double total = 0;
   for (int k = 0; k < instance.machines(); ++k) {
     const double units = schedule.units[k];
-    const char* fault = nullptr;
+    std::string fault;
     if (!divisible && !(units >= 1 && units == std::floor(units)))
       fault = "each machine needs a whole number, 1 or more, unless units are divisible";
     if (divisible && !(units >= 0)) fault = "units cannot be negative";
     if (divisible && units == 0 && parallel[k]) fault = "its tasks would never end";
-    if (fault != nullptr)
+    if (!instance.min_units().empty() && units < instance.min_units()[k] && instance.min_units()[k] > 0)
+      fault = fmt::format("its min_units is {}", instance.min_units()[k]);
+    if (!instance.max_units().empty() && units > instance.max_units()[k])
+      fault = fmt::format("its max_units is {}", instance.max_units()[k]);
+    if (!fault.empty())
       violations.push_back(fmt::format("machine {} has {} units; {}",
                                        name_or_number(instance.machine_names(), k), units, fault));
     total += units;
@@ -51,6 +55,10 @@ std::vector<std::string> find_violations(const Instance& instance, const Schedul
     if (k < 0 || k >= instance.machines()) {
       violations.push_back(fmt::format("task {} is on machine {}, but machines run from 0 to {}",
                                        name_or_number(instance.task_names(), i), k, instance.machines() - 1));
+    } else if (instance.barred(i, k)) {
+      violations.push_back(fmt::format("task {} is on machine {}, from which it is barred",
+                                       name_or_number(instance.task_names(), i),
+                                       name_or_number(instance.machine_names(), k)));
     } else if (instance.b(i, k) > 0) {
       parallel[k] = true;
     }

@@ -23,5 +23,7 @@ void evenspan::fuzz::run(std::string_view bytes) {
   if (bytes.size() % 2 == 0)
     parse_unit_rules(bytes.substr(0, bytes.find(':') == std::string_view::npos ? 99 : 7));
   const Family family(bytes.size() % 4 == 1 ? "uniform" : "paper", std::string(bytes), "");
-  const Instance drawn(family.draw(2, 2, 1, 0), 2);
+  const Instance drawn = family.draw({2, 2}, 2, 1, 0);
+  const Instance checked({2, 2, {drawn.a().begin(), drawn.a().end()}, {drawn.b().begin(), drawn.b().end()}},
+                         2);
 }

@@ -42,6 +42,42 @@ inline Instance awkward_instance(unsigned seed, double most_assignments = 2500) 
                                         : m + below(12)};
 }
 
+/// An awkward instance with barred pairs, minima, maxima, or several of those. Identical machines then differ
+/// in those alone.
+inline Instance restricted_instance(unsigned seed, double most_assignments = 2500) {
+  const Instance free = awkward_instance(seed, most_assignments);
+  std::mt19937_64 bits(~seed);
+  const auto below = [&](std::int64_t count) { return static_cast<std::int64_t>(bits() % count); };
+  const int m = free.machines();
+  evenspan::InstanceData data{
+      free.tasks(), m, {free.a().begin(), free.a().end()}, {free.b().begin(), free.b().end()}};
+  const std::int64_t parts = 1 + below(7);
+  const std::int64_t odds = 2 + below(8);
+  for (int i = 0; i < free.tasks() && (parts & 1) != 0; ++i) {
+    const std::int64_t kept = below(m);
+    for (int k = 0; k < m; ++k) {
+      if (k != kept && below(odds) == 0) data.a[i * m + k] = evenspan::kBarred;
+    }
+  }
+  std::int64_t spare = free.units() - m;
+  for (int k = 0; k < m; ++k) {
+    const std::int64_t more = (parts & 2) != 0 ? below(2) * (below(5) == 0 ? spare : below(spare + 1)) : 0;
+    spare -= more;
+    data.min_units.push_back(static_cast<double>(more > 0 ? 1 + more : (parts & 2) * below(2) / 2));
+    const bool capped = (parts & 4) != 0 && below(4) > 0;
+    data.max_units.push_back(capped ? static_cast<double>(1 + more + below(2 * free.units() / m)) : INFINITY);
+  }
+  return {std::move(data), free.units()};
+}
+
+inline double least_units(const Instance& instance, int machine, bool divisible) {
+  return std::max(divisible ? 0.0 : 1.0, instance.min_units().empty() ? 0 : instance.min_units()[machine]);
+}
+
+inline double most_units(const Instance& instance, int machine) {
+  return instance.max_units().empty() ? INFINITY : instance.max_units()[machine];
+}
+
 inline double makespan(const Instance& instance, const std::vector<int>& assignment,
                        const std::vector<double>& units) {
   std::vector<long double> ends(instance.machines());
@@ -66,7 +102,9 @@ inline double best_time(const Instance& instance, const std::vector<int>& assign
     for (std::size_t k = 0; k < a.size(); ++k) {
       if (a[k] > time || (a[k] == time && b[k] > 0)) return false;
       const long double need = b[k] > 0 ? b[k] / (time - a[k]) : 0;
-      units += divisible ? need : std::max(1.0L, std::ceil(need));
+      if (need > most_units(instance, static_cast<int>(k))) return false;
+      units += std::max<long double>(least_units(instance, static_cast<int>(k), divisible),
+                                     divisible ? need : std::ceil(need));
     }
     return units <= instance.units();
   };

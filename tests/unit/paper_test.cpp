@@ -36,12 +36,15 @@ TEST(Paper, MatchesThePlainStepsOnDrawnInstances) {
 }
 
 TEST(Ladder, RoundsAsStep12Says) {
-  EXPECT_EQ(round_shares(3, 20, 3), (std::vector<double>{12, 6, 2}));
-  EXPECT_EQ(round_shares(4, 4, 24), (std::vector<double>{1, 1, 1, 1}));
+  const auto rounded = [](int m, int units, int beta) {
+    return round_shares(generate({.tasks = 1, .machines = m, .units = units}), beta);
+  };
+  EXPECT_EQ(rounded(3, 20, 3), (std::vector<double>{12, 6, 2}));
+  EXPECT_EQ(rounded(4, 4, 24), (std::vector<double>{1, 1, 1, 1}));
   for (int m = 1; m <= 30; ++m) {
     for (int units = m; units < 5 * m; ++units) {
       for (const int beta : {2, 3, 24})
-        ASSERT_EQ(round_shares(m, units, beta), plain::step12(m, units, beta)) << m << " " << units;
+        ASSERT_EQ(rounded(m, units, beta), plain::step12(m, units, beta)) << m << " " << units;
     }
   }
 }
@@ -68,7 +71,7 @@ TEST(Splits, AreTheBestThatBisectionFinds) {
       assignment[i] = static_cast<int>(plain::mix(seed * 31 + i) % instance.machines());
     const auto units = static_cast<double>(instance.units());
     for (const bool divisible : {false, true}) {
-      const BestSplit split = best_split(loads_of(instance, assignment), units, divisible);
+      const BestSplit split = best_split(instance, loads_of(instance, assignment), divisible);
       const double expected = brute::best_time(instance, assignment, divisible);
       ASSERT_NEAR(split.makespan, expected, 4e-15 * expected) << seed;
       ASSERT_NEAR(brute::makespan(instance, assignment, split.units), expected, 4e-15 * expected) << seed;
