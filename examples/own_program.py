@@ -5,12 +5,14 @@ evenspan study --tasks 30 --machines 4 --methods lpt --command 'mine=python3 own
 """
 
 import json
+import math
 import sys
 
 
-def assign(a: list[list[float]], b: list[list[float]], units: float) -> list[int]:
+def assign(a: list[list[float | None]], b: list[list[float]], units: float) -> list[int]:
     machines = range(len(a[0]))
-    times = [[a[i][k] + b[i][k] * len(machines) / units for k in machines] for i in range(len(a))]
+    serial = [[math.inf if time is None else time for time in row] for row in a]  # null bars a pair.
+    times = [[serial[i][k] + b[i][k] * len(machines) / units for k in machines] for i in range(len(a))]
     loads = [0.0 for _ in machines]
     assignment = [0] * len(times)
     for i in sorted(range(len(times)), key=lambda task: -min(times[task])):

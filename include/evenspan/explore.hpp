@@ -1,4 +1,4 @@
-// Questions beyond one schedule: a method's worst case.
+// Questions beyond one schedule: a method's worst case, and how much resource is enough.
 #pragma once
 
 #include <cstdint>
@@ -47,5 +47,42 @@ struct WorstResult {
 
 /// Searches for the instance on which a method does worst, and simplifies it while the ratio holds.
 WorstResult worst(const WorstOptions& options);
+
+struct FrontierOptions {
+  /// Give one of these two, as "FROM:TO", "FROM:TO:STEP" or a list between commas.
+  std::string units{};
+  std::string machines{};  ///< For a list of durations: an instance of identical machines with b = 0.
+  std::optional<double> deadline{};  ///< Looks only for the least count that meets it.
+  bool divisible = false;
+  std::optional<double> effort{};  ///< These three are for each point.
+  std::optional<double> time_limit{};
+  double gap = 0;
+  std::uint64_t seed = 1;
+  int threads = 0;
+  Interrupted interrupted{};
+};
+
+struct FrontierPoint {
+  std::int64_t units = 0;
+  int machines = 0;
+  double makespan = 0;
+  double lower_bound = 0;
+  Status status = Status::feasible;
+};
+
+struct Frontier {
+  /// By rising count; neither makespan nor bound ever rises. With a deadline, only those that were needed.
+  std::vector<FrontierPoint> points{};
+  std::optional<FrontierPoint> least{};  ///< The first that meets the deadline.
+  /// Whether the bounds rule out every count of the range below `least`, or without one every count of it.
+  bool least_proved = false;
+  Schedule schedule{};  ///< That of `least`.
+  /// Where no point meets the deadline: a bound that holds for any count at all, in the range or beyond.
+  std::optional<double> floor{};
+  std::vector<std::string> warnings{};
+};
+
+/// The makespan against the units, or against the machines. The instance's own units are of no account.
+Frontier frontier(const Instance& instance, const FrontierOptions& options);
 
 }  // namespace evenspan

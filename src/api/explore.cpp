@@ -1,6 +1,7 @@
-// worst().
+// worst() and frontier().
 #include "evenspan/explore.hpp"
 
+#include "explore/frontier.hpp"
 #include "explore/worst.hpp"
 #include "model/limits.hpp"
 #include "solve/solve.hpp"
@@ -17,6 +18,15 @@ WorstResult worst(const WorstOptions& options) {
   std::optional<WorstResult> result;
   with_threads(options.threads, [&] { result = hunt_worst_case(options, units); });
   return std::move(result).value();  // NOLINT(bugprone-unchecked-optional-access)
+}
+
+Frontier frontier(const Instance& instance, const FrontierOptions& options) {
+  check_options({.effort = options.effort, .time_limit = options.time_limit, .gap = options.gap});
+  if (options.deadline && !(*options.deadline >= 0 && std::isfinite(*options.deadline)))
+    throw InputError("deadline must be a finite time of 0 or more");
+  Frontier result;
+  with_threads(options.threads, [&] { result = trace_frontier(instance, options); });
+  return result;
 }
 
 }  // namespace evenspan

@@ -46,7 +46,11 @@ ExportResult export_model(const Instance& instance, const std::string& path, con
 }
 
 FitResult fit(const std::string& path, const FitOptions& options) {
-  return fit_timings(load_text(path, options.encoding), options);
+  return fit_files({path}, options);
+}
+
+FitResult fit_files(const std::vector<std::string>& paths, const FitOptions& options) {
+  return fit_timings(load_timings(paths, options), options);
 }
 
 }  // namespace evenspan

@@ -74,6 +74,17 @@ constexpr Flag kFlags[] = {
     {"rows", "R", "what the rows of a table or a bare matrix are: tasks or machines"},
     {"columns", "NAME,...", "the columns of a table that hold times; the rest are ignored"},
     {"shape", "NxM", "the tasks and machines of a bare run of numbers, task by task"},
+    {"missing", "barred",
+     "an empty cell, NA, NaN, -1 or an absent pair means that the task cannot run there"},
+    {"min-units", "N,...", "the least units: one number for all machines, or one for each"},
+    {"max-units", "N,...", "the most units, likewise; inf means no limit"},
+    {"barred", "SHARE", "bar this share of the pairs at random, as far as each task keeps a machine"},
+    {"units/range", "FROM:TO[:STEP]",
+     "the counts of units, or a list of them; 10m means ten for each machine"},
+    {"machines/range", "FROM:TO[:STEP]", "for a list of durations: the counts of identical machines"},
+    {"deadline", "T", "find the least count with which all work ends by T"},
+    {"time-limit/point", "S", "seconds for one point; without --effort, it lifts the work budget"},
+    {"out/points", "FILE", "write the points: CSV if the name ends in .csv, else JSON"},
     {"family", "F", "one of {families}; by default paper"},
     {"family/list", "F,...", "any of {families}; by default paper"},
     {"a-range", "R", "draw a from FROM:TO or FROM:TO:STEP, in place of the family's range"},
@@ -86,8 +97,9 @@ constexpr Flag kFlags[] = {
     {"config", "FILE", "read flags from lines of name = value"},
     {"shard", "I/K", "run share I (from 0) of K; auto takes both from srun or mpirun, and auto/K only I"},
     {"dry-run", nullptr, "check the plan against its folder and files, and run nothing"},
-    {"task-column", "NAME", "the column of tasks (default task)"},
-    {"machine-column", "NAME", "the column of machines (default machine)"},
+    {"task-column", "NAME,...",
+     "the columns that together name a task (default task); file is the file's name"},
+    {"machine-column", "NAME,...", "the same for a machine (default machine)"},
     {"units-column", "NAME", "the column of unit counts (default units)"},
     {"time-column", "NAME", "the column of measured times (default time, or seconds)"},
     {"encoding", "E", "the input's encoding, such as windows-1250, where it cannot be told"},
@@ -267,6 +279,15 @@ std::uint64_t Flags::seed() const {
 
 std::vector<double> Flags::numbers(const std::string& name) const {
   return has(name) ? parse_list(text(name), "--" + name) : std::vector<double>();
+}
+
+std::vector<double> Flags::limits(const std::string& name) const {
+  std::vector<double> values;
+  for (const std::string& word : words(name)) {
+    const bool none = word == "inf" || word == "none" || word == "null";
+    values.push_back(!none ? parse_number(word, "--" + name) : name == "min-units" ? 0 : kInfinity);
+  }
+  return values;
 }
 
 std::optional<Bound> Flags::bound() const {

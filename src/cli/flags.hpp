@@ -37,6 +37,8 @@ class Flags {
   std::vector<std::string> words(const std::string& name) const;
   std::optional<double> number(const std::string& name) const;
   std::vector<double> numbers(const std::string& name) const;
+  /// Those of --min-units or --max-units, among which inf means none.
+  std::vector<double> limits(const std::string& name) const;
   std::optional<std::int64_t> whole(const std::string& name) const;
   /// Whole numbers from 1 up that fit an int.
   std::optional<int> count(const std::string& name) const;

@@ -11,9 +11,9 @@
 namespace evenspan::cli {
 namespace {
 
-#define EVENSPAN_READING_FLAGS "speeds rows columns shape encoding decimal"
+#define EVENSPAN_READING_FLAGS "speeds rows columns shape missing min-units max-units encoding decimal"
 
-constexpr std::array<Command, 9> kCommands = {{
+constexpr std::array<Command, 10> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
      "method units divisible bound bound-tolerance betas effort time-limit gap start certificate "
      "out/schedule html verbose "
@@ -28,7 +28,7 @@ constexpr std::array<Command, 9> kCommands = {{
      "out/study preset config tasks/list machines/list units/list family/list a-range b-range instances "
      "methods command redo trace divisible bound/study bound-tolerance betas effort time-limit gap repeats "
      "keep-schedules shard "
-     "certify dry-run " EVENSPAN_READING_FLAGS,
+     "certify dry-run barred " EVENSPAN_READING_FLAGS,
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
     {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "",
      "runs/grid", run_report},
@@ -37,15 +37,22 @@ constexpr std::array<Command, 9> kCommands = {{
      "method/worst versus command tasks machines units/new family a-range b-range divisible betas effort "
      "time-limit/all out/worst html",
      "--method paper --tasks 8 --machines 3 --out worst.json --html worst.html", run_worst},
+    {"frontier", "FILE --units FROM:TO[:STEP] [flags]", 1, 1,
+     "Show how the makespan falls with more units, or how few meet a deadline",
+     "units/range machines/range deadline divisible effort time-limit/point gap out/points "
+     "html " EVENSPAN_READING_FLAGS,
+     "examples/workshop.json --units 4:40 --html frontier.html", run_frontier},
     {"generate", "--tasks N --machines M [flags]", 0, 0, "Write the instance that a study's row came from",
-     "tasks machines units/new family a-range b-range number out/instance format/instance",
+     "tasks machines units/new family a-range b-range barred min-units max-units number out/instance "
+     "format/instance",
      "--tasks 60 --machines 4 --number 7 --out instance.json", run_generate},
     {"check", "FILE SCHEDULE [flags]", 2, 2, "Check a schedule from any source, and give its gaps",
      "certificate/check units divisible bound/check bound-tolerance effort time-limit "
      "machines/read " EVENSPAN_READING_FLAGS,
      "examples/workshop.json examples/workshop-schedule.csv", run_check},
-    {"fit", "TIMINGS [flags]", 1, 1, "Make an instance from measured run times",
-     "task-column machine-column units-column time-column units/fit out/instance format/instance encoding "
+    {"fit", "TIMINGS... [flags]", 1, SIZE_MAX, "Make an instance from measured run times",
+     "task-column machine-column units-column time-column missing units/fit out/instance format/instance "
+     "html encoding "
      "decimal",
      "examples/timings.csv --units-column cores --out instance.json", run_fit},
     {"export", "FILE [flags]", 1, 1, "Write the problem as a MILP for other solvers",

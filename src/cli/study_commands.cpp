@@ -114,7 +114,11 @@ int run_study(const Flags& flags) {
                        .certify = flags.has("certify"),
                        .commands = flags.all("command"),
                        .redo = flags.words("redo"),
-                       .trace = flags.has("trace")};
+                       .trace = flags.has("trace"),
+                       .barred = flags.number("barred").value_or(0),
+                       .missing = flags.text("missing"),
+                       .min_units = flags.limits("min-units"),
+                       .max_units = flags.limits("max-units")};
   if (flags.has("shard")) read_shard(flags.text("shard"), options);
   const StudyResult result = study(options);
   status.clear();

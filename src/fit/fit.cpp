@@ -10,81 +10,45 @@
 #include <span>
 #include <utility>
 
-#include "formats/instance_reader.hpp"
 #include "model/limits.hpp"
 #include "model/loads.hpp"
-#include "support/names.hpp"
-#include "text/csv.hpp"
+#include "text/number.hpp"
 
 namespace evenspan {
 namespace {
 
-struct Measurement {
-  int task;
-  int machine;
-  double units;
-  double time;
+struct FitTuning {
+  double least_rise = 0.1;           ///< Of the shortest mean time; less is taken as level.
+  double noise_margin = 2;           ///< Standard errors that a rise must pass too, where runs were repeated.
+  std::size_t most_named_rises = 5;  ///< Each in a warning of its own.
 };
+constexpr FitTuning kTuning;
 
-struct Timings {
-  NameIndex tasks;
-  NameIndex machines;
-  std::vector<Measurement> rows;  ///< By task, then machine.
-};
-
-/// The columns of task, machine, units and time. Leaves `csv` at the header.
-std::array<std::size_t, 4> find_columns(const Text& text, CsvReader& csv, const FitOptions& options) {
-  const std::array<std::string, 4> roles = {"task", "machine", "units", "time"};
-  std::array<std::string, 4> headings = {options.task_column, options.machine_column, options.units_column,
-                                         options.time_column};
-  for (std::size_t j = 0; j < roles.size(); ++j) headings[j] = headings[j].empty() ? roles[j] : headings[j];
-  if (!csv.find_header({headings[0], headings[1]})) csv.find_table();
-  if (options.time_column.empty() && !csv.column("time") && csv.column("seconds")) headings[3] = "seconds";
-  std::vector<std::string> present;
-  for (const Field& field : csv.row()) present.push_back(shown(field.value));
-  if (present.empty())
-    text.fail("there is no header; timings are CSV with the columns task, machine, units and time");
-  present.resize(std::min<std::size_t>(present.size(), 20));
-  std::array<std::size_t, 4> columns{};
-  for (std::size_t j = 0; j < roles.size(); ++j) {
-    const std::optional<std::size_t> column = csv.column(headings[j]);
-    if (!column) {
-      text.fail_at(
-          csv.field(0).place,
-          fmt::format(
-              "there is no column {}; name the one that holds the {} with --{}-column. The columns are {}",
-              shown(headings[j]), roles[j], roles[j], fmt::join(present, ", ")));
-    }
-    columns[j] = *column;
+/// The unit count with the shortest mean time, if times fall to it and are clearly longer at the last count.
+std::optional<double> rises_after(std::span<const Measurement> rows) {
+  struct Level {
+    double units;
+    double count = 0;
+    double mean = 0;
+  };
+  std::vector<Level> levels;
+  double squares = 0;
+  for (const Measurement& row : rows) {
+    if (levels.empty() || levels.back().units != row.units) levels.push_back({row.units});
+    Level& level = levels.back();
+    const double before = row.time - level.mean;
+    level.mean += before / ++level.count;
+    // Noise grows with the time, so it is pooled in relative terms.
+    if (level.mean > 0) squares += before * (row.time - level.mean) / (level.mean * level.mean);
   }
-  return columns;
-}
-
-Timings read_timings(const Text& text, const FitOptions& options) {
-  refuse_markup(text);
-  CsvReader csv(text);
-  const auto [task, machine, units, time] = find_columns(text, csv, options);
-  const std::size_t width = csv.row().size();
-  NumberReader numbers = csv.numbers(options.decimal, {units, time});
-  Timings timings;
-  while (csv.next()) {
-    csv.check_width(width);
-    const Field count = csv.field(units);
-    const Measurement row{
-        timings.tasks.add(csv.name(task, "task")), timings.machines.add(csv.name(machine, "machine")),
-        numbers.number(count.value, count.place), numbers.time(csv.field(time).value, csv.field(time).place)};
-    if (!(row.units >= 1e-12 && row.units <= kMaxUnits)) {
-      text.fail_at(count.place, fmt::format("{} is no count of units; it must be above 0 and at most {}",
-                                            shown(count.value), kMaxUnits));
-    }
-    timings.rows.push_back(row);
-  }
-  if (timings.rows.empty()) text.fail("there are no measurements below the header");
-  // A full order makes the fit the same however the file's rows are arranged.
-  std::sort(timings.rows.begin(), timings.rows.end(), [](const Measurement& x, const Measurement& y) {
-    return std::tie(x.task, x.machine, x.units, x.time) < std::tie(y.task, y.machine, y.units, y.time);
-  });
-  return timings;
+  const Level& best = *std::ranges::min_element(levels, {}, &Level::mean);
+  const Level& last = levels.back();
+  const double variance =
+      squares / static_cast<double>(std::max<std::size_t>(1, rows.size() - levels.size()));
+  const double noise = kTuning.noise_margin * std::sqrt(variance * (1 / best.count + 1 / last.count));
+  const bool rises =
+      &best != levels.data() && last.mean > best.mean * (1 + std::max(kTuning.least_rise, noise));
+  return rises ? std::optional(best.units) : std::nullopt;
 }
 
 struct Squares {
@@ -121,48 +85,112 @@ Load fit_pair(std::span<const Measurement> rows, PairFit& pair, Squares& squares
   return {best[0], best[1] * scale};
 }
 
+class Fitter {
+ public:
+  Fitter(const Timings& timings, bool gaps)
+      : timings_(timings),
+        gaps_(gaps),
+        warnings_(timings.warnings),
+        data_{.tasks = static_cast<int>(timings.tasks.size()),
+              .machines = static_cast<int>(timings.machines.size()),
+              .task_names = timings.tasks,
+              .machine_names = timings.machines,
+              .measured_units = std::vector<UnitRange>(timings.machines.size(), {kInfinity, 0}),
+              .max_units = std::vector<double>(timings.machines.size(), kInfinity)} {}
+
+  FitResult run() {
+    check_size(data_.tasks, data_.machines);
+    for (int i = 0; i < data_.tasks; ++i) {
+      for (int k = 0; k < data_.machines; ++k) {
+        const Load load = fit(i, k);
+        data_.a.push_back(load.a);
+        data_.b.push_back(load.b);
+      }
+    }
+    double units = 0;
+    for (int k = 0; k < data_.machines; ++k) {
+      UnitRange& range = data_.measured_units[k];
+      range = range.high == 0
+                  ? UnitRange{1, 1}
+                  : UnitRange{range.low, std::max(range.low, std::min(range.high, data_.max_units[k]))};
+      units += std::ceil(range.high);
+    }
+    add_warnings();
+    std::ranges::stable_sort(pairs_, std::greater(), &PairFit::error);
+    return {{std::move(data_), static_cast<std::int64_t>(std::min<double>(units, kMaxUnits))},
+            std::move(pairs_),
+            measurements_,
+            squares_.variation > 0 ? std::optional(1 - squares_.residual / squares_.variation) : std::nullopt,
+            timings_.job_steps,
+            timings_.failed_jobs,
+            std::move(warnings_)};
+  }
+
+ private:
+  std::string describe(int task, int machine) const {
+    return fmt::format("task {} on machine {}", shown(timings_.tasks[task]),
+                       shown(timings_.machines[machine]));
+  }
+
+  Load fit(int task, int machine) {
+    const std::span<const Measurement> all = timings_.of_pair(task, machine);
+    if (all.empty() && !gaps_) {
+      throw InputError(fmt::format(
+          "task {} was never measured on machine {}; add a row for each pair, or correct a misspelt name{}",
+          shown(timings_.tasks[task]), shown(timings_.machines[machine]), kMissingHint));
+    }
+    std::vector<Measurement> rows(all.begin(), all.end());
+    const std::size_t timeless =
+        std::erase_if(rows, [](const Measurement& row) { return row.time == kBarred; });
+    if (rows.empty()) return {kBarred, 0};
+    timeless_ += timeless;
+    measurements_ += std::ssize(rows);
+
+    PairFit& pair =
+        pairs_.emplace_back(PairFit{.task = task, .machine = machine, .rises_after = rises_after(rows)});
+    const double last = pair.rises_after.value_or(kInfinity);
+    std::erase_if(rows, [&](const Measurement& row) { return row.units > last; });
+    data_.max_units[machine] = std::min(data_.max_units[machine], std::max(1.0, std::floor(last)));
+    UnitRange& range = data_.measured_units[machine];
+    range = {std::min(range.low, rows.front().units), std::max(range.high, rows.back().units)};
+    return fit_pair(rows, pair, squares_);
+  }
+
+  void add_warnings() {
+    std::size_t rises = 0;
+    for (const PairFit& pair : pairs_) {
+      if (!pair.rises_after || ++rises > kTuning.most_named_rises) continue;
+      warnings_.push_back(
+          fmt::format("the times of {} rise after {} units, which a + b / units cannot follow. The fit ends "
+                      "there, and the machine's max_units is {}",
+                      describe(pair.task, pair.machine), *pair.rises_after, data_.max_units[pair.machine]));
+    }
+    if (rises > kTuning.most_named_rises)
+      warnings_.push_back(
+          fmt::format("the times of {} more pairs rise too", rises - kTuning.most_named_rises));
+    if (timeless_ > 0)
+      warnings_.push_back(
+          fmt::format("{} rows without a time were left out, since their pairs have other times", timeless_));
+  }
+
+  const Timings& timings_;
+  bool gaps_;
+  std::vector<std::string> warnings_;
+  InstanceData data_;
+  std::vector<PairFit> pairs_;
+  Squares squares_;
+  std::int64_t measurements_ = 0;
+  std::size_t timeless_ = 0;
+};
+
 }  // namespace
 
-FitResult fit_timings(const Text& text, const FitOptions& options) {
-  const Timings timings = read_timings(text, options);
-  const int m = timings.machines.size();
-  InstanceData data{timings.tasks.size(),
-                    m,
-                    {},
-                    {},
-                    timings.tasks.names(),
-                    timings.machines.names(),
-                    std::vector<UnitRange>(m, {kInfinity, 0})};
-  std::vector<PairFit> pairs;
-  Squares squares;
-  auto next = timings.rows.begin();
-  for (int i = 0; i < data.tasks; ++i) {
-    for (int k = 0; k < m; ++k) {
-      const auto end = std::find_if(next, timings.rows.end(), [&](const Measurement& row) {
-        return row.task != i || row.machine != k;
-      });
-      if (end == next) {
-        text.fail(fmt::format(
-            "task {} was never measured on machine {}; add a row for each pair, or correct a misspelt name",
-            shown(data.task_names[i]), shown(data.machine_names[k])));
-      }
-      const std::span<const Measurement> rows(std::exchange(next, end), end);
-      const Load load = fit_pair(rows, pairs.emplace_back(PairFit{i, k}), squares);
-      data.a.push_back(load.a);
-      data.b.push_back(load.b);
-      data.measured_units[k] = {std::min(data.measured_units[k].low, rows.front().units),
-                                std::max(data.measured_units[k].high, rows.back().units)};
-    }
+FitResult fit_timings(const Timings& timings, const FitOptions& options) {
+  try {
+    return Fitter(timings, bars_missing(options.missing)).run();
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", timings.source, error.what()));
   }
-  double units = 0;
-  for (const UnitRange& range : data.measured_units) units += std::ceil(range.high);
-  std::stable_sort(pairs.begin(), pairs.end(),
-                   [](const PairFit& x, const PairFit& y) { return x.error > y.error; });
-  return {
-      finish_instance(text, {std::move(data), static_cast<std::int64_t>(std::min<double>(units, kMaxUnits))},
-                      std::nullopt),
-      std::move(pairs), std::ssize(timings.rows),
-      squares.variation > 0 ? std::optional(1 - squares.residual / squares.variation) : std::nullopt};
 }
 
 }  // namespace evenspan

@@ -2,11 +2,10 @@
 #pragma once
 
 #include "evenspan/files.hpp"
-#include "text/text.hpp"
+#include "fit/timings.hpp"
 
 namespace evenspan {
 
-/// fit() on a text that is already decoded.
-FitResult fit_timings(const Text& text, const FitOptions& options);
+FitResult fit_timings(const Timings& timings, const FitOptions& options);
 
 }  // namespace evenspan

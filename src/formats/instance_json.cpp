@@ -8,11 +8,13 @@
 #include "model/limits.hpp"
 #include "support/memory.hpp"
 #include "text/json_reader.hpp"
+#include "text/number.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::array<std::string_view, 6> kKeys = {"units", "a", "b", "tasks", "machines", "measured_units"};
+constexpr std::array<std::string_view, 8> kKeys = {
+    "units", "a", "b", "tasks", "machines", "measured_units", "min_units", "max_units"};
 
 struct Matrix {
   std::vector<double> values;
@@ -21,7 +23,16 @@ struct Matrix {
   const char* place = nullptr;
 };
 
-Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) {
+/// null, or infinity as Python and others write it, though JSON has no such value.
+bool take_endless(JsonReader& json) {
+  return json.peek() > '9' || json.peek() == '"'
+             ? std::ranges::any_of(
+                   std::array{"null", "Infinity", "inf", "Inf", "\"Infinity\"", "\"inf\"", "\"Inf\""},
+                   [&](const char* word) { return json.take(word); })
+             : false;
+}
+
+Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name, const ReadOptions& options) {
   Matrix matrix;
   matrix.place = json.place();
   // The commas up to the next key bound the count, so the values never have to move.
@@ -38,12 +49,15 @@ Matrix read_matrix(const Text& text, JsonReader& json, const std::string& name) 
       if (all_short && json.short_numbers(matrix.values)) return;
       all_short = false;
       const char* place = json.place();
-      const double time = json.number();
+      if (take_endless(json)) return matrix.values.push_back(kBarred);
+      const double time = json.peek() > '9' && json.take("NaN") ? NAN : json.number();
       if (!valid_time(time)) {
-        text.fail_at(
-            place,
-            fmt::format("{}[{}][{}] = {} {}", name, matrix.rows, matrix.values.size() - before,
-                        shown({place, static_cast<std::size_t>(json.place() - place)}), time_fault(time)));
+        const bool missing = std::isnan(time) || time == -1;
+        if (missing && bars_missing(options.missing)) return matrix.values.push_back(kBarred);
+        text.fail_at(place,
+                     fmt::format("{}[{}][{}] = {} {}{}", name, matrix.rows, matrix.values.size() - before,
+                                 shown({place, static_cast<std::size_t>(json.place() - place)}),
+                                 time_fault(time), missing ? kMissingHint : ""));
       }
       matrix.values.push_back(time);
     });
@@ -72,6 +86,28 @@ std::vector<UnitRange> read_ranges(const Text& text, JsonReader& json) {
     ranges.push_back({ends[0], ends[1]});
   });
   return ranges;
+}
+
+/// One number for all machines, or a list. `none` stands for null.
+std::vector<double> read_limits(JsonReader& json, double none) {
+  std::vector<double> limits;
+  const auto read_one = [&] {
+    limits.push_back(json.null() ? none : take_endless(json) ? HUGE_VAL : json.number());
+  };
+  json.peek() == '[' ? json.array(read_one) : read_one();
+  return limits;
+}
+
+/// Where b alone is missing, the pair is barred only on request.
+void bar_by_b(const Text& text, const ReadOptions& options, Matrix& a, const Matrix& b) {
+  for (std::size_t at = 0; at < b.values.size(); ++at) {
+    if (b.values[at] != kBarred || a.values[at] == kBarred) continue;
+    if (!bars_missing(options.missing))
+      text.fail_at(b.place,
+                   fmt::format("b[{0}][{1}] is no finite number, though a[{0}][{1}] is; fill one in{2}",
+                               at / b.columns, at % b.columns, kMissingHint));
+    a.values[at] = kBarred;
+  }
 }
 
 bool starts_list_of_numbers(JsonReader& json) {
@@ -129,7 +165,7 @@ std::optional<ParsedInstance> read_bare(const Text& text, const ReadOptions& opt
     if (trimmed(json.place() + 1).starts_with('{'))
       text.fail(
           "this is a list of records; give an object of names and durations, or save the records as CSV");
-    Matrix matrix = read_matrix(text, json, "the matrix");
+    Matrix matrix = read_matrix(text, json, "the matrix", options);
     if (options.rows.empty()) fail_for_rows(text, matrix.rows, matrix.columns);
     InstanceData data{static_cast<int>(matrix.rows), static_cast<int>(matrix.columns),
                       std::move(matrix.values)};
@@ -153,11 +189,15 @@ ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options)
     if (key == "units") {
       parsed.units = json.whole_number();
     } else if (key == "a" || key == "b") {
-      (key == "a" ? a : b) = read_matrix(text, json, key);
+      (key == "a" ? a : b) = read_matrix(text, json, key, options);
     } else if (key == "tasks" || key == "machines") {
       (key == "tasks" ? parsed.data.task_names : parsed.data.machine_names) = json.strings();
     } else if (key == "measured_units") {
       parsed.data.measured_units = read_ranges(text, json);
+    } else if (key == "min_units") {
+      parsed.data.min_units = read_limits(json, 0);
+    } else if (key == "max_units") {
+      parsed.data.max_units = read_limits(json, HUGE_VAL);
     } else if ((key == "durations" || key == "times") && !listed &&
                (json.peek() == '{' || starts_list_of_numbers(json))) {
       listed = read_durations(text, json, options);
@@ -170,6 +210,8 @@ ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options)
     if (a.place != nullptr || b.place != nullptr) text.fail("it has both durations and a matrix; keep one");
     if (!parsed.data.task_names.empty()) listed->data.task_names = std::move(parsed.data.task_names);
     listed->data.machine_names = std::move(parsed.data.machine_names);
+    listed->data.min_units = std::move(parsed.data.min_units);
+    listed->data.max_units = std::move(parsed.data.max_units);
     return {std::move(listed->data), parsed.units ? parsed.units : listed->units};
   }
   if (a.place == nullptr) text.fail("the key \"a\" is missing; it holds a row of times for each task");
@@ -180,6 +222,7 @@ ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options)
   parsed.data.tasks = static_cast<int>(a.rows);
   parsed.data.machines = static_cast<int>(a.columns);
   check_against_file(text, options, parsed.data.tasks, parsed.data.machines);
+  bar_by_b(text, options, a, b);
   parsed.data.a = std::move(a.values);
   parsed.data.b = std::move(b.values);
   return parsed;

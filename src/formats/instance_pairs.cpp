@@ -57,7 +57,13 @@ class PairRows {
         if (waiting_[0].size() == kBatch || !csv.row_outlives_next()) number_waiting();
       }
       times_[0].push_back(numbers.time(csv.field(a_).value, csv.field(a_).place));
-      if (b_) times_[1].push_back(numbers.time(csv.field(*b_).value, csv.field(*b_).place));
+      if (b_) {
+        // A barred pair needs no b, and a b that bars one moves to a.
+        const double b =
+            times_[0].back() == kBarred ? 0 : numbers.time(csv.field(*b_).value, csv.field(*b_).place);
+        if (b == kBarred) times_[0].back() = kBarred;
+        times_[1].push_back(b == kBarred ? 0 : b);
+      }
       if (std::ssize(times_[0]) > kMaxPairs)
         text_.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
     }
@@ -108,8 +114,8 @@ class PairRows {
       seen[pairs_[last = index].machine] = true;
     }
     const auto machine = static_cast<int>(std::find(seen.begin(), seen.end(), false) - seen.begin());
-    text_.fail_at(place_of(last), fmt::format("there is no row for {}; add one, or correct a misspelt name",
-                                              describe(task, machine)));
+    text_.fail_at(place_of(last), fmt::format("there is no row for {}; add one, or correct a misspelt name{}",
+                                              describe(task, machine), kMissingHint));
   }
 
   std::size_t place_in_matrix(const Pair& pair) const {
@@ -140,17 +146,19 @@ class PairRows {
       pairs_.push_back({index / ordered_machines_, index % ordered_machines_});
   }
 
-  /// Puts values that are in the file's order into the matrix's.
-  std::vector<double> arranged(const std::vector<double>& values) const {
+  /// Puts values that are in the file's order into the matrix's, with `absent` for pairs that have no row.
+  std::vector<double> arranged(const std::vector<double>& values, double absent) const {
+    const std::size_t size = static_cast<std::size_t>(tasks_.size()) * machines_.size();
     std::vector<double> matrix;
-    reserve_large(matrix, values.size());
-    matrix.assign(values.size(), -1);
+    reserve_large(matrix, size);
+    matrix.assign(size, -1);
     for (std::size_t index = 0; index < values.size(); ++index) {
       __builtin_prefetch(&matrix[place_in_matrix(pairs_[std::min(index + kAhead, values.size() - 1)])]);
       double& slot = matrix[place_in_matrix(pairs_[index])];
       if (slot >= 0) fail_repeated(index);
       slot = values[index];
     }
+    if (size > values.size()) std::ranges::replace(matrix, -1, absent);
     return matrix;
   }
 
@@ -158,13 +166,15 @@ class PairRows {
     const int m = machines_.size();
     if (static_cast<std::size_t>(m) * tasks_.size() > times_[0].size()) {
       if (pairs_.empty()) list_ordered_pairs();
-      fail_missing();
+      if (!start_.has_gaps()) fail_missing();
+      if (tasks_.size() > kMaxPairs / m)
+        text_.fail(
+            fmt::format("{} tasks on {} machines pass the limit of {} pairs", tasks_.size(), m, kMaxPairs));
     }
     const bool any_b = std::ranges::any_of(times_[1], [](double time) { return time > 0; });
     if (!any_b) times_[1] = {};
-    for (std::vector<double>& values : times_) {
-      if (!pairs_.empty() && !values.empty()) values = arranged(values);
-    }
+    if (!pairs_.empty()) times_[0] = arranged(times_[0], kBarred);
+    if (!pairs_.empty() && any_b) times_[1] = arranged(times_[1], 0);
     return {{tasks_.size(), m, std::move(times_[0]), std::move(times_[1]), tasks_.names(), machines_.names()},
             any_b ? std::nullopt : std::optional<std::int64_t>(m)};
   }

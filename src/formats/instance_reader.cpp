@@ -8,15 +8,31 @@
 #include "model/limits.hpp"
 
 namespace evenspan {
+namespace {
+
+ParsedInstance parse_any(const Text& text, const ReadOptions& options) {
+  const std::string_view content = trimmed(text.content);
+  if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']')))
+    return parse_json_instance(text, options);
+  refuse_markup(text);
+  if (auto parsed = parse_number_run(text, options)) return *std::move(parsed);
+  const CsvReader csv(text, options.decimal, bars_missing(options.missing));
+  if (auto parsed = parse_pairs(text, csv, options)) return *std::move(parsed);
+  return parse_table(text, csv, options);
+}
+
+}  // namespace
 
 void check_read_options(const ReadOptions& options) {
   if (!options.rows.empty() && options.rows != "tasks" && options.rows != "machines")
     throw InputError(fmt::format("rows = {} is neither tasks nor machines", shown(options.rows)));
   if (!options.shape.empty()) parse_shape(options.shape);
+  bars_missing(options.missing);
   if (options.machines) check_size(1, *options.machines);
   for (const double speed : options.speeds) {
-    if (!(speed > 0 && std::isfinite(speed)))
-      throw InputError(fmt::format("speeds has {}; each must be a finite number above 0", speed));
+    if (!(speed >= kMinTime && std::isfinite(speed)))
+      throw InputError(
+          fmt::format("speeds has {}; each must be a finite number above 0, at least 1e-100", speed));
   }
   if (options.machines && !options.speeds.empty() && *options.machines != std::ssize(options.speeds)) {
     throw InputError(fmt::format("there are {} speeds for {} machines; give the speeds alone",
@@ -26,14 +42,10 @@ void check_read_options(const ReadOptions& options) {
 
 ParsedInstance parse_instance(const Text& text, const ReadOptions& options) {
   check_read_options(options);
-  const std::string_view content = trimmed(text.content);
-  if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']')))
-    return parse_json_instance(text, options);
-  refuse_markup(text);
-  if (auto parsed = parse_number_run(text, options)) return *std::move(parsed);
-  const CsvReader csv(text, options.decimal);
-  if (auto parsed = parse_pairs(text, csv, options)) return *std::move(parsed);
-  return parse_table(text, csv, options);
+  ParsedInstance parsed = parse_any(text, options);
+  if (!options.min_units.empty()) parsed.data.min_units = options.min_units;
+  if (!options.max_units.empty()) parsed.data.max_units = options.max_units;
+  return parsed;
 }
 
 Instance finish_instance(const Text& text, ParsedInstance parsed, std::optional<std::int64_t> units) {

@@ -91,7 +91,8 @@ bool read_plain_row(Tokens& tokens, const NumberReader& numbers, std::size_t mac
   return true;
 }
 
-void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, InstanceData& data) {
+/// With `gaps`, a task is barred from the machines that its line leaves out.
+void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, bool gaps, InstanceData& data) {
   const auto m = static_cast<std::size_t>(data.machines);
   tokens.next();
   for (int i = 0; i < data.tasks; ++i) {
@@ -99,10 +100,12 @@ void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, Instanc
     data.a.resize(data.a.size() + m, -1);
     for (std::size_t pair = 0; pair < m; ++pair) {
       const bool cut = pair > 0 && tokens.at_line_end();
+      if (cut && gaps) break;
       const char* line_end = tokens.place();
       const std::string_view machine = tokens.next();
       if (cut || machine.empty() || tokens.at_line_end()) {
-        text.fail_at(line_end, fmt::format("task {} has {} of its {} pairs of machine and time", i, pair, m));
+        text.fail_at(line_end, fmt::format("task {} has {} of its {} pairs of machine and time{}", i, pair, m,
+                                           cut ? "; add the rest" + std::string(kMissingHint) : ""));
       }
       const double k = numbers.number(machine, machine.data());
       if (!(k >= 0 && k < data.machines) || k != std::floor(k)) {
@@ -114,6 +117,7 @@ void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, Instanc
       const std::string_view time = tokens.next();
       slot = numbers.time(time, time.data());
     }
+    std::replace(data.a.end() - data.machines, data.a.end(), -1.0, kBarred);
     if (!tokens.at_line_end())
       text.fail_at(tokens.place(), fmt::format("task {} has more than {} pairs of machine and time", i, m));
   }
@@ -137,6 +141,12 @@ bool is_count(std::string_view token) {
   return token.find_first_not_of("-0123456789") == std::string_view::npos && parse_plain(token);
 }
 
+/// Between tabs, where they would pass for blanks.
+bool has_empty_cells(std::string_view content) {
+  const auto has = [&](std::string_view marks) { return content.find(marks) != std::string_view::npos; };
+  return content.find('\t') < content.find('\n') && (has("\t\t") || has("\t\n") || has("\n\t"));
+}
+
 class RunReader {
  public:
   RunReader(const Text& text, const ReadOptions& options, Tokens start)
@@ -146,7 +156,9 @@ class RunReader {
         numbers_(text, options.decimal, true, [start](const auto& found) {
           Tokens rest = start;
           for (std::string_view token = rest.next(); !token.empty() && !found(token);) token = rest.next();
-        }) {}
+        }) {
+    numbers_.bar_missing(bars_missing(options.missing));
+  }
 
   /// "p p_cmax n m", the n durations, and a closing 0.
   ParsedInstance read_dimacs() {
@@ -278,14 +290,15 @@ class RunReader {
 
   ParsedInstance read_fanjul_ruiz(Tokens tokens) {
     check_sizes();
-    if (4 * n_ * m_ > static_cast<double>(text_.content.size())) {
+    const bool gaps = bars_missing(options_.missing);
+    if (4 * (gaps ? std::max(n_, m_) : n_ * m_) > static_cast<double>(text_.content.size())) {
       text_.fail_at(place_, fmt::format("the header claims {} tasks on {} machines, more than the "
-                                        "file's {} bytes can hold; times are missing",
-                                        n_, m_, text_.content.size()));
+                                        "file's {} bytes can hold; times are missing. Add them{}",
+                                        n_, m_, text_.content.size(), kMissingHint));
     }
     InstanceData data{.tasks = static_cast<int>(n_), .machines = static_cast<int>(m_)};
     reserve_large(data.a, static_cast<std::size_t>(n_ * m_));
-    read_pairs(text_, tokens, numbers_, data);
+    read_pairs(text_, tokens, numbers_, gaps, data);
     if (const std::string_view extra = tokens.next(); !extra.empty()) {
       refuse_resources(extra);
       fail_extra(extra);
@@ -342,10 +355,14 @@ std::optional<ParsedInstance> parse_number_run(const Text& text, const ReadOptio
   if (empty_corner || !options.columns.empty() || (commented && options.shape.empty() && even_lines(start)))
     return std::nullopt;
   const bool sized = (first.size() == 2 || first.size() == 3) && is_count(first[0]) && is_count(first[1]);
+  const bool gaps = bars_missing(options.missing);
+  if (gaps && has_empty_cells(text.content) && !(sized && has_pairs(body, first))) return std::nullopt;
   if (sized && options.shape.empty()) return reader.read_sized(first, body, true);
   body.skip_line();
   const std::vector<std::string_view> second = body.line(kSampled);
-  const auto plain = [](std::string_view token) { return parse_plain(token).has_value(); };
+  const auto plain = [&](std::string_view token) {
+    return parse_plain(token) || (gaps && !token.empty() && marks_missing(token));
+  };
   if (!std::ranges::all_of(first, plain) || (!second[0].empty() && !std::ranges::all_of(second, plain)))
     return std::nullopt;
   if (first.size() == 1 && second.size() == 1 && is_count(first[0]) && is_count(second[0]) &&

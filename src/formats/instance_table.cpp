@@ -52,10 +52,12 @@ TimesTable read_rows(const Text& text, CsvReader& csv, const TableLayout& layout
         data.a.resize(before + layout.times.size());
       }
     } else if (csv.next()) {
-      if (layout.headings.empty() && csv.row().size() != layout.width) {
+      if (layout.headings.empty() && csv.row().size() != layout.width &&
+          (!csv.has_gaps() || wants_durations(options))) {
         text.fail_at(csv.field(layout.width).place,
                      fmt::format("the row has {} cells, but the first has {}. If the lines only wrap one run "
-                                 "of numbers, give --shape NxM, or --machines M for durations",
+                                 "of numbers, give --shape NxM, or --machines M for durations; for empty "
+                                 "cells, --missing barred",
                                  csv.row().size(), layout.width));
       }
       csv.check_width(layout.width);

@@ -28,6 +28,18 @@ void add_trial(const LadderTrial& trial, JsonWriter& json) {
   json.member("gap_to_lemma1", trial.gap_to_lemma1).close('}');
 }
 
+void add_schedule(const Schedule& schedule, JsonWriter& json) {
+  json.open('{').member("assignment", schedule.assignment).member("units", schedule.units).close('}');
+}
+
+void add_point(const FrontierPoint& point, JsonWriter& json) {
+  json.open('{')
+      .member("units", point.units)
+      .member("machines", point.machines)
+      .member("makespan", point.makespan);
+  json.member("lower_bound", point.lower_bound).member("status", to_string(point.status)).close('}');
+}
+
 }  // namespace
 
 std::string to_json(const Instance& instance, const Result& result) {
@@ -95,17 +107,27 @@ std::string to_json(const WorstResult& result) {
   JsonWriter json;
   json.open('{').member("ratio", result.ratio).member("makespan", result.makespan);
   json.member("reference", result.reference).member("proved", result.proved);
-  for (const auto& [name, schedule] :
-       {std::pair{"schedule", &result.schedule}, {"reference_schedule", &result.reference_schedule}})
-    json.key(name)
-        .open('{')
-        .member("assignment", schedule->assignment)
-        .member("units", schedule->units)
-        .close('}');
+  add_schedule(result.schedule, json.key("schedule"));
+  add_schedule(result.reference_schedule, json.key("reference_schedule"));
   return json.member("evaluations", result.evaluations)
       .member("warnings", result.warnings)
       .close('}')
       .finish();
+}
+
+std::string to_json(const Frontier& frontier) {
+  JsonWriter json(2);
+  json.open('{').key("points").open('[');
+  for (const FrontierPoint& point : frontier.points) add_point(point, json);
+  json.close(']');
+  if (frontier.least) {
+    add_point(*frontier.least, json.key("least"));
+    add_schedule(frontier.schedule, json.key("schedule"));
+  } else {
+    json.member("least", std::optional<double>()).member("schedule", std::optional<double>());
+  }
+  json.member("least_proved", frontier.least_proved).member("floor", frontier.floor);
+  return json.member("warnings", frontier.warnings).close('}').finish();
 }
 
 std::string to_json(const StudyResult& result) {

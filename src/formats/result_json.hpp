@@ -11,5 +11,6 @@ std::string to_json(const CheckResult& result);
 std::string to_json(const ExportResult& result);
 std::string to_json(const StudyResult& result);
 std::string to_json(const WorstResult& result);
+std::string to_json(const Frontier& frontier);
 
 }  // namespace evenspan

@@ -21,7 +21,8 @@ constexpr std::size_t kSampledRows = 60;
 struct Sample {
   std::size_t fields = 0;
   std::size_t empty = 0;
-  std::size_t words = 0;  ///< Fields that are no attempt at a time.
+  std::size_t marked = 0;  ///< As missing, by a word such as NA.
+  std::size_t words = 0;   ///< Fields that are no attempt at a time.
   std::size_t numbers = 0;
   bool whole = true;        ///< Whether all are whole numbers.
   bool consecutive = true;  ///< Whether each is one more than the last.
@@ -34,10 +35,11 @@ struct Sample {
     const bool number = value || looks_numeric(field);
     empty += field.empty() ? 1 : 0;
     numbers += number ? 1 : 0;
+    marked += !number && !field.empty() && marks_missing(field) ? 1 : 0;
     words += !number && !marks_missing(field) && (field[0] < '0' || field[0] > '9') ? 1 : 0;
     // A last row of totals does not spoil a column of numbers that name the rows.
     if (!number && fields > 0 && classify(field) >= Heading::statistic) return;
-    const double own = value.value_or(0.5);
+    const double own = value && std::isfinite(*value) ? *value : 0.5;
     if (fields == 0) first = own;
     whole &= own == std::floor(own);
     consecutive &= whole && own == first + static_cast<double>(fields);
@@ -56,6 +58,10 @@ class LayoutFinder {
 
   TableLayout find() {
     read_header();
+    // A first row may end in empty cells.
+    CsvReader widest = csv_;
+    for (std::size_t row = 0; row < kSampledRows && csv_.has_gaps() && !has_header() && widest.next(); ++row)
+      layout_.width = std::max(layout_.width, widest.row().size());
     samples_.resize(layout_.width);
     CsvReader ahead = csv_;
     const std::size_t rows = std::clamp<std::size_t>(kSampledFields / layout_.width, 3, kSampledRows);
@@ -89,6 +95,19 @@ class LayoutFinder {
     return row.size() > 1 && CsvReader(csv_).next();
   }
 
+  /// Whether an empty corner is a barred pair: no count of columns stands beside it, and no name or count of
+  /// rows below.
+  bool starts_with_gap() const {
+    CsvReader below = csv_;
+    if (!csv_.has_gaps() || !csv_.field(0).value.empty() || !below.next()) return false;
+    const std::string_view name = below.field(0).value;
+    const auto starts = [&](std::string_view one, std::string_view two) {
+      return csv_.field(1).value == one && csv_.field(2).value == two;
+    };
+    return name != "0" && (looks_numeric(name) || marks_missing(name)) && !starts("0", "1") &&
+           !starts("1", "2");
+  }
+
   void read_header() {
     csv_.find_table();
     if (csv_.row().empty()) {
@@ -102,7 +121,7 @@ class LayoutFinder {
     if (numbers && is_numbered_header()) {
       warn(text_, options_,
            "its first row counts 0, 1, ..., so it was taken as a header; for times, give --shape NxM");
-    } else if (numbers && !csv_.names_rows() && !csv_.column("task")) {
+    } else if (numbers && (!csv_.names_rows() || starts_with_gap()) && !csv_.column("task")) {
       return csv_.unread();
     }
     std::vector<std::string>& headings = layout_.headings;
@@ -183,7 +202,8 @@ class LayoutFinder {
     // A column of times with a faulty field is no column of names.
     const bool series =
         has_header() && *lead + 1 < layout_.width && are_siblings(heading(*lead), heading(*lead + 1));
-    if (*lead == 0 && sample.numbers + sample.empty < sample.fields && !series && own == Heading::unknown) {
+    const std::size_t gaps = sample.empty + (csv_.has_gaps() ? sample.marked : 0);
+    if (*lead == 0 && sample.numbers + gaps < sample.fields && !series && own == Heading::unknown) {
       if (2 * sample.numbers > sample.fields)
         warn(text_, options_,
              fmt::format("the column {} was taken as names, since not all of it is numbers",
@@ -229,8 +249,9 @@ class LayoutFinder {
                                                    ? leads || sample.consecutive || (!unnamed && sample.whole)
                                                    : leads && sample.counts_rows() && heading(column) == "X");
       const bool counter = !has_header() && leads && sample.counts_rows();
-      if (index || counter || (unnamed && sample.empty == sample.fields)) continue;
-      if ((sample.is_text() || sample.empty == sample.fields) && layout_.width > 2) {
+      const bool blank = unnamed && sample.empty == sample.fields && (has_header() || !csv_.has_gaps());
+      if (index || counter || blank) continue;
+      if ((sample.is_text() || (sample.empty == sample.fields && !csv_.has_gaps())) && layout_.width > 2) {
         warn(text_, options_,
              fmt::format("the column {} holds no numbers, so it was left out", shown(heading(column))));
       } else {

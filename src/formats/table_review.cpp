@@ -85,9 +85,13 @@ bool summarises(const Axis& axis, int line, const std::vector<int>& base, const 
   std::vector<double> values(base.size());
   bool told_apart = named;  // Equal machines are each other's mean.
   for (std::size_t j = 0; j < std::min(places.size(), kMostPlaces); ++j) {
+    values.resize(base.size());
     std::ranges::transform(base, values.begin(), [&](int other) { return axis.at(other, places[j]); });
-    const std::array<double, kStatistics> expected = statistics_of(values);
+    std::erase(values, kBarred);  // As spreadsheets pass over empty cells.
     const double value = axis.at(line, places[j]);
+    if (value == kBarred && values.size() == base.size()) return false;
+    if (value == kBarred || values.empty()) continue;
+    const std::array<double, kStatistics> expected = statistics_of(values);
     const double allowed =
         named ? rounding_of(value) + 1e-3 * value : std::min(rounding_of(value), 0.005 * value);
     for (std::size_t kind = 0; kind < kStatistics; ++kind)

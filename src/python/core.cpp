@@ -23,6 +23,7 @@ namespace nb = nanobind;
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Names = std::vector<std::string>;
 using Ranges = std::vector<std::pair<double, double>>;
+using Limits = std::vector<double>;
 using Parts = std::pair<std::vector<int>, std::vector<double>>;
 
 constexpr std::size_t kCopiedAtOnce = 1U << 22U;
@@ -49,6 +50,11 @@ class Keywords {
                                                                                      options.threads);
   }
 
+  template <class Options>
+  const Keywords& limits(Options& options) const {
+    return (*this)("min_units", options.min_units)("max_units", options.max_units);
+  }
+
  private:
   nb::kwargs given_;
 };
@@ -72,7 +78,7 @@ void copy_matrix(const Matrix& matrix, std::vector<double>& values) {
 }
 
 Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int64_t units, Names tasks,
-                       Names machines, const Ranges& measured_units) {
+                       Names machines, const Ranges& measured_units, Limits min_units, Limits max_units) {
   check_size(static_cast<std::int64_t>(a.shape(0)), static_cast<std::int64_t>(a.shape(1)));
   const auto data = std::make_shared<InstanceData>(InstanceData{static_cast<int>(a.shape(0)),
                                                                 static_cast<int>(a.shape(1)),
@@ -81,6 +87,8 @@ Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int
                                                                 std::move(tasks),
                                                                 std::move(machines)});
   for (const auto& [low, high] : measured_units) data->measured_units.push_back({low, high});
+  data->min_units = std::move(min_units);
+  data->max_units = std::move(max_units);
   copy_matrix(a, data->a);
   if (b) copy_matrix(*b, data->b);
   const auto make = [data, units] { return Instance(std::move(*data), units); };
@@ -175,6 +183,18 @@ std::pair<Instance, std::string> run_worst(const OwnMethods& own_methods, nb::kw
   return {result->instance, to_json(*result)};  // NOLINT(bugprone-unchecked-optional-access)
 }
 
+std::string run_frontier(const Instance& instance, nb::kwargs given) {
+  Waiter waiter;
+  FrontierOptions options{.interrupted = waiter.interrupted()};
+  const Keywords take(std::move(given));
+  take("units", options.units)("machines", options.machines)("deadline", options.deadline);
+  take("divisible", options.divisible)("effort", options.effort)("time_limit", options.time_limit);
+  take("gap", options.gap)("seed", options.seed)("threads", options.threads);
+  Frontier result;
+  waiter.run([&] { result = frontier(instance, options); });
+  return to_json(result);
+}
+
 std::string run_study(const OwnMethods& own_methods, nb::handle callback, nb::kwargs given) {
   Waiter waiter;
   StudyOptions options{.interrupted = waiter.interrupted()};
@@ -190,6 +210,7 @@ std::string run_study(const OwnMethods& own_methods, nb::handle callback, nb::kw
   take("rows", options.rows)("columns", options.columns)("shape", options.shape)("speeds", options.speeds)(
       "dry_run", options.dry_run)("certify", options.certify);
   take("commands", options.commands)("redo", options.redo)("trace", options.trace);
+  take.limits(options)("barred", options.barred)("missing", options.missing);
   options.custom_methods = custom_methods(waiter, own_methods);
   options.callback = [&](const StudyProgress& progress) {
     if (!callback.is_none()) waiter.call_back([&] { callback(progress.done, progress.total); });
@@ -214,7 +235,7 @@ void bind_instance(nb::module_& module) {
       .def_prop_ro("units", &Instance::units)
       .def_prop_ro(
           "a", [](const Instance& self) { return view(self, self.a()); },
-          "The serial times, tasks by machines; read-only.")
+          "The serial times, tasks by machines, with inf for a barred pair; read-only.")
       .def_prop_ro(
           "b", [](const Instance& self) { return view(self, self.b()); },
           "The parallel times, tasks by machines; read-only.")
@@ -227,6 +248,8 @@ void bind_instance(nb::module_& module) {
                        ranges.emplace_back(range.low, range.high);
                      return ranges;
                    })
+      .def_prop_ro("min_units", &Instance::min_units, "Empty, or one for each machine.")
+      .def_prop_ro("max_units", &Instance::max_units, "Empty, or one for each machine; inf means none.")
       .def("__reduce__",
            [](nb::handle self) { return nb::module_::import_("evenspan._instances").attr("reduce")(self); })
       .def("__repr__",
@@ -234,7 +257,8 @@ void bind_instance(nb::module_& module) {
       .def("with_units", &Instance::with_units, nb::arg("units"),
            "The same times with another number of units.");
   module.def("instance", make_instance, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
-             nb::arg());
+             nb::arg(), nb::arg() = Limits(), nb::arg() = Limits());
+  module.def("with_limits", &Instance::with_limits);
   module.def("read", [](const std::string& path, nb::kwargs given) {
     ReadOptions options;
     const Keywords take(std::move(given));
@@ -242,6 +266,7 @@ void bind_instance(nb::module_& module) {
                                                                                            options.rows);
     take("columns", options.columns)("shape", options.shape)("machines", options.machines)("speeds",
                                                                                            options.speeds);
+    take.limits(options)("missing", options.missing);
     return waited([path, options] {
       Names warnings;
       ReadOptions own = options;
@@ -256,6 +281,7 @@ void bind_instance(nb::module_& module) {
     take("tasks", options.tasks)("machines", options.machines)("units", options.units)(
         "family", options.family)("number", options.number);
     take("seed", options.seed)("a_range", options.a_range)("b_range", options.b_range);
+    take.limits(options)("barred", options.barred);
     return waited([=] { return generate(options); });
   });
 }
@@ -270,17 +296,20 @@ void bind_files(nb::module_& module) {
     Waiter().run([&] { result = export_model(instance, path, {format, formulation}); });
     return to_json(result);
   });
-  module.def("fit", [](const std::string& path, nb::kwargs given) {
+  module.def("fit", [](const Names& paths, nb::kwargs given) {
     FitOptions options;
     const Keywords take(std::move(given));
     take("task_column", options.task_column)("machine_column", options.machine_column)("units_column",
                                                                                        options.units_column);
     take("time_column", options.time_column)("encoding", options.encoding)("decimal", options.decimal);
-    const FitResult result = waited([=] { return fit(path, options); });
+    take("missing", options.missing);
+    const FitResult result = waited([=] { return fit_files(paths, options); });
     nb::list pairs;
     for (const PairFit& pair : result.pairs)
-      pairs.append(nb::make_tuple(pair.task, pair.machine, pair.error, pair.constrained, pair.single_count));
-    return nb::make_tuple(result.instance, pairs, result.measurements, result.explained);
+      pairs.append(nb::make_tuple(pair.task, pair.machine, pair.error, pair.constrained, pair.single_count,
+                                  pair.rises_after));
+    return nb::make_tuple(result.instance, pairs, result.measurements, result.explained, result.job_steps,
+                          result.failed_jobs, result.warnings);
   });
 }
 
@@ -304,6 +333,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("study", run_study, nb::arg(), nb::arg().none(), nb::arg("keywords"));
   module.def("report", run_report);
   module.def("worst", run_worst);
+  module.def("frontier", run_frontier);
   module.def("ladder", [](const Instance& instance, nb::kwargs given) {
     LadderOptions options;
     Keywords(std::move(given))("betas", options.betas)("threads", options.threads);

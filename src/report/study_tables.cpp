@@ -29,25 +29,33 @@ std::string shell_word(const std::string& text) {
 
 std::string command_for(const Plan& plan, const CellFigures& cell, const std::string& instance) {
   const StudyOptions& options = plan.options;
-  if (!options.files.empty()) {
-    std::string command = fmt::format("evenspan solve {} --units {:.0f}", shell_word(instance), cell.units);
-    const auto add = [&](const char* flag, const std::string& value) {
-      if (!value.empty()) command += fmt::format(" --{} {}", flag, shell_word(value));
-    };
+  std::string command =
+      options.files.empty()
+          ? fmt::format(
+                "evenspan generate --family {} --tasks {:.0f} --machines {:.0f} --units {:.0f} --seed {} "
+                "--number {}",
+                cell.family, cell.tasks, cell.machines, cell.units, options.seed, instance)
+          : fmt::format("evenspan solve {} --units {:.0f}", shell_word(instance), cell.units);
+  const auto add = [&](const char* flag, const std::string& value) {
+    if (!value.empty()) command += fmt::format(" --{} {}", flag, shell_word(value));
+  };
+  const auto list = [](const auto& values) { return fmt::to_string(fmt::join(values, ",")); };
+  if (options.files.empty()) {
+    add("a-range", options.a_range);
+    add("b-range", options.b_range);
+    add("barred", options.barred > 0 ? fmt::to_string(options.barred) : "");
+  } else {
     add("machines", options.machines.empty() ? "" : fmt::format("{:.0f}", cell.machines));
-    add("speeds", fmt::to_string(fmt::join(options.speeds, ",")));
+    add("speeds", list(options.speeds));
     add("rows", options.rows);
-    add("columns", fmt::to_string(fmt::join(options.columns, ",")));
+    add("columns", list(options.columns));
     add("shape", options.shape);
     add("encoding", options.encoding);
     add("decimal", options.decimal);
-    return command;
+    add("missing", options.missing);
   }
-  std::string command = fmt::format(
-      "evenspan generate --family {} --tasks {:.0f} --machines {:.0f} --units {:.0f} --seed {} --number {}",
-      cell.family, cell.tasks, cell.machines, cell.units, options.seed, instance);
-  if (!options.a_range.empty()) command.append(" --a-range ").append(shell_word(options.a_range));
-  if (!options.b_range.empty()) command.append(" --b-range ").append(shell_word(options.b_range));
+  add("min-units", list(options.min_units));
+  add("max-units", list(options.max_units));
   return command;
 }
 

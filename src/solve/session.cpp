@@ -101,7 +101,8 @@ void Session::bound_continuously() {
   if (bounds_.continuous) return;
   const ContinuousBound& bound = converged(true);
   bounds_.proof = bound.proof;
-  bounds_.continuous = bounds_.lower = bound.proof.target;
+  bounds_.continuous = bound.proof.target;
+  bounds_.lower = std::max(bounds_.lower, bounds_.continuous);
   if (options_.certify) bounds_.certified = bound.proof.target;
   if (bound.upper < kInfinity) bounds_.continuous_upper = bound.upper;
   report(best_.makespan);
@@ -199,12 +200,14 @@ std::optional<StoppedBy> Session::reason_to_stop() const {
   const double bound = bounds_.lower.value_or(0);
   if (best_.makespan <= bound * (1 + kOptimalGap)) return StoppedBy::proof;
   if (best_.makespan <= bound * (1 + options_.gap)) return StoppedBy::gap;
+  if (question_ && (best_.makespan <= *question_ || bound > *question_)) return StoppedBy::done;
   if (deadline_.passed()) return deadline_.reason();
   return std::nullopt;
 }
 
 double Session::goal() const {
-  return std::min(just_below(best_.makespan), best_.makespan / (1 + options_.gap) * (1 + kTuning.gap_margin));
+  return std::min(just_below(best_.makespan),
+                  question_.value_or(best_.makespan / (1 + options_.gap)) * (1 + kTuning.gap_margin));
 }
 
 }  // namespace evenspan

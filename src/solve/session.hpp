@@ -48,6 +48,9 @@ class Session {
   /// Lets the continuous bound of a large instance stay as wide as `gap` has no need to narrow.
   void spare_bound_for_gap();
 
+  /// Ends the run as soon as it is known whether some schedule ends by `time`.
+  void decide(double time) { question_ = time; }
+
   void bound_continuously();
   /// The improver alone, from the best schedule so far or else from the relaxation.
   StoppedBy search();
@@ -78,6 +81,7 @@ class Session {
   const SolveOptions& options_;
   SessionLimits limits_;
   double tolerance_;
+  std::optional<double> question_;
   Deadline deadline_;
   std::optional<ContinuousBound> converged_;
   std::optional<Problem> problem_;

@@ -48,7 +48,8 @@ struct CsvReader::Fit {
   auto rank() const { return std::tuple(splits(), keyword, numeric_rows, header); }
 };
 
-CsvReader::CsvReader(const Text& text, const std::string& decimal) : text_(&text), at_(text.content.data()) {
+CsvReader::CsvReader(const Text& text, const std::string& decimal, bool gaps)
+    : text_(&text), at_(text.content.data()), gaps_(gaps) {
   std::string_view start = std::string_view(text.content).substr(text.content.find_first_not_of(" \n"));
   if (start.starts_with('"')) start.remove_prefix(1);
   if (start.size() > 4 && lower_case(start.substr(0, 4)) == "sep=" && start[4] != '\n' && start[4] != '"') {
@@ -206,6 +207,10 @@ bool CsvReader::find_header(const std::vector<std::string>& headings) {
 }
 
 bool CsvReader::has_numbers() const {
+  if (gaps_ && looks_numeric(row_[0].value) &&
+      std::all_of(row_.begin() + 1, row_.end(),
+                  [](const Field& field) { return marks_missing(field.value); }))
+    return true;
   return std::any_of(row_.begin() + 1, row_.end(),
                      [](const Field& field) { return looks_numeric(field.value); });
 }
@@ -213,7 +218,7 @@ bool CsvReader::has_numbers() const {
 void CsvReader::find_table() {
   const std::size_t width = fit().width;
   while (next()) {
-    if (single_ && looks_numeric(row_[0].value)) return;
+    if (looks_numeric(row_[0].value) && (single_ || (gaps_ && has_numbers()))) return;
     if (!single_ &&
         (row_.size() < 2 || (row_[0].value.starts_with('#') && row_.size() != width && has_numbers())))
       continue;
@@ -222,6 +227,7 @@ void CsvReader::find_table() {
       return;
     // A title may have several fields too, but no row of numbers follows it.
     CsvReader ahead(*text_, at_, delimiter_, blank_runs_);
+    ahead.gaps_ = gaps_;
     if (!ahead.next()) return single_ ? row_.clear() : void();
     if (single_ ? looks_numeric(ahead.row_[0].value) : ahead.has_numbers() && !ahead.names_rows()) return;
   }
@@ -267,7 +273,9 @@ NumberReader CsvReader::numbers(const std::string& decimal, std::vector<std::siz
       }
     }
   };
-  return {*text_, decimal, delimiter_ == ',' || blank_runs_ || single_, std::move(scan)};
+  NumberReader reader(*text_, decimal, delimiter_ == ',' || blank_runs_ || single_, std::move(scan));
+  reader.bar_missing(gaps_);
+  return reader;
 }
 
 std::string_view CsvReader::other_name(const Field& own, const char* kind) const {

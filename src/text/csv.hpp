@@ -18,8 +18,10 @@ struct Field {
 class CsvReader {
  public:
   /// Tells the delimiter from a `sep=` line or from the first rows. It may be runs of blanks. A `decimal` of
-  /// "comma" keeps a single column of numbers whole.
-  explicit CsvReader(const Text& text, const std::string& decimal = {});
+  /// "comma" keeps a single column of numbers whole. With `gaps`, missing times are barred pairs.
+  explicit CsvReader(const Text& text, const std::string& decimal = {}, bool gaps = false);
+
+  bool has_gaps() const { return gaps_; }
   char delimiter() const { return delimiter_; }
 
   /// Moves to the next row that is not empty. Empty fields at its end are dropped.
@@ -41,7 +43,8 @@ class CsvReader {
   bool find_header(const std::vector<std::string>& headings);
   /// Moves past any title to the row above the first row of numbers.
   void find_table();
-  /// Whether any field of the row but the first is a number.
+  /// Whether any field of the row but the first is a number; or with gaps, the first is and the rest are
+  /// missing.
   bool has_numbers() const;
   /// Whether the row's first field is empty or a usual heading for a column of names.
   bool names_rows() const;
@@ -80,6 +83,7 @@ class CsvReader {
   char delimiter_ = ',';
   bool blank_runs_ = false;  ///< Whether any run of spaces is one delimiter.
   bool single_ = false;      ///< Whether there is only one column.
+  bool gaps_ = false;
   std::vector<Field> row_;
   std::deque<std::string> unescaped_;
 };

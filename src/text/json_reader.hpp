@@ -51,6 +51,8 @@ class JsonReader {
   bool boolean();
   /// Takes the next value if it is null.
   bool null();
+  /// Takes the next value if it is this word, such as Infinity.
+  bool take(std::string_view word);
   void skip();
   /// Throws unless only white space is left.
   void end();
@@ -70,7 +72,6 @@ class JsonReader {
     if (peek() != ',' && *at_ != closing) expected(closing == ']' ? "a comma or ]" : "a comma or }");
     return *at_ == ',' && ++at_ != nullptr;
   }
-  bool take(std::string_view word);
   void escape(std::string& out);
   unsigned code_unit();
 

@@ -87,6 +87,12 @@ bool marks_missing(std::string_view token) {
                             word) > 0;
 }
 
+bool bars_missing(const std::string& missing) {
+  if (!missing.empty() && missing != "barred")
+    throw InputError(fmt::format("missing = {} is unknown; the one choice is barred", shown(missing)));
+  return !missing.empty();
+}
+
 NumberReader::NumberReader(const Text& text, const std::string& decimal, bool point_is_usual, Scan scan)
     : text_(text), end_(text.end()), point_is_usual_(point_is_usual), scan_(std::move(scan)) {
   if (decimal == "point" || decimal == ".") {
@@ -125,7 +131,15 @@ double NumberReader::other_number(std::string_view token, const char* place) {
 }
 
 double NumberReader::other_time(std::string_view token, const char* place) {
-  const double value = other_number(token, place);
+  const bool marked = (token.empty() || !is_digit(token.front())) && marks_missing(token);
+  const double value = marked ? -1 : other_number(token, place);
+  if (value == kBarred || (value == -1 && bars_missing_)) return kBarred;
+  if (value == -1) {
+    const std::string cause = token.empty()
+                                  ? "this cell is empty"
+                                  : shown(token) + (marked ? " marks a missing value" : " is negative");
+    text_.fail_at(place, fmt::format("{}; fill in a number{}", cause, kMissingHint));
+  }
   if (!valid_time(value)) text_.fail_at(place, fmt::format("{} {}", shown(token), time_fault(value)));
   return value;
 }

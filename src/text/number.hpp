@@ -23,6 +23,12 @@ inline bool looks_numeric(std::string_view token) {
 /// Whether the field is empty, or one of the words that programs write for a missing value.
 bool marks_missing(std::string_view token);
 
+/// Ends each refusal of a missing time.
+inline constexpr std::string_view kMissingHint = ", or give --missing barred if the task cannot run there";
+
+/// Whether the option `missing` asks for that. Throws InputError for any other value but none.
+bool bars_missing(const std::string& missing);
+
 /// Reads one file's numbers. They share a decimal mark, which the first number that shows it settles.
 class NumberReader {
  public:
@@ -38,11 +44,14 @@ class NumberReader {
     return value >= 0 ? value : other_number(token, place);
   }
 
-  /// The same, and a valid time too.
+  /// The same, and a valid time too, or kBarred.
   double time(std::string_view token, const char* place) {
     const double value = short_number(token, place);
     return value >= 0 ? value : other_time(token, place);
   }
+
+  /// Whether time() takes a missing value, or -1, as kBarred.
+  void bar_missing(bool on) { bars_missing_ = on; }
 
   /// take_short_numbers() under the decimal mark that is settled so far. A line's end closes the list.
   const char* take_short_times(const char* at, char delimiter, std::size_t most,
@@ -65,6 +74,7 @@ class NumberReader {
   const char* end_;
   char decimal_ = 0;
   bool point_is_usual_;
+  bool bars_missing_ = false;
   Scan scan_;
 };
 

@@ -21,7 +21,8 @@ inline Text text_of(std::string_view bytes) {
 
 /// The input's length picks the flags.
 inline ReadOptions options_for(std::string_view bytes) {
-  ReadOptions options{.decimal = bytes.size() % 7 == 0 ? "comma" : ""};
+  ReadOptions options{.decimal = bytes.size() % 7 == 0 ? "comma" : "",
+                      .missing = bytes.size() % 5 < 2 ? "barred" : ""};
   switch (bytes.size() % 9) {
     case 0:
       options.rows = "tasks";

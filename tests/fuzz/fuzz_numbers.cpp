@@ -3,6 +3,7 @@
 
 #include "fuzz.hpp"
 #include "model/family.hpp"
+#include "model/limits.hpp"
 #include "study/plan.hpp"
 #include "support/ranges.hpp"
 #include "text/number.hpp"
@@ -24,6 +25,5 @@ void evenspan::fuzz::run(std::string_view bytes) {
     parse_unit_rules(bytes.substr(0, bytes.find(':') == std::string_view::npos ? 99 : 7));
   const Family family(bytes.size() % 4 == 1 ? "uniform" : "paper", std::string(bytes), "");
   const Instance drawn = family.draw({2, 2}, 2, 1, 0);
-  const Instance checked({2, 2, {drawn.a().begin(), drawn.a().end()}, {drawn.b().begin(), drawn.b().end()}},
-                         2);
+  require(std::ranges::all_of(drawn.a(), valid_time));
 }

@@ -1,7 +1,12 @@
 // The reader of measured times, and the fit.
 #include "fit/fit.hpp"
 #include "fuzz.hpp"
+#include "report/fit_view.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
-  fit_timings(text_of(bytes), {.units_column = bytes.size() % 2 == 0 ? "cores" : ""});
+  const FitOptions options{.task_column = bytes.size() % 7 == 0 ? "task,file" : "",
+                           .units_column = bytes.size() % 5 == 0 ? "cores" : "",
+                           .missing = bytes.size() % 3 == 0 ? "barred" : ""};
+  const Timings timings = read_timings({text_of(bytes)}, options);
+  fit_page(fit_timings(timings, options), timings);
 }

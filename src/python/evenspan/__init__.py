@@ -6,13 +6,15 @@ Long calls release the GIL and answer Ctrl-C.
 
 from . import _core
 from ._core import Instance
-from ._exploring import worst
+from ._exploring import frontier, worst
 from ._files import export_model, fit, write
 from ._instances import generate, instance, read
 from ._results import (
     CheckResult,
     ExportResult,
     FitResult,
+    Frontier,
+    FrontierPoint,
     Ladder,
     LadderTrial,
     PairFit,
@@ -32,6 +34,8 @@ __all__ = [
     "CheckResult",
     "ExportResult",
     "FitResult",
+    "Frontier",
+    "FrontierPoint",
     "Instance",
     "Ladder",
     "LadderTrial",
@@ -46,6 +50,7 @@ __all__ = [
     "check",
     "export_model",
     "fit",
+    "frontier",
     "generate",
     "instance",
     "ladder",

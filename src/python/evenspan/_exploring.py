@@ -1,13 +1,19 @@
 """Questions beyond one schedule."""
 
 import json
-import warnings
 from collections.abc import Iterable, Mapping
 
+from numpy.typing import ArrayLike
+
 from . import _core
-from ._instances import listed, pool_size
-from ._results import WorstResult
+from ._core import Instance
+from ._instances import Limits, Times, instance, listed, pass_on, pool_size
+from ._results import Frontier, FrontierPoint, WorstResult
 from ._studies import Commands, Method, adapt, command_lines
+
+
+Counts = int | str | Iterable[int]
+MOST_UNITS = 10**12
 
 
 def worst(
@@ -41,7 +47,7 @@ def worst(
         else:
             own.append(adapt(f"<{role}>", given))
             names[role] = own[-1][0]
-    instance, fields = _core.worst(
+    found, fields = _core.worst(
         own,
         **names,
         commands=command_lines(commands),
@@ -58,7 +64,53 @@ def worst(
         seed=seed,
         threads=pool_size(threads),
     )
-    result = WorstResult(instance, **json.loads(fields))
-    for note in result.warnings:
-        warnings.warn(note, stacklevel=2)
+    result = WorstResult(found, **json.loads(fields))
+    pass_on(result.warnings)
     return result
+
+
+def counts_text(counts: Counts | None) -> str:
+    if isinstance(counts, range) and counts and counts.step > 0:
+        return f"{counts.start}:{counts[-1]}:{counts.step}"
+    return ",".join(map(str, listed(counts) or []))
+
+
+def frontier(
+    a: Times,
+    b: ArrayLike | None = None,
+    units: Counts | None = None,
+    *,
+    machines: Counts | None = None,
+    deadline: float | None = None,
+    divisible: bool = False,
+    effort: float | None = None,
+    time_limit: float | None = None,
+    gap: float = 0,
+    seed: int = 1,
+    threads: int | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
+) -> Frontier:
+    """The makespan against the units, or against the machines for a list of durations.
+
+    Either is a range, a list or "FROM:TO:STEP". With a deadline, it looks only for the least count that meets it.
+    """
+    one = 1 if machines is not None and not isinstance(a, Instance) else None
+    fields = json.loads(
+        _core.frontier(
+            instance(a, b, MOST_UNITS, machines=one, min_units=min_units, max_units=max_units),
+            units=counts_text(units),
+            machines=counts_text(machines),
+            deadline=deadline,
+            divisible=bool(divisible),
+            effort=effort,
+            time_limit=time_limit,
+            gap=gap,
+            seed=seed,
+            threads=pool_size(threads),
+        )
+    )
+    fields["points"] = [FrontierPoint(**point) for point in fields["points"]]
+    fields["least"] = fields["least"] and FrontierPoint(**fields["least"])
+    pass_on(fields["warnings"])
+    return Frontier(**fields)

@@ -2,15 +2,16 @@
 
 import json
 import os
+from collections.abc import Iterable
 
 from . import _core
 from ._core import Instance
-from ._instances import Path
+from ._instances import Path, listed, pass_on
 from ._results import ExportResult, FitResult, PairFit
 
 
 def write(instance: Instance, path: Path, *, format: str | None = None) -> None:
-    """Writes json or csv; by default as the path ends, else JSON. CSV keeps neither units nor measured ranges."""
+    """Writes json or csv; by default as the path ends, else JSON. CSV keeps the times and names alone."""
     _core.write(instance, os.fspath(path), format or "")
 
 
@@ -22,23 +23,26 @@ def export_model(
 
 
 def fit(
-    path: Path,
+    path: Path | Iterable[Path],
     *,
-    task_column: str | None = None,
-    machine_column: str | None = None,
+    task_column: str | Iterable[str] | None = None,
+    machine_column: str | Iterable[str] | None = None,
     units_column: str | None = None,
     time_column: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    missing: str | None = None,
 ) -> FitResult:
-    """Makes an instance from a CSV file of measured times. The options are the flags of `evenspan fit`."""
-    instance, pairs, measurements, explained = _core.fit(
-        os.fspath(path),
-        task_column=task_column,
-        machine_column=machine_column,
+    """Makes an instance from one or more files of measured times. The options are the flags of `evenspan fit`."""
+    instance, pairs, measurements, explained, steps, failed, notes = _core.fit(
+        [os.fspath(own) for own in listed(path) or []],
+        task_column=",".join(listed(task_column) or []),
+        machine_column=",".join(listed(machine_column) or []),
         units_column=units_column,
         time_column=time_column,
         encoding=encoding,
         decimal=decimal,
+        missing=missing,
     )
-    return FitResult(instance, [PairFit(*pair) for pair in pairs], measurements, explained)
+    pass_on(notes)
+    return FitResult(instance, [PairFit(*pair) for pair in pairs], measurements, explained, steps, failed, notes)

@@ -1,5 +1,6 @@
 """Making instances, and turning users' values into what the library takes."""
 
+import math
 import numbers
 import os
 import warnings
@@ -14,6 +15,7 @@ from ._core import Instance
 
 Path = str | os.PathLike[str]
 Times = ArrayLike | Mapping[str, float] | Instance
+Limits = float | Iterable[float | None] | None
 
 
 def matrix(name: str, values: Any) -> NDArray[np.float64]:
@@ -67,6 +69,32 @@ def listed(values: Any) -> list[Any] | None:
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str | bytes) else [values]
 
 
+def pass_on(notes: list[str]) -> None:
+    """Warns at the line that called the caller."""
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+
+
+def limit_options(min_units: Limits, max_units: Limits) -> dict[str, list[float]]:
+    """None in a list means no limit for that machine."""
+    return {
+        name: matrix(name, [[none if limit is None else limit for limit in listed(given) or []]])[0].tolist()
+        for name, given, none in (("min_units", min_units, 0), ("max_units", max_units, math.inf))
+    }
+
+
+def with_bars(values: Any, missing: str | None) -> NDArray[np.float64]:
+    """The matrix a, with inf for None, and for NaN and -1 if those mean barred pairs."""
+    if missing not in (None, "barred"):
+        raise ValueError(f"missing = {missing!r} is unknown; the one choice is 'barred'")
+    times = matrix("a", values)
+    if missing:
+        return np.where(np.isnan(times) | (times == -1), np.inf, times)
+    if getattr(values, "dtype", object) == object and np.isnan(times).any():
+        return np.where(np.frompyfunc(lambda time: time is None, 1, 1)(np.array(values, dtype=object)), np.inf, times)
+    return times
+
+
 def pool_size(threads: int | None) -> int | None:
     """Returns threads, and warns if this process cannot have them."""
     if threads != 1 and _core.forked_after_threads():
@@ -87,8 +115,8 @@ def on_machines(durations: Any, machines: int | None, speeds: Iterable[float] | 
     rates = np.ones(count or 1) if speeds is None else matrix("speeds", [list(speeds)])[0]
     if count not in (None, len(rates)):
         raise ValueError(f"there are {len(rates)} speeds for {count} machines; give the speeds alone")
-    if not np.all(np.isfinite(rates) & (rates > 0)):
-        raise ValueError("each of the speeds must be a finite number above 0")
+    if not np.all(np.isfinite(rates) & (rates >= 1e-100)):
+        raise ValueError("each of the speeds must be a finite number above 0, at least 1e-100")
     values = list(durations.values()) if isinstance(durations, Mapping) else durations
     if np.ndim(values) != 1:
         raise ValueError("machines and speeds are for a flat list of durations; leave them out for a matrix")
@@ -104,11 +132,17 @@ def instance(
     machine_names: Iterable[str] = (),
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    missing: str | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> Instance:
     """Makes an Instance from matrices with a row for each task and a column for each machine.
 
     Without b the times are all serial, and units defaults to one for each machine. Given an Instance,
-    it returns that, with other units if they are given.
+    it returns that, with other units and limits if they are given.
+
+    None or inf in a bars a pair, and with missing="barred" so do NaN and -1. min_units and max_units are one number
+    for all machines, or one for each.
 
     With machines (a number of identical ones) or speeds (one for each), a is a list of durations or a mapping from
     names to them, and a task takes duration / speed.
@@ -119,18 +153,23 @@ def instance(
         a, b = on_machines(a, machines, speeds), None if b is None else on_machines(b, machines, speeds)
     elif isinstance(a, Mapping):
         raise ValueError("a holds durations by name; say what runs them with machines= or speeds=")
+    least, most = limit_options(min_units, max_units).values()
     if isinstance(a, Instance):
         if b is not None:
             raise ValueError("an Instance has its own b; give the other arguments by name")
-        return a if units is None else a.with_units(whole("units", units))
-    serial = matrix("a", a)
+        if units is None and not least and not most:
+            return a
+        count = a.units if units is None else whole("units", units)
+        return _core.with_limits(a, count, least or a.min_units, most or a.max_units)
+    serial = with_bars(a, missing)
     parallel = None if b is None else matrix("b", b)
     if parallel is not None and parallel.shape != serial.shape:
         raise ValueError(f"b has the shape {parallel.shape}, but a has {serial.shape}")
     if units is None and parallel is not None:
         raise ValueError("units is missing; say how many there are to split")
     count = serial.shape[1] if units is None else whole("units", units)
-    return _core.instance(serial, parallel, count, list(map(str, task_names)), list(map(str, machine_names)), [])
+    names = list(map(str, task_names)), list(map(str, machine_names))
+    return _core.instance(serial, parallel, count, *names, [], least, most)
 
 
 def restore(*parts: Any) -> Instance:
@@ -140,11 +179,15 @@ def restore(*parts: Any) -> Instance:
 
 def reduce(own: Instance) -> tuple[Callable[..., Instance], tuple[Any, ...]]:
     b = own.b if own.b.any() else None
-    return restore, (own.a, b, own.units, own.task_names, own.machine_names, own.measured_units)
+    names = own.task_names, own.machine_names
+    return restore, (own.a, b, own.units, *names, own.measured_units, own.min_units, own.max_units)
 
 
 def describe(own: Instance) -> str:
-    times = [f"{name}={values.min():g}..{values.max():g}" for name, values in (("a", own.a), ("b", own.b))]
+    allowed = np.isfinite(own.a)
+    times = [f"{name}={values[allowed].min():g}..{values[allowed].max():g}" for name, values in (("a", own.a), ("b", own.b))]
+    extras = {"barred": allowed.size - int(allowed.sum()), "min_units": own.min_units, "max_units": own.max_units}
+    times += [f"{name}={value}" for name, value in extras.items() if value]
     return f"Instance(tasks={own.tasks}, machines={own.machines}, units={own.units}, {', '.join(times)})"
 
 
@@ -173,17 +216,19 @@ def read(
     shape: str | tuple[int, int] | None = None,
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    missing: str | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> Instance:
     """Reads an instance from JSON, a table, a list of durations or a benchmark format. units overrides the file's.
 
     The options are the program's flags. What it leaves out, or could have read in another way, gives a UserWarning.
     """
-    options = reading_options(rows, columns, shape, speeds)
+    options = {**reading_options(rows, columns, shape, speeds), **limit_options(min_units, max_units), "missing": missing}
     made, notes = _core.read(
         os.fspath(path), units=units, encoding=encoding, decimal=decimal, machines=machines, **options
     )
-    for note in notes:
-        warnings.warn(note, stacklevel=2)
+    pass_on(notes)
     return made
 
 
@@ -197,6 +242,9 @@ def generate(
     seed: int = 1,
     a_range: str | None = None,
     b_range: str | None = None,
+    barred: float = 0,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> Instance:
     """Draws the instance of a study's row: number is its instance column. units defaults to ten a machine."""
     return _core.generate(
@@ -208,4 +256,6 @@ def generate(
         seed=seed,
         a_range=a_range,
         b_range=b_range,
+        barred=barred,
+        **limit_options(min_units, max_units),
     )

@@ -129,6 +129,7 @@ class PairFit:
     error: float
     constrained: bool
     single_count: bool
+    rises_after: float | None = None
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,9 @@ class FitResult:
     pairs: list[PairFit] = field(repr=False)
     measurements: int
     explained: float | None
+    job_steps: int = 0
+    failed_jobs: int = 0
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -181,4 +185,27 @@ class WorstResult:
     schedule: dict[str, Any] = field(repr=False)
     reference_schedule: dict[str, Any] = field(repr=False)
     evaluations: int
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class FrontierPoint:
+    """The best makespan found with these units and machines, and a proved bound."""
+
+    units: int
+    machines: int
+    makespan: float
+    lower_bound: float
+    status: str
+
+
+@dataclass(frozen=True)
+class Frontier:
+    """The points by rising count, and the least that meets the deadline. Where none does, floor bounds any count."""
+
+    points: list[FrontierPoint] = field(repr=False)
+    least: FrontierPoint | None
+    least_proved: bool
+    schedule: dict[str, Any] | None = field(repr=False)
+    floor: float | None
     warnings: list[str]

@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._instances import Times, instance, listed, machine_numbers, pool_size, schedule_parts
+from ._instances import Limits, Times, instance, listed, machine_numbers, pool_size, schedule_parts
 from ._results import CheckResult, Ladder, LadderTrial, Progress, Result, Shares, Split
 
 
@@ -31,6 +31,8 @@ def solve(
     callback: Callable[[Progress], bool | None] | None = None,
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> Result:
     """Finds one schedule, with its bounds and gap. The options are the flags of `evenspan solve`.
 
@@ -43,7 +45,7 @@ def solve(
         return answer is None or bool(answer)
 
     result, certificate = _core.solve(
-        instance(a, b, units, machines=machines, speeds=speeds),
+        instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units),
         None if start is None else schedule_parts(start),
         go_on if callback else None,
         method=method,
@@ -76,10 +78,12 @@ def lower_bound(
     threads: int | None = None,
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> float:
     """Returns a proved bound on the makespan of every schedule. bound is continuous or full."""
     return _core.lower_bound(
-        instance(a, b, units, machines=machines, speeds=speeds),
+        instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units),
         divisible=bool(divisible),
         bound=bound,
         bound_tolerance=bound_tolerance,
@@ -100,11 +104,13 @@ def ladder(
     threads: int | None = None,
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> Ladder:
     """Returns the equal split and each beta beside Lemma 1 and the best whole split, on the paper's assignment."""
     fields = json.loads(
         _core.ladder(
-            instance(a, b, units, machines=machines, speeds=speeds), betas=listed(betas), threads=pool_size(threads)
+            instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units), betas=listed(betas), threads=pool_size(threads)
         )
     )
     fields.update(
@@ -125,9 +131,11 @@ def lemma1(
     *,
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> Shares:
     """Returns the best divisible split of one assignment, which is no bound on other assignments."""
-    return Shares(*_core.lemma1(instance(a, b, units, machines=machines, speeds=speeds), machine_numbers(assignment)))
+    return Shares(*_core.lemma1(instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units), machine_numbers(assignment)))
 
 
 def check(
@@ -146,6 +154,8 @@ def check(
     threads: int | None = None,
     machines: int | None = None,
     speeds: Iterable[float] | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
     callback: Callable[[float], object] | None = None,
 ) -> CheckResult:
     """Lists a schedule's violations, or gives its makespan and gaps. It verifies a certificate too.
@@ -156,7 +166,7 @@ def check(
     if divisible is None:
         divisible = schedule.get("divisible") if isinstance(schedule, Mapping) else getattr(schedule, "divisible", None)
     fields = _core.check(
-        instance(a, b, units, machines=machines, speeds=speeds),
+        instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units),
         schedule_parts(schedule),
         "" if certificate is None else json.dumps(dict(certificate)),
         callback,

@@ -4,13 +4,12 @@ import inspect
 import json
 import os
 import shlex
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from . import _core
 from ._core import Instance
-from ._instances import Path, listed, pool_size, reading_options, schedule_parts, whole
+from ._instances import Limits, limit_options, pass_on, Path, listed, pool_size, reading_options, schedule_parts, whole
 from ._results import StudyProgress, StudyResult
 
 Method = Callable[..., Any]
@@ -81,6 +80,10 @@ def study(
     commands: Commands | None = None,
     redo: str | Iterable[str] | None = None,
     trace: bool = False,
+    barred: float = 0,
+    missing: str | None = None,
+    min_units: Limits = None,
+    max_units: Limits = None,
 ) -> StudyResult:
     """Runs or resumes a study in the folder out, or adds methods to it. The options are the flags of `evenspan study`.
 
@@ -129,11 +132,13 @@ def study(
         commands=command_lines(commands),
         redo=redo.split(",") if isinstance(redo, str) else listed(redo),
         trace=bool(trace),
+        barred=barred,
+        missing=missing,
+        **limit_options(min_units, max_units),
         **reading_options(rows, columns, shape, speeds),
     )
     result = StudyResult(**json.loads(fields))
-    for note in result.warnings:
-        warnings.warn(note, stacklevel=2)
+    pass_on(result.warnings)
     return result
 
 

@@ -1,0 +1,87 @@
+#include "fit/sources.hpp"
+
+#include <algorithm>
+#include <map>
+
+#include "support/ranges.hpp"
+#include "text/number.hpp"
+
+namespace evenspan {
+namespace {
+
+constexpr std::size_t kMostPlaces = 6;  // Of a value in a command; each subset of them is a reading.
+
+/// Those that replace more places come first, and the command itself is last.
+std::vector<std::string> readings_of(const std::string& command, const std::string& value,
+                                     const std::string& placeholder) {
+  const auto digit = [&](std::size_t at) {
+    return at < command.size() && command[at] >= '0' && command[at] <= '9';
+  };
+  std::vector<std::size_t> places;
+  for (std::size_t at = command.find(value);
+       !value.empty() && at != std::string::npos && places.size() < kMostPlaces;
+       at = command.find(value, at + value.size())) {
+    if (!digit(at - 1) && !digit(at + value.size())) places.push_back(at);
+  }
+  std::vector<std::string> readings;
+  for (unsigned subset = 1U << places.size(); subset-- > 0;) {
+    std::string& reading = readings.emplace_back(command);
+    for (std::size_t j = places.size(); j-- > 0;) {
+      if (((subset >> j) & 1U) != 0) reading.replace(places[j], value.size(), placeholder);
+    }
+  }
+  return readings;
+}
+
+}  // namespace
+
+void delimit_fixed_columns(std::string& content) {
+  const std::size_t second = content.find('\n') + 1;
+  const std::string ruler = content.substr(second, content.find('\n', second) - second);
+  if (second == 0 || ruler.find("- -") == std::string::npos ||
+      ruler.find_first_not_of("- ") != std::string::npos)
+    return;
+  std::fill_n(content.begin() + static_cast<std::ptrdiff_t>(second), ruler.size(), ' ');
+  std::size_t column = 0;
+  for (char& c : content) {
+    if (c == ' ' && column > 0 && column < ruler.size() && ruler[column] == ' ' && ruler[column - 1] == '-')
+      c = '|';
+    column = c == '\n' ? 0 : column + 1;
+  }
+}
+
+std::optional<double> parse_clock_time(std::string_view text) {
+  const auto whole = [](std::string_view part) {
+    return part.find_first_not_of("0123456789") == std::string_view::npos ? parse_plain(part) : std::nullopt;
+  };
+  const std::size_t dash = text.find('-');
+  const bool has_days = dash != std::string_view::npos;
+  const std::vector<std::string_view> parts = split_at(text.substr(has_days ? dash + 1 : 0), ':');
+  if (parts.size() != 3 && (parts.size() != 2 || has_days)) return std::nullopt;
+  const auto days = has_days ? whole(text.substr(0, dash)) : 0.0;
+  const auto hours = parts.size() == 3 ? whole(parts[0]) : 0.0;
+  const auto minutes = whole(parts[parts.size() - 2]);
+  const auto seconds = parse_plain(parts.back());
+  if (!days || !hours || !minutes || !seconds || !(*seconds >= 0 && *seconds < 60) ||
+      (parts.size() == 3 && *minutes >= 60))
+    return std::nullopt;
+  return ((*days * 24 + *hours) * 60 + *minutes) * 60 + *seconds;
+}
+
+std::vector<std::string> command_templates(
+    const std::vector<std::pair<std::string, std::string>>& commands_and_values,
+    const std::string& placeholder) {
+  std::map<std::string, int> shared;
+  for (const auto& [command, value] : commands_and_values) {
+    for (const std::string& reading : readings_of(command, value, placeholder)) ++shared[reading];
+  }
+  std::vector<std::string> templates;
+  templates.reserve(commands_and_values.size());
+  for (const auto& [command, value] : commands_and_values) {
+    templates.push_back(std::ranges::max(readings_of(command, value, placeholder), {},
+                                         [&](const std::string& reading) { return shared[reading]; }));
+  }
+  return templates;
+}
+
+}  // namespace evenspan

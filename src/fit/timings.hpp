@@ -1,0 +1,37 @@
+// Measured run times from tables, Slurm's sacct and hyperfine.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "evenspan/files.hpp"
+#include "text/text.hpp"
+
+namespace evenspan {
+
+struct Measurement {
+  int task;
+  int machine;
+  double units;
+  double time;  ///< Or kBarred.
+};
+
+struct Timings {
+  std::string source;  ///< The files' names, for messages.
+  std::vector<std::string> tasks;
+  std::vector<std::string> machines;
+  std::vector<Measurement> rows;  ///< By task, machine, units and time.
+  std::int64_t job_steps = 0;
+  std::int64_t failed_jobs = 0;
+  std::vector<std::string> warnings;
+
+  std::span<const Measurement> of_pair(int task, int machine) const;
+};
+
+/// Throws InputError unless there is at least one measurement.
+Timings read_timings(std::vector<Text> texts, const FitOptions& options);
+Timings load_timings(const std::vector<std::string>& paths, const FitOptions& options);
+
+}  // namespace evenspan
