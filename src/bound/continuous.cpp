@@ -195,7 +195,7 @@ class PatternGeneration {
       if (pattern.weight < kTuning.dead_weight &&
           pattern.shortfall > caution_ * kTuning.dead_shortfall * gap_ * earnings)
         continue;
-      if (moves) {
+      if (moves || pattern.tied) {
         pattern.units = mix_.within_limits(
             pattern.kind, std::clamp(mix_.best_units(pattern), pattern.units / kTuning.widest_move,
                                      pattern.units * kTuning.widest_move));
@@ -209,7 +209,8 @@ class PatternGeneration {
       peak.weight = kTuning.new_weight * std::sqrt(mix_.kinds[peak.kind].count);
       patterns.push_back(peak);
     }
-    if (caution_ > 1 && mix_.uses_units) add_frugal_patterns(patterns);
+    if ((caution_ > 1 || !mix_.instance.min_units().empty()) && mix_.uses_units)
+      add_frugal_patterns(patterns);
     std::ranges::sort(patterns, {}, [](const Pattern& pattern) {
       return std::tuple(pattern.kind, pattern.units, pattern.origin);
     });

@@ -16,6 +16,7 @@ struct ListingTuning {
   double price_low =
       0.4;  ///< Its price then lies between these parts of the way from the one cost to the other:
   double price_high = 0.6;  ///< higher ties it to its machine at any units, and lower keeps the others away.
+  double tied_part = 0.7;   ///< Of a pattern's B; see Pattern::tied.
   double outside_reach =
       1;  ///< The stand-in for unlisted pairs costs at most this many prices more than the rest.
   double off_centre = 0.2;   ///< A kept fraction may leave a product this far below the central path.
@@ -217,8 +218,9 @@ void centre_patterns(Mix& mix, const Listed& sums) {
     for (int c = kind.first; c < kind.end; ++c) {
       Pattern& pattern = mix.patterns[c];
       pattern.settled = sums.settled[pattern.kind];
-      pattern.parallel =
-          pattern.units < kTuning.fixed_units * mix.units() ? sums.parallel[c] + pattern.settled.b : 0;
+      const double parallel = mix.uses_units ? sums.parallel[c] + pattern.settled.b : 0;
+      pattern.tied = parallel > 0 && kind.tied_b > kTuning.tied_part * parallel;
+      pattern.parallel = pattern.tied || pattern.units < kTuning.fixed_units * mix.units() ? parallel : 0;
       const double best = mix.best_units(pattern);
       const double room = mix.target - pattern.settled.time(pattern.units) + mix.saved_time(pattern, best);
       pattern.shortfall =

@@ -185,7 +185,7 @@ void Master::add_patterns() {
     const PatternSums sums = sums_of(c);
     const double best = mix_.best_units(pattern);
     const double elastic =
-        mix_.stretches(pattern, best) ? pattern.weight * mix_.give * unit_price * best / 2 : 0;
+        mix_.stretches(pattern, best) ? pattern.weight * mix_.give_of(pattern) * unit_price * best / 2 : 0;
     own.paid = unit_price * mix_.held_units(pattern, best);
     own.room =
         pattern.rate * (mix_.target - pattern.settled.time(pattern.units) + mix_.saved_time(pattern, best));

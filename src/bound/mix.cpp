@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <map>
+#include "model/loads.hpp"
 
 namespace evenspan {
 namespace {
@@ -50,6 +51,8 @@ void find_kinds(Mix& mix) {
 Mix::Mix(const Instance& source)
     : instance(source), uses_units(std::ranges::any_of(source.b(), [](double b) { return b > 0; })) {
   find_kinds(*this);
+  const Loads tied = tied_loads(source);
+  for (MachineKind& kind : kinds) kind.tied_b = tied.empty() ? 0 : tied[kind.machine].b;
   const AllowedUnits allowed(source, true);
   spare_units = allowed.spare();
   // Limits leave no choice if the minima take all units, or the maxima leave some.

@@ -29,6 +29,7 @@ struct MachineKind {
   double low = 0;  ///< Their units lie from `low` to `high`, which is the lesser of N and the machine's cap.
   double high = 0;
   double cap = kInfinity;
+  double tied_b = 0;  ///< See tied_loads().
 };
 
 struct Pattern {
@@ -43,6 +44,8 @@ struct Pattern {
   double shortfall = 0;  ///< ς, the multiplier of w >= 0: how far its earnings lie below its machine's best.
   double idle = 0;       ///< Its unused time, times its weight and its rate.
   int origin = -1;       ///< Its number when it was last listed; -1 if it is new.
+  /// Whether its B is mostly that of tied tasks. It cannot shed those, so its units must follow T exactly.
+  bool tied = false;
 };
 
 /// A task in a pattern whose cost for it is near its price, or below.
@@ -129,24 +132,28 @@ struct Mix {
   // Patterns are elastic: the part `give` of each may take the units u* at which one more saves just its
   // price, λ B / u*² = μ, as if its B stayed the same. That follows the optimum's units without a new pattern
   // for each move.
+  double give_of(const Pattern& pattern) const { return pattern.tied ? 1 : give; }
+  double most_units(const Pattern& pattern) const {
+    return pattern.tied ? kinds[pattern.kind].high : kinds[pattern.kind].cap;
+  }
   double best_units(const Pattern& pattern) const {
     const MachineKind& kind = kinds[pattern.kind];
-    return pattern.parallel > 0
-               ? std::clamp(std::sqrt(pattern.rate * pattern.parallel / prices.unit), kind.low, kind.cap)
-               : pattern.units;
+    return pattern.parallel > 0 ? std::clamp(std::sqrt(pattern.rate * pattern.parallel / prices.unit),
+                                             kind.low, most_units(pattern))
+                                : pattern.units;
   }
   /// Whether those units move with the prices, and are not held at a limit.
   bool stretches(const Pattern& pattern, double best) const {
-    return pattern.parallel > 0 && best > kinds[pattern.kind].low && best < kinds[pattern.kind].cap;
+    return pattern.parallel > 0 && best > kinds[pattern.kind].low && best < most_units(pattern);
   }
   double within_limits(int kind, double units) const {
     return std::clamp(units, kinds[kind].low, kinds[kind].high);
   }
   double held_units(const Pattern& pattern, double best) const {
-    return pattern.units + give * (best - pattern.units);
+    return pattern.units + give_of(pattern) * (best - pattern.units);
   }
   double saved_time(const Pattern& pattern, double best) const {
-    return give * pattern.parallel * (1 / pattern.units - 1 / best);
+    return give_of(pattern) * pattern.parallel * (1 / pattern.units - 1 / best);
   }
 
   const Instance& instance;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "bound/soft_assignment.hpp"
+#include "split/best_split.hpp"
 #include "split/within_limits.hpp"
 #include "support/random.hpp"
 #include "support/symmetric_matrix.hpp"
@@ -93,7 +94,7 @@ class Newton {
   }
 
   void update_units() {
-    change_units(level_units(), state_);
+    change_units(spare_tied(level_units()), state_);
     evaluate();
   }
 
@@ -109,7 +110,7 @@ class Newton {
         units[k] = problem_.allowed().clamp(k, units[k]);
       }
       if (!(saving > kTuning.least_saving * state_.value)) return;
-      change_units(units, state_);
+      change_units(spare_tied(std::move(units)), state_);
       evaluate();
       converge(kTuning.settled);
     }
@@ -146,6 +147,27 @@ class Newton {
     }
     for (double& root : roots) root = std::max(floor, root / level);
     return roots;
+  }
+
+  /// A machine's price falls to 0 as soon as its tied tasks end early, and it would then lose all its units.
+  /// So it keeps those with which they end halfway between the present value and the best that they allow.
+  std::vector<double> spare_tied(std::vector<double> units) {
+    if (!problem_.instance.has_bars()) return units;
+    if (tied_.empty()) tied_ = tied_loads(problem_.instance);
+    const double best = lemma1_time(problem_.instance, tied_);
+    const double time = std::max(best, (best + state_.value) / 2);
+    std::vector<double> floors(units.size());
+    double left = problem_.units;
+    double above = 0;
+    for (int k = 0; k < problem_.machines; ++k) {
+      const double needed = units_needed(tied_[k], time, true);
+      left -= floors[k] =
+          problem_.allowed().clamp(k, std::max(least_units(), needed < kInfinity ? needed : 0));
+      above += units[k] = std::max(0.0, units[k] - floors[k]);
+    }
+    const double part = above > std::max(left, 0.0) ? std::max(left, 0.0) / above : 1;
+    for (int k = 0; k < problem_.machines; ++k) units[k] = floors[k] + part * units[k];
+    return units;
   }
 
   double priced_load(int k) const {
@@ -237,6 +259,7 @@ class Newton {
   SoftAssignment soft_;
   SymmetricMatrix hessian_;
   std::vector<SoftAssignment> chunks_;
+  Loads tied_;
   double objective_ = 0;
 };
 
