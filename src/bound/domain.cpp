@@ -11,13 +11,17 @@ namespace {
 /// Each machine needs the units for its fixed tasks, and can have no more than the others leave: high <= low
 /// + N - Σ low.
 bool tighten_units(const Problem& problem, double target, Domain& domain) {
+  // Counted above the machines' least, so that the rounding error is a part of the spare units alone.
+  const AllowedUnits& allowed = problem.allowed();
   double claimed = 0;
-  for (MachineDomain& machine : domain.machines) {
+  for (int k = 0; k < problem.machines; ++k) {
+    MachineDomain& machine = domain.machines[k];
     machine.low = std::max(machine.low, units_needed(machine.fixed, target, problem.divisible));
     machine.trim_units();
-    claimed += machine.low;
+    claimed += machine.low - allowed.least(k);
   }
-  const double spare = problem.units - claimed + (problem.divisible ? problem.rounding() * problem.units : 0);
+  const double spare =
+      allowed.spare() - claimed + (problem.divisible ? problem.rounding() * allowed.spare() : 0);
   if (spare < 0) return false;
   for (MachineDomain& machine : domain.machines) {
     machine.high = std::min(machine.high, machine.low + spare);

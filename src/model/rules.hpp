@@ -51,7 +51,7 @@ class AllowedUnits {
         total_(static_cast<double>(instance.units())),
         spare_(total_ - floor_ * machines_) {
     for (const double minimum : minima_) spare_ -= std::max(0.0, minimum - floor_);
-    if (divisible && !minima_.empty()) doubt_ = rounding_error(instance) * total_;
+    if (divisible && !minima_.empty()) doubt_ = rounding_error(instance) * spare_;
   }
 
   /// Whether the instance has limits of its own.
@@ -66,7 +66,9 @@ class AllowedUnits {
   double cap(int machine) const { return maxima_.empty() ? kInfinity : maxima_[machine]; }
   /// No schedule gives it more, since the others need their least. For real units it errs on the high side,
   /// as the checker's own sum does.
-  double most(int machine) const { return std::min({cap(machine), total_, least(machine) + spare_ + doubt_}); }
+  double most(int machine) const {
+    return std::min({cap(machine), total_, least(machine) + spare_ + doubt_});
+  }
   double clamp(int machine, double units) const { return std::clamp(units, least(machine), cap(machine)); }
 
  private:

@@ -101,7 +101,8 @@ BestSplit lemma1_split(const Instance& instance, const Loads& loads) {
     const Root root = find_root(loads, units);
     for (const Load& load : loads) split.units.push_back(root.share(load));
   }
-  for (double sum = 0; (sum = std::accumulate(split.units.begin(), split.units.end(), 0.0)) > units;) {
+  for (double sum = 0;
+       !allowed.limited() && (sum = std::accumulate(split.units.begin(), split.units.end(), 0.0)) > units;) {
     for (double& share : split.units) share *= std::min(units / sum, 1 - 0x1p-52);
   }
   split.makespan = makespan_of(loads, split.units);

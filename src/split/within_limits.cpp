@@ -7,11 +7,15 @@
 namespace evenspan {
 namespace {
 
-/// Takes rounding errors off what the machines hold above their least.
-void trim_to(const AllowedUnits& allowed, double total, std::vector<double>& shares) {
-  for (double cut = 0x1p-52; std::accumulate(shares.begin(), shares.end(), 0.0) > total && cut <= 1;
-       cut *= 2) {
-    for (int k = 0; k < allowed.machines(); ++k) shares[k] -= cut * (shares[k] - allowed.least(k));
+/// Takes rounding errors off these machines' shares. No share loses more than its own last digits, since a
+/// small one would otherwise pay for the rounding of a large one that is at its least.
+void trim_to(const AllowedUnits& allowed, std::span<const int> machines, double units,
+             std::vector<double>& shares) {
+  for (double cut = 0x1p-52; cut <= 0x1p-46; cut *= 2) {
+    double sum = 0;
+    for (const int k : machines) sum += shares[k];
+    if (sum <= units) return;
+    for (const int k : machines) shares[k] = std::max(allowed.least(k), shares[k] * (1 - cut));
   }
 }
 
@@ -32,10 +36,12 @@ std::vector<double> divide_within(const AllowedUnits& allowed, double total, con
       left -= shares[k] = allowed.clamp(k, shares[k]);
       return true;
     };
-    // Nothing is left only if the free shares were too small to show in the sum, and then they stand.
-    if (std::erase_if(free, peg) == 0 || left <= 0) break;
+    if (std::erase_if(free, peg) == 0) {
+      trim_to(allowed, free, left, shares);
+      break;
+    }
+    if (left <= 0) break;  // The free shares are too small to show in the sum, so they stand.
   }
-  trim_to(allowed, total, shares);
   return shares;
 }
 

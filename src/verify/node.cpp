@@ -11,14 +11,18 @@ namespace {
 
 /// A machine needs u >= B / (T - A), and can have no more than the others leave. False if that fails.
 bool narrow_units(const Claim& claim, std::vector<Machine>& machines) {
-  const auto total = static_cast<double>(claim.instance.units());
-  double spare = claim.divisible ? total * (1 + static_cast<double>(machines.size() + 2) * kEpsilon) : total;
-  for (Machine& machine : machines) {
+  // The minima are whole numbers, so they come off exactly, and only what lies above them is rounded.
+  const std::vector<double>& minima = claim.instance.min_units();
+  double spare =
+      static_cast<double>(claim.instance.units()) - std::accumulate(minima.begin(), minima.end(), 0.0);
+  if (claim.divisible) spare *= 1 + static_cast<double>(machines.size() + 3) * kEpsilon;
+  for (std::size_t k = 0; k < machines.size(); ++k) {
+    Machine& machine = machines[k];
     if (machine.a > claim.target || (machine.a == claim.target && machine.b > 0)) return false;
     const double needed = machine.b > 0 ? machine.b / (claim.target - machine.a) : 0;
     machine.keep({claim.divisible ? needed : std::ceil(needed), kEndless});
     if (machine.units.empty()) return false;
-    spare -= machine.units.front().low;
+    spare -= machine.units.front().low - (minima.empty() ? 0 : minima[k]);
   }
   for (Machine& machine : machines) machine.keep({0, machine.units.front().low + std::max(0.0, spare)});
   return spare >= 0;

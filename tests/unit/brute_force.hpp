@@ -98,15 +98,17 @@ inline double best_time(const Instance& instance, const std::vector<int>& assign
     b[assignment[i]] += instance.b(i, assignment[i]);
   }
   const auto fits = [&](long double time) {
-    long double units = 0;
+    long double units = 0;  // Above the least, so that a small share shows beside a huge minimum.
+    long double spare = instance.units();
     for (std::size_t k = 0; k < a.size(); ++k) {
       if (a[k] > time || (a[k] == time && b[k] > 0)) return false;
       const long double need = b[k] > 0 ? b[k] / (time - a[k]) : 0;
       if (need > most_units(instance, static_cast<int>(k))) return false;
-      units += std::max<long double>(least_units(instance, static_cast<int>(k), divisible),
-                                     divisible ? need : std::ceil(need));
+      const long double least = least_units(instance, static_cast<int>(k), divisible);
+      units += std::max(0.0L, (divisible ? need : std::ceil(need)) - least);
+      spare -= least;
     }
-    return units <= instance.units();
+    return units <= spare;
   };
   if (fits(0)) return 0;
   if (!fits(cutoff)) return cutoff;

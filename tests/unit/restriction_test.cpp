@@ -31,10 +31,11 @@ TEST(Restrictions, BindEveryMethodAndItsSplit) {
         ASSERT_LT(result.makespan, 1e30);
         EXPECT_NEAR(result.makespan, brute::makespan(instance, result.assignment, result.units),
                     1e-14 * result.makespan);
-        EXPECT_NEAR(result.lemma1, brute::best_time(instance, result.assignment, true), 1e-6 * result.lemma1);
+        EXPECT_NEAR(result.lemma1, brute::best_time(instance, result.assignment, true),
+                    1e-13 * result.lemma1);
         if (method == "paper" || method == "lpt") continue;
         EXPECT_NEAR(result.makespan, brute::best_time(instance, result.assignment, divisible),
-                    (divisible ? 1e-6 : 1e-14) * result.makespan);
+                    1e-13 * result.makespan);
       }
     }
   }
@@ -109,7 +110,7 @@ TEST(Restrictions, NoBetaBeatsTheBest) {
     const Instance instance = brute::restricted_instance(seed, 1e9);
     const Ladder all = ladder(instance, {betas, 1});
     for (const LadderTrial& trial : all.trials) {
-      ASSERT_LE(all.best_beta.makespan, brute::makespan(instance, all.assignment, trial.shares) * (1 + 1e-6))
+      ASSERT_LE(all.best_beta.makespan, brute::makespan(instance, all.assignment, trial.shares) * (1 + 1e-12))
           << seed;
       expect_allowed(instance, trial.units, false);
     }
