@@ -21,6 +21,7 @@ struct ProverTuning {
   Work tree_trial = 3e7;            ///< or if it has had less than this.
   Work long_tree = 2e8;             ///< After this, the root's prices get more work in any case.
   double undived_nodes = 4;         ///< Most trees are done within so many, and need no dives.
+  double short_proof_nodes = 100;   ///< The same after expect_short_proof().
   double lost_tree = 1e-3;          ///< With less progress, its target is likely within reach.
   double lowest_dives = 0.5;        ///< The part of the dives that aim at the bound itself.
   double node_dives = 0.5;          ///< The part that start from an open node of the tree,
@@ -30,7 +31,8 @@ constexpr ProverTuning kTuning;
 
 /// The parts of a round that the prover takes from the search.
 struct ProverQuotas {
-  double root_early = 0.7;         ///< For the root's prices, while a quick proof is likely:
+  double root_early = 0.7;         ///< For the root's prices, while a quick proof is likely
+  double root_short_proof = 0.9;   ///< (or this after expect_short_proof()),
   Work early_work = 1e8;           ///< that is, up to this much work.
   double root_late = 0.4;          ///< After that,
   double root_beside_tree = 0.15;  ///< and beside a tree.
@@ -51,6 +53,11 @@ Prover::Prover(const Problem& problem, Proof start, Prices prices, std::uint64_t
       tree_memory_(tree_memory),
       root_(problem, std::move(start), std::move(prices)),
       random_(seed) {}
+
+void Prover::expect_short_proof() {
+  short_proof_ = true;
+  root_.hurry();
+}
 
 // A low target gives a small tree whose relaxations point at the best schedules, so targets rise in strides.
 void Prover::plant(double goal) {
@@ -123,17 +130,19 @@ Solution Prover::dive(Diver& diver, Budget& budget) const {
 std::vector<Work> Prover::deal(int width, Work slice, bool tree_on_course) {
   std::vector<Work> quotas;
   if (ascending_) {
-    const double part = tree_                            ? kQuotas.root_beside_tree
-                        : all_work_ < kQuotas.early_work ? kQuotas.root_early
-                                                         : kQuotas.root_late;
+    const double part = tree_ ? kQuotas.root_beside_tree
+                        : all_work_ < kQuotas.early_work
+                            ? (short_proof_ ? kQuotas.root_short_proof : kQuotas.root_early)
+                            : kQuotas.root_late;
     quotas.push_back(std::min(part * width, kQuotas.most_slices) * slice);
   }
   walks_ = 0;
   dived_.clear();
   if (!tree_) return quotas;
-  const double diving = tree_counts_.nodes < kTuning.undived_nodes ? 0
-                        : tree_->progress() < kTuning.lost_tree    ? kQuotas.diving_instead
-                                                                   : kQuotas.diving;
+  const double diving =
+      tree_counts_.nodes < (short_proof_ ? kTuning.short_proof_nodes : kTuning.undived_nodes) ? 0
+      : tree_->progress() < kTuning.lost_tree ? kQuotas.diving_instead
+                                              : kQuotas.diving;
   const double divers = std::ceil(diving * width / kQuotas.most_slices);
   aim_divers(static_cast<std::size_t>(divers));
   const double part =

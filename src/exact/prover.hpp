@@ -24,6 +24,10 @@ class Prover {
   double work(int index, Budget& budget);
   void collect(Solution& best);
 
+  /// For a run that starts from a schedule close to the optimum: it branches sooner, and leaves less of its
+  /// first work to the search and to dives.
+  void expect_short_proof();
+
   /// Records each tree, unless it grows past so many numbers.
   void record(std::size_t most_numbers) { most_numbers_ = most_numbers; }
   /// That of the last tree that was recorded to its end.
@@ -65,6 +69,7 @@ class Prover {
   Work tree_work_ = 0;
   Work all_work_ = 0;
   bool ascending_ = false;
+  bool short_proof_ = false;
 };
 
 }  // namespace evenspan

@@ -11,7 +11,8 @@ struct RootTuning {
   int rounds = 60;              ///< Of pricing for one target, times the patience.
   int foresight = 16;           ///< Times the patience; see LagrangianDual::refute().
   int most_patience = 1 << 16;  ///< It doubles with each retry.
-  double stall = 0.1;    ///< Over the patience: the bisection ends once this part of its range is left.
+  double stall = 0.1;          ///< Over the patience: the bisection ends once this part of its range is left.
+  double hurried_stall = 0.3;  ///< The same after hurry().
   double retreat = 0.3;  ///< How far into that range it tries after a failure, which costs more than a proof.
   int streak = 2;        ///< After this many targets in a row were ruled out, the goal itself is tried,
   double near_goal = 2e-4;       ///< as it is within this relative gap.
@@ -36,7 +37,8 @@ bool RootBound::stalled(double goal) const {
   if (proved >= goal) return true;
   if (ceiling_ > goal) return false;
   return next_above(problem_, proof_.target) >= ceiling_ ||
-         (ceiling_ - proved) * patience_ <= kTuning.stall * (ceiling_ - first_);
+         (ceiling_ - proved) * patience_ <=
+             (hurried_ ? kTuning.hurried_stall : kTuning.stall) * (ceiling_ - first_);
 }
 
 void RootBound::retry() {

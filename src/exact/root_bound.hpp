@@ -21,6 +21,9 @@ class RootBound {
   bool stalled(double goal) const;
   /// Goes on from a stall, with twice the patience and a finer bisection.
   void retry();
+  /// Stalls at a coarser bisection, for a tree that is likely to be small.
+  void hurry() { hurried_ = true; }
+
   /// The lowest target that it failed to rule out.
   double ceiling() const { return ceiling_; }
 
@@ -36,6 +39,7 @@ class RootBound {
   double first_;
   double ceiling_ = kInfinity;
   double target_ = kInfinity;  ///< Of the try under way.
+  bool hurried_ = false;
   int patience_ = 1;
   double rounds_ = 0;
   int streak_ = 0;  ///< Tries in a row that succeeded.

@@ -76,7 +76,7 @@ class Tracer {
     if (options.time_limit) *options.time_limit *= part;
     Session session(own, options);
     session.assume({{}, known.bound, {}, {}});
-    session.offer(std::move(known.best));
+    session.offer_close(std::move(known.best));
     if (question) session.decide(*question);
     session.search_and_prove();
     return {session.best(), session.bounds().lower.value_or(0)};

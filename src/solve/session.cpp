@@ -55,6 +55,11 @@ void Session::offer(Solution solution) {
   report(best_.makespan);
 }
 
+void Session::offer_close(Solution solution) {
+  close_start_ = !solution.assignment.empty();
+  offer(std::move(solution));
+}
+
 void Session::forget_schedule() {
   best_ = {};
 }
@@ -152,6 +157,7 @@ StoppedBy Session::search_and_prove() {
   Prices prices = bounds_.proof.target > 0 ? bounds_.proof.prices : prices_of(*problem_, root_);
   raise_by_cheap_bounds();
   Prover prover(*problem_, bounds_.proof, std::move(prices), options_.seed, limits_.tree_memory);
+  if (close_start_) prover.expect_short_proof();
   if (options_.certify) prover.record(limits_.proof_numbers);
   const StoppedBy reason = run_rounds(&prover, work_limit(instance_, options_, kTuning.proof_effort));
   prover.add_statistics(statistics_);

@@ -48,6 +48,9 @@ class Session {
   /// Lets the continuous bound of a large instance stay as wide as `gap` has no need to narrow.
   void spare_bound_for_gap();
 
+  /// Takes a schedule that is likely to be close to the optimum, so that the proof gets more of the work.
+  void offer_close(Solution solution);
+
   /// Ends the run as soon as it is known whether some schedule ends by `time`.
   void decide(double time) { question_ = time; }
 
@@ -90,6 +93,7 @@ class Session {
   Solution best_;
   Bounds bounds_;
   Statistics statistics_;
+  bool close_start_ = false;
   bool reporting_ = true;
   std::mutex report_lock_;
   Progress reported_{0, kInfinity, {}};
