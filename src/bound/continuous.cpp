@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <memory>
 #include "bound/cover.hpp"
 #include "bound/envelope.hpp"
 #include "bound/first_mix.hpp"
@@ -69,7 +70,6 @@ class PatternGeneration {
   PatternGeneration(const Instance& instance, double tolerance, const Deadline& deadline,
                     const std::function<bool()>& hurry)
       : mix_(instance),
-        master_(mix_),
         tolerance_(tolerance),
         deadline_(deadline),
         hurry_(hurry),
@@ -103,6 +103,7 @@ class PatternGeneration {
       if (!deadline_.passed()) result_.upper = 0;
       return false;
     }
+    master_ = std::make_unique<Master>(mix_);
     caution_ = caution;
     least_width_ = kInfinity;
     first_round_ = true;
@@ -138,7 +139,7 @@ class PatternGeneration {
   bool solve_master() {
     double infeasibility = 1;
     for (int step = 0; step < kTuning.most_steps && !deadline_.passed() && !hurried(); ++step) {
-      const MasterStep made = master_.step();
+      const MasterStep made = master_->step();
       ++result_.steps;
       work_ += made.work;
       gap_ = made.gap;
@@ -261,7 +262,7 @@ class PatternGeneration {
   }
 
   Mix mix_;
-  Master master_;
+  std::unique_ptr<Master> master_;  ///< Each attempt's own, since one that broke down holds NaN.
   double tolerance_;
   const Deadline& deadline_;
   const std::function<bool()>& hurry_;

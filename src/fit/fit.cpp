@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <Eigen/QR>
+#include <boost/math/distributions/students_t.hpp>
 
 #include <algorithm>
 #include <array>
@@ -19,12 +20,13 @@ namespace {
 
 struct FitTuning {
   double least_rise = 0.1;           ///< Of the shortest mean time; less is taken as level.
-  double noise_margin = 2;           ///< Standard errors that a rise must pass too, where runs were repeated.
+  double confidence = 0.95;          ///< With which it must pass the noise too, where runs were repeated.
   std::size_t most_named_rises = 5;  ///< Each in a warning of its own.
 };
 constexpr FitTuning kTuning;
 
-/// The unit count with the shortest mean time, if times fall to it and are clearly longer at the last count.
+/// The unit count with the shortest mean time, if times are clearly longer at both the first count and the
+/// last.
 std::optional<double> rises_after(std::span<const Measurement> rows) {
   struct Level {
     double units;
@@ -42,12 +44,15 @@ std::optional<double> rises_after(std::span<const Measurement> rows) {
     if (level.mean > 0) squares += before * (row.time - level.mean) / (level.mean * level.mean);
   }
   const Level& best = *std::ranges::min_element(levels, {}, &Level::mean);
-  const Level& last = levels.back();
-  const double variance =
-      squares / static_cast<double>(std::max<std::size_t>(1, rows.size() - levels.size()));
-  const double noise = kTuning.noise_margin * std::sqrt(variance * (1 / best.count + 1 / last.count));
-  const bool rises =
-      &best != levels.data() && last.mean > best.mean * (1 + std::max(kTuning.least_rise, noise));
+  const auto freedom = static_cast<double>(rows.size() - levels.size());
+  const double deviation = freedom > 0 ? quantile(boost::math::students_t(freedom), kTuning.confidence) *
+                                             std::sqrt(squares / freedom)
+                                       : 0;
+  const auto longer = [&](const Level& other) {
+    return other.mean > best.mean * (1 + std::max(kTuning.least_rise,
+                                                  deviation * std::sqrt(1 / best.count + 1 / other.count)));
+  };
+  const bool rises = longer(levels.front()) && longer(levels.back());
   return rises ? std::optional(best.units) : std::nullopt;
 }
 

@@ -53,7 +53,7 @@ class TimingsReader {
                      : hyperfine_ ? "mean"
                                   : "time",
                      sacct_ ? "Elapsed" : "time"});
-    task_ = naming(options.task_column, {"task", sacct_ ? "JobName" : hyperfine_ ? "command" : "task"});
+    task_ = naming(options.task_column, {"task", sacct_ ? "JobName" : hyperfine_ ? "command" : "job"});
     machine_ = naming(options.machine_column, {"machine", sacct_ ? "Partition" : "machine"});
     if (task_.empty())
       warn_of_one("task", all.several ? "a task of its own, named after the file" : "one task");

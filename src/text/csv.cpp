@@ -229,6 +229,12 @@ void CsvReader::find_table() {
     CsvReader ahead(*text_, at_, delimiter_, blank_runs_);
     ahead.gaps_ = gaps_;
     if (!ahead.next()) return single_ ? row_.clear() : void();
+    // Below a full row, an empty corner is a missing time, unless the numbers beside it count columns.
+    const std::string_view second = ahead.field(1).value;
+    if (!single_ && row_.size() >= width && row_.size() == ahead.row_.size() && ahead.row_[0].value.empty() &&
+        ahead.has_numbers() && second != "0" && (second != "1" || ahead.field(2).value != "2") &&
+        std::ranges::none_of(row_, [](const Field& own) { return own.value.empty(); }))
+      return;
     if (single_ ? looks_numeric(ahead.row_[0].value) : ahead.has_numbers() && !ahead.names_rows()) return;
   }
 }

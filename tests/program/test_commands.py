@@ -143,14 +143,15 @@ def test_names_stay_text_in_pages_and_csv():
 def test_fit_matches_scipy_and_solve_warns_outside_the_range():
     random = np.random.default_rng(1)
     units = np.array([2, 2, 4, 8])
-    times = random.uniform(1, 9, (20, 2, 4)) + random.choice([0, 50], (20, 2, 1)) / units**2
+    times = np.sort(random.uniform(1, 9, (20, 2, 4)))  # Rising, and for half the pairs falling.
+    times = np.where(random.choice([0, 1], (20, 2, 1)), times, times[..., ::-1] + 50 / units**2)
     rows = [f"t{i},m{k},{units[j]},{times[i, k, j]}" for i, k, j in np.ndindex(times.shape)] + [
         "once,m0,4,7",
         "once,m1,4,7",
     ]
-    Path("timings.csv").write_text("\n".join(["job,machine,units,time", *rows]))
-    assert "--task-column" in run("fit", "timings.csv", code=2).stderr
-    report = run_json("fit", "timings.csv", "--task-column", "job", "--out", "in.json")
+    Path("timings.csv").write_text("\n".join(["target,machine,units,time", *rows]))
+    assert "--task-column" in run("fit", "timings.csv").stderr
+    report = run_json("fit", "timings.csv", "--task-column", "target", "--out", "in.json")
     fitted = json.loads(Path("in.json").read_text())
     for i, k in np.ndindex(20, 2):
         expected = optimize.nnls(np.column_stack([np.ones(4), 1 / units]), times[i, k])[0]

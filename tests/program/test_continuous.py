@@ -14,12 +14,15 @@ FAMILIES = ["paper", "uniform", "identical", "task-correlated", "machine-correla
 
 def most_cover(instance, target):
     """How many times a mix of patterns that end by the target can cover every task, with u on a fine grid."""
-    a, b, total = np.array(instance["a"]), np.array(instance["b"]), instance["units"]
+    a, b, total = np.array(instance["a"], dtype=float), np.array(instance["b"]), instance["units"]
     n, m = a.shape
     grid = total * np.concatenate([[1e-9], np.geomspace(1e-3, 1, 200)])
     machine, units = np.repeat(np.arange(m), len(grid)), np.tile(grid, m)
+    least, most = (np.array(instance.get(key, [None] * m), dtype=float)[machine] for key in ("min_units", "max_units"))
+    units = np.fmin(np.fmax(units, least), most)
     count = len(units)
     times = (a[:, machine] + b[:, machine] / units).T
+    barred, times = np.isnan(times), np.nan_to_num(times)
     each = sparse.eye(count)
     rows = sparse.bmat(  # The columns are y by pattern and task, w, and the cover.
         [
@@ -31,7 +34,10 @@ def most_cover(instance, target):
         ]
     )
     limits = np.concatenate([np.zeros(n + n * count + count), np.ones(m + 1)])
-    return -linprog([0] * (rows.shape[1] - 1) + [-1], A_ub=rows, b_ub=limits).fun
+    # A machine holds its least units even while it is idle, so its weights sum to exactly 1.
+    weights = rows.tocsr()[-m - 1 : -1]
+    bounds = [(0, 0 if off else None) for off in [*barred.ravel(), *[False] * (count + 1)]]
+    return -linprog([0] * (rows.shape[1] - 1) + [-1], rows, limits, weights, np.ones(m), bounds).fun
 
 
 def sides(path, *flags, **options):
@@ -48,6 +54,20 @@ def test_the_two_sides_enclose_the_linear_programs_value(family, units):
     assert lower <= upper <= lower * (1 + 1e-6)
     assert most_cover(instance, lower * (1 - 1e-5)) < 1
     assert most_cover(instance, upper * (1 + 1e-4)) > 1  # The grid of u costs less than this.
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(
+    "flags", ["--barred 0.3", "--min-units 0,7,1", "--barred 0.2 --min-units 2 --max-units 3,inf,4"]
+)
+def test_they_enclose_it_with_bars_and_limits_too(family, flags):
+    run("generate", "--tasks", 6, "--machines", 3, "--units", 12, "--family", family, *flags.split(), "--out", "i.json")
+    instance = json.loads(Path("i.json").read_text())
+    lower, upper = sides("i.json")
+    assert lower <= upper <= lower * (1 + 1e-4)
+    assert most_cover(instance, lower * (1 - 1e-5)) < 1
+    # A task with one machine is covered at most once, and then the grid of u costs more.
+    assert most_cover(instance, upper * (1.02 if "barred" in flags else 1.0001)) > 1 - 1e-7
 
 
 def test_they_depend_on_the_instance_and_the_tolerance_alone():

@@ -47,3 +47,14 @@ def test_many_units_are_scaled_and_too_many_refused():
 def test_a_huge_time_is_in_no_row():
     assert solved(ROOT / "tests/data/saved/huge-time.csv") == pytest.approx(34)
     assert "e+18" not in Path("model.lp").read_text()
+
+
+@pytest.mark.parametrize("formulation", ["bits+cuts", "levels+cuts"])
+@pytest.mark.parametrize(
+    "limits", ["--min-units 1,6,2", "--max-units 2,inf,3", "--max-units 3,1,4", "--min-units 3,4,5"]
+)
+def test_bars_and_limits_are_in_the_model(formulation, limits):
+    run(*shlex.split(f"generate --tasks 8 --machines 3 --units 12 --barred 0.3 {limits} --out in.json"))
+    optimum = run_json("solve", "in.json")["makespan"]
+    assert solved("in.json", "--formulation", formulation) == pytest.approx(optimum, rel=1e-6)
+    assert "inf" not in Path("model.lp").read_text()

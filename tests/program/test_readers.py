@@ -91,7 +91,7 @@ def test_flags_settle_what_is_ambiguous():
         ('{"units": 2, "a": [[1]], "a": [[1]]}', ["twice"]),
         ('{"units": 2, "a": [[1, 2]]', ["end of the file"]),
         ('{"units": 2, "a": [[1], [2]], "tasks": ["x", "x"]}', ["twice"]),
-        ("2 2\n1\n2\ninf\n4\n", [":4:", "infinite"]),
+        ("2 2\n1\n2\n-inf\n4\n", [":4:", "negative"]),
         ("2 2\n1.0\n2.0\n3.0\n", ["3 of the 4"]),
         ("1 2\n1\n3\n5\n", [":4:", "follows"]),
         ("900000 1000\n1\n", ["header claims"]),

@@ -16,7 +16,17 @@ FLAG = ["--missing", "barred"]
 def read_matrix(name, *flags):
     """The times as an outside program gets them."""
     Path("keep.py").write_text("import shutil, sys; shutil.copy(sys.argv[1], 'seen.json'); print([1, 0, 0, 0])")
-    run("study", name, "--command", f"keep={sys.executable} keep.py {{instance}}", "--out", "s", "--bound", "none", *flags)
+    run(
+        "study",
+        name,
+        "--command",
+        f"keep={sys.executable} keep.py {{instance}}",
+        "--out",
+        "s",
+        "--bound",
+        "none",
+        *flags,
+    )
     return [[INF if time is None else time for time in row] for row in json.loads(Path("seen.json").read_text())["a"]]
 
 
@@ -28,7 +38,11 @@ def form(kind, mark):
     """The text of MATRIX, and the flags that its form needs."""
     named = [f"{name},{row}" for name, row in zip("ABCD", rows(mark), strict=True)]
     turned = rows(mark, matrix=list(zip(*MATRIX, strict=True)))
-    pairs = [f"t{i},m{k},{mark if t == INF else t},{'' if t == INF else 0}" for i, row in enumerate(MATRIX) for k, t in enumerate(row)]
+    pairs = [
+        f"t{i},m{k},{mark if t == INF else t},{'' if t == INF else 0}"
+        for i, row in enumerate(MATRIX)
+        for k, t in enumerate(row)
+    ]
     sums = [sum(time for time in row if time < INF) for row in MATRIX]
     return {
         "table": (["task,m1,m2,m3", *named], []),
@@ -66,12 +80,18 @@ def test_each_mark_bars_a_pair_in_each_form(kind, mark):
 )
 def test_absent_pairs_are_barred_on_request(text):
     Path("f.txt").write_text(text)
-    assert run_json("solve", "f.txt", *FLAG)["makespan"] == 34
+    assert run_json("solve", "f.txt", *FLAG)["makespan"] == 33
     assert "--missing barred" in run("solve", "f.txt", code=2).stderr
 
 
 def plant(**more):
-    instance = {"units": 6, "tasks": ["cut", "weld"], "machines": ["old", "new"], "a": [[1, None], [2, 2]], "b": [[12, None], [8, 8]]}
+    instance = {
+        "units": 6,
+        "tasks": ["cut", "weld"],
+        "machines": ["old", "new"],
+        "a": [[1, None], [2, 2]],
+        "b": [[12, None], [8, 8]],
+    }
     Path("plant.json").write_text(json.dumps({**instance, **more}))
     return "plant.json"
 
@@ -82,7 +102,7 @@ def plant(**more):
         ({}, [], 5),
         ({"max_units": [2, None]}, [], 7),
         ({"min_units": [0, 5]}, [], 13),
-        ({"max_units": [2, None]}, ["--max-units", "inf,1"], 10),
+        ({"max_units": [2, None]}, ["--max-units", "1,inf"], 13),
         ({}, ["--max-units", "1"], 13),
         ({}, ["--min-units", "3", "--divisible"], 5),
     ],
@@ -127,7 +147,9 @@ def test_a_study_bars_pairs_and_generate_gives_its_instances():
         assert run_json("solve", name, *flags)["makespan"] == float(row["makespan"])
     assert Path("i.csv").read_text().count("inf") == round(0.4 * 36)
     assert "--barred 0.4 --min-units 0,9,0 --max-units 4,inf,12" in Path("s/report.html").read_text()
-    assert "barred" in run("study", *grid[:4], "--instances", 3, "--methods", "paper,exact", "--out", "s", code=2).stderr
+    assert (
+        "barred" in run("study", *grid[:4], "--instances", 3, "--methods", "paper,exact", "--out", "s", code=2).stderr
+    )
 
 
 def test_a_frontier_goes_to_each_kind_of_file():

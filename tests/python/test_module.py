@@ -175,10 +175,11 @@ def test_the_three_fronts_use_the_same_names():
         if dataclasses.is_dataclass(kind := getattr(evenspan, name)):
             assert {field.name for field in dataclasses.fields(kind)} - {"task_names", "machine_names"} == members(name)
     not_flags = {"callback", "certify", "commands", "custom_methods", "files", "shards"}
-    for call in ("solve", "ladder", "check", "study", "report", "generate", "worst"):
+    for call in ("solve", "ladder", "check", "study", "report", "generate", "worst", "frontier"):
         keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {"a", "b", "schedule", "folder"}
-        of_instance = {"units"} if call in ("study", "generate", "worst") else {"units", "machines", "speeds"}
-        assert keywords - of_instance == members(call.title() + "Options") - {"units", "interrupted"}
+        of_instance = {"units", "machines", "speeds", "min_units", "max_units"}
+        own = members(call.title() + "Options") - {"interrupted"}
+        assert own <= keywords <= own | of_instance
         flags = set(re.findall(r"--([a-z-]+)", program(call, "--help").stdout))
         assert {keyword.replace("_", "-") for keyword in keywords - not_flags} <= flags
 
@@ -248,3 +249,70 @@ def test_fit_write_and_export_give_the_programs_files(tmp_path):
     assert (tmp_path / "own.mps").read_text() == expected
     with pytest.raises(ValueError, match="neither"):
         evenspan.write(fitted.instance, tmp_path / "own", format="xml")
+
+
+def test_bars_and_limits_work_in_every_call():
+    a, b = [[1, None], [2, 2]], [[12, None], [8, 8]]
+    plant = evenspan.instance(a, b, 6, max_units=[2, None])
+    assert (plant.a[0, 1], plant.b[0, 1], plant.max_units) == (np.inf, 0, [2, np.inf])
+    assert "barred=1" in repr(plant)
+    assert evenspan.solve(pickle.loads(pickle.dumps(plant))).makespan == 7
+    assert evenspan.solve(a, b, 6).makespan == 5
+    assert evenspan.lower_bound(plant, max_units=1) == 13
+    assert evenspan.lemma1(plant, assignment=[0, 1]).makespan == 7
+    assert evenspan.ladder(plant).best_whole.units[0] == 2
+    assert "barred" in evenspan.check(plant, schedule=[1, 1]).violations[0]
+    assert np.isinf(evenspan.generate(10, 4, barred=0.5, min_units=3).a).sum() == 20
+    assert np.isinf(evenspan.instance(np.array([[1, np.nan, -1]]), missing="barred").a).sum() == 2
+    with pytest.raises(ValueError, match="not a number"):
+        evenspan.instance([[1, np.nan]])
+    with pytest.raises(ValueError, match="barred"):
+        evenspan.lemma1(plant, assignment=[1, 1])
+
+
+def test_the_frontier_takes_ranges_and_durations():
+    curve = evenspan.frontier([[1, 9], [9, 2]], [[12, 0], [0, 8]], range(2, 9, 2))
+    assert [(point.units, point.makespan) for point in curve.points] == [(2, 9), (4, 7), (6, 5), (8, 4)]
+    found = evenspan.frontier({"a": 7, "b": 5, "c": 5, "d": 4}, machines=range(1, 9), deadline=10)
+    assert (found.least.machines, found.least_proved, len(found.schedule["assignment"])) == (3, True, 4)
+
+
+def test_fit_takes_several_files_and_warns(tmp_path):
+    for name in "xy":
+        (tmp_path / name).write_text("units,time\n1,12\n2,7\n4,20\n")
+    with pytest.warns(UserWarning, match="rise after 2"):
+        fitted = evenspan.fit([tmp_path / "x", tmp_path / "y"], task_column="file")
+    assert (fitted.instance.task_names, fitted.instance.max_units, fitted.pairs[0].rises_after) == (["x", "y"], [2], 2)
+
+
+def test_check_reports_its_progress():
+    solved = (
+        (drawn, evenspan.solve(drawn, certify=True))
+        for drawn in (evenspan.generate(60, 8, number=j) for j in range(99))
+    )
+    drawn, result = next(pair for pair in solved if pair[1].certificate["steps"])
+    parts = []
+    checked = evenspan.check(drawn, schedule=result, certificate=result.certificate, callback=parts.append)
+    assert (checked.certificate, parts[-1]) == ("verified", 1)
+
+
+def test_a_study_grows_redoes_and_runs_commands(tmp_path):
+    calls = []
+
+    def first(instance):
+        calls.append(instance.tasks)
+        return [0] * instance.tasks
+
+    grid = {"out": tmp_path, "tasks": 6, "machines": 2, "instances": 3}
+    commands = {"mine": [sys.executable, str(ROOT / "examples/own_program.py"), "{instance}"]}
+    evenspan.study(**grid, methods=["lpt", first])
+    rows = evenspan.study(**grid, methods=["lpt", first], commands=commands).to_pandas()
+    assert (len(calls), sorted(set(rows.method)), set(rows.status)) == (3, ["first", "lpt", "mine"], {"feasible"})
+    evenspan.study(**grid, methods=["lpt", first], commands=commands, redo="first")
+    assert len(calls) == 6
+
+
+def test_worst_takes_a_callable():
+    found = evenspan.worst(lambda own: [0] * own.tasks, 4, 2, family="identical", b_range="0:0", effort=0.02)
+    assert (found.ratio, found.proved) == (2, True)
+    assert evenspan.solve(found.instance).makespan == found.reference

@@ -185,7 +185,9 @@ def reduce(own: Instance) -> tuple[Callable[..., Instance], tuple[Any, ...]]:
 
 def describe(own: Instance) -> str:
     allowed = np.isfinite(own.a)
-    times = [f"{name}={values[allowed].min():g}..{values[allowed].max():g}" for name, values in (("a", own.a), ("b", own.b))]
+    times = [
+        f"{name}={values[allowed].min():g}..{values[allowed].max():g}" for name, values in (("a", own.a), ("b", own.b))
+    ]
     extras = {"barred": allowed.size - int(allowed.sum()), "min_units": own.min_units, "max_units": own.max_units}
     times += [f"{name}={value}" for name, value in extras.items() if value]
     return f"Instance(tasks={own.tasks}, machines={own.machines}, units={own.units}, {', '.join(times)})"
@@ -224,7 +226,11 @@ def read(
 
     The options are the program's flags. What it leaves out, or could have read in another way, gives a UserWarning.
     """
-    options = {**reading_options(rows, columns, shape, speeds), **limit_options(min_units, max_units), "missing": missing}
+    options = {
+        **reading_options(rows, columns, shape, speeds),
+        **limit_options(min_units, max_units),
+        "missing": missing,
+    }
     made, notes = _core.read(
         os.fspath(path), units=units, encoding=encoding, decimal=decimal, machines=machines, **options
     )

@@ -110,7 +110,9 @@ def ladder(
     """Returns the equal split and each beta beside Lemma 1 and the best whole split, on the paper's assignment."""
     fields = json.loads(
         _core.ladder(
-            instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units), betas=listed(betas), threads=pool_size(threads)
+            instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units),
+            betas=listed(betas),
+            threads=pool_size(threads),
         )
     )
     fields.update(
@@ -135,7 +137,12 @@ def lemma1(
     max_units: Limits = None,
 ) -> Shares:
     """Returns the best divisible split of one assignment, which is no bound on other assignments."""
-    return Shares(*_core.lemma1(instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units), machine_numbers(assignment)))
+    return Shares(
+        *_core.lemma1(
+            instance(a, b, units, machines=machines, speeds=speeds, min_units=min_units, max_units=max_units),
+            machine_numbers(assignment),
+        )
+    )
 
 
 def check(
