@@ -59,7 +59,9 @@ def frontier(data: Path, _: Path) -> None:
     for threads in (1, 2):
         solves, curves = [], []
         for turn in range(3):  # By turns, so that both meet the same noise.
-            solves += [run("solve", path, "--units", n, "--threads", threads, "--json") for n in range(10 + turn, 201, 3)]
+            solves += [
+                run("solve", path, "--units", n, "--threads", threads, "--json") for n in range(10 + turn, 201, 3)
+            ]
             curves.append(run("frontier", path, "--units", "10:200", "--threads", threads, "--json"))
         separate, alone = sum(one.seconds for one in solves), sum(one.json()["seconds"] for one in solves)
         together = statistics.mean(curve.seconds for curve in curves)
@@ -69,7 +71,7 @@ def frontier(data: Path, _: Path) -> None:
         ]
         times = (f"{value:.2f}" for value in (separate, alone, together, together / separate))
         row(f"{threads} thread(s)", *times, f"{proved[0]} against {proved[1]}")
-done = run("frontier", path, "--units", "10:200", "--deadline", 130, "--json")
+    done = run("frontier", path, "--units", "10:200", "--deadline", 130, "--json")
     print(f"\nA deadline of 130 takes {len(done.json()['points'])} points and {done.seconds:.2f} s.")
 
 

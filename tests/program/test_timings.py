@@ -65,7 +65,7 @@ def test_several_columns_and_files_name_the_tasks():
 def test_a_task_may_be_spread_over_files_and_need_no_names():
     assert_times(fit("task,units,time\nx,1,12\n", "time,units,task\n7,2,x\n")[0], [[2]], [[10]])
     assert_times(fit("units,time\n1,12\n2,7\n")[0], [[2]], [[10]])
-    assert "--task-column" in fit("job,units,time\nx,1,12\ny,2,7\n")[1]["warnings"][0]
+    assert "--task-column" in fit("target,units,time\nx,1,12\ny,2,7\n")[1]["warnings"][0]
 
 
 def test_pairs_that_were_never_measured_are_barred_on_request():

@@ -11,7 +11,6 @@ from ._instances import Limits, Times, instance, listed, pass_on, pool_size
 from ._results import Frontier, FrontierPoint, WorstResult
 from ._studies import Commands, Method, adapt, command_lines
 
-
 Counts = int | str | Iterable[int]
 MOST_UNITS = 10**12
 

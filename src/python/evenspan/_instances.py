@@ -90,7 +90,7 @@ def with_bars(values: Any, missing: str | None) -> NDArray[np.float64]:
     times = matrix("a", values)
     if missing:
         return np.where(np.isnan(times) | (times == -1), np.inf, times)
-    if getattr(values, "dtype", object) == object and np.isnan(times).any():
+    if np.isnan(times).any():
         return np.where(np.frompyfunc(lambda time: time is None, 1, 1)(np.array(values, dtype=object)), np.inf, times)
     return times
 

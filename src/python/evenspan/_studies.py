@@ -9,7 +9,7 @@ from typing import Any
 
 from . import _core
 from ._core import Instance
-from ._instances import Limits, limit_options, pass_on, Path, listed, pool_size, reading_options, schedule_parts, whole
+from ._instances import Limits, Path, limit_options, listed, pass_on, pool_size, reading_options, schedule_parts, whole
 from ._results import StudyProgress, StudyResult
 
 Method = Callable[..., Any]
