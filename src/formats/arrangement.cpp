@@ -7,6 +7,7 @@
 #include "model/limits.hpp"
 #include "support/memory.hpp"
 #include "support/ranges.hpp"
+#include "support/transpose.hpp"
 
 namespace evenspan {
 
@@ -95,20 +96,13 @@ void check_against_file(const Text& text, const ReadOptions& options, int tasks,
 }
 
 InstanceData transposed(InstanceData data) {
-  constexpr std::size_t kStrip = 64;  // Columns at a time, so that the rows being written stay in the cache.
-  const auto rows = static_cast<std::size_t>(data.tasks);
-  const auto columns = static_cast<std::size_t>(data.machines);
-  std::vector<double> a;
-  reserve_large(a, data.a.size());
-  a.resize(data.a.size());
-  for (std::size_t first = 0; first < columns; first += kStrip) {
-    for (std::size_t row = 0; row < rows; ++row) {
-      for (std::size_t column = first; column < std::min(columns, first + kStrip); ++column)
-        a[column * rows + row] = data.a[row * columns + column];
-    }
-  }
-  return {
-      data.machines, data.tasks, std::move(a), {}, std::move(data.machine_names), std::move(data.task_names)};
+  transpose(data.a, data.tasks);
+  return {data.machines,
+          data.tasks,
+          std::move(data.a),
+          {},
+          std::move(data.machine_names),
+          std::move(data.task_names)};
 }
 
 void warn_if_wide(const Text& text, const ReadOptions& options, const InstanceData& data) {

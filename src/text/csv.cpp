@@ -22,6 +22,10 @@ bool could_be_formula(std::string_view name) {
          std::string_view("=+-@\t\r").find(name[first]) != std::string_view::npos;
 }
 
+bool is_heading(const Field& field, const std::string& lower) {
+  return field.value.size() == lower.size() && lower_case(field.value) == lower;
+}
+
 /// The next delimiter or line end, looking at eight bytes at a time.
 inline const char* field_end(const char* at, const char* end, char delimiter) {
   const auto zeros = [](std::uint64_t word) { return (word - kEachByte) & ~word & 0x80 * kEachByte; };
@@ -196,7 +200,7 @@ bool CsvReader::find_header(const std::vector<std::string>& headings) {
     const auto present = [&](const std::string& heading) {
       const std::string wanted = lower_case(trimmed(heading));
       return std::any_of(row_.begin(), row_.end(),
-                         [&](const Field& field) { return lower_case(field.value) == wanted; });
+                         [&](const Field& field) { return is_heading(field, wanted); });
     };
     if (std::all_of(headings.begin(), headings.end(), present)) return true;
     if (row_.size() > kSampleFields / kSampleRows && has_numbers()) break;  // No title is like that.
@@ -253,7 +257,7 @@ std::optional<std::size_t> CsvReader::column(std::string_view heading) const {
   const std::string wanted = lower_case(trimmed(heading));
   std::optional<std::size_t> found;
   for (std::size_t j = 0; j < row_.size(); ++j) {
-    if (lower_case(row_[j].value) != wanted) continue;
+    if (!is_heading(row_[j], wanted)) continue;
     if (found)
       text_->fail_at(row_[j].place,
                      fmt::format("there are two columns named {}; remove or rename one", shown(heading)));

@@ -77,8 +77,17 @@ std::optional<double> parse_local(std::string_view token, char decimal) {
     plain += '.';
     token.remove_prefix(1);
   }
-  if (token.find_first_of(".,") != std::string_view::npos) return std::nullopt;
+  if (std::ranges::any_of(token, [](char c) { return c == '.' || c == ','; })) return std::nullopt;
   return parse_plain(plain.append(token));
+}
+
+bool looks_numeric(std::string_view token) {
+  if (token.empty()) return false;
+  if (std::ranges::all_of(token, is_digit)) return true;
+  // Of all words, only inf and nan are numbers.
+  const char letter = static_cast<char>(token.front() | ' ');
+  if (letter >= 'a' && letter <= 'z' && letter != 'i' && letter != 'n') return false;
+  return parse_local(token, '.') || parse_local(token, ',');
 }
 
 bool marks_missing(std::string_view token) {

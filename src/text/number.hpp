@@ -16,9 +16,7 @@ std::optional<double> parse_plain(std::string_view token);
 /// The token with this decimal mark, and the other mark, spaces or apostrophes between thousands.
 std::optional<double> parse_local(std::string_view token, char decimal);
 
-inline bool looks_numeric(std::string_view token) {
-  return parse_local(token, '.') || parse_local(token, ',');
-}
+bool looks_numeric(std::string_view token);
 
 /// Whether the field is empty, or one of the words that programs write for a missing value.
 bool marks_missing(std::string_view token);

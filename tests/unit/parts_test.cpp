@@ -11,12 +11,27 @@
 #include "search/beam.hpp"
 #include "study/row.hpp"
 #include "support/ordered.hpp"
+#include "support/transpose.hpp"
 
 namespace evenspan {
 namespace {
 
 // Each machine's planted tasks fill it exactly, and every other pair is about as fast, so rounding cannot
 // find them.
+TEST(Transpose, MovesEachValueToItsMirrorPlace) {
+  for (const std::size_t rows : {1, 2, 7, 70}) {
+    for (const std::size_t columns : {1, 5, 64, 65, 128, 450}) {
+      std::vector<double> values(rows * columns);
+      std::iota(values.begin(), values.end(), 0);
+      transpose(values, rows);
+      for (std::size_t at = 0; at < values.size(); ++at) {
+        const std::size_t source = at % rows * columns + at / rows;
+        ASSERT_EQ(values[at], source) << rows << " " << columns;
+      }
+    }
+  }
+}
+
 TEST(Beam, ComesWithinAStepOfAPlantedPerfectPacking) {
   constexpr int kMachines = 4;
   constexpr int kEach = 4;
