@@ -68,12 +68,14 @@ constexpr ContinuousTuning kTuning;
 class PatternGeneration {
  public:
   PatternGeneration(const Instance& instance, double tolerance, const Deadline& deadline,
-                    const std::function<bool()>& hurry)
+                    const std::function<bool()>& hurry, const Problem* laid_out)
       : mix_(instance),
         tolerance_(tolerance),
         deadline_(deadline),
         hurry_(hurry),
-        warm_(starts_warm(instance)) {}
+        warm_(starts_warm(instance)) {
+    mix_.laid_out = laid_out;
+  }
 
   ContinuousBound run() {
     const auto pairs = static_cast<double>(mix_.instance.a().size());
@@ -281,8 +283,8 @@ class PatternGeneration {
 }  // namespace
 
 ContinuousBound continuous_bound(const Instance& instance, double tolerance, const Deadline& deadline,
-                                 const std::function<bool()>& hurry) {
-  return PatternGeneration(instance, tolerance, deadline, hurry).run();
+                                 const std::function<bool()>& hurry, const Problem* laid_out) {
+  return PatternGeneration(instance, tolerance, deadline, hurry, laid_out).run();
 }
 
 }  // namespace evenspan

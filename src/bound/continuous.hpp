@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "bound/prices.hpp"
-#include "model/rules.hpp"
+#include "model/problem.hpp"
 #include "support/budget.hpp"
 
 namespace evenspan {
@@ -18,8 +18,9 @@ struct ContinuousBound {
 };
 
 /// Ends once upper <= (1 + tolerance) lower. It depends on the instance and the tolerance alone, unless the
-/// deadline ends it, or `hurry` does once there is a proof. Both sides are valid whenever it ends.
+/// deadline ends it, or `hurry` does once there is a proof. Both sides are valid whenever it ends. `laid_out`
+/// only saves memory.
 ContinuousBound continuous_bound(const Instance& instance, double tolerance, const Deadline& deadline = {},
-                                 const std::function<bool()>& hurry = {});
+                                 const std::function<bool()>& hurry = {}, const Problem* laid_out = nullptr);
 
 }  // namespace evenspan

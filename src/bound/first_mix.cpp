@@ -38,7 +38,8 @@ std::vector<Pattern> cold_patterns(const Mix& mix) {
 
 /// One pattern for each machine, or for each of a few runs of identical ones.
 std::vector<Pattern> warm_patterns(const Mix& mix, const Deadline& deadline) {
-  const Problem problem(mix.instance, true, deadline);
+  const Problem problem =
+      mix.laid_out != nullptr ? Problem(*mix.laid_out, true) : Problem(mix.instance, true, deadline);
   Budget budget(deadline, kInfinity);
   if (deadline.passed()) return {};
   const Relaxation relaxation = relax(problem, kTuning.warm_precision, budget);

@@ -17,6 +17,8 @@
 
 namespace evenspan {
 
+class Problem;
+
 /// No fraction is nearer to 1, so that w - y keeps some digits.
 inline constexpr double kWholeTask = 1 - 0x1p-44;
 
@@ -157,6 +159,8 @@ struct Mix {
   }
 
   const Instance& instance;
+  const Problem* laid_out =
+      nullptr;  ///< Of the same instance, if there is one; it saves a copy of the matrices.
   std::vector<MachineKind> kinds;
   std::vector<int> kind_of;  ///< By machine.
   bool uses_units = false;   ///< Otherwise they have no price, and each pattern holds its kind's `high`.

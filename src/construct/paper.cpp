@@ -122,10 +122,10 @@ std::vector<int> start_with_bars(const Instance& instance, const TaskList& list,
     }
   }
   for (int k = 0; k < m; ++k) {
-    for (auto task = left.rbegin(); task != left.rend(); ++task) {
-      if (instance.barred(*task, k)) continue;
-      if (builder.load_with(*task, k) * (static_cast<double>(m) * m) > list.total) break;
-      builder.place(std::exchange(*task, -1), k);
+    for (std::size_t place = left.size(); place-- > 0;) {
+      if (instance.barred(left[place], k)) continue;
+      if (builder.load_with(left[place], k) * (static_cast<double>(m) * m) > list.total) break;
+      builder.place(std::exchange(left[place], -1), k);
     }
     std::erase(left, -1);
   }

@@ -153,8 +153,8 @@ class Tracer {
       before = &known.best;
     }
     double bound = 0;
-    for (auto point = points_.rbegin(); point != points_.rend(); ++point) {
-      Known& known = point->second;
+    for (auto point = points_.end(); point != points_.begin();) {
+      Known& known = (--point)->second;
       bound = known.bound = settle_bound(std::max(bound, known.bound), known.best.makespan).value_or(0);
     }
   }

@@ -12,8 +12,10 @@ namespace {
 constexpr std::size_t kMostPlaces = 6;  // Of a value in a command; each subset of them is a reading.
 
 /// Those that replace more places come first, and the command itself is last.
-std::vector<std::string> readings_of(const std::string& command, const std::string& value,
+std::vector<std::string> readings_of(const std::string& command, std::string value,
                                      const std::string& placeholder) {
+  if (value.ends_with(".0") && command.find(value) == std::string::npos)
+    value.resize(value.size() - 2);  // A data frame's doing.
   const auto digit = [&](std::size_t at) {
     return at < command.size() && command[at] >= '0' && command[at] <= '9';
   };

@@ -121,7 +121,7 @@ class TimingsReader {
 
   /// The heading of hyperfine's parameter, if it has just one.
   std::string parameter() const {
-    const auto is_one = [](const Field& field) { return field.value.starts_with(kParameter); };
+    const auto is_one = [](const Field& field) { return lower_case(field.value).starts_with(kParameter); };
     if (!hyperfine_ || std::ranges::count_if(csv_.row(), is_one) != 1) return "units";
     return std::string(std::ranges::find_if(csv_.row(), is_one)->value);
   }
@@ -154,7 +154,7 @@ class TimingsReader {
   }
 
   void find_templates() {
-    const std::string_view heading = csv_.field(units_).value;
+    const std::string heading = lower_case(csv_.field(units_).value);
     if (!heading.starts_with(kParameter)) return;
     command_ = csv_.column("command");
     std::vector<std::pair<std::string, std::string>> commands;
@@ -167,7 +167,7 @@ class TimingsReader {
   bool leaves_out() {
     const bool step = job_ ? csv_.field(*job_).value.find('.') != std::string_view::npos
                            : partition_ && csv_.field(*partition_).value.empty();
-    const bool failed = !step && state_ && csv_.field(*state_).value != "COMPLETED";
+    const bool failed = !step && state_ && !lower_case(csv_.field(*state_).value).starts_with("completed");
     all_.timings.job_steps += step ? 1 : 0;
     all_.timings.failed_jobs += failed ? 1 : 0;
     return step || failed;
@@ -218,8 +218,12 @@ class TimingsReader {
 }  // namespace
 
 std::span<const Measurement> Timings::of_pair(int task, int machine) const {
-  return std::ranges::equal_range(rows, std::pair(task, machine), {},
-                                  [](const Measurement& row) { return std::pair(row.task, row.machine); });
+  const auto [first, end] =
+      std::equal_range(rows.begin(), rows.end(), Measurement{task, machine, 0, 0},
+                       [](const Measurement& x, const Measurement& y) {
+                         return std::pair(x.task, x.machine) < std::pair(y.task, y.machine);
+                       });
+  return {first, end};
 }
 
 Timings read_timings(std::vector<Text> texts, const FitOptions& options) {

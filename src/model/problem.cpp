@@ -98,6 +98,19 @@ Problem::Problem(const Instance& source, bool is_divisible, const Deadline& dead
   quantum_ = all.whole ? static_cast<double>(all.divisor) : 0;
 }
 
+Problem::Problem(const Problem& other, bool is_divisible)
+    : instance(other.instance),
+      divisible(is_divisible),
+      tasks(other.tasks),
+      machines(other.machines),
+      units(other.units),
+      allowed_(instance, is_divisible),
+      a_(other.a_),
+      b_(other.b_),
+      uses_units_(other.uses_units_),
+      quantum_(other.quantum_),
+      highest_cap_(other.highest_cap_) {}
+
 // A machine with u units ends at (A u + B) / u, and A u + B is a multiple of the quantum q. So no makespan
 // lies between T and the least, over u, of (floor(T u / q) + 1) q / u. The quotient is shaded before its
 // floor is taken, so that rounding can only lower the result, and T u stays small enough for that shade to be

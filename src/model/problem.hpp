@@ -26,6 +26,8 @@ class Problem {
  public:
   /// Unusable if the deadline has passed by the time it is made.
   Problem(const Instance& source, bool is_divisible, const Deadline& deadline = {});
+  /// Another variant of the same instance, which shares the matrices.
+  Problem(const Problem& other, bool is_divisible);
 
   const Instance instance;
   const bool divisible;
@@ -59,8 +61,8 @@ class Problem {
   double next_makespan(double target) const;
 
   AllowedUnits allowed_;
-  std::unique_ptr<double[]> a_;
-  std::unique_ptr<double[]> b_;
+  std::shared_ptr<double[]> a_;
+  std::shared_ptr<double[]> b_;
   bool uses_units_ = false;
   double quantum_ = 0;
   double highest_cap_ = kInfinity;

@@ -99,7 +99,8 @@ std::string fit_page(const FitResult& fit, const Timings& timings) {
     body += fmt::format("<p class=\"alert\">{}</p>\n", escape_markup(warning));
   // A pair that the model cannot follow is worse than any error.
   std::vector<PairFit> pairs = fit.pairs;
-  std::ranges::stable_partition(pairs, [](const PairFit& pair) { return pair.rises_after.has_value(); });
+  std::stable_partition(pairs.begin(), pairs.end(),
+                        [](const PairFit& pair) { return pair.rises_after.has_value(); });
   pairs.resize(std::min(pairs.size(), kMostDrawn));
   body += fmt::format(
       "<h2>{} of the {} pairs, worst first</h2>\n<p>Marks are measurements, and lines are the fit.</p>\n"

@@ -79,7 +79,7 @@ const ContinuousBound& Session::converged(bool alone) {
       return !alone && options_.time_limit &&
              deadline_.elapsed() > kTuning.time_for_continuous * *options_.time_limit;
     };
-    converged_ = continuous_bound(instance_, tolerance_, deadline_, hurry);
+    converged_ = continuous_bound(instance_, tolerance_, deadline_, hurry, prepared_ ? &*problem_ : nullptr);
     statistics_["continuous_rounds"] = converged_->rounds;
     statistics_["continuous_steps"] = converged_->steps;
   }

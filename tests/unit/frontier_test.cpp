@@ -13,7 +13,7 @@ constexpr int kCounts = 9;
 /// With small units, half of them with bars and limits.
 Instance small_instance(unsigned seed) {
   for (;; seed += 7000) {
-    const Instance instance =
+    Instance instance =
         seed % 2 == 0 ? brute::awkward_instance(seed, 300) : brute::restricted_instance(seed, 300);
     if (instance.units() < 1000) return instance;
   }

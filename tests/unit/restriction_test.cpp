@@ -106,8 +106,8 @@ TEST(Restrictions, ThePaperSkipsBarredMachines) {
 }
 
 TEST(Restrictions, NoBetaBeatsTheBest) {
-  std::vector<double> betas;
-  for (int step = 0; step < 300; ++step) betas.push_back(1.001 * std::pow(1.03, step));
+  std::vector<double> betas(300);
+  for (int step = 0; step < 300; ++step) betas[step] = 1.001 * std::pow(1.03, step);
   for (unsigned seed = 0; seed < 400; ++seed) {
     const Instance instance = brute::restricted_instance(seed, 1e9);
     const Ladder all = ladder(instance, {betas, 1});
