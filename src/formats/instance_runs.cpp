@@ -143,8 +143,13 @@ bool is_count(std::string_view token) {
 
 /// Between tabs, where they would pass for blanks.
 bool has_empty_cells(std::string_view content) {
-  const auto has = [&](std::string_view marks) { return content.find(marks) != std::string_view::npos; };
-  return content.find('\t') < content.find('\n') && (has("\t\t") || has("\t\n") || has("\n\t"));
+  if (content.find('\t') >= content.find('\n')) return false;
+  char before = 0;
+  for (const char c : content) {
+    if ((before == '\t' && (c == '\t' || c == '\n')) || (before == '\n' && c == '\t')) return true;
+    before = c == ' ' ? before : c;
+  }
+  return false;
 }
 
 class RunReader {

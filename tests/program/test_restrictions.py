@@ -50,7 +50,7 @@ def form(kind, mark):
         "unnamed": (["m1,m2,m3", *rows(mark)], []),
         "turned": (["machine,A,B,C,D", *(f"m{k},{row}" for k, row in enumerate(turned))], []),
         "bare": (rows(mark), ["--rows", "tasks"]),
-        "tabs": (rows(mark, "\t"), ["--rows", "tasks"]),
+        "tabs": (rows(mark or " ", "\t"), ["--rows", "tasks"]),
         "pairs": (["task,machine,a,b", *pairs], []),
         "sized": (["4 3", *rows(mark or "NA", " ")], []),
     }[kind]
@@ -148,7 +148,21 @@ def test_a_study_bars_pairs_and_generate_gives_its_instances():
     assert Path("i.csv").read_text().count("inf") == round(0.4 * 36)
     assert "--barred 0.4 --min-units 0,9,0 --max-units 4,inf,12" in Path("s/report.html").read_text()
     assert (
-        "barred" in run("study", *grid[:4], "--instances", 3, "--methods", "paper,exact", "--out", "s", code=2).stderr
+        "barred"
+        in run(
+            "study",
+            *grid[:4],
+            "--certify",
+            "--command",
+            own,
+            "--instances",
+            3,
+            "--methods",
+            methods,
+            "--out",
+            "s",
+            code=2,
+        ).stderr
     )
 
 
