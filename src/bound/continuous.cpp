@@ -1,8 +1,8 @@
 #include "bound/continuous.hpp"
 
 #include <algorithm>
-
 #include <memory>
+
 #include "bound/cover.hpp"
 #include "bound/envelope.hpp"
 #include "bound/first_mix.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <map>
+
 #include "model/loads.hpp"
 
 namespace evenspan {

@@ -7,10 +7,10 @@
 // patterns.
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
-#include <algorithm>
 #include "bound/prices.hpp"
 #include "model/rules.hpp"
 #include "support/lanes.hpp"

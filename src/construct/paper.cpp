@@ -4,8 +4,8 @@
 #include <array>
 #include <bit>
 #include <numeric>
-
 #include <utility>
+
 #include "construct/equal_split.hpp"
 #include "support/kernels.hpp"
 

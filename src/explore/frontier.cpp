@@ -6,8 +6,8 @@
 
 #include <algorithm>
 #include <map>
-
 #include <numeric>
+
 #include "explore/resource_range.hpp"
 #include "solve/solve.hpp"
 #include "support/parallel.hpp"

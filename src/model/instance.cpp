@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdlib>
-
 #include <utility>
+
 #include "model/limits.hpp"
 #include "model/rules.hpp"
 #include "support/memory.hpp"

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <numeric>
+
 #include "split/within_limits.hpp"
 
 namespace evenspan {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 #include <queue>
+
 #include "split/within_limits.hpp"
 
 namespace evenspan {
