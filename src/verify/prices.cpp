@@ -39,7 +39,10 @@ class Judge {
 
   /// Each barred pair and span must lead to a node that the prices rule out.
   Verification rules_out_barred(const ProofStep& step) {
-    if (const Verification whole = decide(machines_); whole != Verification::rejected) return whole;
+    // Ruling out the whole node only saves work, so a surplus that rounding may hide is not pursued.
+    constexpr double kClearSurplus = 1e-9;  // Of the mean price, for each task.
+    const double clear = kClearSurplus * market_.mean_price * market_.claim.instance.tasks();
+    if (const Verification whole = decide(machines_, clear); whole != Verification::rejected) return whole;
     sharpen();
     for (std::size_t j = 0; j < step.tasks.size(); ++j) {
       if (const Verification own = rules_out_pair(step.tasks[j], step.machines[j]);
@@ -70,7 +73,8 @@ class Judge {
     return surplus > 0;
   }
 
-  Verification decide(std::vector<Earnings>& machines) {
+  /// It rejects once the surplus is seen to be at most `least_surplus`.
+  Verification decide(std::vector<Earnings>& machines, double least_surplus = 0) {
     const auto count = static_cast<double>(machines.size());
     std::vector<double> uppers(machines.size());
     std::ranges::transform(machines, uppers.begin(), &Earnings::upper);
@@ -82,7 +86,7 @@ class Judge {
         most_surplus -= machines[k].lower();
         if (uppers[k] - machines[k].lower() > uppers[vaguest] - machines[vaguest].lower()) vaguest = k;
       }
-      if (most_surplus <= 0) return Verification::rejected;
+      if (most_surplus <= least_surplus) return Verification::rejected;
       machines[vaguest].refine(std::min(most_surplus, market_.mean_price) / (2 * count));
       uppers[vaguest] = machines[vaguest].upper();
     }

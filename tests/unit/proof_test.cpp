@@ -2,6 +2,7 @@
 #include <gtest/gtest.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <map>
 
@@ -203,6 +204,19 @@ TEST(Proofs, NeedRealSymmetryAndEveryLeaf) {
   EXPECT_NE(
       note({{.rule = Rule::fix, .task_prices = {1, 1}, .barred_units = {{0, 0, 1}}}, {}}).find("can pay"),
       std::string::npos);
+}
+
+// Each machine has room for one task, so the surplus of the first step's prices is the last price.
+TEST(Proofs, VerifyWhenTheirFixingPricesAllButCloseTheNode) {
+  const Instance instance({3, 2, std::vector<double>(6, 2)}, 2);
+  for (int halvings = 20; halvings < 60; ++halvings) {
+    const double surplus = std::ldexp(1.0, -halvings);
+    const Certificate proof{.task_prices = {0, 0, 0},
+                            .tree_target = 3,
+                            .steps = {{.rule = Rule::fix, .task_prices = {1, 1, surplus}},
+                                      {.rule = Rule::prices, .task_prices = {1, 1, 1}}}};
+    EXPECT_EQ(verdict(instance, proof, 1e5).verification, Verification::verified) << surplus;
+  }
 }
 
 TEST(Proofs, ThatAStudyRejectsAreKeptWithTheirInstance) {
