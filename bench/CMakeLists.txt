@@ -4,3 +4,8 @@ add_executable(evenspan_speed speed.cpp)
 evenspan_configure(evenspan_speed)
 target_include_directories(evenspan_speed PRIVATE ${evenspan_SOURCE_DIR}/tests/unit)
 target_link_libraries(evenspan_speed PRIVATE evenspan benchmark::benchmark_main)
+
+add_executable(evenspan_tolerance tolerance.cpp)
+evenspan_configure(evenspan_tolerance)
+target_include_directories(evenspan_tolerance PRIVATE ${evenspan_SOURCE_DIR}/tests/unit)
+target_link_libraries(evenspan_tolerance PRIVATE evenspan)

@@ -43,7 +43,7 @@ def run(*arguments: object, program: Path = PROGRAM) -> Run:
 
 @functools.cache
 def release() -> Path:
-    """The program of version 1.0, built if need be."""
+    """The program of version 1.1, built if need be."""
     return Path(run(program=ROOT / "bench/release").output.strip())
 
 

@@ -1,5 +1,5 @@
 # Each folder uses only those before it; tests/program/test_layout.py checks that.
-set(folders support model split construct bound search exact verify solve text formats fit study explore report api)
+set(folders support model split construct bound continuous search exact verify solve text formats fit study explore report api)
 list(TRANSFORM folders APPEND /*.cpp)
 file(GLOB sources CONFIGURE_DEPENDS ${folders})
 list(FILTER sources EXCLUDE REGEX "kernels_isa\\.cpp$")

@@ -58,6 +58,17 @@ std::optional<std::string> huge_time_warning(const Instance& instance) {
       longest, needed);
 }
 
+std::optional<std::string> tolerance_warning(const Session& session) {
+  const Bounds& bounds = session.bounds();
+  const double upper = bounds.continuous_upper.value_or(kInfinity);
+  if (!bounds.continuous || upper <= (1 + session.tolerance()) * *bounds.continuous) return {};
+  return fmt::format(
+      "the continuous bound missed its tolerance of {:g}{}. It is still a bound, but the relaxation's value "
+      "may be {}",
+      session.tolerance(), session.deadline().limit() ? " within the time limit" : "",
+      upper < kInfinity ? fmt::format("as high as {:.7g}", upper) : "much higher");
+}
+
 void fill_result(const Instance& instance, const Session& session, Result& result) {
   const Solution& best = session.best();
   const Bounds& bounds = session.bounds();
@@ -75,6 +86,7 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
   result.status = status_of(best.makespan, result.lower_bound);
   result.statistics = session.statistics();
   result.warnings = range_warnings(instance, loads, best.units);
+  if (auto warning = tolerance_warning(session)) result.warnings.push_back(*std::move(warning));
   if (!bounds.lower) return;
   result.certificate = certificate_of(instance, result.divisible, bounds);
   result.certified_bound =

@@ -141,11 +141,14 @@ double Problem::lift(double target) const {
   return std::max(target, just_below(next_makespan(target)));
 }
 
+std::vector<int> Problem::lowest_identical_machines() const {
+  return lowest_equal_rows(a_.get(), b_.get(), machines, tasks,
+                           [&](int k) { return std::pair(allowed_.least(k), allowed_.most(k)); });
+}
+
 const Twins& Problem::twins() const {
   std::call_once(twins_found_, [&] {
-    twins_.machines = lowest_equal_rows(a_.get(), b_.get(), machines, tasks, [&](int k) {
-      return std::pair(allowed_.least(k), allowed_.most(k));
-    });
+    twins_.machines = lowest_identical_machines();
     twins_.tasks =
         lowest_equal_rows(instance.a().data(), instance.b().data(), tasks, machines, [](int) { return 0; });
     twins_.next_task.resize(tasks);

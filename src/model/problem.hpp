@@ -48,6 +48,8 @@ class Problem {
   double quantum() const { return quantum_; }
   double rounding() const { return rounding_error(instance); }
 
+  /// For each machine, the lowest with the same times and limits.
+  std::vector<int> lowest_identical_machines() const;
   /// Found when first asked for.
   const Twins& twins() const;
 

@@ -4,8 +4,8 @@
 #include <mutex>
 #include <optional>
 
-#include "bound/continuous.hpp"
 #include "bound/relaxation.hpp"
+#include "continuous/continuous.hpp"
 #include "exact/prover.hpp"
 #include "split/solution.hpp"
 #include "support/statistics.hpp"
@@ -62,6 +62,8 @@ class Session {
 
   const Solution& best() const { return best_; }
   const Bounds& bounds() const { return bounds_; }
+  /// The one that the continuous bound aims at.
+  double tolerance() const { return tolerance_; }
   const Deadline& deadline() const { return deadline_; }
   const Statistics& statistics() const { return statistics_; }
 

@@ -45,21 +45,6 @@ struct Band {
   double above_low;
 };
 
-/// The sums of the prices and of the times of some items.
-struct Packed {
-  double price;
-  double time;
-};
-
-/// For each task: the kind of machine with its cheapest pattern, that kind's least and greatest cost, and the
-/// least cost on any other kind.
-struct Ranking {
-  double* kind;
-  double* least;
-  double* most;
-  double* other;
-};
-
 /// A SymmetricMatrix lies in strips of this many columns, each from row 0 down to the diagonal.
 inline constexpr int kStripWidth = 8;
 
@@ -96,15 +81,6 @@ struct Kernels {
 
   /// margin = max(margin, limit * price - (x * a + y * b)).
   void (*raise_margins)(const Items& items, double limit, double x, double y, double* margin);
-
-  /// The items whose price is above rate * (a + b * inverse). Their count is a multiple of four.
-  Packed (*packed)(const Items& items, double rate, double inverse);
-
-  /// For each task, the least of of_a[j] * a + of_b[j] * b over j < count. It ranks this kind of machine,
-  /// whose number is `kind`, against those that the ranking has seen. Every array is padded to a multiple of
-  /// four.
-  void (*rank_kind)(const Items& items, const double* of_a, const double* of_b, int count, double kind,
-                    const Ranking& ranking, double* least);
 
   /// Rows `row` to `row + 3` of an LDL' factorisation; see SymmetricMatrix. The first finds their pivots, and
   /// the multiples of each earlier row that they lose. The second takes those off them in a run of strips.

@@ -257,42 +257,6 @@ void raise_margins(const Items& items, double limit, double x, double y, double*
   }
 }
 
-Packed packed(const Items& items, double rate, double inverse) {
-  Four prices{};
-  Four times{};
-  for (int i = 0; i < items.count; i += 4) {
-    const Four time = load_four(items.a + i) + load_four(items.b + i) * inverse;
-    const Four offered = load_four(items.price + i);
-    const auto taken = offered > rate * time;
-    prices += taken ? offered : Four{};
-    times += taken ? time : Four{};
-  }
-  return {(prices[0] + prices[2]) + (prices[1] + prices[3]), (times[0] + times[2]) + (times[1] + times[3])};
-}
-
-void rank_kind(const Items& items, const double* of_a, const double* of_b, int count, double kind,
-               const Ranking& ranking, double* least) {
-  for (int i = 0; i < items.count; i += 4) {
-    const Four a = load_four(items.a + i);
-    const Four b = load_four(items.b + i);
-    Four low = of_a[0] * a + of_b[0] * b;
-    Four high = low;
-    for (int j = 1; j < count; ++j) {
-      const Four cost = of_a[j] * a + of_b[j] * b;
-      low = cost < low ? cost : low;
-      high = cost > high ? cost : high;
-    }
-    const Four before = load_four(ranking.least + i);
-    const Four other = load_four(ranking.other + i);
-    const auto first = low < before;
-    store_four(least + i, low);
-    store_four(ranking.other + i, first ? before : low < other ? low : other);
-    store_four(ranking.least + i, first ? low : before);
-    store_four(ranking.most + i, first ? high : load_four(ranking.most + i));
-    store_four(ranking.kind + i, first ? Four{kind, kind, kind, kind} : load_four(ranking.kind + i));
-  }
-}
-
 void pivot_rows(const double* strip, int row, double* inverse_pivots, double* multiples) {
   const double* columns = strip + row % kStripWidth;
   Four block[4];
@@ -384,8 +348,7 @@ void look_up(const Curve& curve, const float* x, float shift, int count, float* 
 
 extern const Kernels EVENSPAN_KERNEL_TABLE;
 const Kernels EVENSPAN_KERNEL_TABLE = {
-    EVENSPAN_KERNEL_NAME, draw,   row_sums,  order_falling, soft_assign,    gains, ratios,
-    raise_margins,        packed, rank_kind, pivot_rows,    eliminate_rows, band,  add_scaled,
-    logarithms,           look_up};
+    EVENSPAN_KERNEL_NAME, draw,       row_sums,       order_falling, soft_assign, gains,      ratios,
+    raise_margins,        pivot_rows, eliminate_rows, band,          add_scaled,  logarithms, look_up};
 
 }  // namespace evenspan

@@ -24,37 +24,6 @@ void SymmetricMatrix::reset(int size) {
   for (int row = size; row < padded; ++row) (*this)(row, row) = 1;
 }
 
-void SymmetricMatrix::subtract_products(const double* vectors, const double* factors, int count, int part,
-                                        int parts) {
-  const std::size_t length = padded_size();
-  thread_local std::vector<double> scaled;
-  scaled.resize(std::size_t{kStripWidth} * count);
-  double* const own = scaled.data();
-  with_wide_lanes([&] {
-    for (int first = part * kStripWidth; first < size_; first += parts * kStripWidth) {
-      for (std::size_t j = 0; j < static_cast<std::size_t>(count); ++j) {
-        for (int half = 0; half < kStripWidth; half += kFour)
-          put_four(own + kStripWidth * j + half, factors[j] * four_at(vectors + length * j + first + half));
-      }
-      double* entry = &values_[column_start(first)];
-      for (int row = 0; row < std::min(size_, first + kStripWidth); row += kRowsAtOnce) {
-        Four left[kRowsAtOnce] = {};
-        Four right[kRowsAtOnce] = {};
-        for (std::size_t j = 0; j < static_cast<std::size_t>(count); ++j) {
-          for (int k = 0; k < kRowsAtOnce; ++k) {
-            left[k] += vectors[length * j + row + k] * four_at(own + kStripWidth * j);
-            right[k] += vectors[length * j + row + k] * four_at(own + kStripWidth * j + kFour);
-          }
-        }
-        for (int k = 0; k < kRowsAtOnce; ++k, entry += kStripWidth) {
-          put_four(entry, four_at(entry) - left[k]);
-          put_four(entry + kFour, four_at(entry + kFour) - right[k]);
-        }
-      }
-    }
-  });
-}
-
 void SymmetricMatrix::factorise() {
   const Kernels& kernel = kernels();
   for (int row = 0; row < size_; row += kRowsAtOnce) {
@@ -62,13 +31,13 @@ void SymmetricMatrix::factorise() {
     kernel.pivot_rows(&values_[column_start(own * kStripWidth)], row, inverse_pivots_.data(),
                       multiples_.data());
     if (row < kLeastParallelRow) {
-      kernel.eliminate_rows(data(), row, multiples_.data(), own, strips_);
+      kernel.eliminate_rows(values_.data(), row, multiples_.data(), own, strips_);
       continue;
     }
     parallel_for((strips_ - own + kStripsInTask - 1) / kStripsInTask, 4.0 * kStripsInTask * row,
                  [&](std::size_t task) {
                    const int first = own + static_cast<int>(task) * kStripsInTask;
-                   kernel.eliminate_rows(data(), row, multiples_.data(), first,
+                   kernel.eliminate_rows(values_.data(), row, multiples_.data(), first,
                                          std::min(strips_, first + kStripsInTask));
                  });
   }

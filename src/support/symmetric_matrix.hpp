@@ -15,12 +15,7 @@ class SymmetricMatrix {
   /// All zeros.
   void reset(int size);
 
-  /// An entry on or above the diagonal lies at data()[column_start(column) + row * kStripWidth].
-  static std::size_t column_start(int column) {
-    const std::size_t strip = column / kStripWidth;
-    return kStripWidth * kStripWidth * (strip * (strip + 1) / 2) + column % kStripWidth;
-  }
-  double* data() { return values_.data(); }
+  /// On or above the diagonal.
   double& operator()(int row, int column) {
     return values_[column_start(column) + std::size_t{kStripWidth} * row];
   }
@@ -29,12 +24,13 @@ class SymmetricMatrix {
   /// Replaces the right-hand side by the solution. It follows factorise().
   void solve(std::vector<double>& side) const;
 
-  /// The size, rounded up to whole strips.
-  int padded_size() const { return strips_ * kStripWidth; }
-  /// Subtracts Σ_j factors[j] v_j v_j' in each `parts`-th strip from `part`. Each v has the padded size.
-  void subtract_products(const double* vectors, const double* factors, int count, int part, int parts);
-
  private:
+  /// An entry lies at values_[column_start(column) + row * kStripWidth].
+  static std::size_t column_start(int column) {
+    const std::size_t strip = column / kStripWidth;
+    return kStripWidth * kStripWidth * (strip * (strip + 1) / 2) + column % kStripWidth;
+  }
+
   int size_ = 0;
   int strips_ = 0;
   std::vector<double> values_;

@@ -96,3 +96,11 @@ def test_a_summary_counts_the_instances_that_missed_the_tolerance():
     assert "on no instance" in next(line for line in printed.splitlines() if "tolerance" in line)
     rows = read_rows("whole/results.csv")
     assert all(1 <= float(row["continuous_upper"]) / float(row["continuous_bound"]) <= 1 + 1e-4 for row in rows)
+
+
+def test_solve_warns_where_the_tolerance_is_missed():
+    run("generate", "--tasks", 3000, "--machines", 30, "--family", "task-correlated", "--out", "i.json")
+    flags = ["solve", "i.json", "--method", "lpt", "--bound", "continuous"]
+    cut = run_json(*flags, "--time-limit", 0.02, "--bound-tolerance", 1e-6)
+    assert ["missed its tolerance of 1e-06 within the time limit" in warning for warning in cut["warnings"]] == [True]
+    assert run_json(*flags, "--bound-tolerance", 0.01)["warnings"] == []

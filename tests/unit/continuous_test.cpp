@@ -1,10 +1,11 @@
 // Properties of the continuous relaxation's two sides. tests/program/test_continuous.py has the linear
 // program.
-#include "bound/continuous.hpp"
+#include "continuous/continuous.hpp"
 
 #include <gtest/gtest.h>
 
 #include "brute_force.hpp"
+#include "spread_instance.hpp"
 
 namespace evenspan {
 namespace {
@@ -74,17 +75,60 @@ TEST(ContinuousBound, IsTheMeanLoadOnIdenticalMachinesWithoutUnits) {
   EXPECT_GE(bound.upper, total / 7);
 }
 
-// Where one instance's times span many orders of magnitude, a few end short of the tolerance.
 TEST(ContinuousBound, StaysBelowTheOptimumOfAwkwardInstances) {
-  int wide = 0;
   for (unsigned seed = 0; seed < 1400; ++seed) {
+    SCOPED_TRACE(seed);
     const Instance instance = brute::awkward_instance(seed, 300);
-    const ContinuousBound bound = continuous_bound(instance, kTolerance);
-    ASSERT_LE(bound.proof.target, brute::optimum(instance, true) * (1 + 1e-12)) << seed;
-    ASSERT_LE(bound.proof.target, bound.upper) << seed;
-    wide += bound.upper <= bound.proof.target * (1 + kTolerance) ? 0 : 1;
+    ASSERT_LE(tight_bound(instance).proof.target, brute::optimum(instance, true) * (1 + 1e-12));
   }
-  EXPECT_LT(wide, 42);
+}
+
+TEST(ContinuousBound, MeetsTheToleranceOnTinyInstancesWithTimesOfEveryOrder) {
+  constexpr unsigned kEnumerated = 500;
+  for (unsigned seed = 0; seed < 4000; ++seed) {
+    SCOPED_TRACE(seed);
+    const Instance instance = spread_instance(seed);
+    const ContinuousBound bound = tight_bound(instance);
+    if (seed < kEnumerated && std::pow(instance.machines(), instance.tasks()) < 5000) {
+      ASSERT_LE(bound.proof.target, brute::optimum(instance, true) * (1 + 1e-12));
+    }
+  }
+}
+
+// One task is best run whole on its fastest machine with every unit, and one machine has no choice.
+TEST(ContinuousBound, EnclosesValuesThatAreKnown) {
+  const auto encloses = [](const Instance& instance, double value) {
+    const ContinuousBound bound = tight_bound(instance);
+    EXPECT_LE(bound.proof.target, value);
+    EXPECT_GE(bound.upper, value);
+  };
+  encloses({{1, 2, {0, 0}, {8000, 3000}}, 20}, 150);
+  encloses({{3, 1, {1, 2, 3}, {10, 0, 30}}, 8}, 11);
+  encloses({{2, 2, {0, kBarred, kBarred, 0}, {1, 0, 0, 10}}, 22}, 0.5);
+}
+
+TEST(ContinuousBound, MeetsTheToleranceWithEqualMachinesOrTasksAndSkewedTimes) {
+  std::vector<double> b;
+  for (const auto& [first, others] :
+       {std::pair{30.0, 350.0}, {1.2, 0.11}, {1.1, 4.9}, {1.4, 59}, {67, 0.047}, {0.6, 0.0093}, {0, 0.16}})
+    b.insert(b.end(), {first, others, others});
+  tight_bound({{7, 3, std::vector<double>(b.size()), b}, 33});
+  tight_bound({{3,
+                4,
+                {330, 0.0014, 12, 8.8, 330, 0.0014, 12, 8.8, 30, 89, 1.9, 0.013},
+                {2.8, 13, 3.7, 230, 2.8, 13, 3.7, 230, 0.19, 0.0071, 260, 53}},
+               4100});
+}
+
+TEST(ContinuousBound, MeetsTheToleranceWithFewTasksToAMachine) {
+  for (const char* family : {"paper", "identical", "task-correlated", "machine-correlated"}) {
+    for (const double barred : {0.0, 0.5}) {
+      SCOPED_TRACE(testing::Message() << family << " with " << barred);
+      tight_bound(generate({.tasks = 50, .machines = 40, .family = family, .barred = barred}));
+      tight_bound(generate(
+          {.tasks = 60, .machines = 20, .units = 20, .family = family, .a_range = "0:0", .barred = barred}));
+    }
+  }
 }
 
 TEST(ContinuousBound, IsValidWheneverItIsStopped) {

@@ -1,0 +1,37 @@
+// The tuning of the continuous bound. No value bears on whether a bound is true. continuous.hpp has the
+// symbols.
+#pragma once
+
+namespace evenspan::continuous {
+
+struct Tuning {
+  // The smoothing.
+  double first_temperature = 0.16;
+  double cooling = 0.42;       ///< τ falls by this factor,
+  double least_cooling = 0.7;  ///< or by up to this one where the gap is nearly closed.
+  double pattern_heat = 0.75;  ///< θ over τ Σ s x (1 - x). Colder is exact sooner, and harder to solve.
+  double least_scale = 0.1;    ///< Of a mean price: the least s, and the like for θ and ε.
+  double give = 0.5;           ///< g
+
+  // Newton's method. Residuals are the mean misses in cover, weighted by price.
+  double residual = 0.5;        ///< Times τ: at this, a temperature is solved,
+  double most_residual = 0.05;  ///< if it is below this too.
+  double caution = 0.1;         ///< The least damping of a temperature's first step,
+  double relief = 1.5;          ///< which each full step divides by this.
+  double tangent_caution = 0.02;
+  double forcing = 0.05;  ///< Conjugate gradients stop at this part of the squared residual, at first.
+  double tangent_forcing = 0.004;
+  int most_products = 200;  ///< In one step.
+  int most_steps = 20;      ///< Between two choices of patterns.
+
+  // The choice of patterns. The first three are in θ.
+  double spacing = 0.25;         ///< What the units between two patterns may earn above them.
+  double window = 0.5;           ///< Units that earn within this of the best become a pattern.
+  double violation = 2;          ///< If the patterns lacked more than this, the temperature stays.
+  double least_weight = 0.0025;  ///< A lighter pattern outside the window goes.
+
+  double accuracy = 0.1;  ///< Of the tolerance: what the last proof may leave to the maximum over u.
+};
+inline constexpr Tuning kTuning;
+
+}  // namespace evenspan::continuous
