@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <utility>
 
 #include "continuous/cover.hpp"
 #include "continuous/envelope.hpp"
@@ -32,6 +33,7 @@ class PathFollower {
     // The first guess proves something too, in case time runs out in the first round.
     const Proof fallback = timed_ ? bound_envelope(mix_, {}, stop_).proof : Proof();
     proved_ = fallback.target > 0;
+    double thinned_at = 0;
     while (++result_.rounds <= kMostRounds && tau > kLeastTemperature) {
       const int steps = newton_.steps();
       const bool solved = newton_.solve(std::min(kTuning.residual * tau, kTuning.most_residual));
@@ -51,12 +53,14 @@ class PathFollower {
         newton_.move(1 - colder / tau);
       }
       if (slack) mix_.target = std::min(mix_.target, result_.upper);
-      // Dropping patterns before the prices have settled can make the method cycle.
-      const std::optional<double> violation = choose_patterns(solved ? kTuning.least_weight : -1);
+      // Patterns go only once at each temperature, when its prices have settled. More often, they can cycle.
+      const bool thinning = solved && std::exchange(thinned_at, tau) != tau;
+      const std::optional<double> violation = choose_patterns(thinning ? kTuning.least_weight : -1);
       if (!violation || done()) break;
       if (*violation < kTuning.violation) tau = colder;
       mix_.set_temperature(tau, newton_.capacity());
     }
+    if (!done()) cover();
     if (stop_.passed() && fallback.target > result_.proof.target) result_.proof = fallback;
     result_.steps = newton_.steps();
     return std::move(result_);

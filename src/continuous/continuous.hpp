@@ -23,8 +23,7 @@
 //
 // Each round then does this (continuous.cpp):
 //
-// 1. Newton's method finds the prices and the T at which the smoothed D's gradient vanishes, which is where
-// the
+// 1. Newton's method finds the prices and the T at which the smoothed D's gradient vanishes: there the
 //    mix covers each task once (newton.hpp). It never forms a matrix (smoothed_dual.hpp), and so a step costs
 //    in proportion to the pairs, whatever the instance's shape.
 // 2. Near the end, the mix is mended to a true cover, which bounds C from above (cover.hpp).

@@ -82,7 +82,7 @@ def test_results_change_only_with_their_revision():
         "out",
     )
     digest = hashlib.sha256(json.dumps(timeless_rows("out")).encode()).hexdigest()[:16]
-    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (5, "3d2ff0adb9470e90")
+    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (6, "e0563ad0cf176a68")
 
 
 def test_a_stored_study_of_every_format_version_opens():
