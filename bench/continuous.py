@@ -1,20 +1,19 @@
-"""Measures the continuous bound and the studies that rest on it, beside the release."""
+"""Checks the continuous bound against reference values, and against its tolerance on the paper's grid."""
 
 import argparse
 import shutil
-import statistics
 import tempfile
 from pathlib import Path
 
-from common import FAMILIES, GRID, PROGRAM, Run, header, read_csv, release, row, run
+from common import FAMILIES, GRID, header, read_csv, row, run
 
 REFERENCE_ERROR = 1e-5
 TOLERANCE = 1e-4
 
 
-def study(folder: Path, flags: str, program: Path = PROGRAM) -> Run:
+def study(folder: Path, flags: str) -> None:
     shutil.rmtree(folder / "study", ignore_errors=True)
-    return run("study", *flags.split(), "--out", folder / "study", program=program)
+    run("study", *flags.split(), "--out", folder / "study")
 
 
 def widths(folder: Path) -> list[float]:
@@ -43,43 +42,8 @@ def tightness(_: Path, folder: Path) -> None:
         row(family, *met)
 
 
-def speed(_: Path, folder: Path) -> None:
-    """Each time is the median of five runs, with the two sides in turn."""
-    grid = f"{GRID} --methods paper,lpt --instances 200"
-    alone = "--tasks 120 --machines 10 --methods paper,lpt --bound none --instances 200000 --threads 1"
-    one = f"{grid} --threads 1"
-    header("Study", "Against", "Its instances a second", "Ours", "Ratio")
-    for name, count, ours, theirs, program in [
-        ("The grid", 4000, one, one, release()),
-        ("The grid at 1e-2", 4000, f"{one} --bound-tolerance 1e-2", one, release()),
-        ("120x10, --bound none", 200_000, alone, alone, release()),
-        ("The grid, two threads", 4000, f"{grid} --threads 2", one, PROGRAM),
-    ]:
-        times = [(study(folder, theirs, program).seconds, study(folder, ours).seconds) for _ in range(5)]
-        before, after = (statistics.median(side) for side in zip(*times, strict=True))
-        against = "one thread" if program == PROGRAM else "the release"
-        row(name, against, f"{count / before:,.0f}", f"{count / after:,.0f}", f"{before / after:.2f}")
-
-
-def large(_: Path, folder: Path) -> None:
-    header("One instance, one thread", "Release, s", "Ours, s", "Ratio", "Release, MB", "Ours, MB", "Width")
-    for family in FAMILIES:
-        for tasks, machines, count in [(1000, 20, 20), (10_000, 100, 1), (100_000, 100, 1)]:
-            flags = (
-                f"--family {family} --tasks {tasks} --machines {machines} --instances {count} --methods lpt --threads 1"
-            )
-            before, after = study(folder, flags, release()), study(folder, flags)
-            row(
-                f"{family} {tasks}x{machines}",
-                *(f"{one.seconds / count:.3g}" for one in (before, after)),
-                f"{after.seconds / before.seconds:.1f}",
-                *(f"{one.megabytes:.0f}" for one in (before, after)),
-                f"{max(widths(folder)):.0e}",
-            )
-
-
 def main() -> None:
-    parts = {part.__name__: part for part in (large, reference, tightness, speed)}
+    parts = {part.__name__: part for part in (reference, tightness)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds reference/")
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))

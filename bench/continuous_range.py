@@ -71,7 +71,9 @@ def skew(path: Path, draws: random.Random) -> None:
         paces = [draws.lognormvariate(0, of_machine) for _ in instance["a"][0]]
         for times in matrix:
             size = draws.lognormvariate(0, of_task)
-            times[:] = [t and size * pace * draws.lognormvariate(0, of_pair) for t, pace in zip(times, paces, strict=True)]
+            times[:] = [
+                t and size * pace * draws.lognormvariate(0, of_pair) for t, pace in zip(times, paces, strict=True)
+            ]
     path.write_text(json.dumps(instance))
 
 
@@ -98,7 +100,9 @@ def time_bound(path: Path, program: Path = PROGRAM, threads: int = 1, repeats: i
     """The bound's own phase, in the quickest of a few runs."""
     timings: list[Timing] = []
     while len(timings) < repeats and (threads > 1 or not timings or timings[0].seconds < REPEATED_SECONDS):
-        done = run("solve", path, *f"--method lpt --bound continuous --json --threads {threads}".split(), program=program)
+        done = run(
+            "solve", path, *f"--method lpt --bound continuous --json --threads {threads}".split(), program=program
+        )
         result = done.json()
         sides = (result["continuous_bound"], result["continuous_upper"] or math.inf)
         timings.append(Timing(result["statistics"]["seconds_continuous_bound"], done.megabytes, sides))
@@ -136,7 +140,9 @@ def cost_map(options: argparse.Namespace, path: Path) -> None:
         ours[point] = time_bound(path)
         if point.pairs <= options.release_pairs:
             theirs[point] = time_bound(path, release())
-            assert max(ours[point].sides[0], theirs[point].sides[0]) <= min(ours[point].sides[1], theirs[point].sides[1])
+            assert max(ours[point].sides[0], theirs[point].sides[0]) <= min(
+                ours[point].sides[1], theirs[point].sides[1]
+            )
 
     def cost(timings: dict[Point, Timing]) -> dict[Point, float]:
         return {point: timing.seconds / point.pairs / unit for point, timing in timings.items()}
@@ -160,7 +166,9 @@ def cost_map(options: argparse.Namespace, path: Path) -> None:
             missed = sum(not timing.met for timing in timings.values())
             row(name, len(costs), f"{mean:.2f}", above, f"{costs[worst]:.1f}", worst, missed)
     slower = [ours[point].seconds / theirs[point].seconds for point in theirs]
-    print(f"\nSlower than the release on {sum(r > 1 for r in slower)} points, by at most {max(slower, default=0):.1f} times.")
+    print(
+        f"\nSlower than the release on {sum(r > 1 for r in slower)} points, by at most {max(slower, default=0):.1f} times."
+    )
 
 
 def growth(options: argparse.Namespace, path: Path) -> None:
@@ -181,7 +189,13 @@ def threads(options: argparse.Namespace, path: Path) -> None:
     for family in [*FAMILIES, "skewed"]:
         write_instance(Point(family, 10_000, 100, 1000, seed=options.seed), path)
         one, two = (time_bound(path, threads=count, repeats=2) for count in (1, 2))
-        row(family, f"{one.seconds:.2f}", f"{two.seconds:.2f}", f"{one.seconds / two.seconds:.2f}", one.sides == two.sides)
+        row(
+            family,
+            f"{one.seconds:.2f}",
+            f"{two.seconds:.2f}",
+            f"{one.seconds / two.seconds:.2f}",
+            one.sides == two.sides,
+        )
 
 
 def grid(options: argparse.Namespace, _: Path) -> None:
@@ -198,7 +212,7 @@ def grid(options: argparse.Namespace, _: Path) -> None:
 def main() -> None:
     parts = {"map": cost_map, "growth": growth, "threads": threads, "grid": grid}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seed", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=5)
     parser.add_argument("--points", type=int, default=200)
     parser.add_argument("--release-pairs", type=float, default=3e4, help="run the release too, up to this many pairs")
     parser.add_argument("--parts", nargs="+", choices=list(parts), default=list(parts))
