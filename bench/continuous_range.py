@@ -7,6 +7,7 @@ import random
 import statistics
 import tempfile
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -93,7 +94,9 @@ def write_instance(point: Point, path: Path) -> None:
     size = f"--tasks {point.tasks} --machines {point.machines} --units {point.units} --seed {point.seed}"
     run("generate", "--family", family, *size.split(), *flags, "--out", path)
     if point.family == "skewed":
-        skew(path, draws)
+        # A child's peak memory counts its parent's, so this process must stay small.
+        with ProcessPoolExecutor(1) as pool:
+            pool.submit(skew, path, draws).result()
 
 
 def time_bound(path: Path, program: Path = PROGRAM, threads: int = 1, repeats: int = 3) -> Timing:
