@@ -45,7 +45,8 @@ Root find_root(const Loads& loads, double units) {
       slope += load.b * inverse * inverse;
     }
     const double rise = (sum - units) * sum / (units * slope);
-    root.excess += rise;
+    root.excess +=
+        std::max(0.0, rise);  // Only rounding makes it fall, and a tiny excess would not survive that.
     if (rise <= root.excess * 1e-9) break;  // The error is now about the square of that.
   }
   return root;

@@ -17,6 +17,13 @@ void check_units(const Instance& instance, const Schedule& schedule, bool divisi
                                      schedule.units.size(), instance.machines()));
     return;
   }
+  // Real shares that were written in decimal may sum to a hair over. That passes if it goes away once each
+  // machine gives up this part of its units, as far as its minimum allows, since no time then grows by more
+  // than that part. The sum is of what the machines hold above their minima, where a small share keeps its
+  // digits.
+  const long double slack = divisible ? 1e-12L : 0;
+  auto spare = static_cast<long double>(instance.units());
+  long double held = 0;
   long double total = 0;
   for (int k = 0; k < instance.machines(); ++k) {
     const double units = schedule.units[k];
@@ -32,10 +39,12 @@ void check_units(const Instance& instance, const Schedule& schedule, bool divisi
     if (!fault.empty())
       violations.push_back(fmt::format("machine {} has {} units; {}",
                                        name_or_number(instance.machine_names(), k), units, fault));
+    const long double least = instance.min_units().empty() ? 0 : instance.min_units()[k];
+    spare -= least;
+    held += std::max(std::min(0.0L, units - least), (units - least) - slack * units);
     total += units;
   }
-  // Real shares that were written in decimal may sum to a hair over.
-  if (total > static_cast<long double>(instance.units()) * (divisible ? 1 + 1e-12L : 1)) {
+  if (held > spare) {
     violations.push_back(fmt::format("the machines hold {} units, but there are only {}",
                                      static_cast<double>(total), instance.units()));
   }
