@@ -95,6 +95,7 @@ void Earnings::relax(Range& range) {
   lower_ = std::max(lower_, earned_ + top.greedy() - price * low - doubt(range));
   range.rate = top.rate();
   range.relaxed = earned_ + top.fractional() - price * low;
+  fractional_lower_ = std::max(fractional_lower_, range.relaxed - doubt(range));
   range.upper = std::min(range.upper, range.relaxed);
   if (doubt(range) > 0) range.upper = std::min(range.upper, earned_ + convex_bound(range.units, top.rate()));
 }
@@ -119,7 +120,7 @@ void Earnings::split(std::size_t place) {
   relax(ranges_.back());
 }
 
-void Earnings::refine(double slack) {
+void Earnings::refine(double slack, bool fractional) {
   market_->steps -= 10 + static_cast<double>(ranges_.size());
   if (ranges_.empty()) return;
   const auto top = std::ranges::max_element(ranges_, {}, &Range::upper);
@@ -129,7 +130,7 @@ void Earnings::refine(double slack) {
   const double cost = doubt(*top);
   const bool many = ranges_.size() > kFewRanges + tasks_.size() / kFewRanges;
   const bool narrow = cost <= kNarrow * market_->mean_price && (many || cost <= (top->relaxed - lower_) / 4);
-  if (cost == 0 || top->units.high < kLeastUnits || (narrow && !top->solved))
+  if (cost == 0 || top->units.high < kLeastUnits || (narrow && !fractional && !top->solved))
     return solve(*top, lower_, slack);
   split(top - ranges_.begin());
 }
@@ -178,7 +179,7 @@ double Earnings::upper_leaving(int task) const {
 /// A copy that keeps only the upper bounds.
 Earnings Earnings::changed() const {
   Earnings copy = *this;
-  copy.lower_ = -kEndless;
+  copy.lower_ = copy.fractional_lower_ = -kEndless;
   for (Range& range : copy.ranges_) range = {range.units, range.upper};
   return copy;
 }

@@ -25,9 +25,12 @@ class Earnings {
   double upper() const;
   /// About what the machine can really earn. It only guides the work.
   double lower() const { return lower_; }
+  /// The same, if it may take fractions of tasks.
+  double fractional_lower() const { return fractional_lower_; }
 
   /// Works on the range of units with the highest bound. `slack` is an error that may be left in it.
-  void refine(double slack);
+  /// `fractional` says that the 0/1 knapsack is not known to be needed.
+  void refine(double slack, bool fractional);
   /// Works on all ranges whose bound lies above the floor, until each is narrow and its knapsack solved.
   void sharpen(double floor);
 
@@ -69,6 +72,7 @@ class Earnings {
   bool uses_units_;
   std::vector<Range> ranges_;
   double lower_ = -kEndless;
+  double fractional_lower_ = -kEndless;
 };
 
 }  // namespace evenspan::plain

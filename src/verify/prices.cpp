@@ -8,6 +8,8 @@
 namespace evenspan::plain {
 namespace {
 
+constexpr double kClearSurplus = 1e-9;  // Of the mean price: rounding may hide a smaller one.
+
 /// Any prices will do, so these are scaled to about 1 and the tiniest are dropped. Then nothing overflows.
 Market market_of(const Claim& claim, const ProofStep& step, double steps) {
   constexpr double kTiniest = 1e-60;
@@ -40,7 +42,6 @@ class Judge {
   /// Each barred pair and span must lead to a node that the prices rule out.
   Verification rules_out_barred(const ProofStep& step) {
     // Ruling out the whole node only saves work, so a surplus that rounding may hide is not pursued.
-    constexpr double kClearSurplus = 1e-9;  // Of the mean price, for each task.
     const double clear = kClearSurplus * market_.mean_price * market_.claim.instance.tasks();
     if (const Verification whole = decide(machines_, clear); whole != Verification::rejected) return whole;
     sharpen();
@@ -81,13 +82,21 @@ class Judge {
     for (; market_.steps >= 0 && !stop_(); market_.steps -= count) {
       if (ruled_out([&](int k) { return uppers[k]; })) return Verification::verified;
       double most_surplus = income_;
-      std::size_t vaguest = 0;
-      for (std::size_t k = 0; k < machines.size(); ++k) {
-        most_surplus -= machines[k].lower();
-        if (uppers[k] - machines[k].lower() > uppers[vaguest] - machines[vaguest].lower()) vaguest = k;
+      double fractional_surplus = income_;
+      for (const Earnings& machine : machines) {
+        most_surplus -= machine.lower();
+        fractional_surplus -= machine.fractional_lower();
       }
       if (most_surplus <= least_surplus) return Verification::rejected;
-      machines[vaguest].refine(std::min(most_surplus, market_.mean_price) / (2 * count));
+      // Fractional knapsacks come first, for as long as they may be enough. At the continuous bound's prices
+      // they are, while the 0/1 knapsacks are subset sums.
+      const bool fractional = fractional_surplus > kClearSurplus * market_.mean_price;
+      const auto doubt = [&](std::size_t k) {
+        return uppers[k] - (fractional ? machines[k].fractional_lower() : machines[k].lower());
+      };
+      std::size_t vaguest = 0;
+      for (std::size_t k = 0; k < machines.size(); ++k) vaguest = doubt(k) > doubt(vaguest) ? k : vaguest;
+      machines[vaguest].refine(std::min(most_surplus, market_.mean_price) / (2 * count), fractional);
       uppers[vaguest] = machines[vaguest].upper();
     }
     return Verification::undecided;
