@@ -17,6 +17,7 @@ using Sense = LinearModel::Sense;
 using Terms = std::vector<LinearModel::Term>;
 
 constexpr double kMostLevels = 2000;
+constexpr double kRoomAboveGreedy = 1.001;
 constexpr std::array kSecants = {0.6, 0.95, 1.5};  // Where the cuts touch, as multiples of the mean units.
 // Solvers judge rows to about 1e-7, whatever their size. A makespan between these is left as it is; any other
 // is scaled by a power of ten to about kScaledMakespan.
@@ -30,8 +31,10 @@ constexpr double kMostUnits = 1e6;
 class Builder {
  public:
   explicit Builder(const Instance& instance) : instance_(instance), allowed_(instance, false) {
-    // A greedy schedule caps the makespan, which every big-M below rests on.
-    cap_ = best_whole_split(instance, loads_of(instance, greedy_assignment(instance))).makespan * (1 + 1e-9);
+    // A greedy schedule caps the makespan, which every big-M below rests on. It may be optimal, and without
+    // some room above it a solver's presolve can round the only solutions away.
+    cap_ = best_whole_split(instance, loads_of(instance, greedy_assignment(instance))).makespan *
+           kRoomAboveGreedy;
     double wanted = 0;
     for (int k = 0; k < instance.machines(); ++k) {
       most_units_ = std::max(most_units_, allowed_.most(k));
@@ -71,25 +74,26 @@ class Builder {
     model_.add_row(fmt::format("load_{}", k), load, Sense::at_most, 0);
   }
 
-  /// B <= u s, where s = T - A and u is written in binary, so that each product is a bit times s.
+  /// B <= u s, where s = T - A and u less its least is in binary, so that each product is a bit times s.
   void add_bits(int k) {
     const int spare = model_.add_variable(fmt::format("s_{}", k), 0, cap_, false);
     Terms serial = sum(k, 1, 0);
     serial.insert(serial.end(), {{spare, 1}, {kMakespan, -1}});
     model_.add_row(fmt::format("serial_{}", k), serial, Sense::at_most, 0);
-    Terms parallel = sum(k, 0, 1 / unit_scale_);
-    parallel.push_back({spare, -1 / unit_scale_});
+    const double scale = unit_scale(k);
+    Terms parallel = sum(k, 0, 1 / scale);
+    parallel.push_back({spare, -allowed_.least(k) / scale});
     Terms count = {{units(k), -1}};
-    for (int place = 0; std::ldexp(1, place) < allowed_.most(k); ++place) {
+    for (int place = 0; std::ldexp(1, place) <= allowed_.most(k) - allowed_.least(k); ++place) {
       const int bit = model_.add_variable(fmt::format("y_{}_{}", k, place), 0, 1, true);
       const int product = model_.add_variable(fmt::format("z_{}_{}", k, place), 0, cap_, false);
       model_.add_row(fmt::format("zs_{}_{}", k, place), {{product, 1}, {spare, -1}}, Sense::at_most, 0);
       model_.add_row(fmt::format("zy_{}_{}", k, place), {{product, 1}, {bit, -cap_}}, Sense::at_most, 0);
-      parallel.push_back({product, -std::ldexp(1, place) / unit_scale_});
+      parallel.push_back({product, -std::ldexp(1, place) / scale});
       count.push_back({bit, std::ldexp(1, place)});
     }
     model_.add_row(fmt::format("parallel_{}", k), parallel, Sense::at_most, 0);
-    model_.add_row(fmt::format("count_{}", k), count, Sense::exactly, -1);
+    model_.add_row(fmt::format("count_{}", k), count, Sense::exactly, -allowed_.least(k));
   }
 
   /// One binary for each count of units, and the machine's B shared out among them.
@@ -122,19 +126,20 @@ class Builder {
   void add_cuts(int k) {
     Terms load = sum(k, 1, 0);
     load.push_back({kMakespan, -1});
-    const double mean = allowed_.clamp(k, allowed_.total() / instance_.machines());
+    const double mean = mean_units(k);
+    const double scale = unit_scale(k);
     for (int i = 0; i < instance_.tasks(); ++i) {
       if (times(i, k).b == 0) continue;
-      const int share = model_.add_variable(fmt::format("w_{}_{}", i, k), 0, unit_scale_, false);
-      load.push_back({share, times(i, k).b / unit_scale_});
+      const int share = model_.add_variable(fmt::format("w_{}_{}", i, k), 0, scale, false);
+      load.push_back({share, times(i, k).b / scale});
       double last = 0;
       for (const double factor : kSecants) {
         const double v = std::max(1.0, std::floor(factor * mean));
         if (v == std::exchange(last, v)) continue;
         model_.add_row(fmt::format("cut_{}_{}_{}", i, k, v),
-                       {{share, v * (v + 1) / (unit_scale_ * unit_scale_)},
-                        {choice(i, k), -(2 * v + 1) / unit_scale_},
-                        {units(k), 1 / unit_scale_}},
+                       {{share, v * (v + 1) / (scale * scale)},
+                        {choice(i, k), -(2 * v + 1) / scale},
+                        {units(k), 1 / scale}},
                        Sense::at_least, 0);
       }
     }
@@ -154,6 +159,10 @@ class Builder {
   static int units(int k) { return 1 + k; }
   int choice(int i, int k) const { return 1 + (i + 1) * instance_.machines() + k; }
 
+  double mean_units(int k) const { return allowed_.clamp(k, allowed_.total() / instance_.machines()); }
+  /// The power of two next below them. Limits can set machines orders of magnitude apart.
+  double unit_scale(int k) const { return std::exp2(std::ilogb(mean_units(k))); }
+
   /// A pair that is barred, or cannot end by the cap, is fixed at 0, so that its huge times are in no row.
   bool fits(int i, int k) const {
     return load_of(instance_, i, k).time(allowed_.most(k)) / model_.scale <= cap_;
@@ -172,10 +181,6 @@ class Builder {
   const Instance& instance_;
   AllowedUnits allowed_;
   double most_units_ = 1;
-  /// The power of two next below the mean units, or below the highest cap.
-  double unit_scale_ = std::exp2(std::ilogb(
-      std::min(std::floor(allowed_.total() / instance_.machines()),
-               instance_.max_units().empty() ? kInfinity : std::ranges::max(instance_.max_units()))));
   double cap_ = 0;
   bool settled_ = false;
   bool linear_ = false;

@@ -1,6 +1,8 @@
 """Exported models, as HiGHS reads and solves them."""
 
 import json
+import os
+import random
 import re
 import shlex
 from pathlib import Path
@@ -58,3 +60,35 @@ def test_bars_and_limits_are_in_the_model(formulation, limits):
     optimum = run_json("solve", "in.json")["makespan"]
     assert solved("in.json", "--formulation", formulation) == pytest.approx(optimum, rel=1e-6)
     assert "inf" not in Path("model.lp").read_text()
+
+
+def test_a_low_maximum_beside_many_units():
+    run(*shlex.split("generate --tasks 8 --machines 3 --units 200000 --max-units 2,inf,inf --out in.json"))
+    assert solved("in.json") == pytest.approx(78, rel=1e-4)
+    assert solved("in.json") == pytest.approx(run_json("solve", "in.json")["makespan"], rel=1e-5)
+
+
+def edge_instance(draws):
+    """Huge N, tight limits, zeros, ties and identical machines."""
+    tasks, machines = draws.randint(2, 6), draws.randint(2, 3)
+    units = draws.choice([machines, 12, 900, 200_000, 10**6])
+    top, alike = draws.choice([2, 60]), draws.random() < 0.3
+
+    def matrix(factor):
+        rows = [[factor * draws.randint(0, top) for _ in range(machines)] for _ in range(tasks)]
+        return [[row[0]] * machines if alike else row for row in rows]
+
+    instance = {"units": units, "a": matrix(draws.choice([0, 1, 1])), "b": matrix(draws.choice([1, units // machines]))}
+    if draws.random() < 0.5:
+        instance["max_units"] = [draws.choice([1, 2, 5, units]) for _ in range(machines - 1)] + [units]
+    if draws.random() < 0.4:
+        instance["min_units"] = [0] * (machines - 1) + [max(0, units - machines + 1 - draws.choice([0, 1, 7]))]
+    return instance
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("EVENSPAN_EDGE_SEEDS", "60"))))
+def test_models_near_the_edges_have_our_optimum(seed):
+    Path("in.json").write_text(json.dumps(edge_instance(random.Random(seed))))
+    optimum = run_json("solve", "in.json")["makespan"]
+    formulation = "bits" if seed % 3 == 0 else "bits+cuts"
+    assert solved("in.json", "--formulation", formulation) == pytest.approx(optimum, rel=1e-4, abs=1e-9)
