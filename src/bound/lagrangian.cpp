@@ -119,13 +119,15 @@ Evaluation LagrangianDual::price_all(const Prices& prices, double target, bool t
       sum_over(scope_.open, prices.unit * problem_.units, [&](int i) { return std::abs(prices.tasks[i]); });
   const double tolerance = std::max(precision_, 4 * problem_.rounding() * size) / problem_.machines;
   const bool columns_fit = model_ && target >= target_;
+  const Work most_work = budget.allowance() / (kTuning.pricing_cost * static_cast<double>(pricers_.size()));
   parallel_for(pricers_.size(), pricing_work_, [&](std::size_t orbit) {
     if (pricing_work_ > kTuning.polled_work && budget.deadline().passed()) {
       priced_[orbit] = {kInfinity, kInfinity, false, {}, 0};
       return;
     }
     const double known = columns_fit ? model_->best(static_cast<int>(orbit), prices) : -kInfinity;
-    priced_[orbit] = pricers_[orbit].price({prices, target, known, tolerance, most_states_, thorough});
+    priced_[orbit] = pricers_[orbit].price(
+        {prices, target, known, tolerance, most_states_, thorough, most_work, &budget.deadline()});
   });
   const double income = scope_.income(prices);
   Evaluation result{income, income};

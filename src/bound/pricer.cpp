@@ -22,6 +22,7 @@ struct PricingTuning {
   double lasting_shortfall = 1;  ///< The part of an interval's shortfall that is expected again.
   double widest_hole = 4;        ///< Wider ranges of units are ruled out only at the ends.
   double first_split = 4;        ///< An interval from 0 is cut at its top over this.
+  Work polled_work = 1e5;        ///< A longer request looks at the clock.
 };
 constexpr PricingTuning kTuning;
 
@@ -37,6 +38,11 @@ struct Pricer::Scratch {
   Work work = 0;
 
   Work take_work() { return std::exchange(work, 0) + solver.take_work(); }
+  bool exhausted(const PricingRequest& request) {
+    work += solver.take_work();
+    return work > request.most_work ||
+           (work > kTuning.polled_work && request.deadline != nullptr && request.deadline->passed());
+  }
 };
 
 Pricer::Scratch& Pricer::scratch() const {
@@ -214,7 +220,8 @@ void Pricer::settle(Interval& interval, const PricingRequest& request, PricingRe
                           goal, space.chosen);
     if (packing.profit > goal.floor) adopt(space.chosen, packing.profit, units, result);
     double next = -1;
-    if (packing.profit > goal.floor && unit_price_ > 0 && step < kTuning.most_knapsacks) {
+    if (packing.profit > goal.floor && unit_price_ > 0 && step < kTuning.most_knapsacks &&
+        !space.exhausted(request)) {
       next = (packing.profit - result.earned - request.tolerance) / unit_price_;
       next = problem_->divisible ? std::min(next, units * (1 - 1e-9)) : std::min(std::floor(next), units - 1);
     }
@@ -237,6 +244,7 @@ void Pricer::refine(const PricingRequest& request, PricingResult& result, Scratc
   for (int step = 0; step < kTuning.most_refinements; ++step) {
     Interval& interval = *std::ranges::max_element(intervals_, {}, promise);
     if (promise(interval) <= result.earned + request.tolerance || interval.settled) break;
+    if (result.earned > -kInfinity && space.exhausted(request)) break;
     if (!interval.fresh) {
       refresh(interval, space);
     } else if (!is_leaf(interval, request.tolerance)) {

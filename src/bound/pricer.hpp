@@ -35,6 +35,9 @@ struct PricingRequest {
   int most_states;   ///< For each 0/1 knapsack.
   /// Otherwise it skips the 0/1 knapsacks that fell far short last time, so the bound may be loose.
   bool thorough = true;
+  /// Once it has a column, it stops at this much work or at the deadline, with a looser bound.
+  Work most_work = kInfinity;
+  const Deadline* deadline = nullptr;
 };
 
 struct PricingResult {

@@ -86,9 +86,12 @@ void BranchAndPrice::expand(Node node, Walk& walk, Budget& budget) const {
   ++walk.counts.nodes;
   Record* const record = numbers_ + walk.numbers <= most_numbers_ ? node.record : nullptr;
   if (settle(node.domain, record, walk)) return;
+  if (enumerating_) {
+    const Branch branch = longest_task_branch(problem_, node.domain);
+    return divide({std::move(node.domain), node.start, node.size, 0, record}, branch, walk);
+  }
   LagrangianDual dual(problem_, &node.domain, *node.start);
-  // A node is finished whatever the quota, so that results do not hang on where a slice ends.
-  Budget own(budget.deadline(), kInfinity);
+  Budget own = budget.for_one_step();
   const Verdict verdict = dual.refute(walk.target, kTuning.rounds, kTuning.foresight, own);
   walk.counts.pricing_rounds += dual.rounds();
   Domain reduced = node.domain;
@@ -102,16 +105,24 @@ void BranchAndPrice::expand(Node node, Walk& walk, Budget& budget) const {
   const auto start = std::make_shared<const WarmStart>(dual.warm_start());
   const FractionalSchedule fractional(problem_, *start);
   offer(fractional.round(reduced), walk);
-  const std::size_t bytes = footprint(reduced, *start);
   if (static_cast<double>(reduced.arcs()) < kTuning.solve_again * static_cast<double>(node.domain.arcs())) {
+    const std::size_t bytes = footprint(reduced, *start);
     walk.stack.push_back({std::move(reduced), start, node.size, bytes, record});
     return;
   }
   const Branch branch = choose_branch(problem_, reduced, *start, fractional);
-  if (record != nullptr) walk.numbers += record->branch(branch);
-  const auto child = [&](int side) { return record != nullptr ? record->children[side].get() : nullptr; };
-  walk.stack.push_back({branch.none(reduced), start, node.size / 2, bytes, child(1)});
-  walk.stack.push_back({branch.one(problem_, std::move(reduced)), start, node.size / 2, bytes, child(0)});
+  divide({std::move(reduced), start, node.size, 0, record}, branch, walk);
+}
+
+void BranchAndPrice::divide(Node node, const Branch& branch, Walk& walk) const {
+  const std::size_t bytes = footprint(node.domain, *node.start);
+  if (node.record != nullptr) walk.numbers += node.record->branch(branch);
+  const auto push = [&](Domain domain, int side) {
+    Record* const record = node.record != nullptr ? node.record->children[side].get() : nullptr;
+    walk.stack.push_back({std::move(domain), node.start, node.size / 2, bytes, record});
+  };
+  push(branch.none(node.domain), 1);
+  push(branch.one(problem_, std::move(node.domain)), 0);
   if (!branch.one_is_likelier) std::swap(walk.stack.back(), walk.stack[walk.stack.size() - 2]);
 }
 

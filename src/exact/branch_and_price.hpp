@@ -32,6 +32,8 @@ class BranchAndPrice {
 
   /// Records the proof, unless it grows past so many numbers. Call it before the first plan().
   void record(std::size_t most_numbers);
+  /// Does without prices, and only branches and propagates.
+  void enumerate() { enumerating_ = true; }
   /// Of a closed tree, if it was recorded to the end.
   std::optional<TreeProof> take_proof();
 
@@ -61,6 +63,7 @@ class BranchAndPrice {
   };
 
   void expand(Node node, Walk& walk, Budget& budget) const;
+  void divide(Node node, const Branch& branch, Walk& walk) const;
   bool settle(Domain& domain, Record* record, Walk& walk) const;
   void offer(std::vector<int> assignment, Walk& walk) const;
 
@@ -71,6 +74,7 @@ class BranchAndPrice {
   std::vector<Node> open_;
   std::vector<Walk> walks_;
   bool overflowed_ = false;
+  bool enumerating_ = false;
   std::unique_ptr<Record> record_;
   std::size_t numbers_ = 0;
   std::size_t most_numbers_ = 0;

@@ -200,4 +200,18 @@ Branch choose_branch(const Problem& problem, const Domain& domain, const WarmSta
   return branch;
 }
 
+Branch longest_task_branch(const Problem& problem, const Domain& domain) {
+  std::vector<std::pair<double, int>> quickest(problem.tasks, {-1, -1});
+  for (int k = 0; k < problem.machines; ++k) {
+    for (const int task : domain.machines[k].tasks) {
+      const double time = load_of(problem.instance, task, k).time(domain.machines[k].high);
+      if (quickest[task].second < 0 || time < quickest[task].first) quickest[task] = {time, k};
+    }
+  }
+  const auto longest = std::ranges::max_element(quickest);
+  return {Branch::Rule::task,
+          orbit_of(problem, domain, longest->second),
+          {static_cast<int>(longest - quickest.begin())}};
+}
+
 }  // namespace evenspan

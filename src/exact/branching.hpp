@@ -48,5 +48,7 @@ struct Branch {
 /// The domain must have an open task.
 Branch choose_branch(const Problem& problem, const Domain& domain, const WarmStart& dual,
                      const FractionalSchedule& fractional);
+/// The same without prices: on the open task that takes longest at best, and its quickest machine.
+Branch longest_task_branch(const Problem& problem, const Domain& domain);
 
 }  // namespace evenspan

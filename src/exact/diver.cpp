@@ -87,7 +87,7 @@ Solution Diver::run(Budget& budget) {
       return with_best_split(problem_, std::move(domain.owner));
     }
     LagrangianDual dual(problem_, &domain, level.dual);
-    Budget own(budget.deadline(), kInfinity);  // So that results do not hang on where a slice ends.
+    Budget own = budget.for_one_step();
     const Verdict verdict = dual.refute(target_, kTuning.rounds, kTuning.foresight, own);
     const bool narrows =
         verdict != Verdict::refuted && static_cast<double>(domain.arcs()) > kTuning.least_fixed_pairs;

@@ -1,6 +1,8 @@
 #include "exact/prover.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "exact/branching.hpp"
 
@@ -26,6 +28,8 @@ struct ProverTuning {
   double lowest_dives = 0.5;        ///< The part of the dives that aim at the bound itself.
   double node_dives = 0.5;          ///< The part that start from an open node of the tree,
   std::size_t nodes_per_diver = 4;  ///< of so many.
+  Work before_enumerating = 1e7;    ///< Prices give way to enumeration after this much work,
+  Work per_assignment = 1000;       ///< and this for each of the m^n assignments.
 };
 constexpr ProverTuning kTuning;
 
@@ -69,7 +73,8 @@ void Prover::plant(double goal) {
   const double target = problem_.lift(
       std::max({proved + stride_, proved * (1 + kOptimalGap), std::min(goal, root_.ceiling())}));
   const bool nearly = goal - target < kTuning.near_goal * stride_ || goal < proved * (1 + kTuning.small_gap);
-  tree_.emplace(problem_, nearly ? goal : target, root_.dual().warm_start(), tree_memory_);
+  tree_.emplace(problem_, nearly || enumerating_ ? goal : target, root_.dual().warm_start(), tree_memory_);
+  if (enumerating_) tree_->enumerate();
   if (most_numbers_ > 0) tree_->record(most_numbers_);
   nodes_before_ = tree_counts_.nodes;
   tree_work_ = 0;
@@ -81,13 +86,17 @@ std::vector<Work> Prover::plan(double goal, int width, Work slice) {
   idle_rounds_ = goal < goal_ ? 0 : idle_rounds_ + 1;
   goal_ = goal;
   all_work_ += width * slice;
-  const bool stalled = branched_ > 0 || tree_ || root_.stalled(goal);
+  const double assignments = std::pow(problem_.machines, problem_.tasks);
+  if (all_work_ > kTuning.before_enumerating + kTuning.per_assignment * assignments &&
+      !std::exchange(enumerating_, true))
+    tree_.reset();
+  const bool stalled = enumerating_ || branched_ > 0 || tree_ || root_.stalled(goal);
   if (stalled && !tree_ && problem_.pairs() <= kTuning.most_tree_pairs) plant(goal);
   const bool tree_on_course = tree_ && (tree_work_ < kTuning.horizon * all_work_ * tree_->progress() ||
                                         tree_work_ < kTuning.tree_trial);
   const bool root_wanted = !tree_on_course || tree_work_ > kTuning.long_tree;
   if (root_wanted && root_.stalled(goal)) root_.retry();
-  ascending_ = root_wanted && branched_ == 0 && !root_.stalled(goal);
+  ascending_ = root_wanted && !enumerating_ && branched_ == 0 && !root_.stalled(goal);
   return deal(width, slice, tree_on_course);
 }
 
@@ -140,7 +149,8 @@ std::vector<Work> Prover::deal(int width, Work slice, bool tree_on_course) {
   dived_.clear();
   if (!tree_) return quotas;
   const double diving =
-      tree_counts_.nodes < (short_proof_ ? kTuning.short_proof_nodes : kTuning.undived_nodes) ? 0
+      enumerating_ || tree_counts_.nodes < (short_proof_ ? kTuning.short_proof_nodes : kTuning.undived_nodes)
+          ? 0
       : tree_->progress() < kTuning.lost_tree ? kQuotas.diving_instead
                                               : kQuotas.diving;
   const double divers = std::ceil(diving * width / kQuotas.most_slices);

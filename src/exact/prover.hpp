@@ -70,6 +70,7 @@ class Prover {
   Work all_work_ = 0;
   bool ascending_ = false;
   bool short_proof_ = false;
+  bool enumerating_ = false;
 };
 
 }  // namespace evenspan

@@ -91,9 +91,10 @@ int RoundDealer::deal(std::vector<Work> prover_quotas) {
 
 void RoundDealer::run(const Task& prove, const Task& attempt) {
   std::vector<Work> used(quotas_.size());
+  const Work overdraft = std::max(0.0, limit_ - spent_) / std::max(1, proving_);
   parallel_for(quotas_.size(), round_.slice, [&](std::size_t task) {
     const auto index = static_cast<int>(task);
-    Budget budget(deadline_, quotas_[task]);
+    Budget budget(deadline_, quotas_[task], overdraft);
     index < proving_ ? prove(index, budget) : attempt(index - proving_, budget);
     used[task] = std::max(budget.spent(), kTuning.least_charge * quotas_[task]);
   });

@@ -24,6 +24,7 @@ class RoundDealer {
  public:
   RoundDealer(const Problem& problem, const Deadline& deadline, Work limit, bool proving, int threads);
 
+  Work spent() const { return spent_; }
   bool used_up() const { return spent_ >= limit_; }
   Round next_round();
   /// Gives the prover's tasks these quotas, and the rest of the round to attempts. Returns how many attempts.

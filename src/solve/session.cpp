@@ -198,6 +198,7 @@ StoppedBy Session::run_rounds(Prover* prover, Work limit) {
     }
     report(best_.makespan);
     ++statistics_["rounds"];
+    statistics_["budget_used"] = dealer.spent() / limit;
   }
   return reason_to_stop().value_or(StoppedBy::done);
 }

@@ -1,8 +1,10 @@
 // When to stop: work counted the same on every machine, and the clock and interrupts beside it.
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
+#include <limits>
 #include <optional>
 #include <utility>
 
@@ -62,7 +64,14 @@ class Deadline {
 /// One task's allowance of work. Not shared between threads.
 class Budget {
  public:
-  Budget(const Deadline& deadline, Work quota) : deadline_(&deadline), quota_(quota) {}
+  /// A step that has begun may pass the quota by the overdraft, so that results do not hang on where a quota
+  /// ends.
+  Budget(const Deadline& deadline, Work quota, Work overdraft = std::numeric_limits<Work>::infinity())
+      : deadline_(&deadline), quota_(quota), overdraft_(overdraft) {}
+
+  /// The most that the next step may take.
+  Work allowance() const { return std::max(0.0, left()) + overdraft_; }
+  Budget for_one_step() const { return {*deadline_, allowance(), 0}; }
 
   void spend(Work work) { spent_ += work; }
   Work spent() const { return spent_; }
@@ -73,6 +82,7 @@ class Budget {
  private:
   const Deadline* deadline_;
   Work quota_;
+  Work overdraft_;
   Work spent_ = 0;
 };
 
