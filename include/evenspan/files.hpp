@@ -61,12 +61,12 @@ struct FitResult {
   std::int64_t measurements = 0;
   /// The fraction of the times' variation within pairs that the model explains; empty if there is none.
   std::optional<double> explained{};
-  std::int64_t job_steps = 0;    ///< The rows of sacct that were left out: steps,
-  std::int64_t failed_jobs = 0;  ///< and jobs that did not complete.
+  std::int64_t job_steps = 0;    ///< The rows that were left out: sacct's steps,
+  std::int64_t failed_jobs = 0;  ///< and runs that did not complete.
   std::vector<std::string> warnings{};
 };
 
-/// Least squares for time = a + b / units with a, b >= 0, pair by pair, on a CSV file of measurements.
+/// Least squares for time = a + b / units with a, b >= 0, pair by pair, on a file of measurements.
 FitResult fit(const std::string& path, const FitOptions& options = {});
 /// The same on several files together.
 FitResult fit_files(const std::vector<std::string>& paths, const FitOptions& options = {});

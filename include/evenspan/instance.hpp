@@ -29,6 +29,14 @@ struct UnitRange {
   double high = 0;
 };
 
+/// The time that a task took on a machine with these units.
+struct Measurement {
+  int task = 0;
+  int machine = 0;
+  double units = 0;
+  double time = 0;
+};
+
 /// As a pair's `a`, this bars the task from the machine.
 inline constexpr double kBarred = std::numeric_limits<double>::infinity();
 
@@ -44,6 +52,9 @@ struct InstanceData {
   /// Whole numbers: none, one for all machines, or one for each. An infinite maximum means none.
   std::vector<double> min_units{};
   std::vector<double> max_units{};
+  /// What a and b were fitted to, at most one for each pair and count of units. solve() warns where they
+  /// differ.
+  std::vector<Measurement> measurements{};
 };
 
 /// A validated, immutable problem: task i takes a(i, k) + b(i, k) / u on machine k with u units.
@@ -64,6 +75,8 @@ class Instance {
   const std::vector<std::string>& task_names() const { return data_->task_names; }
   const std::vector<std::string>& machine_names() const { return data_->machine_names; }
   const std::vector<UnitRange>& measured_units() const { return data_->measured_units; }
+  /// By task, machine and units.
+  const std::vector<Measurement>& measurements() const { return data_->measurements; }
 
   /// A barred pair has a = kBarred and b = 0.
   bool barred(int task, int machine) const { return a(task, machine) == kBarred; }

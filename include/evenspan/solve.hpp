@@ -115,6 +115,8 @@ struct Result {
   std::map<std::string, double> statistics{};
   /// The continuous relaxation's value lies between continuous_bound and this. It is no bound on schedules.
   std::optional<double> continuous_upper{};
+  /// When the schedule ends by the instance's measurements, if it has any, in place of a + b / u.
+  std::optional<double> measured_makespan{};
 };
 
 Result solve(const Instance& instance, const SolveOptions& options = {});

@@ -1,5 +1,6 @@
 // solve() and lower_bound().
 #include "solve/solve.hpp"
+#include "fit/model_check.hpp"
 
 #include <fmt/format.h>
 
@@ -14,21 +15,6 @@ namespace {
 /// Of a time limit, for a bound beside a search. The search keeps the rest, and stops early if it meets the
 /// bound.
 constexpr double kTimeForBound = 0.4;
-
-std::vector<std::string> range_warnings(const Instance& instance, const Loads& loads,
-                                        const std::vector<double>& units) {
-  std::vector<std::string> warnings;
-  for (std::size_t k = 0; k < instance.measured_units().size(); ++k) {
-    const UnitRange& range = instance.measured_units()[k];
-    const bool idle = loads[k].a == 0 && loads[k].b == 0;
-    if (idle || (units[k] >= range.low && units[k] <= range.high)) continue;
-    const std::string name = name_or_number(instance.machine_names(), static_cast<int>(k));
-    warnings.push_back(fmt::format(
-        "machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated",
-        name, units[k], range.low, range.high));
-  }
-  return warnings;
-}
 
 /// The paper's steps average a task's times over all machines, so a huge time that stands for "cannot run
 /// here" decides their order.
@@ -85,7 +71,7 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
   result.gap = gap_between(best.makespan, result.lower_bound);
   result.status = status_of(best.makespan, result.lower_bound);
   result.statistics = session.statistics();
-  result.warnings = range_warnings(instance, loads, best.units);
+  check_model(instance, result);
   if (auto warning = tolerance_warning(session)) result.warnings.push_back(*std::move(warning));
   if (!bounds.lower) return;
   result.certificate = certificate_of(instance, result.divisible, bounds);

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 #include <span>
 #include <utility>
 
@@ -25,15 +26,23 @@ struct FitTuning {
 };
 constexpr FitTuning kTuning;
 
-/// The unit count with the shortest mean time, if times are clearly longer at both the first count and the
-/// last.
-std::optional<double> rises_after(std::span<const Measurement> rows) {
-  struct Level {
-    double units;
-    double count = 0;
-    double mean = 0;
-  };
+/// A pair's runs at one count of units.
+struct Level {
+  double units;
+  double count = 0;
+  double mean = 0;
+};
+
+struct Curve {
   std::vector<Level> levels;
+  /// The level with the shortest mean time, if times are clearly longer at the last count.
+  std::optional<Level> rises_after{};
+  bool falls_first = false;  ///< Whether they are at the first count too.
+};
+
+Curve curve_of(std::span<const Measurement> rows) {
+  Curve curve;
+  std::vector<Level>& levels = curve.levels;
   double squares = 0;
   for (const Measurement& row : rows) {
     if (levels.empty() || levels.back().units != row.units) levels.push_back({row.units});
@@ -43,6 +52,7 @@ std::optional<double> rises_after(std::span<const Measurement> rows) {
     // Noise grows with the time, so it is pooled in relative terms.
     if (level.mean > 0) squares += before * (row.time - level.mean) / (level.mean * level.mean);
   }
+  if (levels.empty()) return curve;
   const Level& best = *std::ranges::min_element(levels, {}, &Level::mean);
   const auto freedom = static_cast<double>(rows.size() - levels.size());
   const double deviation = freedom > 0 ? quantile(boost::math::students_t(freedom), kTuning.confidence) *
@@ -52,8 +62,9 @@ std::optional<double> rises_after(std::span<const Measurement> rows) {
     return other.mean > best.mean * (1 + std::max(kTuning.least_rise,
                                                   deviation * std::sqrt(1 / best.count + 1 / other.count)));
   };
-  const bool rises = longer(levels.front()) && longer(levels.back());
-  return rises ? std::optional(best.units) : std::nullopt;
+  if (longer(levels.back())) curve.rises_after = best;
+  curve.falls_first = longer(levels.front());
+  return curve;
 }
 
 struct Squares {
@@ -105,6 +116,7 @@ class Fitter {
 
   FitResult run() {
     check_size(data_.tasks, data_.machines);
+    list_levels();
     for (int i = 0; i < data_.tasks; ++i) {
       for (int k = 0; k < data_.machines; ++k) {
         const Load load = fit(i, k);
@@ -137,6 +149,44 @@ class Fitter {
                        shown(timings_.machines[machine]));
   }
 
+  std::vector<Measurement> timed_rows(int task, int machine) const {
+    std::vector<Measurement> rows;
+    std::ranges::copy_if(timings_.of_pair(task, machine), std::back_inserter(rows),
+                         [](const Measurement& row) { return row.time != kBarred; });
+    return rows;
+  }
+
+  void list_levels() {
+    levels_on_.resize(data_.machines);
+    for (int i = 0; i < data_.tasks; ++i) {
+      for (int k = 0; k < data_.machines; ++k) {
+        if (const Curve curve = curve_of(timed_rows(i, k)); !curve.levels.empty())
+          levels_on_[k].push_back(curve.levels);
+      }
+    }
+  }
+
+  /// What all the machine's tasks gain from more than these units, and the time that they then take.
+  std::pair<double, double> gain_and_time(int machine, double units) const {
+    double gain = 0;
+    double time = 0;
+    for (const std::vector<Level>& levels : levels_on_[machine]) {
+      const auto there = std::ranges::lower_bound(levels, units, {}, &Level::units);
+      gain += there == levels.end() ? 0 : there->mean - levels.back().mean;
+      time += levels.back().mean;
+    }
+    return {gain, time};
+  }
+
+  /// A rise is no reason to hold a machine back if it is small beside its other work, which gains more.
+  bool rise_matters(int machine, const Curve& curve) {
+    if (!curve.rises_after) return false;
+    const auto [known, is_new] = gains_.try_emplace({machine, curve.rises_after->units});
+    if (is_new) known->second = gain_and_time(machine, curve.rises_after->units);
+    const auto [gain, time] = known->second;
+    return gain <= 0 || curve.levels.back().mean - curve.rises_after->mean > kTuning.least_rise * time;
+  }
+
   Load fit(int task, int machine) {
     const std::span<const Measurement> all = timings_.of_pair(task, machine);
     if (all.empty() && !gaps_) {
@@ -144,15 +194,19 @@ class Fitter {
           "task {} was never measured on machine {}; add a row for each pair, or correct a misspelt name{}",
           shown(timings_.tasks[task]), shown(timings_.machines[machine]), kMissingHint));
     }
-    std::vector<Measurement> rows(all.begin(), all.end());
-    const std::size_t timeless =
-        std::erase_if(rows, [](const Measurement& row) { return row.time == kBarred; });
+    std::vector<Measurement> rows = timed_rows(task, machine);
     if (rows.empty()) return {kBarred, 0};
-    timeless_ += timeless;
+    timeless_ += all.size() - rows.size();
     measurements_ += std::ssize(rows);
 
-    PairFit& pair =
-        pairs_.emplace_back(PairFit{.task = task, .machine = machine, .rises_after = rises_after(rows)});
+    const Curve curve = curve_of(rows);
+    for (const Level& level : curve.levels)
+      data_.measurements.push_back({task, machine, level.units, level.mean});
+    PairFit& pair = pairs_.emplace_back(PairFit{.task = task, .machine = machine});
+    if (rise_matters(machine, curve)) {
+      if (curve.falls_first) pair.rises_after = curve.rises_after.value_or(Level{}).units;
+      if (!curve.falls_first) slower_.emplace_back(task, machine);
+    }
     const double last = pair.rises_after.value_or(kInfinity);
     std::erase_if(rows, [&](const Measurement& row) { return row.units > last; });
     data_.max_units[machine] = std::min(data_.max_units[machine], std::max(1.0, std::floor(last)));
@@ -173,6 +227,12 @@ class Fitter {
     if (rises > kTuning.most_named_rises)
       warnings_.push_back(
           fmt::format("the times of {} more pairs rise too", rises - kTuning.most_named_rises));
+    if (!slower_.empty()) {
+      warnings_.push_back(
+          fmt::format("{} is slower with more units, which a + b / units cannot follow{}",
+                      describe(slower_[0].first, slower_[0].second),
+                      slower_.size() > 1 ? fmt::format("; so are {} more pairs", slower_.size() - 1) : ""));
+    }
     if (timeless_ > 0)
       warnings_.push_back(
           fmt::format("{} rows without a time were left out, since their pairs have other times", timeless_));
@@ -186,6 +246,9 @@ class Fitter {
   Squares squares_;
   std::int64_t measurements_ = 0;
   std::size_t timeless_ = 0;
+  std::vector<std::vector<std::vector<Level>>> levels_on_;  ///< By machine, each of its tasks' levels.
+  std::map<std::pair<int, double>, std::pair<double, double>> gains_;
+  std::vector<std::pair<int, int>> slower_;  ///< The pairs whose times only rise.
 };
 
 }  // namespace

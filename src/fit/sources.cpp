@@ -52,24 +52,6 @@ void delimit_fixed_columns(std::string& content) {
   }
 }
 
-std::optional<double> parse_clock_time(std::string_view text) {
-  const auto whole = [](std::string_view part) {
-    return part.find_first_not_of("0123456789") == std::string_view::npos ? parse_plain(part) : std::nullopt;
-  };
-  const std::size_t dash = text.find('-');
-  const bool has_days = dash != std::string_view::npos;
-  const std::vector<std::string_view> parts = split_at(text.substr(has_days ? dash + 1 : 0), ':');
-  if (parts.size() != 3 && (parts.size() != 2 || has_days)) return std::nullopt;
-  const auto days = has_days ? whole(text.substr(0, dash)) : 0.0;
-  const auto hours = parts.size() == 3 ? whole(parts[0]) : 0.0;
-  const auto minutes = whole(parts[parts.size() - 2]);
-  const auto seconds = parse_plain(parts.back());
-  if (!days || !hours || !minutes || !seconds || !(*seconds >= 0 && *seconds < 60) ||
-      (parts.size() == 3 && *minutes >= 60))
-    return std::nullopt;
-  return ((*days * 24 + *hours) * 60 + *minutes) * 60 + *seconds;
-}
-
 std::vector<std::string> command_templates(
     const std::vector<std::pair<std::string, std::string>>& commands_and_values,
     const std::string& placeholder) {

@@ -13,9 +13,6 @@ namespace evenspan {
 /// --parsable2 does, and moves no character. Any other text stays as it is.
 void delimit_fixed_columns(std::string& content);
 
-/// The seconds of MM:SS, HH:MM:SS or D-HH:MM:SS, where the seconds may have decimals.
-std::optional<double> parse_clock_time(std::string_view text);
-
 /// Each of hyperfine's commands with `placeholder` where its parameter's value was put in. The value may
 /// occur by chance too, so a command takes the reading that the most commands share.
 std::vector<std::string> command_templates(

@@ -5,14 +5,20 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
 #include <set>
 #include <tuple>
 
+#include "fit/other_columns.hpp"
+#include "fit/slurm_jobs.hpp"
 #include "fit/sources.hpp"
 #include "model/limits.hpp"
 #include "support/names.hpp"
 #include "support/ranges.hpp"
+#include "text/accents.hpp"
 #include "text/csv.hpp"
+#include "text/headings.hpp"
+#include "text/json_records.hpp"
 
 namespace evenspan {
 namespace {
@@ -21,6 +27,14 @@ using Headings = std::vector<std::string>;
 
 constexpr std::string_view kParameter = "parameter_";  // Starts the heading of each of hyperfine's.
 constexpr std::size_t kFileName = SIZE_MAX;            // As a column.
+
+// What these sources write for each run beside its time, in lower case.
+constexpr std::string_view kOfSacct =
+    "jobid jobidraw elapsed elapsedraw eligible cputime cputimeraw totalcpu usercpu systemcpu avecpu maxrss "
+    "averss maxvmsize "
+    "avevmsize maxdiskread maxdiskwrite consumedenergy timelimit reqmem account user qos";
+constexpr std::string_view kOfHyperfine =
+    "command mean stddev median user system min max times memoryusagebyte";
 
 /// What all files add to.
 struct Gathered {
@@ -34,69 +48,116 @@ struct Gathered {
 
 class TimingsReader {
  public:
-  TimingsReader(const Text& text, const FitOptions& options, Gathered& all)
+  TimingsReader(const Text& text, std::string stem, const FitOptions& options, Gathered& all)
       : text_(text),
         options_(options),
         all_(all),
         csv_(text, {}, bars_missing(options.missing)),
-        stem_(std::filesystem::path(text.name).stem()) {
+        stem_(std::move(stem)) {
     find_header();
     width_ = csv_.row().size();
-    sacct_ = first_of({"ElapsedRaw", "Elapsed"}) && first_of({"JobID", "JobIDRaw", "AllocCPUS", "NCPUS"});
+    if (first_of({"ElapsedRaw", "Elapsed"}) && first_of({"JobID", "JobIDRaw", "AllocCPUS", "NCPUS"}))
+      slurm_.emplace(csv_);
     hyperfine_ = csv_.column("command") && csv_.column("mean") && csv_.column("stddev");
-    units_ =
-        require("units", options.units_column,
-                sacct_ ? Headings{"units", "AllocCPUS", "NCPUS", "ReqCPUS"} : Headings{"units", parameter()});
-    time_ = require("time", options.time_column,
-                    {"time", "seconds",
-                     sacct_       ? "ElapsedRaw"
-                     : hyperfine_ ? "mean"
-                                  : "time",
-                     sacct_ ? "Elapsed" : "time"});
-    task_ = naming(options.task_column, {"task", sacct_ ? "JobName" : hyperfine_ ? "command" : "job"});
-    machine_ = naming(options.machine_column, {"machine", sacct_ ? "Partition" : "machine"});
+    find_times();
+    task_ = naming(options.task_column, {"task", slurm_ ? "JobName" : hyperfine_ ? "command" : "job"});
+    machine_ = naming(options.machine_column, {"machine", slurm_ ? "Partition" : "machine"});
+    if (task_.empty() && !units_ && times_[0].column > 0) task_ = {0};
     if (task_.empty())
       warn_of_one("task", all.several ? "a task of its own, named after the file" : "one task");
     if (machine_.empty() && !hyperfine_) warn_of_one("machine", "one machine");
-    if (sacct_) {
-      job_ = first_of({"JobID", "JobIDRaw"});
-      partition_ = csv_.column("Partition");
-      state_ = csv_.column("State");
-      if (!state_)
-        warn("it has no column State, so failed jobs cannot be left out; add it to sacct --format");
-    }
+    time_unit_ = first_of({"time_unit", "time unit", "TimeUnit"});
+    if (CsvReader below = csv_; !time_unit_ && csv_.column("unit") && below.next() &&
+                                parse_time_unit(below.field(csv_.column("unit").value_or(0)).value))
+      time_unit_ = csv_.column("unit");
     if (hyperfine_) find_templates();
   }
 
   void read() {
-    NumberReader numbers = csv_.numbers(options_.decimal, {units_, time_});
+    std::vector<std::size_t> numeric(times_.size());
+    std::ranges::transform(times_, numeric.begin(), &TimeColumn::column);
+    if (units_) numeric.push_back(*units_);
+    NumberReader numbers = csv_.numbers(options_.decimal, numeric);
+    std::set<std::size_t> used(numeric.begin(), numeric.end());
+    for (const auto* columns : {&task_, &machine_, &parameters_})
+      used.insert(columns->begin(), columns->end());
+    if (time_unit_) used.insert(*time_unit_);
+    OtherColumns others(csv_, used, slurm_ ? kOfSacct : hyperfine_ ? kOfHyperfine : "");
+    const std::optional<std::size_t> state = slurm_ ? csv_.column("State") : std::nullopt;
     for (row_ = 0; csv_.next(); ++row_) {
       csv_.check_width(width_);
-      if (sacct_ && leaves_out()) continue;
-      const Field count = csv_.field(units_);
-      const Measurement row{all_.tasks.add(name(task_, "task", stem_)),
-                            all_.machines.add(name(machine_, "machine", "machine")),
-                            numbers.number(count.value, count.place), time(numbers)};
-      if (!(row.units >= 1e-12 && row.units <= kMaxUnits)) {
-        text_.fail_at(count.place, fmt::format("{} is no count of units; it must be above 0 and at most {}",
-                                               shown(count.value), kMaxUnits));
+      if (slurm_ && slurm_->is_step(csv_)) {
+        ++all_.timings.job_steps;
+      } else if ((state && !lower_case(csv_.field(*state).value).starts_with("completed")) ||
+                 others.failed(csv_)) {
+        ++all_.timings.failed_jobs;
+      } else {
+        add_row(numbers, others);
       }
-      all_.timings.rows.push_back(row);
     }
     if (cut_name_)
       warn("names that end in + were cut short, and may stand for several; run sacct with --parsable2");
+    for (const std::string& warning : slurm_ ? slurm_->warnings() : Headings()) warn(warning);
+    for (const std::string& warning : others.warnings()) warn(warning);
   }
 
  private:
+  struct TimeColumn {
+    std::size_t column;
+    double units = 0;  ///< If its heading gives them.
+  };
+
   void warn(std::string_view warning) const {
     all_.timings.warnings.push_back(fmt::format("{}: {}", text_.name, warning));
   }
 
   /// Only other columns could have told the rows apart.
   void warn_of_one(const char* role, const char* meaning) const {
-    if (width_ <= 2 + task_.size() + machine_.size() && !all_.several) return;
+    if (width_ <= times_.size() + (units_ ? 1 : 0) + task_.size() + machine_.size() && !all_.several) return;
     warn(fmt::format("it has no column of {0}s, so its rows are for {1}; --{0}-column names such a column",
                      role, meaning));
+  }
+
+  void add_row(NumberReader& numbers, OtherColumns& others) {
+    const int task = all_.tasks.add(name(task_, "task", stem_) + (slurm_ ? slurm_->element(csv_) : ""));
+    const int machine = all_.machines.add(name(machine_, "machine", "machine"));
+    for (const TimeColumn& times : times_) {
+      const Field count = csv_.field(units_.value_or(times.column));
+      const Field time = csv_.field(times.column);
+      if (!units_ && marks_missing(time.value)) continue;  // Not every task is timed at every count.
+      Measurement row{task, machine, units_ ? numbers.number(count.value, count.place) : times.units,
+                      numbers.time(time.value, time.place)};
+      if (!(row.units >= 1e-12 && row.units <= kMaxUnits)) {
+        text_.fail_at(count.place, fmt::format("{} is no count of units; it must be above 0 and at most {}",
+                                               row.units, kMaxUnits));
+      }
+      if (time_unit_) row.time = time_unit_in(text_, csv_.field(*time_unit_)).in_seconds(row.time);
+      others.note(csv_, row);
+      all_.timings.rows.push_back(row);
+    }
+  }
+
+  /// A column of units and one of times, or else a column of times for each count of units.
+  void find_times() {
+    const Headings of_units =
+        slurm_ ? Headings{"units", "AllocCPUS", "NCPUS", "ReqCPUS"} : Headings{"units", parameter()};
+    if (options_.units_column.empty() && options_.time_column.empty() && !first_of(of_units)) {
+      for (std::size_t column = 0; column < width_; ++column) {
+        const std::string_view heading = csv_.field(column).value;
+        const std::optional<double> units = csv_.names_rows() && column > 0 && parse_plain(heading)
+                                                ? parse_plain(heading)
+                                                : units_in(heading);
+        if (units) times_.push_back({column, *units});
+      }
+      if (times_.size() > 1) return;
+    }
+    units_ = require("units", options_.units_column, of_units);
+    times_ = {{require("time", options_.time_column,
+                       {"time", "seconds",
+                        slurm_       ? "ElapsedRaw"
+                        : hyperfine_ ? "mean"
+                                     : "time",
+                        slurm_ ? "Elapsed" : "time"})}};
   }
 
   void find_header() {
@@ -154,23 +215,30 @@ class TimingsReader {
   }
 
   void find_templates() {
-    const std::string heading = lower_case(csv_.field(units_).value);
+    const std::string heading = lower_case(csv_.field(units_.value_or(0)).value);
     if (!heading.starts_with(kParameter)) return;
     command_ = csv_.column("command");
+    for (std::size_t column = 0; column < width_ && options_.task_column.empty(); ++column) {
+      if (column != units_ && std::ranges::count(machine_, column) == 0 &&
+          lower_case(csv_.field(column).value).starts_with(kParameter))
+        parameters_.push_back(column);
+    }
     std::vector<std::pair<std::string, std::string>> commands;
-    for (CsvReader rows = csv_; rows.next();)
-      commands.emplace_back(rows.name(command_.value_or(0), "command"), rows.field(units_).value);
+    Headings settings;  // Of each row's other parameters.
+    for (CsvReader rows = csv_; rows.next();) {
+      commands.emplace_back(rows.name(command_.value_or(0), "command"), rows.field(units_.value_or(0)).value);
+      std::string& own = settings.emplace_back();
+      for (const std::size_t column : parameters_)
+        own += fmt::format(" {}={}", csv_.field(column).value.substr(kParameter.size()),
+                           rows.field(column).value);
+    }
     templates_ = command_templates(commands, fmt::format("{{{}}}", heading.substr(kParameter.size())));
-  }
-
-  /// A step's id has a dot, and it has no partition of its own.
-  bool leaves_out() {
-    const bool step = job_ ? csv_.field(*job_).value.find('.') != std::string_view::npos
-                           : partition_ && csv_.field(*partition_).value.empty();
-    const bool failed = !step && state_ && !lower_case(csv_.field(*state_).value).starts_with("completed");
-    all_.timings.job_steps += step ? 1 : 0;
-    all_.timings.failed_jobs += failed ? 1 : 0;
-    return step || failed;
+    // Those are different work, so they go into the name where the command does not show them.
+    std::map<std::string, std::set<std::string>> settings_of;
+    for (std::size_t row = 0; row < settings.size(); ++row)
+      settings_of[templates_[row]].insert(settings[row]);
+    for (std::size_t row = 0; row < settings.size(); ++row)
+      templates_[row] += settings_of[templates_[row]].size() > 1 ? settings[row] : "";
   }
 
   std::string name(const std::vector<std::size_t>& columns, const char* kind, const std::string& otherwise) {
@@ -178,19 +246,9 @@ class TimingsReader {
     for (const std::size_t column : columns) {
       if (!joined.empty()) joined += '/';
       joined += column == kFileName ? stem_ : column == command_ ? templates_[row_] : csv_.name(column, kind);
-      cut_name_ |= sacct_ && joined.ends_with('+');
+      cut_name_ |= slurm_ && joined.ends_with('+');
     }
-    return columns.empty() ? otherwise : joined;
-  }
-
-  double time(NumberReader& numbers) const {
-    const Field field = csv_.field(time_);
-    if (field.value.find(':') == std::string_view::npos) return numbers.time(field.value, field.place);
-    const std::optional<double> seconds = parse_clock_time(field.value);
-    if (!seconds || !valid_time(*seconds))
-      text_.fail_at(field.place, fmt::format("{} is no time; write seconds, MM:SS, HH:MM:SS or D-HH:MM:SS",
-                                             shown(field.value)));
-    return *seconds;
+    return composed(columns.empty() ? otherwise : joined);
   }
 
   const Text& text_;
@@ -200,15 +258,14 @@ class TimingsReader {
   std::string stem_;
   std::string header_;
   std::size_t width_ = 0;
-  bool sacct_ = false;
+  std::optional<SlurmJobs> slurm_;
   bool hyperfine_ = false;
-  std::size_t units_ = 0;
-  std::size_t time_ = 0;
+  std::optional<std::size_t> units_;
+  std::vector<TimeColumn> times_;
+  std::optional<std::size_t> time_unit_;
   std::vector<std::size_t> task_;
   std::vector<std::size_t> machine_;
-  std::optional<std::size_t> job_;
-  std::optional<std::size_t> partition_;
-  std::optional<std::size_t> state_;
+  std::vector<std::size_t> parameters_;  ///< hyperfine's others.
   std::optional<std::size_t> command_;
   std::vector<std::string> templates_;  ///< Of each row's command.
   std::size_t row_ = 0;
@@ -232,9 +289,16 @@ Timings read_timings(std::vector<Text> texts, const FitOptions& options) {
   Timings& timings = all.timings;
   for (Text& text : texts) {
     timings.source.append(timings.source.empty() ? "" : ", ").append(text.name);
+    const std::string stem = std::filesystem::path(text.name).stem();
+    if (const std::optional<Text> table = records_as_table(text)) {
+      FitOptions own = options;
+      own.decimal = "point";
+      TimingsReader(*table, stem, own, all).read();
+      continue;
+    }
     refuse_markup(text);
     delimit_fixed_columns(text.content);
-    TimingsReader(text, options, all).read();
+    TimingsReader(text, stem, options, all).read();
   }
   for (const auto& [role, given] :
        {std::pair{"task", options.task_column}, {"machine", options.machine_column}}) {
@@ -248,7 +312,7 @@ Timings read_timings(std::vector<Text> texts, const FitOptions& options) {
   if (timings.rows.empty()) {
     throw InputError(timings.source + ": there are no measurements below the header" +
                      (timings.job_steps + timings.failed_jobs > 0
-                          ? ", but for job steps and jobs that did not complete"
+                          ? ", but for job steps and runs that did not complete"
                           : ""));
   }
   // A full order makes the fit the same however the rows are arranged.

@@ -11,18 +11,11 @@
 
 namespace evenspan {
 
-struct Measurement {
-  int task;
-  int machine;
-  double units;
-  double time;  ///< Or kBarred.
-};
-
 struct Timings {
   std::string source;  ///< The files' names, for messages.
   std::vector<std::string> tasks;
   std::vector<std::string> machines;
-  std::vector<Measurement> rows;  ///< By task, machine, units and time.
+  std::vector<Measurement> rows;  ///< By task, machine, units and time. A time may be kBarred.
   std::int64_t job_steps = 0;
   std::int64_t failed_jobs = 0;
   std::vector<std::string> warnings;

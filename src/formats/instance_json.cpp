@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstring>
 
 #include "formats/arrangement.hpp"
@@ -13,8 +14,8 @@
 namespace evenspan {
 namespace {
 
-constexpr std::array<std::string_view, 8> kKeys = {
-    "units", "a", "b", "tasks", "machines", "measured_units", "min_units", "max_units"};
+constexpr std::array<std::string_view, 9> kKeys = {
+    "units", "a", "b", "tasks", "machines", "measured_units", "min_units", "max_units", "measurements"};
 
 struct Matrix {
   std::vector<double> values;
@@ -86,6 +87,23 @@ std::vector<UnitRange> read_ranges(const Text& text, JsonReader& json) {
     ranges.push_back({ends[0], ends[1]});
   });
   return ranges;
+}
+
+std::vector<Measurement> read_measurements(const Text& text, JsonReader& json) {
+  std::vector<Measurement> measurements;
+  json.array([&] {
+    const char* place = json.place();
+    const std::vector<double> parts = json.numbers();
+    const auto is_index = [](double value) {
+      return value >= 0 && value <= kMaxPairs && value == std::floor(value);
+    };
+    if (parts.size() != 4 || !is_index(parts[0]) || !is_index(parts[1]))
+      text.fail_at(
+          place,
+          "each entry of measurements is [task, machine, units, time], where the first two count from 0");
+    measurements.push_back({static_cast<int>(parts[0]), static_cast<int>(parts[1]), parts[2], parts[3]});
+  });
+  return measurements;
 }
 
 /// One number for all machines, or a list. `none` stands for null.
@@ -162,9 +180,6 @@ std::optional<ParsedInstance> read_bare(const Text& text, const ReadOptions& opt
   if (json.peek() == '{' ? !is_instance_object(text) : starts_list_of_numbers(json)) {
     parsed = read_durations(text, json, options);
   } else if (json.peek() == '[') {
-    if (trimmed(json.place() + 1).starts_with('{'))
-      text.fail(
-          "this is a list of records; give an object of names and durations, or save the records as CSV");
     Matrix matrix = read_matrix(text, json, "the matrix", options);
     if (options.rows.empty()) fail_for_rows(text, matrix.rows, matrix.columns);
     InstanceData data{static_cast<int>(matrix.rows), static_cast<int>(matrix.columns),
@@ -194,6 +209,8 @@ ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options)
       (key == "tasks" ? parsed.data.task_names : parsed.data.machine_names) = json.strings();
     } else if (key == "measured_units") {
       parsed.data.measured_units = read_ranges(text, json);
+    } else if (key == "measurements") {
+      parsed.data.measurements = read_measurements(text, json);
     } else if (key == "min_units") {
       parsed.data.min_units = read_limits(json, 0);
     } else if (key == "max_units") {

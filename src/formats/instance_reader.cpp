@@ -6,19 +6,29 @@
 
 #include "formats/arrangement.hpp"
 #include "model/limits.hpp"
+#include "text/json_records.hpp"
 
 namespace evenspan {
 namespace {
 
-ParsedInstance parse_any(const Text& text, const ReadOptions& options) {
-  const std::string_view content = trimmed(text.content);
-  if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']')))
-    return parse_json_instance(text, options);
-  refuse_markup(text);
-  if (auto parsed = parse_number_run(text, options)) return *std::move(parsed);
+ParsedInstance parse_delimited(const Text& text, const ReadOptions& options) {
   const CsvReader csv(text, options.decimal, bars_missing(options.missing));
   if (auto parsed = parse_pairs(text, csv, options)) return *std::move(parsed);
   return parse_table(text, csv, options);
+}
+
+ParsedInstance parse_any(const Text& text, const ReadOptions& options) {
+  const std::string_view content = trimmed(text.content);
+  if (content.starts_with('{') || (content.starts_with('[') && content.ends_with(']'))) {
+    const std::optional<Text> table = records_as_table(text);
+    if (!table) return parse_json_instance(text, options);
+    ReadOptions own = options;
+    own.decimal = "point";
+    return parse_delimited(*table, own);
+  }
+  refuse_markup(text);
+  if (auto parsed = parse_number_run(text, options)) return *std::move(parsed);
+  return parse_delimited(text, options);
 }
 
 }  // namespace

@@ -41,7 +41,8 @@ TimesTable read_rows(const Text& text, CsvReader& csv, const TableLayout& layout
                 std::min((count_of('\n', text.content) + 1) * layout.times.size(), text.content.size() / 2));
   // Most rows are a few fields of text and then nothing but short numbers, which are read in one sweep.
   const std::size_t lead = layout.times[0];
-  const bool sweeps = layout.names.value_or(0) <= lead;
+  const bool sweeps = layout.names.value_or(0) <= lead && !layout.time_unit;
+  std::vector<TimeUnit> units;
   NameIndex rows;
   for (;; ++data.tasks) {
     const std::size_t before = data.a.size();
@@ -63,6 +64,7 @@ TimesTable read_rows(const Text& text, CsvReader& csv, const TableLayout& layout
       csv.check_width(layout.width);
       for (const std::size_t column : layout.times)
         data.a.push_back(numbers.time(csv.field(column).value, csv.field(column).place));
+      if (layout.time_unit) units.push_back(time_unit_in(text, csv.field(*layout.time_unit)));
     } else {
       break;
     }
@@ -77,6 +79,16 @@ TimesTable read_rows(const Text& text, CsvReader& csv, const TableLayout& layout
       text.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
   }
   data.task_names = rows.names();
+  if (numbers.saw_minutes()) warn(text, options, "times such as 1:30 were taken as minutes and seconds");
+  if (std::ranges::adjacent_find(units, std::not_equal_to()) != units.end()) {
+    for (std::size_t at = 0; at < data.a.size(); ++at)
+      data.a[at] = units[at / layout.times.size()].in_seconds(data.a[at]);
+    warn(text, options,
+         fmt::format("{} differs from row to row, so all times were turned into seconds",
+                     layout.headings.empty()
+                         ? "the unit"
+                         : "the column " + shown(layout.headings[layout.time_unit.value_or(0)])));
+  }
   return table;
 }
 

@@ -26,6 +26,12 @@ void write_instance_json(const Instance& instance, OutputFile& out) {
     for (int i = 0; i < instance.tasks(); ++i) out.write(json.value(matrix.subspan(i * m, m)).take());
     json.close(']');
   }
+  if (!instance.measurements().empty()) {
+    json.key("measurements").open('[');
+    for (const auto& [task, machine, units, time] : instance.measurements())
+      out.write(json.value(std::array<double, 4>{1.0 * task, 1.0 * machine, units, time}).take());
+    json.close(']');
+  }
   out.write(json.close('}').finish());
 }
 

@@ -51,7 +51,8 @@ std::string to_json(const Instance& instance, const Result& result) {
   json.member("seconds", result.seconds).member("divisible", result.divisible);
   json.member("assignment", result.assignment).member("units", result.units).member("beta", result.beta);
   add_figures(result, json);
-  json.member("certified_bound", result.certified_bound);
+  json.member("certified_bound", result.certified_bound)
+      .member("measured_makespan", result.measured_makespan);
   json.member("status", to_string(result.status)).member("stopped_by", to_string(result.stopped_by));
   add_names(instance, json.member("warnings", result.warnings));
   json.key("statistics").open('{');

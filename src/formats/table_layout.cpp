@@ -9,6 +9,7 @@
 #include <span>
 
 #include "formats/arrangement.hpp"
+#include "text/clock_time.hpp"
 #include "text/headings.hpp"
 
 namespace evenspan {
@@ -24,6 +25,8 @@ struct Sample {
   std::size_t marked = 0;  ///< As missing, by a word such as NA.
   std::size_t words = 0;   ///< Fields that are no attempt at a time.
   std::size_t numbers = 0;
+  std::size_t clocks = 0;  ///< Those of the numbers that are clock times.
+  std::size_t time_units = 0;
   bool whole = true;        ///< Whether all are whole numbers.
   bool consecutive = true;  ///< Whether each is one more than the last.
   double first = 0;
@@ -35,6 +38,8 @@ struct Sample {
     const bool number = value || looks_numeric(field);
     empty += field.empty() ? 1 : 0;
     numbers += number ? 1 : 0;
+    clocks += number && !value && parse_clock_time(field) ? 1 : 0;
+    time_units += !number && parse_time_unit(field) ? 1 : 0;
     marked += !number && !field.empty() && marks_missing(field) ? 1 : 0;
     words += !number && !marks_missing(field) && (field[0] < '0' || field[0] > '9') ? 1 : 0;
     // A last row of totals does not spoil a column of numbers that name the rows.
@@ -71,8 +76,10 @@ class LayoutFinder {
     }
     if (samples_[0].fields == 0) text_.fail("there are no rows of numbers below the header");
     if (!options_.columns.empty()) take_chosen_columns();
+    layout_.time_unit = time_unit_column();
     layout_.names = names_column();
     if (options_.columns.empty()) take_time_columns();
+    if (options_.columns.empty()) refuse_timings();
     return std::move(layout_);
   }
 
@@ -117,7 +124,8 @@ class LayoutFinder {
     }
     layout_.place = csv_.field(0).place;
     layout_.width = csv_.row().size();
-    const bool numbers = layout_.width == 1 ? looks_numeric(csv_.field(0).value) : csv_.has_numbers();
+    const bool numbers = layout_.width == 1 ? looks_numeric(csv_.field(0).value)
+                                            : csv_.has_numbers() || csv_.leads_with_time();
     if (numbers && is_numbered_header()) {
       warn(text_, options_,
            "its first row counts 0, 1, ..., so it was taken as a header; for times, give --shape NxM");
@@ -177,11 +185,32 @@ class LayoutFinder {
       throw InputError(fmt::format("columns lists {} twice", shown(heading(*twice))));
   }
 
+  std::optional<std::size_t> time_unit_column() const {
+    for (std::size_t column = 1; column < layout_.width; ++column) {
+      if (samples_[column].time_units > 0 && samples_[column].time_units == samples_[column].fields)
+        return column;
+    }
+    return std::nullopt;
+  }
+
+  void refuse_timings() const {
+    const auto counts_units = [&](std::size_t column) { return units_in(heading(column)).has_value(); };
+    if (layout_.times.size() < 2 || !std::ranges::all_of(layout_.times, counts_units)) return;
+    text_.fail_at(
+        layout_.place,
+        fmt::format(
+            "columns such as {} hold times at several counts of units, not on several machines; make an "
+            "instance of them with evenspan fit, or name them with --columns if they are machines",
+            shown(heading(layout_.times[0]))));
+  }
+
   std::optional<std::size_t> names_column() const {
     const auto first_free = [&](const auto& holds) -> std::optional<std::size_t> {
       for (std::size_t column = 0; column < layout_.width; ++column) {
         const bool filled = samples_[column].empty < samples_[column].fields;
-        if (filled && !std::ranges::binary_search(layout_.times, column) && holds(column)) return column;
+        if (filled && column != layout_.time_unit && !std::ranges::binary_search(layout_.times, column) &&
+            holds(column))
+          return column;
       }
       return std::nullopt;
     };
@@ -191,14 +220,20 @@ class LayoutFinder {
     if (!lead || layout_.width == 1) return std::nullopt;
     // Names that are text go before a column that only counts.
     const auto named = first_free([&](std::size_t c) {
-      const bool next = c == *lead + 1 && (kind(*lead) == Heading::index || samples_[*lead].counts_rows());
+      const bool after_time =
+          kind(*lead) == Heading::duration || (layout_.width == 2 && wants_durations(options_));
+      const bool next =
+          c == *lead + 1 && (kind(*lead) == Heading::index || samples_[*lead].counts_rows() || after_time);
       return samples_[c].is_text() && (c == *lead || next || kind(c) == Heading::task);
     });
     if (named) return named;
     const Sample& sample = samples_[*lead];
     const Heading own = kind(*lead);
     if (own == Heading::task || own == Heading::index || own == Heading::machine) return lead;
-    if (*lead == 0 && sample.numbers == 0) return lead;
+    // Rows may be named by the time of day.
+    if (*lead == 0 &&
+        sample.numbers == (own == Heading::duration || samples_[1].clocks > 0 ? 0 : sample.clocks))
+      return lead;
     // A column of times with a faulty field is no column of names.
     const bool series =
         has_header() && *lead + 1 < layout_.width && are_siblings(heading(*lead), heading(*lead + 1));
@@ -242,13 +277,13 @@ class LayoutFinder {
   void take_time_columns() {
     for (std::size_t column = 0; column < layout_.width; ++column) {
       const Sample& sample = samples_[column];
-      if (column == layout_.names) continue;
+      if (column == layout_.names || column == layout_.time_unit) continue;
       const bool unnamed = !has_header() || is_unnamed(heading(column));
       const bool leads = column < layout_.names;
       const bool index = layout_.width > 1 && (kind(column) == Heading::index
                                                    ? leads || sample.consecutive || (!unnamed && sample.whole)
                                                    : leads && sample.counts_rows() && heading(column) == "X");
-      const bool counter = !has_header() && leads && sample.counts_rows();
+      const bool counter = !has_header() && leads && sample.counts_rows() && layout_.width > 2;
       const bool blank = unnamed && sample.empty == sample.fields && (has_header() || !csv_.has_gaps());
       if (index || counter || blank) continue;
       if ((sample.is_text() || (sample.empty == sample.fields && !csv_.has_gaps())) && layout_.width > 2) {

@@ -93,6 +93,24 @@ void check_ranges(const InstanceData& data) {
   }
 }
 
+void sort_measurements(InstanceData& data) {
+  const auto place = [](const Measurement& one) { return std::tuple(one.task, one.machine, one.units); };
+  const auto refuse = [](const Measurement& one, const char* cause) {
+    throw InputError(fmt::format("measurements has [{}, {}, {}, {}], which {}", one.task, one.machine,
+                                 one.units, one.time, cause));
+  };
+  for (const Measurement& one : data.measurements) {
+    if (one.task < 0 || one.task >= data.tasks || one.machine < 0 || one.machine >= data.machines)
+      refuse(one, "names no pair; tasks and machines count from 0");
+    if (!(one.units >= 1e-12 && one.units <= kMaxUnits && one.time >= 0 && one.time <= kMaxTime))
+      refuse(one, "needs units from 1e-12 to 1e12, and a time from 0 to 1e100");
+  }
+  std::ranges::sort(data.measurements, {}, place);
+  if (const auto twice = std::ranges::adjacent_find(data.measurements, {}, place);
+      twice != data.measurements.end())
+    refuse(*twice, "is not the only one for its pair and units; give their mean");
+}
+
 }  // namespace
 
 std::string time_fault(double time) {
@@ -184,6 +202,7 @@ Instance::Instance(InstanceData data, std::int64_t units) {
   if (has_bars_) settle_bars(data);
   if (!data.b.empty()) check_matrix("b", data.b, data);
   check_ranges(data);
+  sort_measurements(data);
   hold(std::move(data), units);
 }
 

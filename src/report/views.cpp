@@ -41,7 +41,9 @@ constexpr const char* kContinuousUpper = "proved: that relaxation's value is no 
 Table figures_table(const Result& result) {
   const bool branched =
       result.certified_bound && *result.certified_bound * (1 + kOptimalGap) < result.lower_bound;
-  return figures_table(result.makespan, {{"Lemma 1", result.lemma1, kLemma1},
+  return figures_table(result.makespan, {{"as measured", result.measured_makespan,
+                                          "when it ends by the measurements themselves"},
+                                         {"Lemma 1", result.lemma1, kLemma1},
                                          {"lower bound", result.lower_bound, kLower},
                                          {"certified bound", branched ? result.certified_bound : std::nullopt,
                                           "the part of that which the certificate proves"},

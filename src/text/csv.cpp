@@ -219,6 +219,10 @@ bool CsvReader::has_numbers() const {
                      [](const Field& field) { return looks_numeric(field.value); });
 }
 
+bool CsvReader::leads_with_time() const {
+  return row_.size() > 1 && looks_numeric(row_[0].value) && !has_numbers() && !marks_missing(row_[1].value);
+}
+
 void CsvReader::find_table() {
   const std::size_t width = fit().width;
   while (next()) {
@@ -233,6 +237,9 @@ void CsvReader::find_table() {
     CsvReader ahead(*text_, at_, delimiter_, blank_runs_);
     ahead.gaps_ = gaps_;
     if (!ahead.next()) return single_ ? row_.clear() : void();
+    if (ahead.leads_with_time() && ahead.row_.size() == row_.size() && row_.size() >= width &&
+        (leads_with_time() || classify(row_[0].value) == Heading::duration))
+      return;
     // Below a full row, an empty corner is a missing time, unless the numbers beside it count columns.
     const std::string_view second = ahead.field(1).value;
     if (!single_ && row_.size() >= width && row_.size() == ahead.row_.size() && ahead.row_[0].value.empty() &&
@@ -292,6 +299,12 @@ std::string_view CsvReader::other_name(const Field& own, const char* kind) const
   if (own.value.empty())
     text_->fail_at(own.place, fmt::format("this cell is empty; fill in the {}'s name", kind));
   return own.value.substr(own.value.front() == '\'' && could_be_formula(own.value) ? 1 : 0);
+}
+
+TimeUnit time_unit_in(const Text& text, const Field& field) {
+  if (const std::optional<TimeUnit> unit = parse_time_unit(field.value)) return *unit;
+  text.fail_at(field.place,
+               fmt::format("{} is no unit of time; write ns, us, ms, s, min or h", shown(field.value)));
 }
 
 std::string csv_text(std::string_view name) {

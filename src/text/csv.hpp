@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "text/clock_time.hpp"
 #include "text/number.hpp"
 
 namespace evenspan {
@@ -46,6 +47,8 @@ class CsvReader {
   /// Whether any field of the row but the first is a number; or with gaps, the first is and the rest are
   /// missing.
   bool has_numbers() const;
+  /// Whether the row is a number and then text alone, as in a list of times and names.
+  bool leads_with_time() const;
   /// Whether the row's first field is empty or a usual heading for a column of names.
   bool names_rows() const;
   /// The column of the current row with this heading, in any letter case. Throws if there are two.
@@ -87,6 +90,9 @@ class CsvReader {
   std::vector<Field> row_;
   std::deque<std::string> unescaped_;
 };
+
+/// Throws InputError unless the field names one.
+TimeUnit time_unit_in(const Text& text, const Field& field);
 
 /// A name as a CSV field. One that a spreadsheet would run as a formula gets a leading apostrophe,
 /// which CsvReader::name() takes off again.

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "support/ranges.hpp"
-#include "text/text.hpp"
+#include "text/number.hpp"
 
 namespace evenspan {
 namespace {
@@ -56,7 +56,8 @@ bool is_lower(char c) {
   return c >= 'a' && c <= 'z';
 }
 
-/// The words in lower case: "dueDate", "due_date" and "Due date" have the same two.
+}  // namespace
+
 std::vector<std::string> words_of(std::string_view heading) {
   std::vector<std::string> words;
   char before = ' ';
@@ -74,7 +75,24 @@ std::vector<std::string> words_of(std::string_view heading) {
   return words;
 }
 
-}  // namespace
+std::optional<double> units_in(std::string_view heading) {
+  const std::size_t first = heading.find_first_of(kDigits);
+  if (first == std::string_view::npos) return std::nullopt;
+  const std::size_t end = std::min(heading.size(), heading.find_first_not_of(kDigits, first));
+  const auto counts = [](std::string_view part, bool plural) {
+    return std::ranges::any_of(words_of(part), [&](std::string word) {
+      const bool is_plural = word.ends_with('s');
+      if (is_plural) word.resize(word.size() - (word == "processes" ? 2 : 1));
+      const auto known =
+          split_at("thread core cpu vcpu gpu proc process processor rank node worker unit", ' ');
+      return (is_plural || !plural) && std::ranges::count(known, word) > 0;
+    });
+  };
+  const bool is_count = counts(heading.substr(end), false) || counts(heading.substr(0, first), true);
+  return is_count && heading.find_first_of(kDigits, end) == std::string_view::npos
+             ? parse_plain(heading.substr(first, end - first))
+             : std::nullopt;
+}
 
 bool is_unnamed(std::string_view heading) {
   const std::string stem = stem_of(heading);

@@ -1,8 +1,10 @@
 // What a table's heading, or a row's name, says that its numbers are.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace evenspan {
 
@@ -23,6 +25,12 @@ Heading classify(std::string_view heading);
 
 /// Whether a spreadsheet or a data frame made the heading up, or left it empty.
 bool is_unnamed(std::string_view heading);
+
+/// The count in a heading such as "4 threads" or "cores=4". Not so for "node 4", which is a machine's name.
+std::optional<double> units_in(std::string_view heading);
+
+/// A heading's words in lower case: "dueDate", "due_date" and "Due date" have the same two.
+std::vector<std::string> words_of(std::string_view heading);
 
 /// A name in lower case without its number: "m" for "M_12". Empty for a name that does not end in a number.
 std::string stem_of(std::string_view name);

@@ -8,6 +8,7 @@
 #include <cmath>
 
 #include "model/limits.hpp"
+#include "text/clock_time.hpp"
 
 namespace evenspan {
 namespace {
@@ -86,8 +87,9 @@ bool looks_numeric(std::string_view token) {
   if (std::ranges::all_of(token, is_digit)) return true;
   // Of all words, only inf and nan are numbers.
   const char letter = static_cast<char>(token.front() | ' ');
-  if (letter >= 'a' && letter <= 'z' && letter != 'i' && letter != 'n') return false;
-  return parse_local(token, '.') || parse_local(token, ',');
+  if (letter >= 'a' && letter <= 'z' && letter != 'i' && letter != 'n')
+    return letter == 'p' && parse_clock_time(token);
+  return parse_local(token, '.') || parse_local(token, ',') || parse_clock_time(token);
 }
 
 bool marks_missing(std::string_view token) {
@@ -120,6 +122,8 @@ double NumberReader::other_number(std::string_view token, const char* place) {
   if (token.empty()) text_.fail_at(place, "this cell is empty; fill in a number");
   if (marks_missing(token) && !parse_plain(token))
     text_.fail_at(place, fmt::format("{} marks a missing value; fill in a number", shown(token)));
+  if (parse_clock_time(token))
+    text_.fail_at(place, fmt::format("{} is a time, but a number belongs here", shown(token)));
   if (decimal_ == 0) decimal_ = shown_mark(token);
   if (decimal_ == 0 && token.find_first_of(".,") != std::string_view::npos && looks_numeric(token)) {
     scan_([&](std::string_view other) { return (decimal_ = shown_mark(other)) != 0; });
@@ -141,7 +145,12 @@ double NumberReader::other_number(std::string_view token, const char* place) {
 
 double NumberReader::other_time(std::string_view token, const char* place) {
   const bool marked = (token.empty() || !is_digit(token.front())) && marks_missing(token);
-  const double value = marked ? -1 : other_number(token, place);
+  const std::optional<double> clock = marked || parse_plain(token) ? std::nullopt : parse_clock_time(token);
+  if (!clock && token.find(':') != std::string_view::npos)
+    text_.fail_at(place,
+                  fmt::format("{} is no time; write seconds, MM:SS, HH:MM:SS or D-HH:MM:SS", shown(token)));
+  saw_minutes_ |= clock && count_of(':', token) == 1;
+  const double value = marked ? -1 : clock ? *clock : other_number(token, place);
   if (value == kBarred || (value == -1 && bars_missing_)) return kBarred;
   if (value == -1) {
     const std::string cause = token.empty()

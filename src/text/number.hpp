@@ -16,6 +16,7 @@ std::optional<double> parse_plain(std::string_view token);
 /// The token with this decimal mark, and the other mark, spaces or apostrophes between thousands.
 std::optional<double> parse_local(std::string_view token, char decimal);
 
+/// Clock times count too.
 bool looks_numeric(std::string_view token);
 
 /// Whether the field is empty, or one of the words that programs write for a missing value.
@@ -42,11 +43,14 @@ class NumberReader {
     return value >= 0 ? value : other_number(token, place);
   }
 
-  /// The same, and a valid time too, or kBarred.
+  /// The same, or the seconds of a clock time, and a valid time too, or kBarred.
   double time(std::string_view token, const char* place) {
     const double value = short_number(token, place);
     return value >= 0 ? value : other_time(token, place);
   }
+
+  /// Whether some time was of the form MM:SS, which people write for hours and minutes too.
+  bool saw_minutes() const { return saw_minutes_; }
 
   /// Whether time() takes a missing value, or -1, as kBarred.
   void bar_missing(bool on) { bars_missing_ = on; }
@@ -73,6 +77,7 @@ class NumberReader {
   char decimal_ = 0;
   bool point_is_usual_;
   bool bars_missing_ = false;
+  bool saw_minutes_ = false;
   Scan scan_;
 };
 

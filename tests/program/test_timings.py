@@ -1,10 +1,11 @@
 """fit on timings as people have them."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
-from conftest import run, run_json
+from conftest import ROOT, run, run_json
 
 
 def fit(*texts, flags=()):
@@ -98,3 +99,108 @@ def test_noise_is_no_rise():
 def test_a_false_clock_time_is_refused(time):
     Path("t.csv").write_text(f"units,time\n1,{time}\n")
     assert "t.csv:2:3" in run("fit", "t.csv", code=2).stderr
+
+
+SAVED = ROOT / "tests/data/saved"
+SACCT = "JobID|JobName|AllocCPUS|Elapsed|State\n"
+
+
+def fit_saved(name, *flags):
+    return fit((SAVED / name).read_text(), flags=flags)
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "tasks", "a", "b", "left_out"),
+    [
+        ("sacct-without-jobid.txt", "", ["align"], [60], [1200], (6, 0)),
+        ("sacct-cut-jobid.txt", "", ["align"], [60], [1200], (6, 0)),
+        ("sacct-array.txt", "", ["map_0", "map_1", "map_2"], [0, 0, 0], [400, 1200, 8000], (0, 0)),
+        (
+            "hyperfine-two-parameters.csv",
+            "--units-column threads",
+            ["pack level=3", "pack level=9"],
+            [0, 0],
+            [40, 200],
+            (0, 0),
+        ),
+        ("hyperfine.json", "", ["pack -j {jobs}"], [2], [10], (0, 0)),
+        ("timings-failed-runs.csv", "", ["index"], [10], [80], (0, 1)),
+        ("timings-wide.csv", "", ["mesh", "solve", "plot"], [2, 5, 3], [40, 160, 8], (0, 0)),
+        ("timings-accents.csv", "", ["café"], [2], [10], (0, 0)),
+    ],
+)
+def test_saved_timings_give_their_right_fit(name, flags, tasks, a, b, left_out):
+    instance, report = fit_saved(name, *flags.split())
+    assert (instance["tasks"], (report["job_steps"], report["failed_jobs"])) == (tasks, left_out)
+    assert_times(instance, [[time] for time in a], [[time] for time in b])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "units,time,exit_code\n1,12,0\n2,7,0\n2,0.1,137\n",
+        "units,time,Success\n1,12,True\n2,7,True\n2,,False\n",
+        "units;time;result\n1;12;ok\n2;7;ok\n1;600;Timed out\n",
+        "units,time,run,date\n1,12,1,2026-01-01\n2,6,1,2026-01-01\n2,8,2,2026-01-02\n",
+        "id,units,time\n0,1,12\n1,2,6\n2,2,8\n",
+        "units,time,time_unit\n1,0.2,min\n2,7000,ms\n",
+        "units,time\n1,0m12.000s\n2,PT7S\n",
+        '[{"units": 1, "seconds": 12}, {"seconds": 7, "units": 2}]',
+        "task,cores=1,cores=2,cores=4\nx,12,7,\n",
+        "task,1,2\nx,12,7\n",
+        "task,units,time\nデ\u0301,1,12\nテ\u3099\u0301,2,7\n",
+        SACCT + "5_1|x|1|00:12|COMPLETED\n5_1.0|y|1|00:11|COMPLETED\n6_1|x|2|00:07|COMPLETED\n",
+        "JobName|User|AllocCPUS|Elapsed|State\nx|ann|1|00:12|COMPLETED\ny||1|00:11|COMPLETED\nx|ann|2|00:07|COMPLETED\n",
+    ],
+)
+def test_other_columns_and_forms_are_understood(text):
+    instance, report = fit(text)
+    assert_times(instance, [[2]], [[10]])
+    assert [warning for warning in report["warnings"] if "it has no column of" not in warning] == []
+
+
+@pytest.mark.parametrize("column", ["size", "id", "status"])
+def test_a_column_that_varies_among_repeats_is_named(column):
+    rows = [f"x,oak,{units},{size / units},{size}\n" for units in (1, 2) for size in (10, 20)]
+    text = f"task,machine,units,time,{column}\n" + "".join(rows)
+    assert [f'"{column}"' in warning for warning in fit(text)[1]["warnings"]] == [True]
+    instance, report = fit(text, flags=["--task-column", f"task,{column}"])
+    assert (instance["b"], report["warnings"]) == ([[pytest.approx(10)], [pytest.approx(20)]], [])
+
+
+def test_solve_refuses_timings_and_names_fit():
+    assert "evenspan fit" in run("solve", SAVED / "timings-wide.csv", code=2).stderr
+
+
+def test_a_tiny_task_does_not_cap_its_machine():
+    assert "max_units" not in fit_saved("timings-tiny-task.csv")[0]
+    result = run_json("solve", "i.json", "--units", 16)
+    assert (result["makespan"], result["warnings"]) == (pytest.approx(10, rel=0.01), [])
+    assert result["measured_makespan"] == pytest.approx(10.013)
+
+
+@pytest.mark.parametrize(
+    ("name", "units", "measured", "words"),
+    [
+        ("timings-rise-at-the-end.csv", 32, 170, "task join on machine oak takes 160 .* is slower with more units"),
+        ("timings-memory-cliff.csv", 6, 190, "task cluster on machine oak takes 190 at 6 units"),
+        ("timings-memory-cliff.csv", 5, 218, "takes 218 at 5 units"),  # Three fifths of the way from 1/4 to 1/6.
+    ],
+)
+def test_a_schedule_says_when_its_model_is_wrong(name, units, measured, words):
+    fit_saved(name)
+    result = run_json("solve", "i.json", "--units", units, "--html", "gantt.html")
+    assert result["measured_makespan"] == pytest.approx(measured)
+    (warning,) = result["warnings"]
+    assert "rests on a poor fit" in warning and re.search(words, warning)
+    assert warning in Path("gantt.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "entry", ["[0, 1, 2, 3]", "[0, 0, 0, 3]", "[0.5, 0, 1, 3]", "[0, 0, 1]", "[0, 0, 1, 2], [0, 0, 1, 3]"]
+)
+def test_false_measurements_are_refused(entry):
+    assert (
+        "measurements"
+        in run("solve", "-", input=f'{{"units": 2, "a": [[1]], "measurements": [{entry}]}}', code=2).stderr
+    )

@@ -1,0 +1,42 @@
+// The columns of a file of timings that give no task, machine, count of units or time. One that varies among
+// what fit takes as repeats is either understood, or named in a warning.
+#pragma once
+
+#include <map>
+#include <set>
+#include <tuple>
+
+#include "fit/timings.hpp"
+#include "text/csv.hpp"
+
+namespace evenspan {
+
+class OtherColumns {
+ public:
+  /// `csv` is at the header. `own` are the further headings, between blanks, that the file's source is known
+  /// to write for each run.
+  OtherColumns(const CsvReader& csv, const std::set<std::size_t>& used, std::string_view own);
+
+  /// Whether one of them says that the row's run failed.
+  bool failed(const CsvReader& csv);
+  /// Takes note of a row that is fitted.
+  void note(const CsvReader& csv, const Measurement& row);
+  std::vector<std::string> warnings() const;
+
+ private:
+  enum class Meaning { unknown, counter, state, exit_code, success, failure };
+  struct Column {
+    std::size_t place;
+    std::string heading;
+    Meaning meaning;
+    bool varies = false;             ///< Among repeats.
+    std::set<std::string> values{};  ///< Of a counter, all; of an outcome, those that were not understood.
+    std::size_t understood = 0;      ///< Rows, of an outcome.
+  };
+
+  std::vector<Column> columns_;
+  std::size_t rows_ = 0;
+  std::map<std::tuple<int, int, double>, std::vector<std::string>> first_repeats_;
+};
+
+}  // namespace evenspan

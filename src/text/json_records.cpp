@@ -1,0 +1,121 @@
+#include "text/json_records.hpp"
+
+#include <fmt/format.h>
+#include <fmt/ranges.h>
+
+#include <cstring>
+
+#include "support/names.hpp"
+#include "text/csv.hpp"
+#include "text/json_reader.hpp"
+#include "text/number.hpp"
+
+namespace evenspan {
+namespace {
+
+using Row = std::vector<std::string>;
+
+/// A value as the text of a cell.
+std::string cell_of(JsonReader& json) {  // NOLINT(misc-no-recursion)
+  if (json.peek() == '"') return json.string();
+  if (json.null()) return "";
+  if (json.peek() == '[') {
+    Row values;
+    json.array([&] {  // NOLINT(misc-no-recursion)
+      if (std::string value = cell_of(json); values.empty() || values.back() != value)
+        values.push_back(std::move(value));
+    });
+    return fmt::to_string(fmt::join(values, " "));
+  }
+  for (const char* word : {"NaN", "Infinity"}) {
+    if (json.take(word)) return word;
+  }
+  const char* start = json.place();
+  json.skip();
+  return std::string(trimmed({start, json.place()}));
+}
+
+void add_line(const Row& row, std::string& table) {
+  for (std::size_t j = 0; j < row.size(); ++j)
+    table.append(j > 0 ? "," : "")
+        .append(looks_numeric(row[j]) && row[j].starts_with('-') ? row[j] : csv_text(row[j]));
+  table += '\n';
+}
+
+std::string table_of_objects(const Text& text, JsonReader& json) {
+  constexpr int kMostKeys = 1000;  // Each record has a cell for every key.
+  NameIndex keys;
+  std::vector<Row> rows;
+  json.array([&] {
+    Row& row = rows.emplace_back();
+    const auto add = [&](const std::string& key, const char* place) {
+      const std::size_t column = keys.add(key);
+      if (keys.size() > kMostKeys)
+        text.fail_at(place, fmt::format("the records have more than {} keys; save them as CSV", kMostKeys));
+      row.resize(std::max(row.size(), column + 1));
+      row[column] = cell_of(json);
+    };
+    json.object([&](const std::string& key, const char* place) {
+      if (json.peek() != '{') return add(key, place);
+      const std::string prefix = key == "parameters" ? "parameter_" : key + "_";
+      json.object([&](const std::string& inner, const char* own) { add(prefix + inner, own); });
+    });
+  });
+  std::string table;
+  add_line(keys.names(), table);
+  for (const Row& row : rows) add_line(row, table);
+  return table;
+}
+
+std::string table_of_lists(JsonReader& json) {
+  std::string table;
+  json.array([&] {
+    Row row;
+    json.array([&] { row.push_back(cell_of(json)); });
+    add_line(row, table);
+  });
+  return table;
+}
+
+/// The first character of the first element of the list that starts here.
+char first_inside(const char* list) {
+  return *list == '[' ? list[1 + std::strspn(list + 1, " \t\n")] : '\0';
+}
+
+/// Whether the first row has a string, other than those that bar a pair in a matrix.
+bool has_name(const char* lists) {
+  const std::string_view row(lists, std::strcspn(lists, "]"));
+  const std::size_t quote = row.find('"');
+  return quote != std::string_view::npos && !lower_case(row.substr(quote, 5)).starts_with("\"inf\"") &&
+         !row.substr(quote).starts_with("\"Infinity\"");
+}
+
+}  // namespace
+
+std::optional<Text> records_as_table(const Text& text) {
+  JsonReader json(text);
+  std::optional<std::string> table;
+  if (json.peek() == '[' && first_inside(json.place()) == '{') {
+    table = table_of_objects(text, json);
+  } else if (first_inside(json.place()) == '[' && has_name(json.place())) {
+    table = table_of_lists(json);
+  } else if (json.peek() == '{') {
+    // An instance's matrices come after at most a few other keys, and need not be read twice.
+    struct Instance {};
+    try {
+      json.object([&](const std::string& key, const char*) {
+        if (key == "a" || key == "b") throw Instance{};
+        if ((key != "results" && key != "benchmarks") || first_inside(json.place()) != '{')
+          return json.skip();
+        table = table_of_objects(text, json);
+      });
+    } catch (const Instance&) {
+      return std::nullopt;
+    }
+  }
+  if (!table) return std::nullopt;
+  json.end();
+  return Text{text.name + " (as a table)", *std::move(table)};
+}
+
+}  // namespace evenspan
