@@ -23,6 +23,7 @@ namespace nb = nanobind;
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 using Names = std::vector<std::string>;
 using Ranges = std::vector<std::pair<double, double>>;
+using Measured = std::vector<std::tuple<int, int, double, double>>;
 using Limits = std::vector<double>;
 using Parts = std::pair<std::vector<int>, std::vector<double>>;
 
@@ -78,7 +79,8 @@ void copy_matrix(const Matrix& matrix, std::vector<double>& values) {
 }
 
 Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int64_t units, Names tasks,
-                       Names machines, const Ranges& measured_units, Limits min_units, Limits max_units) {
+                       Names machines, const Ranges& measured_units, Limits min_units, Limits max_units,
+                       const Measured& measurements) {
   check_size(static_cast<std::int64_t>(a.shape(0)), static_cast<std::int64_t>(a.shape(1)));
   const auto data = std::make_shared<InstanceData>(InstanceData{static_cast<int>(a.shape(0)),
                                                                 static_cast<int>(a.shape(1)),
@@ -87,6 +89,8 @@ Instance make_instance(const Matrix& a, const std::optional<Matrix>& b, std::int
                                                                 std::move(tasks),
                                                                 std::move(machines)});
   for (const auto& [low, high] : measured_units) data->measured_units.push_back({low, high});
+  for (const auto& [task, machine, count, time] : measurements)
+    data->measurements.push_back({task, machine, count, time});
   data->min_units = std::move(min_units);
   data->max_units = std::move(max_units);
   copy_matrix(a, data->a);
@@ -248,6 +252,15 @@ void bind_instance(nb::module_& module) {
                        ranges.emplace_back(range.low, range.high);
                      return ranges;
                    })
+      .def_prop_ro(
+          "measurements",
+          [](const Instance& self) {
+            Measured all;
+            for (const Measurement& one : self.measurements())
+              all.emplace_back(one.task, one.machine, one.units, one.time);
+            return all;
+          },
+          "What fit() was given: the task, the machine, the units and the mean time.")
       .def_prop_ro("min_units", &Instance::min_units, "Empty, or one for each machine.")
       .def_prop_ro("max_units", &Instance::max_units, "Empty, or one for each machine; inf means none.")
       .def("__reduce__",
@@ -257,7 +270,7 @@ void bind_instance(nb::module_& module) {
       .def("with_units", &Instance::with_units, nb::arg("units"),
            "The same times with another number of units.");
   module.def("instance", make_instance, nb::arg(), nb::arg().none(), nb::arg(), nb::arg(), nb::arg(),
-             nb::arg(), nb::arg() = Limits(), nb::arg() = Limits());
+             nb::arg(), nb::arg() = Limits(), nb::arg() = Limits(), nb::arg() = Measured());
   module.def("with_limits", &Instance::with_limits);
   module.def("read", [](const std::string& path, nb::kwargs given) {
     ReadOptions options;

@@ -3,9 +3,11 @@
 import json
 import os
 from collections.abc import Iterable
+from typing import Any
 
 from . import _core
 from ._core import Instance
+from ._frames import as_files, is_frame
 from ._instances import Path, listed, pass_on
 from ._results import ExportResult, FitResult, PairFit
 
@@ -23,7 +25,7 @@ def export_model(
 
 
 def fit(
-    path: Path | Iterable[Path],
+    path: Path | Iterable[Path] | Any,
     *,
     task_column: str | Iterable[str] | None = None,
     machine_column: str | Iterable[str] | None = None,
@@ -33,16 +35,21 @@ def fit(
     decimal: str | None = None,
     missing: str | None = None,
 ) -> FitResult:
-    """Makes an instance from one or more files of measured times. The options are the flags of `evenspan fit`."""
-    instance, pairs, measurements, explained, steps, failed, notes = _core.fit(
-        [os.fspath(own) for own in listed(path) or []],
-        task_column=",".join(listed(task_column) or []),
-        machine_column=",".join(listed(machine_column) or []),
-        units_column=units_column,
-        time_column=time_column,
-        encoding=encoding,
-        decimal=decimal,
-        missing=missing,
-    )
+    """Makes an instance from measured times: one or more files or pandas DataFrames.
+
+    The options are the flags of `evenspan fit`.
+    """
+    with as_files([path] if is_frame(path) else listed(path) or []) as (paths, plain):
+        instance, pairs, measurements, explained, steps, failed, notes = _core.fit(
+            [os.fspath(own) for own in paths],
+            task_column=",".join(listed(task_column) or []),
+            machine_column=",".join(listed(machine_column) or []),
+            units_column=units_column,
+            time_column=time_column,
+            encoding=encoding,
+            decimal=decimal,
+            missing=missing,
+        )
+    notes = list(map(plain, notes))
     pass_on(notes)
     return FitResult(instance, [PairFit(*pair) for pair in pairs], measurements, explained, steps, failed, notes)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._core import Instance
+from ._frames import as_files, in_seconds, is_frame, is_labelled, with_task_names
 
 Path = str | os.PathLike[str]
 Times = ArrayLike | Mapping[str, float] | Instance
@@ -22,7 +23,7 @@ def matrix(name: str, values: Any) -> NDArray[np.float64]:
     try:
         if np.iscomplexobj(values) or np.ma.is_masked(values):
             raise TypeError("it holds complex or masked values")
-        array = np.asarray(values, dtype=np.float64)
+        array = np.asarray(in_seconds(values), dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must be rows of real numbers, all of one length: {error}") from None
     if array.ndim != 2:
@@ -123,6 +124,25 @@ def on_machines(durations: Any, machines: int | None, speeds: Iterable[float] | 
     return matrix("durations", [values]).T / rates
 
 
+def read_frame(frame: Any, **options: Any) -> Instance:
+    with as_files([with_task_names(frame)]) as (paths, plain):
+        made, notes = _core.read(os.fspath(paths[0]), encoding="utf-8", decimal="point", **options)
+    for note in notes:
+        warnings.warn(plain(note), stacklevel=4)
+    return made
+
+
+def aligned(a: Instance, b: Instance) -> NDArray[np.float64]:
+    """The times of the second table, in the order of the first one's names."""
+    places = []
+    for kind, ours, theirs in (("tasks", a.task_names, b.task_names), ("machines", a.machine_names, b.machine_names)):
+        if sorted(ours) != sorted(theirs):
+            raise ValueError(f"a and b name different {kind}, such as {min(set(ours) ^ set(theirs))!r}")
+        place = {name: number for number, name in enumerate(theirs)}
+        places.append([place[name] for name in ours] or slice(None))
+    return b.a[places[0]][:, places[1]]
+
+
 def instance(
     a: Times,
     b: ArrayLike | None = None,
@@ -146,7 +166,24 @@ def instance(
 
     With machines (a number of identical ones) or speeds (one for each), a is a list of durations or a mapping from
     names to them, and a task takes duration / speed.
+
+    A pandas DataFrame or Series is read by its labels, as a file would be. Timedeltas count in seconds.
     """
+    if is_labelled(a):
+        speeds = listed(speeds)
+        pairs = is_frame(a) and {"task", "machine", "b"} <= {str(name).lower() for name in getattr(a, "columns", [])}
+        if pairs and (units is None or b is not None):
+            raise ValueError("a has a row for each pair, with its b; give units by name, and no other b")
+        count = None if machines is None else whole("machines", machines)
+        table = read_frame(
+            a, units=whole("units", units) if pairs else 10**12, machines=count, speeds=speeds, missing=missing
+        )
+        if is_labelled(b):
+            b = aligned(table, read_frame(b, units=10**12, machines=count, speeds=speeds, missing=missing))
+        elif b is not None and (machines is not None or speeds is not None):
+            b = on_machines(b, machines, speeds)
+        a, b, machines, speeds = table.a, table.b if pairs else b, None, None
+        task_names, machine_names = list(task_names) or table.task_names, list(machine_names) or table.machine_names
     if machines is not None or speeds is not None:
         speeds = None if speeds is None else list(speeds)
         task_names = list(task_names) or (list(a) if isinstance(a, Mapping) else [])
@@ -180,7 +217,7 @@ def restore(*parts: Any) -> Instance:
 def reduce(own: Instance) -> tuple[Callable[..., Instance], tuple[Any, ...]]:
     b = own.b if own.b.any() else None
     names = own.task_names, own.machine_names
-    return restore, (own.a, b, own.units, *names, own.measured_units, own.min_units, own.max_units)
+    return restore, (own.a, b, own.units, *names, own.measured_units, own.min_units, own.max_units, own.measurements)
 
 
 def describe(own: Instance) -> str:

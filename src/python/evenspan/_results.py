@@ -43,6 +43,7 @@ class Result:
     machine_names: list[str] = field(default_factory=list, repr=False)
     statistics: dict[str, float] = field(default_factory=dict, repr=False, compare=False)
     continuous_upper: float | None = None
+    measured_makespan: float | None = None
 
 
 @dataclass(frozen=True)
