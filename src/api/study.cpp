@@ -8,7 +8,9 @@
 #include "study/folder.hpp"
 #include "study/gather.hpp"
 #include "study/run.hpp"
+#include "study/runner.hpp"
 #include "support/parallel.hpp"
+#include "support/process.hpp"
 
 namespace evenspan {
 namespace {
@@ -57,6 +59,7 @@ StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_
     result.done = 0;
   }
   write_report({plan, manifest.begun_by}, summary, missing, makers_of(manifest, done));
+  if (missing.empty()) close_redos(plan);
   result.report = folder / "report.html";
   result.notes.insert(result.notes.begin(), missing.begin(), missing.end());
   return result;
@@ -86,9 +89,19 @@ StudyResult run_study(Plan& plan) {
         "{}: this file system has no locks, so take care that no other host runs share {}/{} meanwhile",
         options.out, options.shard, options.shards));
   }
+  if (plan.timed() && pool_threads() > default_threads()) {
+    warnings.push_back(
+        fmt::format("{} threads share {} cores, so each run gets less than its time limit says",
+                    pool_threads(), default_threads()));
+  }
   store.finish_replacing();
-  update_plan(plan, warnings);
+  mend_gathered(plan);
   const Deadline stop(std::nullopt, options.interrupted);
+  const Runner probing(plan, stop, 1);
+  const Prober prober = [&](const std::string& method) { return probing.probe(method); };
+  const Probes probes = probe_redos(read_manifest(options.out).plan, plan, prober);
+  if (stop.passed()) return {.results = folder / "results.csv", .total = total};
+  if (update_plan(plan, probes, prober, warnings)) remove_report(options.out);
   const std::int64_t done = run_shard(plan, store, stop, warnings);
   StudyResult result{.results = folder / "results.csv", .total = total};
   if (!stop.passed()) {
@@ -110,6 +123,8 @@ StudyResult study(const StudyOptions& options) {
   }
   Plan plan(options);
   for (const OutsideCommand& command : plan.commands) command.check_program();
+  std::optional<ChildStatuses> statuses;
+  if (!plan.commands.empty()) statuses.emplace();
   StudyResult result;
   with_threads(options.threads, [&] { result = run_study(plan); });
   return result;
@@ -125,10 +140,9 @@ StudyResult report(const std::string& folder, const ReportOptions& options) {
       result = write_study_report(manifest, {}, stop);
       return;
     }
-    File guard(fs::path(folder) / ".gathering", File::Mode::write);
-    if (!guard.lock(false))
-      throw InputError(fmt::format("{}: another process is gathering this study; wait for it", folder));
-    result = write_study_report(manifest, gather_shards(manifest.plan, stop), stop);
+    std::vector<std::string> warnings;
+    result = write_study_report(manifest, gather_shards(manifest.plan, stop, warnings), stop);
+    result.warnings = std::move(warnings);
   });
   return result;
 }

@@ -72,7 +72,10 @@ int conclude(const Flags& flags, const StudyResult& result) {
   if (partial && !result.report.empty()) tell("the report is partial");
   for (const std::string& warning : result.warnings) warn(warning);
   for (const std::string& note : result.notes) tell(note);
-  if (result.failures > 0) tell(fmt::format("{} runs failed; their rows give the causes", result.failures));
+  if (result.failures > 0)
+    tell(fmt::format(
+        "{} runs failed; their rows give the causes. Once a method is mended, --redo NAME runs it again",
+        result.failures));
   return partial || result.failures > 0 ? 1 : 0;
 }
 

@@ -38,6 +38,7 @@ std::string duration(double seconds) {
 Interrupted catch_interrupts() {
   std::signal(SIGINT, on_signal);
   std::signal(SIGTERM, on_signal);
+  if (std::signal(SIGHUP, on_signal) == SIG_IGN) std::signal(SIGHUP, SIG_IGN);  // As under nohup.
   return [] { return caught.load(std::memory_order_relaxed) != 0; };
 }
 

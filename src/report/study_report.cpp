@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <array>
 
 #include "report/findings.hpp"
 #include "report/latex.hpp"
@@ -102,6 +103,12 @@ std::string change_notes(const Plan& plan) {
   return escape_markup(notes);
 }
 
+std::string aside_note(const std::filesystem::path& folder) {
+  return std::filesystem::exists(folder / "set-aside-1")
+             ? " Rows that were replaced are in the folders set-aside-N."
+             : "";
+}
+
 std::string alerts(const char* lead, const std::vector<std::string>& notes) {
   return notes.empty() ? ""
                        : fmt::format("<p class=\"alert\"><strong>{}</strong> {}.</p>\n", lead,
@@ -111,12 +118,14 @@ std::string alerts(const char* lead, const std::vector<std::string>& notes) {
 /// Empty if the build that began the study made all of it.
 std::vector<std::string> maker_notes(const Manifest& manifest, const std::vector<Stretch>& makers) {
   std::vector<std::string> notes;
-  const auto began = [&](const Stretch& stretch) { return stretch.maker.same_build(manifest.begun_by); };
+  const auto began = [&](const Stretch& stretch) {
+    return stretch.maker.same_rows(manifest.begun_by, manifest.plan.timed());
+  };
   if (std::ranges::all_of(makers, began)) return notes;
   const int shards = manifest.plan.options.shards;
   for (const Stretch& stretch : makers) {
-    notes.push_back(fmt::format("{} made instances {} to {}{}", stretch.maker.name(), stretch.first + 1,
-                                stretch.end,
+    notes.push_back(fmt::format("{} made instances {} to {}{}", stretch.maker.name(manifest.plan.timed()),
+                                stretch.first + 1, stretch.end,
                                 shards > 1 ? fmt::format(" of share {}/{}", stretch.shard, shards) : ""));
   }
   return notes;
@@ -124,27 +133,51 @@ std::vector<std::string> maker_notes(const Manifest& manifest, const std::vector
 
 }  // namespace
 
+void remove_report(const std::filesystem::path& folder) {
+  // How the names of the report's plots and tables begin. Other files there are the user's.
+  constexpr std::array kStems = {
+      "cells", "continuous-gap",      "critical-difference", "gap",   "ladder", "methods", "optima",
+      "pairs", "performance-profile", "quality-by-time",     "ranks", "table1", "time-to", "worst"};
+  // Shares may do this at the same moment, so a file that is gone already is no fault.
+  std::error_code ignored;
+  std::filesystem::remove(folder / "report.html", ignored);
+  for (const char* part : {"plots", "tables"}) {
+    for (const auto& entry : std::filesystem::directory_iterator(folder / part, ignored)) {
+      const std::string name = entry.path().stem().string() + "-";
+      const std::filesystem::path kind = entry.path().extension();
+      const auto begins = [&](const char* stem) { return name.starts_with(std::string(stem) + "-"); };
+      if ((kind == ".svg" || kind == ".csv" || kind == ".tex") && std::ranges::any_of(kStems, begins))
+        std::filesystem::remove(entry.path(), ignored);
+    }
+  }
+}
+
 void write_report(const Manifest& manifest, const Summary& summary, const std::vector<std::string>& missing,
                   const std::vector<Stretch>& makers) {
   const Plan& plan = manifest.plan;
   const std::filesystem::path folder = plan.options.out;
+  remove_report(folder);
   std::filesystem::create_directories(folder / "plots");
   std::filesystem::create_directories(folder / "tables");
   std::string body = alerts("This report is partial:", missing);
   body +=
       fmt::format("<p>{}</p>\n", escape_markup(fmt::format("{}", fmt::join(findings(plan, summary), " "))));
-  body += alerts("Several versions made this study, and their results may differ. In the order of the rows,",
-                 maker_notes(manifest, makers));
+  body += alerts(
+      plan.timed()
+          ? "Several versions or counts of threads made this study, and their results may differ. In the "
+            "order of the rows,"
+          : "Several versions made this study, and their results may differ. In the order of the rows,",
+      maker_notes(manifest, makers));
   body += alerts("Failures:", summary.failure_notes);
   const Pool all = summary.overall();
   for (const Section& section : sections()) body += section_html(section, plan, summary, all);
   body += fmt::format(
       "<h2>How it was run</h2>\n<p>Begun by {} with seed {} and {} units, on {} threads of "
       "{}.{} The plan is in study.json and every row in results.csv. "
-      "The folder plots holds each chart as SVG, and the folder tables each table as CSV and LaTeX.</p>\n",
+      "The folder plots holds each chart as SVG, and the folder tables each table as CSV and LaTeX.{}</p>\n",
       escape_markup(manifest.begun_by.name()), plan.options.seed,
       plan.options.divisible ? "divisible" : "whole", manifest.begun_by.threads,
-      escape_markup(manifest.begun_by.cpu), change_notes(plan));
+      escape_markup(manifest.begun_by.cpu), change_notes(plan), aside_note(folder));
   write_file(folder / "report.html",
              html_page(missing.empty() ? "Study report" : "Study report (partial)", body), false);
 }

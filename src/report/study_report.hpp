@@ -10,6 +10,9 @@ namespace evenspan {
 void write_report(const Manifest& manifest, const Summary& summary, const std::vector<std::string>& missing,
                   const std::vector<Stretch>& makers);
 
+/// Removes the page, the plots and the tables of an earlier report.
+void remove_report(const std::filesystem::path& folder);
+
 /// The findings and the main tables, for a terminal.
 std::string summary_text(const Plan& plan, const Summary& summary);
 

@@ -9,7 +9,6 @@
 
 #include "formats/instance_writer.hpp"
 #include "formats/schedule_file.hpp"
-#include "support/process.hpp"
 #include "verify/schedule.hpp"
 
 namespace evenspan {
@@ -126,6 +125,26 @@ CustomMethod OutsideCommand::method(bool divisible, std::optional<double> time_l
 
 Schedule OutsideCommand::run(const Instance& instance, std::uint64_t seed, bool divisible,
                              std::optional<double> time_limit, const Deadline& stop) const {
+  ProgramRun ran;
+  try {
+    ran = call(instance, seed, time_limit, stop);
+  } catch (const std::runtime_error& error) {
+    throw SurroundingsError(error.what());
+  }
+  try {
+    if (!ran.failure.empty()) throw InputError("the program " + ran.failure);
+    return schedule_in(std::move(ran.output), instance, divisible);
+  } catch (const InputError& error) {
+    const std::string_view errors = trimmed(ran.errors);
+    const std::string cause =
+        fmt::format("{}{}{}", error.what(), errors.empty() ? "" : "; its standard error ends: ", errors);
+    if (ran.killed_from_outside) throw SurroundingsError(cause);
+    throw std::runtime_error(cause);
+  }
+}
+
+ProgramRun OutsideCommand::call(const Instance& instance, std::uint64_t seed,
+                                std::optional<double> time_limit, const Deadline& stop) const {
   const InstanceFile file;
   const std::string& path = file.fill(instance);
   ProgramCall call{words_,
@@ -138,15 +157,7 @@ Schedule OutsideCommand::run(const Instance& instance, std::uint64_t seed, bool 
     replace_all(word, "{time_limit}", fmt::to_string(time_limit.value_or(0)));
     replace_all(word, "{instance}", path);
   }
-  ProgramRun ran = run_program(call, stop);
-  try {
-    if (!ran.failure.empty()) throw InputError("the program " + ran.failure);
-    return schedule_in(std::move(ran.output), instance, divisible);
-  } catch (const InputError& error) {
-    const std::string_view errors = trimmed(ran.errors);
-    throw std::runtime_error(
-        fmt::format("{}{}{}", error.what(), errors.empty() ? "" : "; its standard error ends: ", errors));
-  }
+  return run_program(call, stop);
 }
 
 }  // namespace evenspan

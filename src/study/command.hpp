@@ -2,7 +2,7 @@
 #pragma once
 
 #include "evenspan/study.hpp"
-#include "support/budget.hpp"
+#include "support/process.hpp"
 
 namespace evenspan {
 
@@ -18,13 +18,16 @@ class OutsideCommand {
   /// Throws InputError unless its program is there to run.
   void check_program() const;
 
-  /// The method throws for every kind of failure. `stop` must outlive it.
+  /// The method throws for every kind of failure, and SurroundingsError where the program is not to blame.
+  /// `stop` must outlive it.
   CustomMethod method(bool divisible, std::optional<double> time_limit, const Deadline& stop) const;
 
  private:
   bool mentions(std::string_view placeholder) const;
   Schedule run(const Instance& instance, std::uint64_t seed, bool divisible, std::optional<double> time_limit,
                const Deadline& stop) const;
+  ProgramRun call(const Instance& instance, std::uint64_t seed, std::optional<double> time_limit,
+                  const Deadline& stop) const;
 
   std::string name_;
   std::vector<std::string> words_;

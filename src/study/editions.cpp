@@ -31,15 +31,32 @@ std::optional<int> shard_edition(const Plan& plan, int shard) {
   return own ? own : stored_edition(plan, plan.options.out);
 }
 
-/// Whether some shard has yet to redo the method. Each shard is given the same flags, and only the first to
-/// start must put the change on record.
-bool being_redone(const Plan& stored, const std::string& name) {
-  int edition = stored.edition();
-  while (edition > 0 && std::ranges::count(stored.changes[edition - 1].redone, name) == 0) --edition;
-  for (int shard = 0; edition > 0 && shard < stored.options.shards; ++shard) {
-    if (shard_edition(stored, shard).value_or(edition) < edition) return true;
+/// Whether the shard has rows of the method that it has yet to redo.
+bool is_behind(const Plan& stored, int shard, const std::string& name) {
+  return stored.redone_between(shard_edition(stored, shard).value_or(stored.edition()), stored.edition(),
+                               name, shard);
+}
+
+/// Studies of format 2 do not list their open redos, but a shard that is behind shows one.
+bool is_open(const Plan& stored, const std::string& name) {
+  for (int shard = 0; shard < stored.options.shards; ++shard) {
+    if (is_behind(stored, shard, name)) return true;
   }
-  return false;
+  return std::ranges::count(stored.open_redos, name, &OpenRedo::method) > 0;
+}
+
+/// Whether the shard has rows, and all that the stored plan asks of it. Gathered rows count as all.
+bool is_finished(const Plan& stored, int shard) {
+  const std::optional<int> edition = shard_edition(stored, shard);
+  if (!edition || good_until(stored, *edition, shard) < stored.edition()) return false;
+  Store store(shard_folder(stored, shard), File::Mode::read, layout_of(stored));
+  store.use_edition(*edition);
+  const std::int64_t done = store.intact_end(Deadline()).instances;
+  return done == 0 || done >= Shard(stored, shard, stored.options.shards).size();
+}
+
+bool asks_redo(const Plan& plan, const std::string& name) {
+  return std::ranges::count(plan.options.redo, name) > 0;
 }
 
 }  // namespace
@@ -71,7 +88,7 @@ std::string method_conflict(const Plan& stored, const Plan& plan) {
     if (std::ranges::count(stored.runs, before, &Run::method) !=
         std::ranges::count(plan.runs, *now, &Run::method))
       return fmt::format("its method {} would gain or lose its repeats; give the new one another name", name);
-    if (redefined(stored, plan, name) && std::ranges::count(plan.options.redo, name) == 0) {
+    if (redefined(stored, plan, name) && !asks_redo(plan, name)) {
       return fmt::format("its method {0} is {1}, not {2}; --redo {0} replaces its rows", name,
                          definition(stored, before), definition(plan, *now));
     }
@@ -82,26 +99,66 @@ std::string method_conflict(const Plan& stored, const Plan& plan) {
   return fmt::format("its methods are {}, in that order", fmt::join(stored.method_names, ","));
 }
 
-std::optional<MethodChange> method_change(const Plan& stored, const Plan& plan,
-                                          std::vector<std::string>& warnings) {
-  MethodChange change{stored.method_names, {}, Maker::current().name()};
-  const std::optional<int> own = shard_edition(stored, plan.options.shard);
-  for (const std::string& name : stored.method_names) {
-    if (std::ranges::count(plan.options.redo, name) == 0) continue;
-    if (redefined(stored, plan, name) || (own && !being_redone(stored, name))) {
-      change.redone.push_back(name);
-    } else if (own && plan.options.shards == 1) {
-      warnings.push_back(fmt::format(
-          "this goes on with an unfinished redoing of {}; if its code has changed again, redo it once more",
-          name));
+Probes probe_redos(const Plan& stored, const Plan& plan, const Prober& prober) {
+  Probes probes;
+  for (const std::string& name : plan.method_names) {
+    if (!asks_redo(plan, name) && std::ranges::count(stored.open_redos, name, &OpenRedo::method) == 0)
+      continue;
+    const Probe& probe = probes[name] = prober(name);
+    const bool replaces =
+        stored.method_index(name) && (asks_redo(plan, name) || is_behind(stored, plan.options.shard, name));
+    if (replaces && !probe.failure.empty()) {
+      throw std::runtime_error(fmt::format(
+          "{}: the method {} fails on each of the first instances, so none of its rows was replaced: {}",
+          plan.options.out, name, probe.failure));
     }
   }
-  if (change.redone.empty() && stored.method_names == plan.method_names) return std::nullopt;
-  return change;
+  return probes;
+}
+
+bool change_methods(const Plan& stored, Plan& plan, Probes probes, const Prober& prober) {
+  MethodChange for_all{stored.method_names, {}, Maker::current().name()};
+  MethodChange for_one{plan.method_names, {}, for_all.by, plan.options.shard};
+  plan.changes = stored.changes;
+  plan.open_redos = stored.open_redos;
+  for (auto& [name, probe] : probes) {
+    auto open = std::ranges::find(plan.open_redos, name, &OpenRedo::method);
+    if (open == plan.open_redos.end() && !asks_redo(plan, name))
+      continue;  // A report has closed it meanwhile.
+    if (open == plan.open_redos.end()) open = plan.open_redos.insert(open, {name, probe.fingerprint});
+    if (!stored.method_index(name)) continue;
+    bool changed =
+        !open->fingerprint.empty() && !probe.fingerprint.empty() && probe.fingerprint != open->fingerprint;
+    if (changed && prober(name).fingerprint != probe.fingerprint) {
+      // It does not repeat itself, so its answers tell nothing.
+      open->fingerprint = probe.fingerprint = "";
+      changed = false;
+    }
+    if (changed || redefined(stored, plan, name) || !is_open(stored, name)) {
+      for_all.redone.push_back(name);
+      open->fingerprint = probe.fingerprint;
+    } else if (asks_redo(plan, name) && is_finished(stored, plan.options.shard)) {
+      for_one.redone.push_back(name);
+    }
+  }
+  if (!for_all.redone.empty() || stored.method_names != plan.method_names) plan.changes.push_back(for_all);
+  if (!for_one.redone.empty()) plan.changes.push_back(for_one);
+  return plan.edition() > stored.edition();
+}
+
+int good_until(const Plan& plan, int edition, int shard) {
+  while (edition < plan.edition() && !plan.changes[edition].concerns(shard)) ++edition;
+  return edition;
+}
+
+bool outdated_by_redo(const Plan& plan, int edition, int shard) {
+  return std::ranges::any_of(plan.method_names, [&](const std::string& name) {
+    return plan.redone_between(edition, plan.edition(), name, shard);
+  });
 }
 
 std::vector<std::string> methods_to_run(const Plan& plan, const Plan& edition) {
-  const std::vector<int> places = plan.places_in(edition);
+  const std::vector<int> places = plan.places_in(edition, std::nullopt);
   std::vector<std::string> names;
   for (std::size_t j = 0; j < places.size(); ++j) {
     if (places[j] < 0 && plan.runs[j].repeat == 0) names.push_back(plan.method_names[plan.runs[j].method]);

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 
+#include "study/versions.hpp"
 #include "support/parallel.hpp"
+#include "text/output_file.hpp"
 
 namespace evenspan {
 namespace {
@@ -27,6 +29,21 @@ std::string brief(const std::string& text) {
   return text.size() > kLongest ? text.substr(0, utf8_prefix(text.substr(0, kLongest))) + "..." : text;
 }
 
+/// Whether the file has rows, and all of them say that it could not be read. Then it may be repaired.
+bool only_failed(const Plan& stored, int file) {
+  bool failed = false;
+  for (int shard = 0; shard < stored.options.shards; ++shard) {
+    for (Versions versions(stored, shard, true); versions.next();) {
+      if (stored.cells[versions.id().cell].file != file) continue;
+      for (Version version : versions.found()) {
+        if (!stored.row_format.take(version.instance[kRows]).unread()) return false;
+        failed = true;
+      }
+    }
+  }
+  return failed;
+}
+
 void compare(const Plan& stored, const Plan& plan) {
   const auto refuse = [&](const std::string& reason) {
     throw InputError(fmt::format("{}: {}. Nothing was changed; give another --out for a new study",
@@ -46,7 +63,8 @@ void compare(const Plan& stored, const Plan& plan) {
     refuse("the folder holds a different plan: " + conflict);
   for (std::size_t file = 0; file < plan.file_hashes.size(); ++file) {
     const std::string& hash = plan.file_hashes[file];
-    if (!hash.empty() && !stored.file_hashes[file].empty() && hash != stored.file_hashes[file])
+    if (!hash.empty() && !stored.file_hashes[file].empty() && hash != stored.file_hashes[file] &&
+        !only_failed(stored, static_cast<int>(file)))
       refuse(fmt::format("the input file {} has changed since this study began", plan.options.files[file]));
   }
 }
@@ -60,7 +78,7 @@ void fill_hashes(std::vector<std::string>& hashes, const std::vector<std::string
 
 /// Lays `top` over the stretches, which stay in order and without overlaps. Neighbours of one build are
 /// joined.
-void overlay(std::vector<Stretch>& stretches, const Stretch& top) {
+void overlay(std::vector<Stretch>& stretches, const Stretch& top, bool timed) {
   std::vector<Stretch> parts = {top};
   for (const Stretch& old : stretches) {
     const bool apart = old.shard != top.shard;
@@ -74,7 +92,7 @@ void overlay(std::vector<Stretch>& stretches, const Stretch& top) {
   for (Stretch& part : parts) {
     Stretch* last = stretches.empty() ? nullptr : &stretches.back();
     if (last != nullptr && last->shard == part.shard && last->end == part.first &&
-        last->maker.same_build(part.maker)) {
+        last->maker.same_rows(part.maker, timed)) {
       last->end = part.end;
     } else {
       stretches.push_back(std::move(part));
@@ -132,44 +150,55 @@ void claim_folder(Plan& plan) {
     plan.row_format = stored->plan.row_format;
   } else {
     write_manifest({plan, Maker::current()});
+    sync_folder(fs::absolute(folder) / "..");
   }
 }
 
-void update_plan(Plan& plan, std::vector<std::string>& warnings) {
+bool update_plan(Plan& plan, const Probes& probes, const Prober& prober, std::vector<std::string>& warnings) {
   const ManifestLock lock(plan);
   Manifest stored = read_manifest(plan.options.out);
   compare(stored.plan, plan);
-  plan.changes = stored.plan.changes;
-  const std::optional<MethodChange> change = method_change(stored.plan, plan, warnings);
-  if (change) plan.changes.push_back(*change);
-  if (change && !stored.begun_by.same_build(Maker::current())) {
+  const bool changed = change_methods(stored.plan, plan, probes, prober);
+  if (changed && !stored.begun_by.same_build(Maker::current())) {
     warnings.push_back(
         fmt::format("this study was begun by {}, and {} changes its methods. The stored bounds are kept",
-                    stored.begun_by.name(), change->by));
+                    stored.begun_by.name(), plan.changes.back().by));
   }
-  const bool outdated = change || plan.instances > stored.plan.instances;
-  if (outdated) fs::remove(fs::path(plan.options.out) / "report.html");
+  const bool outdated = changed || plan.instances > stored.plan.instances;
   fill_hashes(plan.file_hashes, stored.plan.file_hashes);
-  if (outdated || plan.file_hashes != stored.plan.file_hashes)
+  if (outdated || plan.file_hashes != stored.plan.file_hashes || plan.open_redos != stored.plan.open_redos)
     write_manifest({plan, stored.begun_by, stored.continued_by});
+  return outdated;
+}
+
+void close_redos(const Plan& plan) {
+  if (plan.open_redos.empty()) return;
+  const ManifestLock lock(plan);
+  Manifest stored = read_manifest(plan.options.out);
+  if (stored.plan.edition() != plan.edition()) return;
+  stored.plan.open_redos.clear();
+  write_manifest(stored);
 }
 
 void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<std::string>& warnings) {
+  if (spans.empty()) return;
   const ManifestLock lock(plan);
   Manifest stored = read_manifest(plan.options.out);
   const Maker maker = Maker::current();
+  const bool timed = plan.timed();
+  const auto began = [&](const Maker& other) { return other.same_rows(stored.begun_by, timed); };
   std::vector<Stretch>& stretches = stored.continued_by;
-  if (spans.empty() || (stretches.empty() && maker.same_build(stored.begun_by))) return;
-  const Maker other = maker.same_build(stored.begun_by) ? stretches[0].maker : stored.begun_by;
-  for (const auto& [first, end] : spans) overlay(stretches, {maker, plan.options.shard, first, end});
-  std::erase_if(stretches, [&](const Stretch& stretch) { return stretch.maker.same_build(stored.begun_by); });
+  if (stretches.empty() && began(maker)) return;
+  const Maker other = began(maker) ? stretches[0].maker : stored.begun_by;
+  for (const auto& [first, end] : spans) overlay(stretches, {maker, plan.options.shard, first, end}, timed);
+  std::erase_if(stretches, [&](const Stretch& stretch) { return began(stretch.maker); });
   write_manifest(stored);
   std::string warning = fmt::format(
       "this study has rows from {}, and goes on with {}, whose results {}. Every stored row is kept; "
       "study.json and "
-      "the report say which version made which instances",
-      other.name(), maker.name(),
-      other.results_revision == maker.results_revision ? "are the same" : "may differ");
+      "the report say which made which instances",
+      other.name(timed), maker.name(timed),
+      other.results_revision == maker.results_revision && !timed ? "are the same" : "may differ");
   if (std::ranges::find(warnings, warning) == warnings.end()) warnings.push_back(std::move(warning));
 }
 

@@ -17,8 +17,10 @@ std::optional<Manifest> check_folder(const Plan& plan);
 /// of files that are now away.
 void claim_folder(Plan& plan);
 /// Records a raised number of instances, a change of methods, and the hashes of files that could not be read
-/// before. The plan gets the study's changes.
-void update_plan(Plan& plan, std::vector<std::string>& warnings);
+/// before. The plan gets the study's changes. Returns whether that outdates the study's report.
+bool update_plan(Plan& plan, const Probes& probes, const Prober& prober, std::vector<std::string>& warnings);
+/// Records that a report has seen this edition of the study whole.
+void close_redos(const Plan& plan);
 
 /// The places from `first` up to `second` in a shard.
 using Span = std::pair<std::int64_t, std::int64_t>;

@@ -2,15 +2,19 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <map>
 
 #include "study/editions.hpp"
-#include "study/instances.hpp"
+#include "study/versions.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::uint64_t kBytesOfEachShard = 1U << 14U;
+namespace fs = std::filesystem;
+
+constexpr const char* kGatheringLock = ".gathering";
+constexpr const char* kGatheringDraft = ".draft";
 
 /// An instance of a later edition, with only the runs of `plan`.
 Block narrowed(const StoredInstance& instance, const Plan& plan, const std::vector<int>& places) {
@@ -24,96 +28,106 @@ Block narrowed(const StoredInstance& instance, const Plan& plan, const std::vect
   return block;
 }
 
+/// One attempt to gather the rows in a given edition.
 class Gathering {
  public:
-  explicit Gathering(const Plan& plan) : plan_(plan) {}
+  /// No edition below `lowest` is tried: the gathered rows have that one already.
+  Gathering(const Plan& plan, int edition, int lowest)
+      : counts(plan.options.shards),
+        versions_(plan, std::nullopt),
+        wanted_(versions_.as_of(edition)),
+        lowest_(lowest) {}
 
-  /// Returns a lower edition, and leaves the draft half filled, if it meets an instance of one.
+  /// Returns a lower edition, and leaves the draft half filled, if some instance can be had only in that.
   int fill(const Store& draft, const Deadline& stop) {
-    const Plan& wanted = as_of(draft.edition());
-    const int shards = plan_.options.shards;
-    InstanceReader earlier = reader(plan_.options.out);
-    std::vector<InstanceReader> readers;
-    readers.reserve(shards);
-    for (int shard = 0; shard < shards; ++shard) readers.push_back(reader(shard_folder(plan_, shard)));
-    std::map<int, std::vector<int>> places;
-    for (const auto& [edition, plan] : editions_) places[edition] = wanted.places_in(plan);
-    counts.assign(shards, 0);
-    lines = 1;
     InstanceWriter writer(draft);
-    const Shard whole(plan_, 0, 1);
-    for (std::int64_t place = 0; place < whole.size() && !stop.passed(); ++place) {
-      const int shard = Shard::owner(whole[place], shards);
-      const std::optional<StoredInstance> gathered = earlier.next(whole[place]);
-      const std::optional<StoredInstance> own = readers[shard].next();
-      if (!own && !gathered) continue;
-      const StoredInstance& instance = own ? *own : *gathered;
-      const int edition = (own ? readers[shard] : earlier).plan().edition();
-      if (edition < wanted.edition()) return edition;
-      writer.add(edition == wanted.edition()
-                     ? instance
-                     : instances_in(wanted, narrowed(instance, wanted, places[edition]))[0]);
+    while (!stop.passed() && versions_.next()) {
+      const int shard = Shard::owner(versions_.id(), wanted_.options.shards);
+      const Version* best = nullptr;
+      int lower = -1;
+      for (const Version& version : versions_.found()) {
+        if (version.good_until < wanted_.edition()) {
+          lower = std::max(lower, version.good_until);
+          replaces |=
+              version.in_place &&
+              std::ranges::any_of(version.plan->method_names, [&](const std::string& name) {
+                return wanted_.redone_between(version.plan->edition(), wanted_.edition(), name, shard);
+              });
+        } else if (std::ranges::count(places(version, shard), -1) == 0 &&
+                   (best == nullptr || version.retries < best->retries)) {
+          best = &version;
+        }
+      }
+      if (best == nullptr && lower >= lowest_) return lower;
+      if (best == nullptr) continue;
+      writer.add(best->plan->method_names == wanted_.method_names
+                     ? best->instance
+                     : instances_in(wanted_, narrowed(best->instance, wanted_, places(*best, shard)))[0]);
       ++counts[shard];
-      lines += wanted.runs.size();
+      lines += wanted_.runs.size();
     }
     writer.flush();
-    return wanted.edition();
+    return wanted_.edition();
   }
 
-  std::vector<std::int64_t> counts;
-  std::uint64_t lines = 0;
+  std::vector<std::int64_t> counts;  ///< Of each shard's instances.
+  std::uint64_t lines = 1;
+  bool replaces = false;  ///< Whether gathered rows give way to redone ones.
 
  private:
-  const Plan& as_of(int edition) {
-    if (!editions_.contains(edition)) editions_.emplace(edition, plan_.as_of(edition));
-    return editions_.at(edition);
+  const std::vector<int>& places(const Version& version, int shard) {
+    const std::pair key(version.plan->edition(), shard);
+    if (!places_.contains(key)) places_[key] = wanted_.places_in(*version.plan, shard);
+    return places_[key];
   }
 
-  InstanceReader reader(const std::filesystem::path& folder) {
-    return {as_of(stored_edition(plan_, folder).value_or(plan_.edition())), folder, kBytesOfEachShard};
-  }
-
-  const Plan& plan_;
-  std::map<int, Plan> editions_;
+  Versions versions_;
+  const Plan& wanted_;
+  int lowest_;
+  std::map<std::pair<int, int>, std::vector<int>> places_;
 };
 
 }  // namespace
 
-std::vector<std::int64_t> gather_shards(const Plan& plan, const Deadline& stop) {
-  Store store(plan.options.out, File::Mode::write, layout_of(plan));
-  store.finish_replacing();
-  const std::uint64_t lines_before = store.lines();
-  Gathering gathering(plan);
-  for (int edition = plan.edition(), tried = -1; edition != tried;) {
-    store.use_edition(tried = edition);
-    store.replace([&](const Store& draft) {
-      edition = gathering.fill(draft, stop);
-      return edition == tried && !stop.passed() && gathering.lines >= lines_before;
-    });
-  }
-  if (!stop.passed() && gathering.lines < lines_before) {
+std::vector<std::int64_t> gather_shards(const Plan& plan, const Deadline& stop,
+                                        std::vector<std::string>& warnings) {
+  const fs::path folder = plan.options.out;
+  File guard(folder / kGatheringLock, File::Mode::write);
+  if (!guard.lock(false))
     throw InputError(
-        fmt::format("{}: results.csv has {} rows, but the journals vouch for only {}, so it was edited or a "
-                    "file was lost. "
-                    "Nothing was changed; run the missing shares again, or move results.csv away",
-                    plan.options.out, lines_before - 1, gathering.lines - 1));
+        fmt::format("{}: another process is gathering this study; wait for it", plan.options.out));
+  Store store(folder, File::Mode::write, layout_of(plan));
+  store.finish_replacing();
+  const int lowest = stored_edition(plan, folder).value_or(0);
+  for (int edition = plan.edition();;) {
+    fs::remove_all(folder / kGatheringDraft);
+    fs::create_directory(folder / kGatheringDraft);
+    Store draft(folder / kGatheringDraft, File::Mode::write, layout_of(plan));
+    draft.use_edition(edition);
+    draft.cut(draft.start());
+    Gathering gathering(plan, edition, lowest);
+    if (edition = gathering.fill(draft, stop); edition < draft.edition()) continue;
+    if (stop.passed()) return gathering.counts;
+    if (const std::uint64_t before = store.lines(); gathering.lines < before) {
+      throw InputError(
+          fmt::format("{}: results.csv has {} rows, but the journals vouch for only {}, so it was edited or "
+                      "a file was lost. "
+                      "Nothing was changed; run the missing shares again, or move results.csv away",
+                      plan.options.out, before - 1, gathering.lines - 1));
+    }
+    if (gathering.replaces)
+      warnings.push_back(
+          fmt::format("the gathered rows from before the redo are in {}", store.set_aside(folder).string()));
+    store.replace(draft);
+    return gathering.counts;
   }
-  return gathering.counts;
 }
 
-Position restore_shard(const Plan& plan, Store& store, const Deadline& stop) {
-  const Plan gathered = plan.as_of(stored_edition(plan, plan.options.out).value_or(plan.edition()));
-  store.use_edition(gathered.edition());
-  InstanceWriter writer(store);
-  InstanceReader earlier(gathered, plan.options.out);
-  const Shard whole(plan, 0, 1);
-  for (std::int64_t place = 0; place < whole.size() && !stop.passed(); ++place) {
-    const std::optional<StoredInstance> instance = earlier.next(whole[place]);
-    if (Shard::owner(whole[place], plan.options.shards) != plan.options.shard) continue;
-    if (!instance) break;
-    writer.add(*instance);
-  }
-  return writer.flush();
+void mend_gathered(const Plan& plan) {
+  if (plan.options.shards == 1 || !Store::half_replaced(plan.options.out)) return;
+  File guard(fs::path(plan.options.out) / kGatheringLock, File::Mode::write);
+  guard.lock(true);
+  Store(plan.options.out, File::Mode::write, layout_of(plan)).finish_replacing();
 }
 
 void mend_stores(const Plan& plan) {

@@ -18,7 +18,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kFormatVersion = 2;
+constexpr int kFormatVersion = 3;
 /// The header of results.csv, where study.json does not give it.
 constexpr const char* kFormat1Header =
     "instance,family,tasks,machines,units,seed,method,repeat,makespan,lemma1,continuous_bound,lower_bound,"
@@ -180,6 +180,13 @@ void each_field_of_change(Record& change, Visit visit) {
   visit("before", change.before);
   visit("redone", change.redone);
   visit("by", change.by);
+  visit("shard", change.shard);
+}
+
+template <class Record, class Visit>
+void each_field_of_redo(Record& redo, Visit visit) {
+  visit("method", redo.method);
+  visit("fingerprint", redo.fingerprint);
 }
 
 /// Reads an object into the fields that `each_field` shows to its argument.
@@ -200,10 +207,11 @@ bool changes_fit(const Plan& plan) {
       return std::ranges::count(*after, name) == 1 && std::ranges::count(change->before, name) == 1;
     };
     if (change->before.empty() || !std::ranges::all_of(change->before, kept) ||
-        !std::ranges::all_of(change->redone, kept))
+        !std::ranges::all_of(change->redone, kept) || (change->shard && change->before != *after))
       return false;
   }
-  return true;
+  return std::ranges::all_of(
+      plan.open_redos, [&](const OpenRedo& redo) { return plan.method_index(redo.method).has_value(); });
 }
 
 }  // namespace
@@ -212,8 +220,9 @@ Maker Maker::current() {
   return {kResultsRevision, evenspan::version(), evenspan::commit(), cpu_name(), pool_threads()};
 }
 
-std::string Maker::name() const {
-  return fmt::format("evenspan {} (commit {}, results revision {})", version, commit, results_revision);
+std::string Maker::name(bool timed) const {
+  return fmt::format("evenspan {} (commit {}, results revision {}){}", version, commit, results_revision,
+                     timed ? fmt::format(" on {} thread{}", threads, threads == 1 ? "" : "s") : "");
 }
 
 void write_manifest(const Manifest& manifest) {
@@ -231,6 +240,12 @@ void write_manifest(const Manifest& manifest) {
   for (const MethodChange& change : manifest.plan.changes) {
     json.open('{');
     each_field_of_change(change, add);
+    json.close('}');
+  }
+  json.close(']').key("open_redos").open('[');
+  for (const OpenRedo& redo : manifest.plan.open_redos) {
+    json.open('{');
+    each_field_of_redo(redo, add);
     json.close('}');
   }
   json.close(']').member("header", trimmed(manifest.plan.row_format.header())).key("plan").open('{');
@@ -260,6 +275,7 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   Maker begun_by;
   std::vector<Stretch> continued_by;
   std::vector<MethodChange> changes;
+  std::vector<OpenRedo> open_redos;
   json.object([&](const std::string& key, const char* place) {
     if (key == "format_version") {
       load(json, format_version);
@@ -280,6 +296,11 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
         MethodChange& change = changes.emplace_back();
         load_fields(json, [&](auto visit) { each_field_of_change(change, visit); });
       });
+    } else if (key == "open_redos") {
+      json.array([&] {
+        OpenRedo& redo = open_redos.emplace_back();
+        load_fields(json, [&](auto visit) { each_field_of_redo(redo, visit); });
+      });
     } else {
       bool known = false;
       each_field_of_maker(begun_by, loader(json, key, known));
@@ -295,7 +316,9 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
       text.fail("continued_by names instances that the plan does not have");
   }
   plan->changes = std::move(changes);
-  if (!changes_fit(*plan)) text.fail("method_changes names methods that the plan does not have");
+  plan->open_redos = std::move(open_redos);
+  if (!changes_fit(*plan))
+    text.fail("method_changes or open_redos names methods that the plan does not have");
   plan->row_format = RowFormat(header);
   return {*std::move(plan), std::move(begun_by), std::move(continued_by)};
 }

@@ -20,8 +20,12 @@ struct Maker {
   bool same_build(const Maker& other) const {
     return results_revision == other.results_revision && version == other.version && commit == other.commit;
   }
+  /// Under a time limit, the threads change the rows too.
+  bool same_rows(const Maker& other, bool timed) const {
+    return same_build(other) && (!timed || threads == other.threads);
+  }
   /// For messages.
-  std::string name() const;
+  std::string name(bool timed = false) const;
 };
 
 /// The instances from `first` up to `end` of one shard, counted from 0 in the order of its rows.

@@ -278,15 +278,23 @@ Plan Plan::as_of(int edition) const {
   return earlier;
 }
 
-std::vector<int> Plan::places_in(const Plan& other) const {
+bool Plan::redone_between(int from, int to, std::string_view method, std::optional<int> shard) const {
+  return std::any_of(changes.begin() + from, changes.begin() + std::max(from, to),
+                     [&](const MethodChange& change) {
+                       return change.concerns(shard) && std::ranges::count(change.redone, method) > 0;
+                     });
+}
+
+std::vector<int> Plan::places_in(const Plan& other, std::optional<int> shard) const {
+  const auto [earlier, later] =
+      edition() < other.edition() ? std::pair(this, &other) : std::pair(&other, this);
   std::vector<int> firsts(method_names.size(), -1);
   for (int place = 0; place < std::ssize(other.runs); ++place) {
     if (other.runs[place].repeat > 0) continue;
-    if (const auto method = method_index(other.method_names[other.runs[place].method]))
+    const std::string& name = other.method_names[other.runs[place].method];
+    const std::optional<int> method = method_index(name);
+    if (method && !later->redone_between(earlier->edition(), later->edition(), name, shard))
       firsts[*method] = place;
-  }
-  for (int later = other.edition(); later < edition(); ++later) {
-    for (const std::string& name : changes[later].redone) firsts[method_index(name).value_or(0)] = -1;
   }
   std::vector<int> places;
   places.reserve(runs.size());
@@ -295,7 +303,8 @@ std::vector<int> Plan::places_in(const Plan& other) const {
 }
 
 std::int64_t Plan::block_size(const Plan* stored) const {
-  const std::vector<int> places = stored != nullptr ? places_in(*stored) : std::vector<int>(runs.size(), -1);
+  const std::vector<int> places =
+      stored != nullptr ? places_in(*stored, options.shard) : std::vector<int>(runs.size(), -1);
   for (std::size_t j = 0; j < runs.size(); ++j) {
     const Method* method = built_in[runs[j].method];
     if (places[j] < 0 && (method == nullptr || method->randomised())) return 1;

@@ -49,7 +49,18 @@ struct InstanceId {
 struct MethodChange {
   std::vector<std::string> before;  ///< Its methods until then.
   std::vector<std::string> redone;
-  std::string by;  ///< The build, for people to read.
+  std::string by;              ///< The build, for people to read.
+  std::optional<int> shard{};  ///< If this one alone ran them again. Then no method was added.
+
+  bool concerns(std::optional<int> other) const { return !shard || !other || shard == other; }
+};
+
+/// A redo that no report has yet seen whole.
+struct OpenRedo {
+  std::string method;
+  std::string fingerprint;  ///< Of what it answered as the redo began. Empty if that tells nothing.
+
+  bool operator==(const OpenRedo&) const = default;
 };
 
 struct Plan {
@@ -61,6 +72,7 @@ struct Plan {
   /// The numbers that ladder.bin keeps for each instance.
   std::size_t trials() const { return method_index("paper") ? options.betas.size() + 1 : 0; }
   ReadOptions read_options(const GridCell& cell) const;
+  bool timed() const { return options.time_limit.has_value(); }
   bool has_bound() const { return options.bound != Bound::none || has_prover(); }
   /// Whether one of its methods proves bounds of its own.
   bool has_prover() const;
@@ -71,9 +83,11 @@ struct Plan {
   int edition() const { return static_cast<int>(changes.size()); }
   /// The same study with the methods of an earlier edition.
   Plan as_of(int edition) const;
+  /// Whether the method was redone after the one edition and by the other, for that shard or for any.
+  bool redone_between(int from, int to, std::string_view method, std::optional<int> shard) const;
   /// For each run, its place among those of another edition; -1 if that has none, or one that was redone
-  /// since.
-  std::vector<int> places_in(const Plan& other) const;
+  /// in between.
+  std::vector<int> places_in(const Plan& other, std::optional<int> shard) const;
 
   StudyOptions options;
   std::int64_t instances = 1;  ///< In each cell.
@@ -83,7 +97,8 @@ struct Plan {
   std::vector<const Method*> built_in;   ///< By method; null for the user's own.
   std::vector<OutsideCommand> commands;  ///< They are the last of the methods.
   std::vector<Run> runs;
-  std::vector<MethodChange> changes;     ///< From study.json.
+  std::vector<MethodChange> changes;  ///< These two are from study.json.
+  std::vector<OpenRedo> open_redos;
   RowFormat row_format;                  ///< A study keeps the columns that it began with.
   std::vector<std::string> file_hashes;  ///< Set by hash_files(), or from study.json.
 };

@@ -117,6 +117,10 @@ void write_error(std::string& out, const RowSource& source) {
   if (!source.makespan) out += row_text(source.outcome.error);
 }
 
+void write_method_seed(std::string& out, const RowSource& source) {
+  if (const auto seed = source.label.method_seed) out += std::to_string(*seed);
+}
+
 // New columns go at the end.
 constexpr ResultColumn kColumns[] = {
     label_column<&RowLabel::instance>("instance"),
@@ -150,6 +154,7 @@ constexpr ResultColumn kColumns[] = {
     {"best_beta", write_figure<&RowSource::best_beta>, read_figure<&StoredRow::best_beta>},
     {"best_beta_makespan", write_figure<&RowSource::best_beta_makespan>,
      read_figure<&StoredRow::best_beta_makespan>},
+    {"method_seed", write_method_seed, nullptr},
 };
 constexpr ResultColumn kUnknownColumn = {"", [](std::string&, const RowSource&) {}, nullptr};
 

@@ -12,6 +12,9 @@
 
 namespace evenspan {
 
+/// Ends the error of a run that failed through its surroundings, and not through the method.
+inline constexpr std::string_view kTriedAgain = "; the same command tries it again";
+
 /// What one run of one method gave.
 struct Outcome {
   double makespan = 0;
@@ -47,6 +50,7 @@ struct RowLabel {
   std::string_view seed{};
   std::string_view method{};
   std::string_view repeat{};
+  std::optional<std::uint64_t> method_seed{};  ///< It is not read back.
 };
 
 /// A row as it is read back. Numbers that are absent, or have no column, are NaN.
@@ -67,9 +71,15 @@ struct StoredRow : RowLabel {
   std::string_view error{};  ///< As a CSV field; not empty if the run failed.
 
   bool unread() const { return tasks.empty(); }
+  bool to_retry() const { return unread() || error.find(kTriedAgain) != std::string_view::npos; }
   /// Without its schedule and its trace.
   Outcome outcome() const;
 };
+
+/// A quick look that spares parsing: false only if none of these rows failed.
+inline bool has_failure(std::string_view rows) {
+  return rows.find(",failed,") != std::string_view::npos;
+}
 
 /// What the rows of one instance were written from, or nothing if all of them failed.
 std::optional<Knowledge> knowledge_in(std::span<const StoredRow> rows);

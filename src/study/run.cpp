@@ -5,13 +5,14 @@
 #include <algorithm>
 
 #include "study/folder.hpp"
-#include "study/gather.hpp"
-#include "study/instances.hpp"
 #include "study/runner.hpp"
+#include "study/versions.hpp"
 #include "support/ordered.hpp"
 
 namespace evenspan {
 namespace {
+
+namespace fs = std::filesystem;
 
 /// Blocks under way for each thread: more let quick ones pass a slow one, and lose more to a kill.
 struct WindowTuning {
@@ -21,12 +22,11 @@ struct WindowTuning {
 };
 constexpr WindowTuning kWindow;
 
-constexpr const char* kGrowing = ".growing";  // The store of a new edition, until it is whole.
-
 /// Some instances to compute, with what is stored of them.
 struct Job {
   Span span;
   Block stored{};
+  const Runner::Growth* growth = nullptr;  ///< From their edition.
 };
 
 /// Appends a block for each job to the store, in order. take() gives the jobs, and run(job, block) fills one.
@@ -59,90 +59,116 @@ void fill_store(const Plan& plan, const Store& store, Position& end, std::int64_
   store.sync();
 }
 
-/// Writes the store again in the plan's edition, running only what it lacks. The old one stays until the new
-/// one is whole, and a later call goes on with the new one. Returns the new one's end.
-Position grow(const Plan& plan, const Shard& shard, const Runner& runner, Store& store,
-              const Deadline& stop) {
-  const Plan before = plan.as_of(store.edition());
-  const Runner::Growth growth(plan, before);
-  std::filesystem::create_directories(store.folder() / kGrowing);
-  const Store draft(store.folder() / kGrowing, File::Mode::write, layout_of(plan));
-  Position end = draft.intact_end(stop);
-  if (stop.passed()) return end;
-  draft.cut(end);
-  InstanceReader reader(before, store.folder());
-  std::int64_t next = 0;
-  for (; next < end.instances; ++next) reader.next();
-  const std::int64_t size = plan.block_size(&before);
-  const auto take = [&]() -> std::optional<Job> {
-    Job job;
-    for (std::optional<StoredInstance> one; job.stored.instances < size && (one = reader.next());)
-      append(job.stored, *one);
-    job.span = {next, next + job.stored.instances};
-    next = job.span.second;
-    return job.stored.instances > 0 ? std::optional(std::move(job)) : std::nullopt;
-  };
-  fill_store(plan, draft, end, size, stop, take, [&](const Job& job, Block& block) {
-    std::int64_t place = job.span.first;
-    for (const StoredInstance& stored : instances_in(before, job.stored)) {
-      if (!stop.passed()) runner.grow(shard[place++], growth, stored, block);
-    }
+/// The version that leaves least to run, or the first of those.
+const Version& best_of(const Versions& versions) {
+  return *std::ranges::min_element(versions.found(), {}, [](const Version& version) {
+    return std::pair(-version.good_until, version.retries);
   });
-  if (!stop.passed()) store.replace(draft);
-  return end;
 }
 
-/// Runs again the instances whose files could not be read, and now can. Returns whether there were any.
-bool retry_unread(const Plan& plan, const Shard& shard, const Runner& runner, Store& store,
-                  const Deadline& stop, std::vector<std::string>& warnings) {
-  std::vector<std::int64_t> places;
-  InstanceReader scan(plan, store.folder());
-  for (std::int64_t place = 0; place < shard.size() && !stop.passed(); ++place) {
-    std::optional<StoredInstance> instance = scan.next();
-    if (!instance) break;
-    if (plan.row_format.take((*instance)[kRows]).unread() && runner.can_load(shard[place]))
-      places.push_back(place);
-  }
-  std::vector<Block> redone(places.size());
-  parallel_for(places.size(), 1e9, [&](std::size_t j) {
-    if (!stop.passed()) runner.run(shard[places[j]], redone[j]);
-    if (stop.passed()) redone[j] = {};
-  });
-  if (places.empty()) return false;
-  std::vector<Span> spans;
-  store.replace([&](const Store& draft) {
-    InstanceReader reader(plan, store.folder());
-    InstanceWriter writer(draft);
-    std::size_t j = 0;
-    for (std::int64_t place = 0; const std::optional<StoredInstance> instance = reader.next(); ++place) {
-      const Block* fresh = j < places.size() && places[j] == place ? &redone[j++] : nullptr;
-      if (fresh == nullptr || fresh->instances == 0) {
-        writer.add(*instance);
-        continue;
-      }
-      writer.add(instances_in(plan, *fresh)[0]);
-      spans.emplace_back(place, place + 1);
+/// Brings a shard's store up to date: it gets the best stored version of each instance, with whatever that
+/// lacks of the plan's edition, and its failures of the surroundings tried again.
+class Update {
+ public:
+  Update(const Plan& plan, const Runner& runner, Store& store, const Deadline& stop)
+      : plan_(plan), runner_(runner), store_(store), stop_(stop), folder_(store.folder() / kDraftFolder) {
+    // What an earlier growth got done is kept, as one more version of its instances.
+    if (const std::optional<int> edition = stored_edition(plan, folder_); !edition) {
+      fs::remove_all(folder_);
+    } else if (*edition < plan.edition()) {
+      fs::rename(folder_, fmt::format("{}-{}", folder_.string(), *edition));
     }
-    writer.flush();
-    record_maker(plan, spans, warnings);
-    return true;
-  });
-  return true;
-}
+  }
+
+  bool is_under_way() const { return fs::exists(folder_); }
+
+  bool is_needed(const Position& end) const {
+    if (end.instances > 0 && store_.edition() < plan_.edition()) return true;
+    const bool may_fail =
+        !plan_.options.files.empty() || plan_.method_names.size() > plan_.options.methods.size();
+    const bool may_be_elsewhere = plan_.options.shards > 1 || !earlier_drafts(store_.folder()).empty();
+    if (!may_fail && !(may_be_elsewhere && end.instances < shard_.size())) return false;
+    for (Versions versions(plan_, plan_.options.shard); !stop_.passed() && versions.next();) {
+      if (!best_of(versions).in_place || retries(versions)) return true;
+    }
+    return false;
+  }
+
+  /// The old store stays until the draft is whole, and a later call goes on with the draft. Returns its end.
+  Position run(std::vector<std::string>& warnings) {
+    fs::create_directories(folder_);
+    const Store draft(folder_, File::Mode::write, layout_of(plan_));
+    Position end = draft.intact_end(stop_);
+    if (stop_.passed()) return end;
+    draft.cut(end);
+    Versions versions(plan_, plan_.options.shard);
+    for (more_ = versions.next(); more_ && next_ < end.instances; ++next_) more_ = versions.next();
+    fill_store(
+        plan_, draft, end, more_ ? plan_.block_size(best_of(versions).plan) : 1, stop_,
+        [&] { return take(versions); },
+        [&](const Job& job, Block& block) {
+          std::int64_t place = job.span.first;
+          for (const StoredInstance& stored : instances_in(job.growth->before, job.stored)) {
+            if (!stop_.passed()) runner_.update(shard_[place++], *job.growth, stored, block);
+          }
+        });
+    if (stop_.passed()) return end;
+    record_maker(plan_, retried_, warnings);
+    if (outdated_by_redo(plan_, store_.edition(), plan_.options.shard)) {
+      warnings.push_back(fmt::format("the rows from before the redo are in {}",
+                                     store_.set_aside(plan_.options.out).string()));
+    }
+    store_.replace(draft);
+    return end;
+  }
+
+ private:
+  bool retries(const Versions& versions) const {
+    return best_of(versions).retries > 0 && runner_.can_load(versions.id());
+  }
+
+  /// The next instances, as far as they are of one edition.
+  std::optional<Job> take(Versions& versions) {
+    if (!more_) return std::nullopt;
+    const Plan* before = best_of(versions).plan;
+    Job job{{next_, next_}, {}, &growths_.try_emplace(before, plan_, *before).first->second};
+    for (; more_ && best_of(versions).plan == before && job.stored.instances < job.growth->block_size;
+         more_ = versions.next()) {
+      append(job.stored, best_of(versions).instance);
+      if (retries(versions)) {
+        if (retried_.empty() || retried_.back().second < next_) retried_.emplace_back(next_, next_);
+        ++retried_.back().second;
+      }
+      job.span.second = ++next_;
+    }
+    return job;
+  }
+
+  const Plan& plan_;
+  const Runner& runner_;
+  Store& store_;
+  const Deadline& stop_;
+  const Shard shard_{plan_, plan_.options.shard, plan_.options.shards};
+  fs::path folder_;
+  std::map<const Plan*, Runner::Growth> growths_;
+  std::int64_t next_ = 0;
+  bool more_ = false;
+  std::vector<Span> retried_;
+};
 
 /// Readies the store for more blocks, and returns its end.
 Position resume(const Plan& plan, Store& store, const Deadline& stop, std::vector<std::string>& warnings) {
   store.use_edition(stored_edition(plan, store.folder()).value_or(plan.edition()));
   const Position end = store.intact_end(stop);
   if (stop.passed()) return end;
-  if (const auto copy = store.set_aside(end)) {
+  if (store.damaged_after(end)) {
     warnings.push_back(
         fmt::format("the journal vouches for only {} stored instances, so the rest are redone; {} has the "
                     "files as they were",
-                    end.instances, copy->string()));
+                    end.instances, store.set_aside(plan.options.out).string()));
   }
   store.cut(end);
-  return end.instances == 0 && plan.options.shards > 1 ? restore_shard(plan, store, stop) : end;
+  return end;
 }
 
 }  // namespace
@@ -155,10 +181,12 @@ std::int64_t run_shard(const Plan& plan, Store& store, const Deadline& stop,
   const Runner runner(
       plan, stop,
       static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, shard.size()))));
-  if (store.edition() < plan.edition()) end = grow(plan, shard, runner, store, stop);
+  // A draft that was begun earlier may have passed over failures that would now go away.
+  if (Update update(plan, runner, store, stop); update.is_under_way()) end = update.run(warnings);
   if (stop.passed()) return end.instances;
-  if (!plan.options.files.empty() && retry_unread(plan, shard, runner, store, stop, warnings))
-    end = store.intact_end(Deadline());
+  if (Update update(plan, runner, store, stop); update.is_needed(end)) end = update.run(warnings);
+  if (stop.passed()) return end.instances;
+  for (const fs::path& draft : earlier_drafts(store.folder())) fs::remove_all(draft);
   if (end.instances < shard.size()) record_maker(plan, {{end.instances, shard.size()}}, warnings);
   const std::int64_t size = plan.block_size();
   std::int64_t next = end.instances;

@@ -1,6 +1,7 @@
 #include "study/runner.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <bit>
 #include <cmath>
@@ -12,7 +13,9 @@
 #include "study/folder.hpp"
 #include "study/trace.hpp"
 #include "support/parallel.hpp"
+#include "support/process.hpp"
 #include "support/random.hpp"
+#include "support/version.hpp"
 #include "text/json_writer.hpp"
 
 namespace evenspan {
@@ -65,8 +68,11 @@ bool has_separate_bound(const Plan& plan) {
 }  // namespace
 
 Runner::Growth::Growth(const Plan& plan, const Plan& before)
-    : places(plan.places_in(before)),
-      unseen_optimum(plan.options.bound == Bound::full && has_separate_bound(before)) {}
+    : before(before),
+      places(plan.places_in(before, plan.options.shard)),
+      unseen_optimum(plan.options.bound == Bound::full && has_separate_bound(before)),
+      same_runs(plan.method_names == before.method_names && std::ranges::count(places, -1) == 0),
+      block_size(plan.block_size(&before)) {}
 
 Runner::Runner(const Plan& plan, const Deadline& stop, int threads_each)
     : plan_(plan),
@@ -167,18 +173,28 @@ void Runner::run_constructive(const Instance& instance, Findings& findings) cons
   }
 }
 
+/// A user's own method gets a seed that differs from instance to instance, and fits 32 bits.
+std::optional<std::uint64_t> Runner::seed_of(InstanceId id, const Run& run) const {
+  const Method* method = plan_.built_in[run.method];
+  if (method == nullptr) return derive_seed(derive_seed(plan_.options.seed, id.number), run.repeat) >> 32U;
+  return method->randomised() ? std::optional(plan_.options.seed + run.repeat) : std::nullopt;
+}
+
 Outcome Runner::run_custom(const Instance& instance, InstanceId id, const Run& run) const {
   const CustomMethod& method = own_methods_[run.method - plan_.options.methods.size()];
-  const std::uint64_t seed = derive_seed(derive_seed(plan_.options.seed, id.number), run.repeat) >> 32U;
   Outcome outcome;
   const Stopwatch watch;
   try {
     Schedule schedule;
-    isolated([&] { schedule = method.run(instance, seed); });
+    isolated([&] { schedule = method.run(instance, seed_of(id, run).value_or(0)); });
     outcome.seconds = watch.seconds();
     const Solution solution = accept_schedule(instance, plan_.options.divisible, std::move(schedule));
     record(instance, solution, loads_of(instance, solution.assignment), outcome);
     return outcome;
+  } catch (const SurroundingsError& error) {
+    outcome.error = error.what() + std::string(kTriedAgain);
+  } catch (const std::bad_alloc&) {
+    outcome.error = "out of memory" + std::string(kTriedAgain);
   } catch (const std::exception& error) {
     outcome.error = error.what();
   } catch (...) {
@@ -209,7 +225,7 @@ void Runner::run_searches(const Instance& instance, InstanceId id, Findings& fin
       return;
     }
     SolveOptions options = solving_;
-    options.seed += run.repeat;
+    options.seed = seed_of(id, run).value_or(0);
     if (plan_.options.trace) {
       options.callback = [&](const Progress& progress) {
         if (outcome.trace.empty() || progress.makespan < outcome.trace.back().makespan)
@@ -270,8 +286,15 @@ void Runner::store(InstanceId id, const Sizes& sizes, const Findings& findings, 
       if (findings.kept(j)) block.bytes[stream] += findings.lines[stream].at(findings.places[j]);
       return findings.kept(j);
     };
-    const RowLabel label{name,     family, sizes[0],          sizes[1],
-                         sizes[2], seed_,  run_fields_[j][0], run_fields_[j][1]};
+    const RowLabel label{name,
+                         family,
+                         sizes[0],
+                         sizes[1],
+                         sizes[2],
+                         seed_,
+                         run_fields_[j][0],
+                         run_fields_[j][1],
+                         seed_of(id, plan_.runs[j])};
     if (!findings.kept(j) || findings.known != findings.stored_knowledge || !keep(kRows))
       plan_.row_format.append(block.bytes[kRows], label, outcome, findings.known);
     if (plan_.options.keep_schedules && !keep(kSchedules)) {
@@ -317,15 +340,21 @@ void Runner::run(InstanceId id, Block& block) const {
   complete(*instance, id, findings, block);
 }
 
-void Runner::grow(InstanceId id, const Growth& growth, const StoredInstance& stored, Block& block) const {
+void Runner::update(InstanceId id, const Growth& growth, const StoredInstance& stored, Block& block) const {
+  if (growth.same_runs && !has_failure(stored[kRows])) return append(block, stored);
   Findings findings{std::vector<Outcome>(plan_.runs.size()), {}, {}};
   for (const Stream stream : {kRows, kSchedules, kTraces})
     split_lines(stored[stream], findings.lines[stream]);
   std::vector<StoredRow> rows;
   rows.reserve(findings.lines[kRows].size());
   for (std::string_view line : findings.lines[kRows]) rows.push_back(plan_.row_format.take(line));
+  if (growth.same_runs && (std::ranges::none_of(rows, &StoredRow::to_retry) || !can_load(id)))
+    return append(block, stored);
   if (rows[0].unread()) return run(id, block);
-  findings.places = growth.places;
+  std::vector<int> places = growth.places;
+  std::ranges::replace_if(
+      places, [&](int place) { return place >= 0 && rows.at(place).to_retry(); }, -1);
+  findings.places = places;
   findings.stored_trials = stored[kTrials];
   for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
     if (findings.kept(j)) findings.outcomes[j] = rows.at(growth.places[j]).outcome();
@@ -334,6 +363,29 @@ void Runner::grow(InstanceId id, const Growth& growth, const StoredInstance& sto
   findings.bounded = findings.known.lower_bound.has_value();
   if (growth.unseen_optimum) findings.unseen = findings.known.optimum.value_or(kInfinity);
   complete(load(id), id, findings, block);
+}
+
+Probe Runner::probe(const std::string& method) const {
+  constexpr std::int64_t kLeastTried = 8;  // And one in each cell.
+  const Run run{plan_.method_index(method).value_or(0), 0};
+  if (plan_.built_in[run.method] != nullptr)
+    return {fmt::format("results revision {}", kResultsRevision), ""};
+  const Shard all(plan_, 0, 1);
+  std::string failure;
+  for (std::int64_t place = 0; place < std::min(all.size(), std::max(kLeastTried, std::ssize(plan_.cells)));
+       ++place) {
+    if (!can_load(all[place])) continue;
+    const Outcome outcome = run_custom(load(all[place]), all[place], run);
+    if (stop_.passed()) return {};
+    if (outcome.error.empty()) {
+      const Schedule& schedule = outcome.schedule;
+      return {content_hash(fmt::format("{} {} {}", place, fmt::join(schedule.assignment, ","),
+                                       fmt::join(schedule.units, ","))),
+              ""};
+    }
+    if (failure.empty()) failure = outcome.error;
+  }
+  return {"", failure};
 }
 
 }  // namespace evenspan

@@ -5,6 +5,7 @@
 #include <set>
 
 #include "solve/session.hpp"
+#include "study/editions.hpp"
 #include "study/instances.hpp"
 #include "study/row.hpp"
 #include "text/json_writer.hpp"
@@ -17,8 +18,11 @@ class Runner {
   struct Growth {
     Growth(const Plan& plan, const Plan& before);
 
+    const Plan& before;
     std::vector<int> places;  ///< Of each run among those rows; -1 for one to run.
     bool unseen_optimum;      ///< Whether their optimum may come from a schedule that has no row.
+    bool same_runs;           ///< Whether those rows are the plan's as they stand.
+    std::int64_t block_size;
   };
 
   /// `stop` ends the methods early; the caller must then drop the block.
@@ -28,9 +32,11 @@ class Runner {
   /// other.
   void run(InstanceId id, Block& block) const;
 
-  /// The same, where it keeps the stored runs and bounds. Throws InputError if the instance's file is gone.
-  void grow(InstanceId id, const Growth& growth, const StoredInstance& stored, Block& block) const;
+  /// The same, where it keeps the stored bounds, and the stored runs but for failures of the surroundings.
+  /// Throws InputError if the instance has methods to run and its file is gone.
+  void update(InstanceId id, const Growth& growth, const StoredInstance& stored, Block& block) const;
 
+  Probe probe(const std::string& method) const;
   bool can_load(InstanceId id) const;
   /// The first few from reading files. No run may be under way.
   const std::set<std::string>& warnings() const { return warnings_; }
@@ -40,6 +46,7 @@ class Runner {
   using Sizes = std::array<std::string, 3>;  ///< Tasks, machines and units, as fields.
 
   Instance load(InstanceId id) const;
+  std::optional<std::uint64_t> seed_of(InstanceId id, const Run& run) const;
   void run_constructive(const Instance& instance, Findings& findings) const;
   void run_searches(const Instance& instance, InstanceId id, Findings& findings) const;
   Outcome run_custom(const Instance& instance, InstanceId id, const Run& run) const;

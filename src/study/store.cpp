@@ -16,8 +16,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr const char* kJournal = "journal.bin";
-constexpr const char* kDraft = ".draft";              // A store that is being written.
-constexpr const char* kReplacement = ".replacement";  // One that is whole, and being moved into place.
+constexpr const char* kAside = ".setting-aside";      // A copy that is being made.
+constexpr const char* kReplacement = ".replacement";  // A draft that is whole, and being moved into place.
 constexpr std::uint64_t kLongestTear = 1U
                                        << 20U;  // Bytes of rows that a kill is taken to leave unvouched for.
 constexpr std::uint64_t kStride = 4U << 20U;    // Bytes that go to disk, or are scanned, together.
@@ -118,24 +118,35 @@ Position Store::intact_end(const Deadline& stop) const {
   return at;
 }
 
-std::optional<fs::path> Store::set_aside(const Position& at) const {
+bool Store::damaged_after(const Position& at) const {
   const std::string tail =
       File(folder_ / file_name(kRows), File::Mode::read).read(at.offsets[kRows], kLongestTear);
   // A record is written after its block, so one that is there and does not hold means that the block changed.
   const std::string next = journal_.read(at.blocks * record_size(), record_size());
   const bool recorded = next.size() == record_size() && next.find_first_not_of('\0') != std::string::npos;
-  if (tail.find('\n') == std::string::npos || (!recorded && at.blocks > 0 && tail.size() < kLongestTear))
-    return {};
-  fs::path copy;
-  for (int number = 1; !fs::create_directory(copy = folder_ / ("set-aside-" + std::to_string(number)));)
-    ++number;
+  return tail.find('\n') != std::string::npos && (recorded || at.blocks == 0 || tail.size() == kLongestTear);
+}
+
+fs::path Store::set_aside(const fs::path& study) const {
+  const fs::path draft = folder_ / kAside;
+  fs::remove_all(draft);
+  fs::create_directory(draft);
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
-    if (!layout_.in_use[stream]) continue;
-    fs::copy_file(folder_ / file_name(stream), copy / file_name(stream));
-    File(copy / file_name(stream), File::Mode::read).sync();
+    const auto& file = files_[stream];
+    if (!file) continue;
+    const File copy(draft / file_name(stream), File::Mode::write);
+    for (std::uint64_t at = 0; at < file->size(); at += kStride)
+      copy.write(at, file->read(at, std::min(kStride, file->size() - at)));
+    copy.sync();
   }
-  sync_folder(copy);
-  return copy;
+  sync_folder(draft);
+  // The empty folder claims the name, since shares may look for one at the same moment.
+  fs::path aside;
+  for (int number = 1; !fs::create_directory(aside = study / ("set-aside-" + std::to_string(number)));)
+    ++number;
+  fs::rename(draft, aside);
+  sync_folder(study);
+  return aside;
 }
 
 void Store::cut(const Position& at) const {
@@ -183,21 +194,11 @@ void Store::sync() const {
   sync_folder(fs::absolute(folder_) / "..");
 }
 
-void Store::replace(const std::function<bool(const Store&)>& fill) {
-  fs::remove_all(folder_ / kDraft);
-  fs::create_directory(folder_ / kDraft);
-  {
-    const Store draft(folder_ / kDraft, File::Mode::write, layout_);
-    draft.cut(start());
-    if (fill(draft)) replace(draft);
-  }
-  fs::remove_all(folder_ / kDraft);
-}
-
 void Store::replace(const Store& draft) {
   draft.sync();
   fs::remove_all(folder_ / kReplacement);
   fs::rename(draft.folder_, folder_ / kReplacement);
+  sync_folder(folder_);
   layout_.edition = draft.edition();
   finish_replacing();
 }

@@ -1,12 +1,24 @@
-// One shard's results on disk: plain files that only grow, and a journal that vouches for them.
+// One shard's results on disk: plain files, and a journal that vouches for them.
 //
 // A journal record gives where a block of instances ends in each file, and a checksum. Blocks may be written
 // in any order and a write may be torn anywhere, so only the records up to the first bad one count.
+//
+// A store changes in three ways alone, and a kill or a full disk may end any of them anywhere:
+// - write() appends a block, which counts once its record does.
+// - cut() drops what no record vouches for.
+// - replace() puts a whole draft in the store's place, or leaves the store as it was.
+//
+// Resuming and extending append. Growing, redoing, retrying, restoring and gathering each fill a draft with
+// the best stored version of every instance (versions.hpp), run what that lacks, and replace. So these hold:
+// 1. A good row is never overwritten. What a redo replaces is set aside, and the user is told where.
+// 2. Rows of different editions of a method never pass as one: a store has one edition, which is in every
+//    checksum. editions.hpp says when a new one begins.
+// 3. A failure of the surroundings is tried again by the same command.
+// 4. From any state, the same command on every share and then `report` ends in a whole study.
 #pragma once
 
 #include <array>
 #include <filesystem>
-#include <functional>
 #include <optional>
 #include <span>
 #include <vector>
@@ -67,9 +79,10 @@ class Store {
   /// Where the intact blocks end.
   Position intact_end(const Deadline& stop) const;
 
-  /// Copies the files to a new folder beside them if more follows `at` than a kill can have left there, as
-  /// after an edit or the loss of the journal. Returns that folder.
-  std::optional<std::filesystem::path> set_aside(const Position& at) const;
+  /// Whether more follows `at` than a kill can have left there, as after an edit or the loss of the journal.
+  bool damaged_after(const Position& at) const;
+  /// Copies the files to a new folder in the study's, and returns that.
+  std::filesystem::path set_aside(const std::filesystem::path& study) const;
   /// Cuts off whatever follows `at`, and makes sure of the header.
   void cut(const Position& at) const;
   static Position after(Position at, const Block& block);
@@ -79,10 +92,8 @@ class Store {
   /// Waits until all that was written is on disk.
   void sync() const;
 
-  /// Lets `fill` write an empty store, which takes this one's place if it returns true. After a kill, the
-  /// store is the old one, or else finish_replacing() makes it the new one.
-  void replace(const std::function<bool(const Store&)>& fill);
-  /// The same with a store that was filled in a folder below this one's, and takes its edition.
+  /// Takes the files and the edition of a store in a folder below this one's. After a kill, the store is the
+  /// old one, or else finish_replacing() makes it the new one.
   void replace(const Store& draft);
   void finish_replacing();
   /// Whether a kill left that undone.

@@ -1,5 +1,6 @@
 #include "support/process.hpp"
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <fmt/format.h>
 #include <poll.h>
@@ -11,6 +12,7 @@
 #include <array>
 #include <csignal>
 #include <filesystem>
+#include <memory>
 #include <system_error>
 #include <thread>
 
@@ -50,7 +52,19 @@ class Pipe {
   std::array<int, 2> ends_{};
 };
 
-/// A program in a process group of its own, which is killed as a whole.
+/// Kills the processes of a session that have left its first group. Returns whether there were any.
+bool kill_strays(pid_t session) {
+  bool found = false;
+  const std::unique_ptr<DIR, int (*)(DIR*)> processes(opendir("/proc"), closedir);
+  for (const dirent* entry = nullptr; processes && (entry = readdir(processes.get())) != nullptr;) {
+    const auto id = static_cast<pid_t>(std::strtol(entry->d_name, nullptr, 10));
+    if (id <= 0 || getsid(id) != session) continue;
+    if (const pid_t group = getpgid(id); group > 0 && group != session) found |= kill(-group, SIGKILL) == 0;
+  }
+  return found;
+}
+
+/// A program in a session of its own, which is killed as a whole.
 class Child {
  public:
   Child(const ProgramCall& call, int output, int errors) {
@@ -70,7 +84,7 @@ class Child {
     sigfillset(&signals);
     posix_spawnattr_setsigdefault(&attributes, &signals);
     posix_spawnattr_setflags(&attributes,
-                             POSIX_SPAWN_SETPGROUP | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
+                             POSIX_SPAWN_SETSID | POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETSIGDEF);
     const int error = posix_spawnp(&id_, arguments[0], &files, &attributes, arguments.data(), environ);
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&files);
@@ -84,15 +98,15 @@ class Child {
     }
   }
   ~Child() {
-    kill(-id_, SIGKILL);  // It is not yet reaped, so the number is still its own.
-    kill(id_, SIGKILL);
+    kill(-id_, SIGKILL);                     // It is not yet reaped, so the number is still its own.
+    if (kill_strays(id_)) kill_strays(id_);  // One may have started another meanwhile.
     while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
     }
   }
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
 
-  /// Empty while it runs. Where SIGCHLD is ignored, no status is kept, and it counts as 0.
+  /// Empty while it runs. If something else has reaped it, its status counts as 0.
   std::optional<siginfo_t> ending() const {
     siginfo_t status{};
     const bool gone = waitid(P_PID, id_, &status, WEXITED | WNOHANG | WNOWAIT) != 0 && errno == ECHILD;
@@ -140,16 +154,29 @@ class Listener {
   long pause_ = kTuning.first_wait;
 };
 
+bool is_from_outside(const siginfo_t& ending) {
+  return ending.si_code == CLD_KILLED &&
+         std::ranges::count(std::array{SIGKILL, SIGTERM, SIGINT, SIGHUP}, ending.si_status) > 0;
+}
+
 std::string failure_of(const siginfo_t& ending) {
   if (ending.si_code != CLD_KILLED && ending.si_code != CLD_DUMPED)
     return ending.si_status == 0 ? "" : fmt::format("exited with status {}", ending.si_status);
   // If the signal was meant for the whole job, the caller must see its own before it stores a failure.
-  if (ending.si_status == SIGTERM || ending.si_status == SIGINT)
-    std::this_thread::sleep_for(kTuning.signal_lag);
+  if (is_from_outside(ending) && ending.si_status != SIGKILL) std::this_thread::sleep_for(kTuning.signal_lag);
   return fmt::format("was killed by signal {}", ending.si_status);
 }
 
 }  // namespace
+
+ChildStatuses::ChildStatuses() {
+  sigaction(SIGCHLD, nullptr, &before_);
+  if (before_.sa_handler == SIG_IGN) std::signal(SIGCHLD, SIG_DFL);
+}
+
+ChildStatuses::~ChildStatuses() {
+  if (before_.sa_handler == SIG_IGN) sigaction(SIGCHLD, &before_, nullptr);
+}
 
 ProgramRun run_program(const ProgramCall& call, const Deadline& stop) {
   ProgramRun run;
@@ -164,6 +191,7 @@ ProgramRun run_program(const ProgramCall& call, const Deadline& stop) {
   for (std::optional<siginfo_t> ending; run.failure.empty();) {
     if (!listener.listen(!ending) && ending) {
       run.failure = failure_of(*ending);
+      run.killed_from_outside = is_from_outside(*ending);
       break;
     }
     if (!ending) ending = child.ending();

@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import ROOT, read_rows, run, run_json, start, timeless_rows
+from conftest import ROOT, ends_soon, read_rows, run, run_json, start, timeless_rows
 
 STUDY = shlex.split("study --tasks 4 --machines 2 --methods lpt --out out")
 
@@ -17,13 +17,6 @@ STUDY = shlex.split("study --tasks 4 --machines 2 --methods lpt --out out")
 def script(body):
     Path("own.sh").write_text(body)
     return "own=sh own.sh"
-
-
-def alive(pid):
-    try:
-        return Path(f"/proc/{pid}/stat").read_text().rsplit(")", 1)[1].split()[0] != "Z"
-    except (FileNotFoundError, ProcessLookupError):
-        return False
 
 
 def test_the_example_gives_the_same_rows_on_any_threads():
@@ -76,11 +69,7 @@ def test_no_child_outlives_the_study_and_none_waits_beyond_the_threads(ending):
     process.send_signal(ending)
     process.communicate()
     pids = Path("pids").read_text().split()
-    for _ in range(500):
-        if not any(map(alive, pids)):
-            break
-        time.sleep(0.01)
-    assert len(pids) == 4 and not any(map(alive, pids))
+    assert len(pids) == 4 and all(map(ends_soon, pids))
     assert read_rows("out/results.csv") == []
 
 

@@ -196,10 +196,14 @@ def test_the_lower_bound_is_never_below_the_certified_one():
 
 
 def submit(*arguments, code=0):
-    """The argument lists that a mock sbatch got."""
+    """The argument lists that a mock sbatch and scancel got. The partition "closed" refuses a job."""
     Path("bin").mkdir(exist_ok=True)
-    Path("bin/sbatch").write_text('#!/bin/sh\ncat >/dev/null\necho "$@" >>"$CALLS"\necho 7\n')
-    Path("bin/sbatch").chmod(0o755)
+    Path("bin/sbatch").write_text(
+        '#!/bin/sh\ncat >/dev/null\necho "$@" >>"$CALLS"\ncase "$*" in *closed*) exit 1;; esac\necho 7\n'
+    )
+    Path("bin/scancel").write_text('#!/bin/sh\necho cancel "$@" >>"$CALLS"\n')
+    for name in ("sbatch", "scancel"):
+        Path("bin", name).chmod(0o755)
     Path("calls").write_text("")
     env = {"PATH": f"{Path.cwd()}/bin:{os.environ['PATH']}", "EVENSPAN": PROGRAM, "CALLS": str(Path.cwd() / "calls")}
     done = subprocess.run([ROOT / "tools/submit-study", *arguments], env={**os.environ, **env}, capture_output=True)
@@ -218,6 +222,11 @@ def test_submit_study_checks_first_and_passes_each_job_its_own_flags():
     assert "--output 5%%j/logs/share-" in array and "--open-mode append" in array
     assert "--chdir there -A lab --partition=long --dependency afterany:7" in report and "32" not in report
     assert [path.name for path in Path("there/5%j").iterdir()] == ["logs"] and not Path("5%j").exists()
+
+
+def test_submit_study_leaves_no_array_without_its_report(monkeypatch):
+    monkeypatch.setenv("EVENSPAN_REPORT_FLAGS", "--partition closed")
+    assert submit("4", "out", "--", "--preset", "paper", code=2)[2:] == ["cancel 7"]
 
 
 def test_a_dry_run_changes_nothing():

@@ -82,7 +82,7 @@ def test_results_change_only_with_their_revision():
         "out",
     )
     digest = hashlib.sha256(json.dumps(timeless_rows("out")).encode()).hexdigest()[:16]
-    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (6, "e0563ad0cf176a68")
+    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (7, "65c062b6e7ae4c97")
 
 
 def test_a_stored_study_of_every_format_version_opens():
@@ -218,8 +218,8 @@ def test_a_bad_file_fails_alone_and_a_changed_one_is_refused():
     assert rows[2]["instance"] == "'=<b>_$.json" and rows[2]["gap_to_optimum"] == rows[2]["gap"]
     assert "<b>" not in Path("out/report.html").read_text()
     assert r"\textless{}b\textgreater{}\_\$" in Path("out/tables/worst.tex").read_text()
-    shutil.copy(WORKSHOP, "bad.json")
-    assert "bad.json has changed" in run(*flags, code=2).stderr
+    Path("=<b>_$.json").write_text("{")
+    assert "$.json has changed" in run(*flags, code=2).stderr
 
 
 def test_flags_override_the_config_and_the_preset():

@@ -184,8 +184,10 @@ def test_the_three_fronts_use_the_same_names():
         assert {keyword.replace("_", "-") for keyword in keywords - not_flags} <= flags
 
 
-def test_a_program_for_version_1_0_still_runs(tmp_path):
-    subprocess.run([sys.executable, "-W", "error", ROOT / "tests/data/release-1.0/script.py", tmp_path], check=True)
+@pytest.mark.parametrize("version", ["1.0", "1.1"])
+def test_a_program_for_an_earlier_version_still_runs(version, tmp_path):
+    script = ROOT / f"tests/data/release-{version}/script.py"
+    subprocess.run([sys.executable, "-W", "error", script, tmp_path], check=True)
 
 
 def test_durations_work_in_every_call(tmp_path):
@@ -308,8 +310,9 @@ def test_a_study_grows_redoes_and_runs_commands(tmp_path):
     evenspan.study(**grid, methods=["lpt", first])
     rows = evenspan.study(**grid, methods=["lpt", first], commands=commands).to_pandas()
     assert (len(calls), sorted(set(rows.method)), set(rows.status)) == (3, ["first", "lpt", "mine"], {"feasible"})
-    evenspan.study(**grid, methods=["lpt", first], commands=commands, redo="first")
-    assert len(calls) == 6
+    with pytest.warns(UserWarning, match="set-aside-1"):
+        evenspan.study(**grid, methods=["lpt", first], commands=commands, redo="first")
+    assert len(calls) == 7  # A redo first tries the method once.
 
 
 def test_worst_takes_a_callable():

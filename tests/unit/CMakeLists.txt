@@ -23,3 +23,15 @@ target_compile_options(failing_calls PRIVATE -fno-sanitize=all)
 target_link_options(failing_calls PRIVATE -fno-sanitize=all)
 target_link_libraries(failing_calls PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(failing_calls PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# A program of its own, since it stands in for the C library's calls on files.
+add_executable(evenspan_store_tests ../store/model_test.cpp ../store/disk_faults.cpp)
+evenspan_configure(evenspan_store_tests)
+target_compile_options(evenspan_store_tests PRIVATE -O1)
+target_link_libraries(evenspan_store_tests PRIVATE evenspan GTest::gtest_main)
+gtest_discover_tests(evenspan_store_tests DISCOVERY_MODE PRE_TEST)
+
+# A program against the headers of version 1.1.
+add_executable(release_1_1_program ${evenspan_SOURCE_DIR}/tests/data/release-1.1/program.cpp)
+target_link_libraries(release_1_1_program PRIVATE evenspan)
+add_test(NAME Release.AProgramOfVersion1_1Runs COMMAND release_1_1_program release-1.1-program)
