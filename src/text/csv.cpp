@@ -224,6 +224,10 @@ bool CsvReader::leads_with_time() const {
 }
 
 void CsvReader::find_table() {
+  const auto heads_times = [](const std::vector<Field>& row) {
+    return std::ranges::any_of(row,
+                               [](const Field& own) { return classify(own.value) == Heading::duration; });
+  };
   const std::size_t width = fit().width;
   while (next()) {
     if (looks_numeric(row_[0].value) && (single_ || (gaps_ && has_numbers()))) return;
@@ -237,8 +241,12 @@ void CsvReader::find_table() {
     CsvReader ahead(*text_, at_, delimiter_, blank_runs_);
     ahead.gaps_ = gaps_;
     if (!ahead.next()) return single_ ? row_.clear() : void();
-    if (ahead.leads_with_time() && ahead.row_.size() == row_.size() && row_.size() >= width &&
-        (leads_with_time() || classify(row_[0].value) == Heading::duration))
+    if (leads_with_time() && ahead.leads_with_time() && ahead.row_.size() == row_.size() &&
+        row_.size() >= width)
+      return;
+    // A header of times is one even if the first time is spoilt, so that the row is refused and not skipped.
+    if (!single_ && row_.size() >= width && heads_times(row_) && !heads_times(ahead.row_) &&
+        (ahead.leads_with_time() || !ahead.names_rows() || ahead.row_[0].value.empty()))
       return;
     // Below a full row, an empty corner is a missing time, unless the numbers beside it count columns.
     const std::string_view second = ahead.field(1).value;

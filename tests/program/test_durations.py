@@ -64,3 +64,21 @@ def test_json_records_follow_the_rules_of_a_table():
 def test_rows_named_by_the_time_of_day_are_names():
     result = run_json("solve", "-", input="slot,m1,m2\n10:30,3,4\n11:00,5,2\n")
     assert (result["makespan"], result["task_names"]) == (3, ["10:30", "11:00"])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "seconds,test\nn/a,login\n120,search\n210,upload\n",
+        "seconds,test\n,login\n120,search\n210,upload\n",
+        "spec,duration\nlogin,\nsearch,120\nupload,210\n",
+        "spec,duration\nlogin,about 90\nsearch,120\nupload,210\n",
+        '[{"spec": "login", "duration": null}, {"spec": "search", "duration": 120}]',
+    ],
+)
+def test_a_spoilt_first_time_is_refused_and_not_taken_for_a_header(text):
+    assert ":2:" in run("solve", "-", "--machines", 2, input=text, code=2).stderr
+
+
+def test_a_title_about_times_is_no_header():
+    assert solved("Unit,seconds\ntest,duration\nlogin,90\nsearch,120\nupload,210\nexport,60\n")["makespan"] == 270

@@ -204,3 +204,8 @@ def test_false_measurements_are_refused(entry):
         "measurements"
         in run("solve", "-", input=f'{{"units": 2, "a": [[1]], "measurements": [{entry}]}}', code=2).stderr
     )
+
+
+def test_a_row_of_totals_in_a_wide_table_is_named():
+    text = "task,1 thread,2 threads\nmesh,42,22\nplot,11,7\nTotal,53,29\n"
+    assert '"Total" was taken as a task' in run("fit", "-", input=text).stderr
