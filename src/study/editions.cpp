@@ -129,7 +129,9 @@ bool change_methods(const Plan& stored, Plan& plan, Probes probes, const Prober&
     if (!stored.method_index(name)) continue;
     bool changed =
         !open->fingerprint.empty() && !probe.fingerprint.empty() && probe.fingerprint != open->fingerprint;
-    if (changed && prober(name).fingerprint != probe.fingerprint) {
+    // A second try that is stopped, or fails, leaves the change standing.
+    if (const std::string again = changed ? prober(name).fingerprint : "";
+        !again.empty() && again != probe.fingerprint) {
       // It does not repeat itself, so its answers tell nothing.
       open->fingerprint = probe.fingerprint = "";
       changed = false;

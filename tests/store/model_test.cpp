@@ -240,5 +240,11 @@ TEST(Store, KeepsItsInvariantsUnderAnySequence) {
   if (!HasFailure()) fs::remove_all(folder);
 }
 
+TEST(Store, SeesAChangeOfCodeThoughItIsStoppedWhileItLooks) {
+  const fs::path folder = fs::temp_directory_path() / ("evenspan-stopped-" + std::to_string(getpid()));
+  Sequence(10472, folder).run();
+  fs::remove_all(folder);
+}
+
 }  // namespace
 }  // namespace evenspan
