@@ -119,9 +119,9 @@ void Knapsacks::pack(const Mix& mix, const Offers& offers, const Kind& kind, dou
     low = excess > 0 ? block.rate : low;
     high = excess > 0 ? high : block.rate;
     const Four next = larger(block.rate * smaller(1 + step, 1 + stride), block.rate / (1 + stride));
-    const Four inside = (next > low) & (next < high) ? next : (low + high) / 2;
+    const Four inside = ((next > low) & (next < high)) ? next : (low + high) / 2;
     block.rate = settled ? next : open ? inside : block.rate;
-    stride = open & (magnitude(step) > stride) ? smaller(3 * stride, four(kLongestStride)) : stride;
+    stride = (open & (magnitude(step) > stride)) ? smaller(3 * stride, four(kLongestStride)) : stride;
   }
 }
 
