@@ -116,12 +116,13 @@ Probes probe_redos(const Plan& stored, const Plan& plan, const Prober& prober) {
   return probes;
 }
 
-bool change_methods(const Plan& stored, Plan& plan, Probes probes, const Prober& prober) {
+bool change_methods(const Plan& stored, Plan& plan, const Probes& probes, const Prober& prober) {
   MethodChange for_all{stored.method_names, {}, Maker::current().name()};
   MethodChange for_one{plan.method_names, {}, for_all.by, plan.options.shard};
   plan.changes = stored.changes;
   plan.open_redos = stored.open_redos;
-  for (auto& [name, probe] : probes) {
+  for (const auto& [name, first_try] : probes) {
+    Probe probe = first_try;
     auto open = std::ranges::find(plan.open_redos, name, &OpenRedo::method);
     if (open == plan.open_redos.end() && !asks_redo(plan, name))
       continue;  // A report has closed it meanwhile.

@@ -46,7 +46,7 @@ Probes probe_redos(const Plan& stored, const Plan& plan, const Prober& prober);
 
 /// Gives the plan the stored changes and open redos, and those that this call adds. Returns whether it added
 /// a change.
-bool change_methods(const Plan& stored, Plan& plan, Probes probes, const Prober& prober);
+bool change_methods(const Plan& stored, Plan& plan, const Probes& probes, const Prober& prober);
 
 /// The latest edition for which the shard's rows of this one are good as they are.
 int good_until(const Plan& plan, int edition, int shard);

@@ -29,7 +29,7 @@ struct Row {
   std::string makespan;  ///< Empty if the run failed.
   std::string seconds;   ///< It tells one run from another.
 
-  auto operator<=>(const Row&) const = default;
+  auto operator<=>(const Row&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 std::vector<Row> rows_in(const fs::path& path) {

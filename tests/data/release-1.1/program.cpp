@@ -6,13 +6,12 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
-#include <source_location>
 
 namespace {
 
-void expect(bool holds, std::source_location place = std::source_location::current()) {
+void expect(bool holds, int line = __builtin_LINE()) {
   if (holds) return;
-  std::cerr << "line " << place.line() << " does not hold\n";
+  std::cerr << "line " << line << " does not hold\n";
   std::quick_exit(1);
 }
 
