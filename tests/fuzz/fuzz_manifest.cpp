@@ -4,5 +4,5 @@
 
 void evenspan::fuzz::run(std::string_view bytes) {
   const Plan plan = parse_manifest(text_of(bytes), "folder").plan;
-  require(plan.places_in(plan.as_of(0)).size() == plan.runs.size());
+  require(plan.places_in(plan.as_of(0), std::nullopt).size() == plan.runs.size());
 }
