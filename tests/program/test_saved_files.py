@@ -214,3 +214,10 @@ def test_a_study_takes_a_list_of_machines_for_durations():
 def test_the_last_letter_of_a_file_is_kept(encoding, name):
     Path("in.csv").write_bytes(f"x,task\n1,{name}".encode(encoding))
     assert run_json("ladder", "in.csv", "--encoding", encoding)["task_names"] == [name]
+
+
+def test_a_split_that_is_exact_to_the_last_digit_has_no_negative_units():
+    instance = ROOT / "tests/data/saved/exact-split.json"
+    result = run_json("solve", instance, "--divisible", "--out", "schedule.json")
+    assert result["makespan"] == pytest.approx(1.7, rel=1e-12) and min(result["units"]) >= 0
+    assert run_json("check", instance, "schedule.json")["feasible"]
