@@ -1,12 +1,16 @@
 evenspan_require(GTest libgtest-dev)
 include(GoogleTest)
 
+function(evenspan_add_tests name)
+  add_executable(${name} ${ARGN})
+  evenspan_configure(${name})
+  target_compile_options(${name} PRIVATE -O1)
+  target_link_libraries(${name} PRIVATE evenspan GTest::gtest_main)
+  gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST)
+endfunction()
+
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
-add_executable(evenspan_tests ${test_sources})
-evenspan_configure(evenspan_tests)
-target_compile_options(evenspan_tests PRIVATE -O1)
-target_link_libraries(evenspan_tests PRIVATE evenspan GTest::gtest_main)
-gtest_discover_tests(evenspan_tests DISCOVERY_MODE PRE_TEST)
+evenspan_add_tests(evenspan_tests ${test_sources})
 
 # The example as version 1.0 shipped it, which every later version must build and run.
 add_executable(release_example ${evenspan_SOURCE_DIR}/tests/data/release-1.0/own_method.cpp)
@@ -25,11 +29,7 @@ target_link_libraries(failing_calls PRIVATE ${CMAKE_DL_LIBS})
 set_target_properties(failing_calls PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # A program of its own, since it stands in for the C library's calls on files.
-add_executable(evenspan_store_tests ../store/model_test.cpp ../store/disk_faults.cpp)
-evenspan_configure(evenspan_store_tests)
-target_compile_options(evenspan_store_tests PRIVATE -O1)
-target_link_libraries(evenspan_store_tests PRIVATE evenspan GTest::gtest_main)
-gtest_discover_tests(evenspan_store_tests DISCOVERY_MODE PRE_TEST)
+evenspan_add_tests(evenspan_store_tests ../store/model_test.cpp ../store/disk_faults.cpp)
 
 # A program against the headers of version 1.1.
 add_executable(release_1_1_program ${evenspan_SOURCE_DIR}/tests/data/release-1.1/program.cpp)
