@@ -116,7 +116,6 @@ class Fitter {
 
   FitResult run() {
     check_size(data_.tasks, data_.machines);
-    list_levels();
     for (int i = 0; i < data_.tasks; ++i) {
       for (int k = 0; k < data_.machines; ++k) {
         const Load load = fit(i, k);
@@ -156,21 +155,13 @@ class Fitter {
     return rows;
   }
 
-  void list_levels() {
-    levels_on_.resize(data_.machines);
-    for (int i = 0; i < data_.tasks; ++i) {
-      for (int k = 0; k < data_.machines; ++k) {
-        if (const Curve curve = curve_of(timed_rows(i, k)); !curve.levels.empty())
-          levels_on_[k].push_back(curve.levels);
-      }
-    }
-  }
-
   /// What all the machine's tasks gain from more than these units, and the time that they then take.
   std::pair<double, double> gain_and_time(int machine, double units) const {
     double gain = 0;
     double time = 0;
-    for (const std::vector<Level>& levels : levels_on_[machine]) {
+    for (int task = 0; task < data_.tasks; ++task) {
+      const std::vector<Level> levels = curve_of(timed_rows(task, machine)).levels;
+      if (levels.empty()) continue;
       const auto there = std::ranges::lower_bound(levels, units, {}, &Level::units);
       gain += there == levels.end() ? 0 : there->mean - levels.back().mean;
       time += levels.back().mean;
@@ -246,7 +237,6 @@ class Fitter {
   Squares squares_;
   std::int64_t measurements_ = 0;
   std::size_t timeless_ = 0;
-  std::vector<std::vector<std::vector<Level>>> levels_on_;  ///< By machine, each of its tasks' levels.
   std::map<std::pair<int, double>, std::pair<double, double>> gains_;
   std::vector<std::pair<int, int>> slower_;  ///< The pairs whose times only rise.
 };

@@ -119,8 +119,9 @@ class TimingsReader {
   }
 
   void add_row(NumberReader& numbers, OtherColumns& others) {
-    const int task = all_.tasks.add(name(task_, "task", stem_) + (slurm_ ? slurm_->element(csv_) : ""));
-    if (const std::string own = name(task_, "task", ""); !units_ && classify(own) == Heading::total)
+    const std::string own = name(task_, "task", stem_);
+    const int task = all_.tasks.add(own + (slurm_ ? slurm_->element(csv_) : ""));
+    if (!units_ && !task_.empty() && classify(own) == Heading::total)
       warn(fmt::format("the row {} was taken as a task; remove it if it sums up the others", shown(own)));
     const int machine = all_.machines.add(name(machine_, "machine", "machine"));
     for (const TimeColumn& times : times_) {
