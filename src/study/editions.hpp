@@ -5,8 +5,7 @@
 // - A share that is behind or unfinished joins it, with or without --redo.
 // - A share that has finished it, and is given --redo, runs the method again. The others' rows stay good.
 // - Each run first tries the method on the study's first instance. If the answer is another than when the
-// redo
-//   began, the code has changed again, and a new edition begins for all shares.
+//   redo began, the code has changed again, and a new edition begins for all shares.
 #pragma once
 
 #include <functional>
