@@ -27,10 +27,6 @@ constexpr std::string_view kBadStates =
     "node boot "
     "preempted deadline running pending requeued skipped interrupted";
 
-bool among(std::string_view list, std::string_view word) {
-  return !word.empty() && std::ranges::count(split_at(list, ' '), word) > 0;
-}
-
 std::optional<bool> truth_of(std::string_view word) {
   if (among("true yes y 1", word)) return true;
   return among("false no n 0", word) ? std::optional(false) : std::nullopt;

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <charconv>
 #include <cmath>
 
@@ -43,6 +44,10 @@ std::vector<std::string_view> split_at(std::string_view text, char separator) {
     start = end + 1;
   }
   return parts;
+}
+
+bool among(std::string_view list, std::string_view word) {
+  return !word.empty() && std::ranges::count(split_at(list, ' '), word) > 0;
 }
 
 std::vector<double> parse_list(std::string_view text, std::string_view what, double longest) {

@@ -82,7 +82,7 @@ std::optional<TimeUnit> parse_time_unit(std::string_view word) {
   }};
   const std::string lower = lower_case(word);
   for (const auto& [spellings, unit] : kUnits) {
-    if (std::ranges::count(split_at(spellings, ' '), lower) > 0) return unit;
+    if (among(spellings, lower)) return unit;
   }
   return std::nullopt;
 }

@@ -83,9 +83,8 @@ std::optional<double> units_in(std::string_view heading) {
     return std::ranges::any_of(words_of(part), [&](std::string word) {
       const bool is_plural = word.ends_with('s');
       if (is_plural) word.resize(word.size() - (word == "processes" ? 2 : 1));
-      const auto known =
-          split_at("thread core cpu vcpu gpu proc process processor rank node worker unit", ' ');
-      return (is_plural || !plural) && std::ranges::count(known, word) > 0;
+      return (is_plural || !plural) &&
+             among("thread core cpu vcpu gpu proc process processor rank node worker unit", word);
     });
   };
   const bool is_count = counts(heading.substr(end), false) || counts(heading.substr(0, first), true);
