@@ -184,7 +184,7 @@ def test_the_three_fronts_use_the_same_names():
         assert {keyword.replace("_", "-") for keyword in keywords - not_flags} <= flags
 
 
-@pytest.mark.parametrize("version", ["1.0", "1.1"])
+@pytest.mark.parametrize("version", ["1.0", "1.1", "1.2"])
 def test_a_program_for_an_earlier_version_still_runs(version, tmp_path):
     script = ROOT / f"tests/data/release-{version}/script.py"
     subprocess.run([sys.executable, "-W", "error", script, tmp_path], check=True)

@@ -36,7 +36,10 @@ set_target_properties(failing_calls PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${PROJEC
 # A program of its own, since it stands in for the C library's calls on files.
 evenspan_add_tests(evenspan_store_tests ../store/model_test.cpp ../store/disk_faults.cpp)
 
-# A program against the headers of version 1.1.
-add_executable(release_1_1_program ${evenspan_SOURCE_DIR}/tests/data/release-1.1/program.cpp)
-target_link_libraries(release_1_1_program PRIVATE evenspan)
-add_test(NAME Release.AProgramOfVersion1_1Runs COMMAND release_1_1_program release-1.1-program)
+# Programs against the headers of earlier versions.
+foreach(version 1.1 1.2)
+  string(REPLACE . _ name ${version})
+  add_executable(release_${name}_program ${evenspan_SOURCE_DIR}/tests/data/release-${version}/program.cpp)
+  target_link_libraries(release_${name}_program PRIVATE evenspan)
+  add_test(NAME Release.AProgramOfVersion${name}Runs COMMAND release_${name}_program release-${version}-program)
+endforeach()
