@@ -62,8 +62,8 @@ StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_
                     plan.options.shards > 1 ? " on some shares" : ""));
     result.done = 0;
   }
-  result.summary =
-      write_report({plan, manifest.begun_by}, summary, missing, makers_of(manifest, done), marks, stop);
+  result.summary = write_report({plan, manifest.begun_by}, summary, missing, makers_of(manifest, done), marks,
+                                stop, result.warnings);
   if (stop.passed()) return result;
   if (missing.empty()) close_redos(plan);
   result.report = folder / "report.html";
@@ -111,7 +111,7 @@ StudyResult run_study(Plan& plan) {
   const Prober prober = [&](const std::string& method) { return probing.probe(method); };
   const Probes probes = probe_redos(read_manifest(options.out).plan, plan, prober);
   if (stop.passed()) return {.results = folder / "results.csv", .total = total};
-  if (update_plan(plan, probes, prober, warnings)) remove_report(options.out);
+  if (update_plan(plan, probes, prober, warnings)) remove_report(options.out, plan);
   const std::int64_t done = options.precision ? run_to_precision(plan, store, stop, warnings)
                                               : run_shard(plan, store, stop, warnings);
   StudyResult result{.results = folder / "results.csv", .total = options.precision ? plan.total() : total};
@@ -120,7 +120,7 @@ StudyResult run_study(Plan& plan) {
                                 : write_study_report(read_manifest(folder), {}, marks, stop);
   }
   result.done = done;
-  result.warnings = std::move(warnings);
+  result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   return result;
 }
 
@@ -159,7 +159,7 @@ StudyResult report(const std::string& folder, const ReportOptions& options) {
     }
     std::vector<std::string> warnings;
     result = write_study_report(manifest, gather_shards(manifest.plan, stop, warnings), marks, stop);
-    result.warnings = std::move(warnings);
+    result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   });
   return result;
 }

@@ -75,17 +75,17 @@ Table table_for(const Summary& summary, const Pool& pool, Table table) {
 /// The sections of a report under their table of contents. Plots and tables are written as files too.
 class Page {
  public:
-  explicit Page(std::filesystem::path folder) : folder_(std::move(folder)) {}
+  explicit Page(ReportFolder& folder) : folder_(folder) {}
 
   std::string shown(const Figure& figure) const {
-    write_file(folder_ / "plots" / (figure.id + ".svg"), figure.svg, false);
+    folder_.write("plots/" + figure.id + ".svg", figure.svg);
     return figure.svg;
   }
 
   std::string shown(const Table& table) const {
     if (table.rows.empty()) return "";
-    write_file(folder_ / "tables" / (table.id + ".csv"), to_csv(table), false);
-    write_file(folder_ / "tables" / (table.id + ".tex"), to_latex(table), false);
+    folder_.write("tables/" + table.id + ".csv", to_csv(table));
+    folder_.write("tables/" + table.id + ".tex", to_latex(table));
     return to_html(table);
   }
 
@@ -102,7 +102,7 @@ class Page {
   }
 
  private:
-  std::filesystem::path folder_;
+  ReportFolder& folder_;
   int count_ = 0;
   std::string contents_;
   std::string sections_;
@@ -188,53 +188,18 @@ std::vector<std::string> maker_notes(const Manifest& manifest, const std::vector
 
 }  // namespace
 
-void remove_report(const std::filesystem::path& folder) {
-  // How the names of the report's plots and tables begin. Other files there are the user's.
-  constexpr std::array kStems = {"cells",
-                                 "continuous-gap",
-                                 "critical-difference",
-                                 "gap",
-                                 "ladder",
-                                 "methods",
-                                 "optima",
-                                 "pairs",
-                                 "performance-profile",
-                                 "quality-by-time",
-                                 "ranks",
-                                 "table1",
-                                 "time-to",
-                                 "worst",
-                                 "families",
-                                 "metadata",
-                                 "precision",
-                                 "settings",
-                                 "space"};
-  // Shares may do this at the same moment, so a file that is gone already is no fault.
-  std::error_code ignored;
-  std::filesystem::remove(folder / "report.html", ignored);
-  for (const char* part : {"plots", "tables"}) {
-    for (const auto& entry : std::filesystem::directory_iterator(folder / part, ignored)) {
-      const std::string name = entry.path().stem().string() + "-";
-      const std::filesystem::path kind = entry.path().extension();
-      const auto begins = [&](const char* stem) { return name.starts_with(std::string(stem) + "-"); };
-      if ((kind == ".svg" || kind == ".csv" || kind == ".tex") && std::ranges::any_of(kStems, begins))
-        std::filesystem::remove(entry.path(), ignored);
-    }
-  }
-}
-
 std::string write_report(const Manifest& manifest, const Summary& summary,
                          const std::vector<std::string>& missing, const std::vector<Stretch>& makers,
-                         const std::vector<Mark>& marks, const Deadline& stop) {
+                         const std::vector<Mark>& marks, const Deadline& stop,
+                         std::vector<std::string>& warnings) {
   const Plan& plan = manifest.plan;
   const std::filesystem::path folder = plan.options.out;
-  remove_report(folder);
-  std::filesystem::create_directories(folder / "plots");
-  std::filesystem::create_directories(folder / "tables");
+  ReportFolder files(folder, plan, warnings);
+  if (plan.options.features) files.claim("tables/metadata.csv");
   const SpaceSection space = map_space(plan, marks, stop);
   if (stop.passed()) return "";
 
-  Page page(folder);
+  Page page(files);
   std::vector<std::string> lead = space.headlines;
   std::ranges::copy(headlines(plan, summary), std::back_inserter(lead));
   std::string body = alerts("This report is partial:", missing) + list_html(lead);
@@ -266,8 +231,7 @@ std::string write_report(const Manifest& manifest, const Summary& summary,
       escape_markup(manifest.begun_by.cpu), change_notes(plan), aside_note(folder));
   page.add("How it was run", "", making + page.shown(precision_table(plan, summary)));
   body += page.html();
-  write_file(folder / "report.html",
-             html_page(missing.empty() ? "Study report" : "Study report (partial)", body), false);
+  files.write("report.html", html_page(missing.empty() ? "Study report" : "Study report (partial)", body));
   std::string text = summary_text(plan, summary);
   for (const std::string& sentence : space.headlines) text += printable(sentence) + "\n";
   return text;

@@ -78,14 +78,6 @@ std::string reference_name(const Plan& plan) {
       static_cast<std::size_t>(yardstick_of(plan)));
 }
 
-std::string file_stem(const std::string& name) {
-  constexpr std::size_t kLongest = 40;
-  std::string stem = name.substr(0, kLongest);
-  std::ranges::replace_if(
-      stem, [](unsigned char c) { return c > 'z' || (std::isalnum(c) == 0 && c != '-' && c != '+'); }, '_');
-  return stem == name ? stem : fmt::format("{}-{:08x}", stem, checksum(name) >> 32U);
-}
-
 std::string family_label(const Summary& summary, const Pool& pool) {
   constexpr std::size_t kLongest = 24;
   if (pool.family.size() <= kLongest) return pool.family;

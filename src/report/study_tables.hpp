@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drawing/table.hpp"
+#include "report/report_folder.hpp"
 #include "summary/summary.hpp"
 
 namespace evenspan {
@@ -14,8 +15,6 @@ inline const Moments& lead_gap(const Plan& plan, const MethodFigures& figures) {
   return plan.has_bound() ? figures.to_continuous : figures.gap;
 }
 std::string reference_name(const Plan& plan);
-/// A name with only such characters as any file system and LaTeX take. Different names stay different.
-std::string file_stem(const std::string& name);
 /// Short enough for a title: a long name gives way to a number, which families_table() explains.
 std::string family_label(const Summary& summary, const Pool& pool);
 /// Where a study has several families, these name the pool's.
