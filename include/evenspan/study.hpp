@@ -86,13 +86,15 @@ struct StudyOptions {
   /// Stops a cell once the 95% interval of each method's mean gap_to_continuous is within this, a fraction.
   /// `instances` is then the most that a cell may take, by default 1000.
   std::optional<double> precision{};
-  std::vector<std::string> marks{};  ///< As in ReportOptions.
+  std::vector<std::string> marks{};  ///< These three are as in ReportOptions, and no part of the plan.
+  std::string focus{};
+  std::string baseline{};
 };
 
 struct StudyResult {
   std::string results{};  ///< The path of results.csv, or of a shard's part of it.
   std::string report{};   ///< The path of report.html; empty if none was written.
-  std::string summary{};  ///< The main tables, as text.
+  std::string summary{};  ///< The findings and the main tables, as text.
   std::int64_t done = 0;  ///< Instances.
   std::int64_t total = 0;
   std::int64_t failures = 0;         ///< Rows whose status is "failed".
@@ -109,6 +111,13 @@ struct ReportOptions {
   Interrupted interrupted{};
   /// Instance files, or folders of studies with features, to show on the map of instances.
   std::vector<std::string> marks{};
+  /// The method that the findings are about. By default the first own method, else paper, else the first.
+  std::string focus{};
+  std::string baseline{};  ///< The method to beat. By default lpt for paper, and else the best of the others.
+  std::vector<std::string> methods{};  ///< Only these, in this order.
+  std::vector<std::string> labels{};   ///< Methods' names in print, each as "METHOD=TEXT".
+  std::string out{};                   ///< A folder for this report, which leaves the study's own alone.
+  bool pdf = false;                    ///< Each plot as PDF too, without its title. It needs rsvg-convert.
 };
 
 /// Gathers a study's shares into results.csv and writes its report, marked as partial if work is missing.

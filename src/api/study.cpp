@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "report/page.hpp"
 #include "report/study_report.hpp"
 #include "store/folder.hpp"
 #include "store/gather.hpp"
@@ -21,10 +22,28 @@ namespace fs = std::filesystem;
 constexpr const char* kMarksNeedFeatures =
     "marks go on the map of the instances, which needs a study with --features";
 
-StudyResult result_of(const Plan& plan, const fs::path& folder, const Summary& summary, std::int64_t total) {
-  return {folder / "results.csv", "",    summary_text(plan, summary),
-          summary.instances,      total, summary.failures(),
+StudyResult result_of(const fs::path& folder, const Summary& summary, std::int64_t total) {
+  return {folder / "results.csv", "", "", summary.instances, total, summary.failures(),
           summary.failure_notes};
+}
+
+/// What a study passes on to its report.
+ReportOptions report_options(const StudyOptions& options) {
+  return {.marks = options.marks, .focus = options.focus, .baseline = options.baseline};
+}
+
+/// The plan with the methods that its stored rows have. A report needs no more than those.
+Plan stored_plan(const Manifest& manifest) {
+  const Plan& plan = manifest.plan;
+  return plan.as_of(stored_edition(plan, plan.options.out).value_or(plan.edition()));
+}
+
+StudyResult shard_result(const Plan& plan, const Store& store, std::int64_t total, const Deadline& stop) {
+  Scope scope(plan, report_options(plan.options));
+  const Summary summary = survey(scope, store, stop).summary;
+  StudyResult result = result_of(shard_folder(plan, plan.options.shard), summary, total);
+  result.summary = summary_text(summary);
+  return result;
 }
 
 /// What a study lacks whose shards hold these many instances.
@@ -46,12 +65,20 @@ std::vector<std::string> missing_work(const Plan& plan, std::int64_t all,
 
 /// `done` has each shard's instances, and is empty for an unsharded study.
 StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_t> done,
-                               const std::vector<Mark>& marks, const Deadline& stop) {
+                               const ReportOptions& options, const std::vector<Mark>& marks,
+                               const Deadline& stop) {
   const fs::path folder = manifest.plan.options.out;
-  const Plan plan =
-      manifest.plan.as_of(stored_edition(manifest.plan, folder).value_or(manifest.plan.edition()));
-  const Summary summary = summarise(plan, Store(folder, File::Mode::read, layout_of(plan)), stop);
-  StudyResult result = result_of(plan, folder, summary, plan.total());
+  const fs::path out = options.out.empty() ? folder : fs::path(options.out);
+  const Manifest stored{stored_plan(manifest), manifest.begun_by};
+  const Plan& plan = stored.plan;
+  Scope scope(plan, options);
+  const Store store(folder, File::Mode::read, layout_of(plan));
+  std::vector<std::string> warnings;
+  ReportFolder files(out, plan, warnings);
+  const Survey rows =
+      survey(scope, store, stop, plan.options.features ? files.claim("tables/metadata.csv") : "");
+  StudyResult result = result_of(folder, rows.summary, plan.total());
+  result.warnings = warnings;
   if (stop.passed()) return result;
   if (done.empty()) done.push_back(result.done);
   std::vector<std::string> missing = missing_work(plan, result.done, done);
@@ -62,11 +89,12 @@ StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_
                     plan.options.shards > 1 ? " on some shares" : ""));
     result.done = 0;
   }
-  result.summary = write_report({plan, manifest.begun_by}, summary, missing, makers_of(manifest, done), marks,
-                                stop, result.warnings);
+  result.summary =
+      write_report(rows, {stored, missing, makers_of(manifest, done), marks, options.pdf}, files, stop);
+  result.warnings = warnings;
   if (stop.passed()) return result;
   if (missing.empty()) close_redos(plan);
-  result.report = folder / "report.html";
+  result.report = out / "report.html";
   result.notes.insert(result.notes.begin(), missing.begin(), missing.end());
   return result;
 }
@@ -79,9 +107,11 @@ StudyResult run_study(Plan& plan) {
   if (const bool stored = fs::exists(fs::path(options.out) / "study.json");
       !marks.empty() && !options.features && !(stored && read_manifest(options.out).plan.options.features))
     throw InputError(kMarksNeedFeatures);
+  std::vector<std::string> warnings = precision_warnings(plan);
   if (options.dry_run) {
     check_folder(plan);
-    return {.total = total, .warnings = unreadable};
+    warnings.insert(warnings.end(), unreadable.begin(), unreadable.end());
+    return {.total = total, .warnings = warnings};
   }
   claim_folder(plan);
   const fs::path folder = shard_folder(plan, options.shard);
@@ -93,7 +123,6 @@ StudyResult run_study(Plan& plan) {
                     "it, or end it",
                     options.out, options.shard, options.shards));
   }
-  std::vector<std::string> warnings;
   if (store.lock_is_local()) {
     warnings.push_back(fmt::format(
         "{}: this file system has no locks, so take care that no other host runs share {}/{} meanwhile",
@@ -116,8 +145,9 @@ StudyResult run_study(Plan& plan) {
                                               : run_shard(plan, store, stop, warnings);
   StudyResult result{.results = folder / "results.csv", .total = options.precision ? plan.total() : total};
   if (!stop.passed()) {
-    result = options.shards > 1 ? result_of(plan, folder, summarise(plan, store, stop), total)
-                                : write_study_report(read_manifest(folder), {}, marks, stop);
+    result = options.shards > 1
+                 ? shard_result(plan, store, total, stop)
+                 : write_study_report(read_manifest(folder), {}, report_options(options), marks, stop);
   }
   result.done = done;
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
@@ -137,6 +167,7 @@ StudyResult study(const StudyOptions& options) {
       throw InputError(fmt::format("the custom family \"{}\" has nothing to call", family.name));
   }
   Plan plan(options);
+  check_names(plan, report_options(options));
   for (const OutsideCommand& command : plan.commands) command.check_program();
   std::optional<ChildStatuses> statuses;
   if (!plan.commands.empty()) statuses.emplace();
@@ -148,17 +179,23 @@ StudyResult study(const StudyOptions& options) {
 StudyResult report(const std::string& folder, const ReportOptions& options) {
   const Manifest manifest = read_manifest(folder);
   if (!options.marks.empty() && !manifest.plan.options.features) throw InputError(kMarksNeedFeatures);
+  check_names(manifest.plan, options);
+  if (options.pdf) require_pdf_converter();
+  if (std::error_code ignored; fs::exists(fs::path(options.out) / "study.json") && !options.out.empty() &&
+                               !fs::equivalent(options.out, folder, ignored))
+    throw InputError(
+        fmt::format("out: {} holds another study; choose a folder of its own for this report", options.out));
   const std::vector<Mark> marks = read_marks(options.marks);
   const Deadline stop(std::nullopt, options.interrupted);
   StudyResult result;
   with_threads(options.threads, [&] {
     mend_stores(manifest.plan);
     if (manifest.plan.options.shards == 1) {
-      result = write_study_report(manifest, {}, marks, stop);
+      result = write_study_report(manifest, {}, options, marks, stop);
       return;
     }
     std::vector<std::string> warnings;
-    result = write_study_report(manifest, gather_shards(manifest.plan, stop, warnings), marks, stop);
+    result = write_study_report(manifest, gather_shards(manifest.plan, stop, warnings), options, marks, stop);
     result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   });
   return result;

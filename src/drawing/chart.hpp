@@ -11,7 +11,8 @@ namespace evenspan {
 struct Point {
   double x;
   double y;
-  double margin = 0;  ///< Half the height of its error bar.
+  double below = 0;  ///< How far its error bar reaches.
+  double above = 0;
 };
 
 struct Series {
@@ -36,6 +37,9 @@ struct Chart {
   std::vector<std::string> categories{};
   bool shares = false;
 };
+
+/// A chart without a point, or whose values are all 0, shows nothing.
+bool shows_something(const Chart& chart);
 
 /// Its values are on a logarithmic scale from 0 if their sizes differ widely, unless they are `shares`.
 Figure draw(const Chart& chart);

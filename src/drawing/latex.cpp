@@ -7,6 +7,8 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
+#include <numeric>
+#include <utility>
 
 namespace evenspan {
 namespace {
@@ -16,7 +18,7 @@ struct PageLayout {
   double line_width = 345;
   double text_height = 430;      ///< What the rows of one tabular may take, beside its heading and a caption.
   double padding = 2.5;          ///< On either side of a cell.
-  std::size_t turned_line = 18;  ///< Characters in a line of a heading that is turned upright.
+  std::size_t heading_line = 9;  ///< Characters that a line of a heading may have over a narrower column.
   std::size_t longest_cell = 22;  ///< Characters; longer text is set as a paragraph.
 };
 constexpr PageLayout kPage;
@@ -26,14 +28,13 @@ struct Font {
   double character;  ///< About the width of one.
   double line;
 };
-constexpr std::array<Font, 3> kFonts = {
-    {{"small", 4.7, 11}, {"footnotesize", 4.3, 9.5}, {"scriptsize", 3.9, 8}}};
+constexpr std::array<Font, 2> kFonts = {{{"small", 4.7, 11}, {"footnotesize", 4.3, 9.5}}};
 
 /// Of the Latin-1 and Latin Extended-A letters, those that LaTeX cannot set in the T1 encoding.
 constexpr std::u32string_view kNotInT1 = U"ĦħĸĿŀŉŦŧſ";
 
 std::string escaped_character(std::string_view character) {
-  static constexpr std::array<std::pair<std::string_view, std::string_view>, 16> kCommands = {{
+  static constexpr std::array<std::pair<std::string_view, std::string_view>, 20> kCommands = {{
       {"\\", "\\textbackslash{}"},
       {"~", "\\textasciitilde{}"},
       {"^", "\\textasciicircum{}"},
@@ -47,6 +48,10 @@ std::string escaped_character(std::string_view character) {
       {"β", "$\\beta$"},
       {"Δ", "$\\Delta$"},
       {"±", "$\\pm$"},
+      {"²", "$^2$"},
+      {"×", "$\\times$"},
+      {"†", "\\dag{}"},
+      {"‡", "\\ddag{}"},
       {"…", "\\dots{}"},
       {"–", "\\textendash{}"},
       {"—", "\\textemdash{}"},
@@ -66,7 +71,7 @@ std::string escaped_character(std::string_view character) {
 /// With `breaks`, a line may end inside a long word.
 std::string escaped(std::string_view text, bool breaks = false) {
   constexpr std::size_t kLongestWord = 14;
-  const std::string plain = printable(text);
+  const std::string plain = printable(text, text.size());
   std::string out;
   std::size_t word = 0;
   for (std::size_t at = 0, end = 0; at < plain.size(); at = end) {
@@ -82,121 +87,151 @@ std::string escaped(std::string_view text, bool breaks = false) {
   return out;
 }
 
+double characters_in(std::string_view text) {
+  return static_cast<double>(std::ranges::count_if(text, starts_character));
+}
+
+/// As wrap(), and a longer word is parted before each + and after each : and _, as in the name of a method.
+std::vector<std::string> heading_lines(std::string_view text, std::size_t width) {
+  std::vector<std::string> lines;
+  for (std::string& line : wrap(printable(text), width)) {
+    for (std::size_t at = 1; line.size() > width && at < line.size(); ++at) {
+      if (line[at] != '+' && line[at - 1] != ':' && line[at - 1] != '_') continue;
+      lines.push_back(line.substr(0, at));
+      line.erase(0, std::exchange(at, 0));
+    }
+    lines.push_back(line);
+  }
+  return lines;
+}
+
 struct Column {
-  std::vector<std::string> heading;
-  double characters = 0;  ///< Of its widest cell.
-  bool numeric = false;
+  Column(const Table& table, std::size_t place) : place(place), numeric(is_numeric(table, place)) {
+    for (const auto& row : table.rows) {
+      characters = std::max(characters, characters_in(row[place].text) + (row[place].bold ? 0.5 : 0));
+      marks = std::max(marks, characters_in(row[place].marks));
+    }
+    paragraph = !numeric && characters > static_cast<double>(kPage.longest_cell);
+    if (paragraph) characters = static_cast<double>(kPage.longest_cell) / 2;
+    heading = heading_lines(table.columns[place],
+                            std::max(kPage.heading_line, static_cast<std::size_t>(characters)));
+    for (const std::string& line : heading) characters = std::max(characters, characters_in(line));
+  }
+
+  double width(const Font& font) const { return 2 * kPage.padding + font.character * (characters + marks); }
+
+  std::size_t place;
+  bool numeric;
   bool paragraph = false;
+  std::vector<std::string> heading;
+  double characters = 1;  ///< Of its widest line.
+  double marks = 0;       ///< The most that follow a number.
 };
 
-/// One way to set a table.
-class Layout {
- public:
-  Layout(const Table& table, const Font& font, bool turned) : font_(font), turned_(turned) {
-    for (std::size_t j = 0; j < table.columns.size(); ++j) {
-      std::size_t widest = 1;
-      for (const auto& row : table.rows) widest = std::max(widest, row[j].text.size());
-      const bool numeric = is_numeric(table, j);
-      const bool paragraph = !numeric && widest > kPage.longest_cell;
-      Column& column = columns_.emplace_back(Column{{}, static_cast<double>(widest), numeric, paragraph});
-      column.heading =
-          wrap(table.columns[j], turned && numeric ? kPage.turned_line : std::max<std::size_t>(widest, 8));
-      double characters = paragraph ? kPage.longest_cell / 2.0 : column.characters;
-      for (const std::string& line : column.heading)
-        characters = std::max(characters, turned && numeric ? static_cast<double>(column.heading.size()) *
-                                                                  font.line / font.character
-                                                            : static_cast<double>(line.size()));
-      width_ += 2 * kPage.padding + font.character * characters;
-      paragraphs_ += paragraph ? 1 : 0;
-    }
+/// Some of a table's columns, in one size of type.
+struct Layout {
+  double width() const {
+    return std::accumulate(columns.begin(), columns.end(), 0.0,
+                           [&](double sum, const Column& one) { return sum + one.width(font); });
   }
+  bool fits() const { return width() <= kPage.line_width; }
 
-  bool fits() const { return width_ <= kPage.line_width; }
-
-  /// The rows from `first` on that fit a page. Moves `first` past them.
-  std::string tabular(const Table& table, std::size_t& first) const {
-    std::string specification;
-    std::vector<std::string> cells;
-    for (const Column& column : columns_) {
-      specification += column.paragraph ? fmt::format("p{{{:.0f}pt}}", paragraph_width())
-                       : column.numeric ? "r"
-                                        : "l";
-      cells.push_back(heading_of(column));
-    }
-    std::string rows = fmt::format("{} \\\\\n\\midrule\n", fmt::join(cells, " & "));
-    for (double height = 0; first < table.rows.size(); ++first) {
-      double lines = 1;
-      for (std::size_t j = 0; j < columns_.size(); ++j) {
-        const Value& value = table.rows[first][j];
-        cells[j] = cell_of(columns_[j], value);
-        if (columns_[j].paragraph)
-          lines = std::max(lines, std::ceil(1.2 * font_.character * static_cast<double>(value.text.size()) /
-                                            paragraph_width()));
-      }
-      if (height > 0 && height + lines * font_.line > kPage.text_height) break;
-      height += lines * font_.line;
-      rows += fmt::format("{} {}\n", fmt::join(cells, " & "),
-                          columns_.back().paragraph ? "\\tabularnewline" : "\\\\");
-    }
-    // The box shrinks only what the estimate of the widths got wrong, or what a narrower line cannot hold.
-    return fmt::format(
-        "\\par\\noindent\\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n"
-        "\\{}\\setlength{{\\tabcolsep}}{{{}pt}}%\n\\begin{{tabular}}{{{}}}\n\\toprule\n{}\\bottomrule\n\\end{"
-        "{tabular}}}}\\par\n",
-        font_.command, kPage.padding, specification, rows);
-  }
-
- private:
   double paragraph_width() const {
-    return font_.character * kPage.longest_cell / 2 + std::max(0.0, kPage.line_width - width_) / paragraphs_;
+    return font.character * static_cast<double>(kPage.longest_cell) / 2 +
+           std::max(0.0, kPage.line_width - width()) /
+               static_cast<double>(std::ranges::count(columns, true, &Column::paragraph));
   }
 
-  std::string heading_of(const Column& column) const {
-    std::vector<std::string> lines(column.heading.size());
-    std::ranges::transform(column.heading, lines.begin(),
-                           [](const std::string& line) { return escaped(line); });
-    const bool turned = turned_ && column.numeric;
-    std::string stack = lines.size() == 1
-                            ? lines[0]
-                            : fmt::format("\\shortstack[{}]{{{}}}", column.numeric && !turned ? 'r' : 'l',
-                                          fmt::join(lines, "\\\\"));
-    return turned ? fmt::format("\\rotatebox{{90}}{{{}}}", stack) : stack;
-  }
-
-  static std::string cell_of(const Column& column, const Value& value) {
-    if (column.paragraph) return "\\raggedright " + escaped(value.text, true);
-    return value.number && value.text.starts_with('-') ? "$-$" + value.text.substr(1) : escaped(value.text);
-  }
-
-  Font font_;
-  bool turned_;
-  std::vector<Column> columns_;
-  double width_ = 0;
-  double paragraphs_ = 0;
+  Font font;
+  std::vector<Column> columns;
 };
 
-/// Level headings in a smaller type come before turned ones.
-Layout best_layout(const Table& table) {
-  for (const bool turned : {false, true}) {
-    for (const Font& font : kFonts) {
-      if (Layout layout(table, font, turned); layout.fits()) return layout;
-    }
+std::string heading_of(const Column& column) {
+  std::vector<std::string> lines(column.heading.size());
+  std::ranges::transform(column.heading, lines.begin(),
+                         [](const std::string& line) { return escaped(line); });
+  return lines.size() == 1 ? lines[0]
+                           : fmt::format(R"(\begin{{tabular}}[b]{{@{{}}{}@{{}}}}{}\end{{tabular}})",
+                                         column.numeric ? 'r' : 'l', fmt::join(lines, "\\\\"));
+}
+
+std::string cell_of(const Column& column, const Value& value) {
+  if (column.paragraph) return "\\raggedright " + escaped(value.text, true);
+  std::string text = value.numeric && value.text == "-"             ? "--"
+                     : value.numeric && value.text.starts_with('-') ? "$-$" + escaped(value.text.substr(1))
+                                                                    : escaped(value.text);
+  if (value.bold) text = fmt::format("\\textbf{{{}}}", text);
+  return value.marks.empty()
+             ? text
+             : fmt::format(R"({}\rlap{{\textsuperscript{{{}}}}})", text, escaped(value.marks));
+}
+
+/// The rows from `first` on that fit a page. Moves `first` past them.
+std::string tabular(const Table& table, const Layout& layout, std::size_t& first) {
+  const Font& font = layout.font;
+  std::string specification;
+  std::vector<std::string> cells;
+  for (const Column& column : layout.columns) {
+    specification += column.paragraph ? fmt::format("p{{{:.0f}pt}}", layout.paragraph_width())
+                     : column.numeric ? "r"
+                                      : "l";
+    if (column.marks > 0)
+      specification +=
+          fmt::format("@{{\\hspace{{{:.0f}pt}}}}", 2 * kPage.padding + font.character * column.marks);
+    cells.push_back(heading_of(column));
   }
-  return {table, kFonts.back(), true};
+  std::string rows = fmt::format("{} \\\\\n\\midrule\n", fmt::join(cells, " & "));
+  for (double height = 0; first < table.rows.size(); ++first) {
+    double lines = 1;
+    for (std::size_t j = 0; j < cells.size(); ++j) {
+      const Value& value = table.rows[first][layout.columns[j].place];
+      cells[j] = cell_of(layout.columns[j], value);
+      if (layout.columns[j].paragraph)
+        lines = std::max(
+            lines, std::ceil(1.2 * font.character * characters_in(value.text) / layout.paragraph_width()));
+    }
+    if (height > 0 && height + lines * font.line > kPage.text_height) break;
+    height += lines * font.line;
+    rows += fmt::format("{} {}\n", fmt::join(cells, " & "),
+                        layout.columns.back().paragraph ? "\\tabularnewline" : "\\\\");
+  }
+  // The box shrinks only what the estimate of the widths got wrong, or what a narrower line cannot hold.
+  return fmt::format(
+      "\\par\\noindent\\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n"
+      "\\{}\\setlength{{\\tabcolsep}}{{{}pt}}%\n\\begin{{tabular}}{{{}}}\n\\toprule\n{}\\bottomrule\n\\end{"
+      "{tabular}}}}\\par\n",
+      font.command, kPage.padding, specification, rows);
+}
+
+/// All columns in the largest type that fits. Otherwise in as few like parts as fit, each with the keys.
+std::vector<Layout> layouts_of(const Table& table) {
+  std::vector<Column> all;
+  for (std::size_t place = 0; place < table.columns.size(); ++place) all.emplace_back(table, place);
+  if (Layout whole{kFonts[0], all}; whole.fits() || all.size() <= table.keys) return {whole};
+  const std::size_t figures = all.size() - table.keys;
+  for (std::size_t count = 1;; ++count) {
+    std::vector<Layout> parts(
+        count, {kFonts[1], {all.begin(), all.begin() + static_cast<std::ptrdiff_t>(table.keys)}});
+    for (std::size_t j = 0; j < figures; ++j)
+      parts[j * count / figures].columns.push_back(all[table.keys + j]);
+    if (count == figures || std::ranges::all_of(parts, &Layout::fits)) return parts;
+  }
 }
 
 }  // namespace
 
 std::string to_latex(const Table& table) {
-  const Layout layout = best_layout(table);
-  std::string out = fmt::format(
-      "% {}. {}\n% Needs \\usepackage[T1]{{fontenc}} \\usepackage{{booktabs}} \\usepackage{{graphicx}}.\n",
-      printable(table.title), printable(table.caption));
-  for (std::size_t row = 0; row < table.rows.size();) {
-    out += row > 0 ? "\\medskip\n" : "";
-    out += layout.tabular(table, row);
+  std::vector<std::string> parts;
+  for (const Layout& layout : layouts_of(table)) {
+    for (std::size_t row = 0; row < table.rows.size();) parts.push_back(tabular(table, layout, row));
   }
-  return out;
+  return fmt::format(
+      "% {}. {}\n% Needs \\usepackage[T1]{{fontenc}} \\usepackage{{booktabs}} "
+      "\\usepackage{{graphicx}}.\n{}{}",
+      printable(table.title), printable(table.caption, table.caption.size()), fmt::join(parts, "\\medskip\n"),
+      table.note.empty() ? ""
+                         : fmt::format("\\smallskip\\noindent{{\\footnotesize\\raggedright {}\\par}}\n",
+                                       escaped(table.note)));
 }
 
 }  // namespace evenspan

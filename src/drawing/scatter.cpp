@@ -5,21 +5,20 @@
 #include <algorithm>
 #include <cmath>
 
-#include "text/text.hpp"
+#include "drawing/table.hpp"
 
 namespace evenspan {
 namespace {
 
 struct PanelLayout {
-  double width = 900;
-  double top = 34;
-  double left = 72;  ///< Of each panel's plot,
-  double right = 16;
-  double above = 26;
-  double below = 54;
-  double legend_row = 21;
-  double legend_column = 220;
-  int layers = 8;  ///< The clouds are drawn in turns, so that none hides the others.
+  double top = Canvas::kBelowTitle;
+  double height = 290;  ///< Of a panel.
+  double left = 60;     ///< Of each panel's plot,
+  double right = 12;
+  double above = 22;
+  double below = 62;
+  double key = 50;  ///< The height of the colours' key.
+  int layers = 8;   ///< The clouds are drawn in turns, so that none hides the others.
 };
 constexpr PanelLayout kPanels;
 
@@ -76,10 +75,11 @@ void draw_cloud_panel(const Panel& panel, double left, double top, double width,
   const Axis y = axis_of(panel, 1, bottom, top);
   canvas.text(left, top - 9, printable(panel.title, static_cast<std::size_t>((right - left) / 7)), "start",
               R"(font-weight="bold")");
-  std::vector<Tick> ticks = x.ticks();
-  for (std::size_t j = 1; (right - left) / static_cast<double>(ticks.size()) < 38 && j < ticks.size(); j += 2)
-    ticks[j].label.clear();
-  canvas.x_axis(x, ticks, top, bottom, (left + right) / 2, panel.x_label);
+  const std::vector<std::string> label =
+      wrap(panel.x_label, static_cast<std::size_t>((right - left + 20) / Canvas::kCharacter));
+  canvas.x_axis(x, x.ticks(), top, bottom, (left + right) / 2, label.empty() ? "" : label[0]);
+  if (label.size() > 1)
+    canvas.text((left + right) / 2, bottom + 52, panel.x_label.substr(label[0].size() + 1), "middle");
   canvas.y_axis(y, left, right, (top + bottom) / 2, panel.y_label);
   if (panel.diagonal) canvas.line(left, bottom, right, top, "#555");
   std::size_t count = 0;
@@ -89,10 +89,7 @@ void draw_cloud_panel(const Panel& panel, double left, double top, double width,
       std::vector<Place> places;
       for (std::size_t j = layer; j < cloud.places.size(); j += kPanels.layers)
         places.push_back({x(cloud.places[j][0]), y(cloud.places[j][1])});
-      canvas.dots(places, cloud.colour,
-                  count < 300   ? 7
-                  : width < 400 ? 2.5
-                                : 4,
+      canvas.dots(places, cloud.colour, count < 300 ? 5.5 : 2.5,
                   panel.clouds.size() == 1 && count >= 300 ? 0.25 : 0.85);
     }
   }
@@ -103,13 +100,12 @@ void draw_cloud_panel(const Panel& panel, double left, double top, double width,
 }
 
 void draw_key(const ColourKey& key, double top, Canvas& canvas) {
-  constexpr int kLength = 300;
+  constexpr int kLength = 440;
   canvas.text(kPanels.left, top + 4, key.title, "start");
   for (int step = 0; step < kLength; step += 4)
     canvas.rectangle(kPanels.left + step, top + 12, 4.5, 12, shade(1.0 * step / kLength).c_str());
   for (const Tick& tick : key.scale.ticks())
-    canvas.text(kPanels.left + kLength * key.scale(tick.value), top + 39, tick.label, "middle",
-                R"(font-size="11")");
+    canvas.text(kPanels.left + kLength * key.scale(tick.value), top + 39, tick.label, "middle");
 }
 
 }  // namespace
@@ -122,37 +118,34 @@ Axis gap_axis(double low, double least, double high, double from, double to) {
 
 Figure draw_panels(std::string id, const std::string& title, const std::vector<Panel>& panels,
                    const std::optional<ColourKey>& key) {
-  const std::size_t across = panels.size() % 3 == 0 || panels.size() > 4 ? 3 : 2;
-  const double width = kPanels.width / static_cast<double>(across);
-  const double height = across == 3 ? 300 : 420;
+  const std::size_t across = std::min<std::size_t>(2, panels.size());
+  const double width = kFigureWidth / static_cast<double>(across);
   const std::size_t rows = (panels.size() + across - 1) / across;
-  const double legend = kPanels.top + height * static_cast<double>(rows) + 10;
+  const double bottom = kPanels.top + kPanels.height * static_cast<double>(rows);
 
-  std::vector<const Cloud*> named;
+  std::vector<std::string> names;
+  std::vector<std::string> colours;
   for (const Cloud& cloud : panels.back().clouds) {
-    if (!cloud.name.empty()) named.push_back(&cloud);
+    if (cloud.name.empty()) continue;
+    names.push_back(cloud.name);
+    colours.push_back(cloud.colour);
   }
-  const std::size_t first_mark = named.size();
-  for (const Cloud& mark : panels.back().marks) named.push_back(&mark);
-  const std::size_t columns = key ? 2 : 4;
-  const std::size_t lines = std::max<std::size_t>(key ? 3 : 0, (named.size() + columns - 1) / columns);
+  for (const Cloud& mark : panels.back().marks) names.push_back(mark.name);
+  const Legend legend(names, bottom + (key ? kPanels.key : 0));
 
-  Canvas canvas(kPanels.width, legend + kPanels.legend_row * static_cast<double>(lines), title);
+  Canvas canvas(kFigureWidth, legend.bottom + 4, title);
   for (std::size_t j = 0; j < panels.size(); ++j) {
     const std::size_t row = j / across;
     draw_cloud_panel(panels[j], width * static_cast<double>(j % across),
-                     kPanels.top + height * static_cast<double>(row), width, height, canvas);
+                     kPanels.top + kPanels.height * static_cast<double>(row), width, kPanels.height, canvas);
   }
-  if (key) draw_key(*key, legend, canvas);
-  for (std::size_t j = 0; j < named.size(); ++j) {
-    const std::size_t line = j / columns;
-    const double x =
-        (key ? kPanels.width / 2 + 30 : 30) + kPanels.legend_column * static_cast<double>(j % columns);
-    const double y = legend + kPanels.legend_row * static_cast<double>(line);
-    j < first_mark ? canvas.dots(std::vector<Place>{{x, y}}, named[j]->colour, 10, 1)
-                   : draw_mark(x, y, j - first_mark, canvas);
-    canvas.text(x + 12, y + 4, printable(named[j]->name, 26), "start");
+  if (key) draw_key(*key, bottom + 6, canvas);
+  for (std::size_t j = 0; j < names.size(); ++j) {
+    const Place place{legend.places[j][0] + Legend::kSymbol - 11, legend.places[j][1]};
+    j < colours.size() ? canvas.dots({&place, 1}, colours[j], 10, 1)
+                       : draw_mark(place[0], place[1], j - colours.size(), canvas);
   }
+  legend.draw(canvas);
   return {std::move(id), canvas.finish()};
 }
 

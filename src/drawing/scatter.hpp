@@ -48,7 +48,7 @@ struct ColourKey {
 /// they keep well above it.
 Axis gap_axis(double low, double least, double high, double from, double to);
 
-/// Side by side, and in rows of two or three, with one legend for all.
+/// Side by side, and in rows of two, with one legend for all.
 Figure draw_panels(std::string id, const std::string& title, const std::vector<Panel>& panels,
                    const std::optional<ColourKey>& key = {});
 

@@ -5,11 +5,19 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
+#include <sstream>
+#include <utility>
 
 #include "drawing/table.hpp"
 #include "evenspan/instance.hpp"
 
 namespace evenspan {
+namespace {
+
+constexpr const char* kTitleStyle = R"(font-size="14" font-weight="bold")";
+
+}  // namespace
 
 const char* colour(std::size_t index) {
   static constexpr std::array kColours = {"#0072B2", "#E69F00", "#009E73", "#D55E00",
@@ -80,7 +88,8 @@ std::vector<Tick> Axis::ticks() const {
     const double at = (std::round(low_ / step_) + j) * step_ + 0.0;
     double value = logarithmic_ ? std::pow(10, at) : at;
     if (linear_end_ > 0 && at != 0) value = std::copysign(linear_end_ * std::pow(10, std::abs(at) - 1), at);
-    ticks.push_back({value, fmt::format("{:.7g}", value)});
+    ticks.push_back({value, logarithmic() && std::abs(value) > 1e4 ? fmt::format("{:.0e}", value)
+                                                                   : fmt::format("{:.7g}", value)});
   }
   return ticks;
 }
@@ -92,13 +101,60 @@ std::string short_number(double value) {
                                    : fmt::format("{:.{}g}", value, size < 1 ? 2 : 3);
 }
 
-Canvas::Canvas(double width, double height, const std::string& title)
-    : out_(fmt::format(
-          R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {0} {1}" width="{0}" height="{1}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13">)"
-          "\n<title>{2}</title>\n",
-          width, height, escape_markup(title))) {
-  rectangle(0, 0, width, height, "#fff");
-  text(12, 22, printable(title, 95), "start", R"(font-size="15" font-weight="bold")");
+Canvas::Canvas(double width, double height, const std::string& title) {
+  constexpr double kLine = 18;
+  constexpr double kTitleCharacter = 7.4;
+  const std::vector<std::string> lines =
+      wrap(printable(title), static_cast<std::size_t>((width - 16) / kTitleCharacter));
+  const double above = kLine * static_cast<double>(std::max<std::size_t>(1, lines.size()) - 1);
+  out_ = fmt::format(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 {} {} {}" width="{}" height="{}" role="img" font-family="Helvetica, Arial, sans-serif" font-size="13">)"
+      "\n<title>{}</title>\n",
+      0 - above, width, height + above, width, height + above, escape_markup(title));
+  rectangle(0, -above, width, height + above, "#fff");
+  for (std::size_t j = 0; j < lines.size(); ++j)
+    text(8, 20 - above + kLine * static_cast<double>(j), lines[j], "start", kTitleStyle);
+}
+
+std::string without_title(const Figure& figure) {
+  std::istringstream lines(figure.svg);
+  std::string first;
+  std::getline(lines, first);
+  std::istringstream box(first.substr(first.find("viewBox=\"0") + std::strlen("viewBox=\"0")));
+  box.imbue(std::locale::classic());
+  double top = 0;
+  double width = 0;
+  double height = 0;
+  box >> top >> width >> height;
+  std::string svg = fmt::format(
+      R"(<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 {0} {1} {2}" width="{1}" height="{2}" {3})",
+      Canvas::kBelowTitle, width, top + height - Canvas::kBelowTitle, first.substr(first.find("role=")));
+  for (std::string line; std::getline(lines, line);) {
+    if (!line.starts_with("<title>") && line.find(kTitleStyle) == std::string::npos)
+      svg.append("\n").append(line);
+  }
+  return svg;
+}
+
+Legend::Legend(const std::vector<std::string>& names, double top) : bottom(top) {
+  constexpr double kRow = 19;
+  constexpr double kMargin = 12;
+  constexpr std::size_t kLongest = 60;
+  double x = kFigureWidth;
+  for (const std::string& name : names) {
+    const std::string& shown = this->names.emplace_back(printable(name, kLongest));
+    const double width = kSymbol + Canvas::kCharacter * static_cast<double>(shown.size());
+    if (x + width > kFigureWidth) {
+      x = kMargin;
+      bottom += kRow;
+    }
+    places.push_back({std::exchange(x, x + width + kMargin), bottom - kRow / 2});
+  }
+}
+
+void Legend::draw(Canvas& canvas) const {
+  for (std::size_t j = 0; j < names.size(); ++j)
+    canvas.text(places[j][0] + kSymbol, places[j][1] + 4, names[j], "start");
 }
 
 void Canvas::line(double x1, double y1, double x2, double y2, const char* stroke, const std::string& style) {
@@ -153,27 +209,33 @@ void Canvas::shape(const std::string& steps, const std::string& style) {
 void Canvas::y_axis(const Axis& axis, double left, double right, double middle, const std::string& title) {
   for (const Tick& tick : axis.ticks()) {
     line(left - 4, axis(tick.value), right, axis(tick.value), tick.value == 0 ? "#777" : "#ddd");
-    text(left - 8, axis(tick.value) + 4, tick.label, "end");
+    text(left - 6, axis(tick.value) + 4, tick.label, "end");
   }
-  text(-middle, left - 56, title, "middle", "transform=\"rotate(-90)\"");
+  text(-middle, left - 47, title, "middle", "transform=\"rotate(-90)\"");
 }
 
 void Canvas::x_axis(const Axis& axis, const std::vector<Tick>& ticks, double top, double bottom,
                     double middle, const std::string& title) {
+  double free = -HUGE_VAL;  // A label that would touch the last one is left out.
   for (const Tick& tick : ticks) {
-    line(axis(tick.value), top, axis(tick.value), bottom + 4, "#ddd");
-    text(axis(tick.value), bottom + 19, tick.label, "middle");
+    const double at = axis(tick.value);
+    const double half = kCharacter * static_cast<double>(tick.label.size() + 1) / 2;
+    line(at, top, at, bottom + 4, "#ddd");
+    if (at - half < free) continue;
+    text(at, bottom + 18, tick.label, "middle");
+    free = at + half;
   }
-  text(middle, bottom + 41, title, "middle");
+  text(middle, bottom + 37, title, "middle");
 }
 
 std::string html_page(const std::string& title, const std::string& body) {
   constexpr const char* kStyle =
-      R"(body{font:16px/1.5 Helvetica,Arial,sans-serif;color:#1a1a1a;background:#fff;max-width:62rem;margin:2rem auto;padding:0 1rem}
+      R"(body{font:16px/1.5 Helvetica,Arial,sans-serif;color:#1a1a1a;background:#fff;max-width:62rem;margin:2rem auto;padding:0 .5rem;overflow-wrap:break-word}
 h2{margin-top:2.5rem;border-bottom:1px solid #bbb}h3{margin-bottom:0}p{margin:.4rem 0}
-svg{max-width:100%;height:auto;display:block;margin-top:1.2rem}.scroll{overflow:auto;max-height:44rem}
+svg{max-width:100%;height:auto;display:block;margin-top:1.2rem}svg[width="540"]{width:40rem}.scroll{overflow:auto;max-height:44rem}
 table{border-collapse:collapse;font-size:14px}th,td{padding:.15rem .6rem;text-align:left}
 th{position:sticky;top:0;background:#eee;vertical-align:bottom}tr:nth-child(even){background:#f7f7f7}
+sup{position:absolute;font-size:11px;line-height:1.5}td{position:relative}th{z-index:1}.note{font-size:14px}summary{cursor:pointer;margin-top:.6rem}
 .n{text-align:right;font-variant-numeric:tabular-nums}.alert{border-left:5px solid #D55E00;background:#fff3e8;padding:.4rem .8rem}
 li{margin:.35rem 0}nav ol{columns:2;margin:.3rem 0}nav li{margin:0}
 footer{margin-top:3rem;color:#555;font-size:14px})";

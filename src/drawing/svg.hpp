@@ -50,12 +50,22 @@ struct Figure {
   std::string svg;
 };
 
+/// At this width, type of the canvas's size can be read on a phone and in one column of an article.
+inline constexpr double kFigureWidth = 540;
+
+/// For a paper, which has a caption in its place.
+std::string without_title(const Figure& figure);
+
 /// With about three digits, for a label.
 std::string short_number(double value);
 
 class Canvas {
  public:
+  /// The title takes the space above kBelowTitle, and more above 0 if it is long.
   Canvas(double width, double height, const std::string& title);
+
+  static constexpr double kBelowTitle = 30;
+  static constexpr double kCharacter = 6.8;  ///< About the width of one.
 
   /// `style` holds further attributes.
   void line(double x1, double y1, double x2, double y2, const char* stroke, const std::string& style = {});
@@ -82,6 +92,19 @@ class Canvas {
 
  private:
   std::string out_;
+};
+
+/// Names in rows across a figure, each after room for its symbol.
+struct Legend {
+  Legend(const std::vector<std::string>& names, double top);
+
+  /// Writes the names.
+  void draw(Canvas& canvas) const;
+
+  static constexpr double kSymbol = 32;  ///< The width of that room.
+  std::vector<std::string> names;
+  std::vector<std::array<double, 2>> places;  ///< Where it begins.
+  double bottom;
 };
 
 /// A whole page that needs no network.

@@ -36,7 +36,49 @@ std::vector<std::vector<Value>> header_of(const Table& table) {
   return header;
 }
 
+Use use_of(const Table& table, std::size_t column) {
+  return table.uses.empty() ? Use::both : table.uses[column];
+}
+
+template <class Keep>
+Table with_columns(const Table& table, Keep keep) {
+  Table kept{table.id, table.title, table.caption, {}, std::vector<std::vector<Value>>(table.rows.size()),
+             {},       table.keys,  table.note};
+  for (std::size_t column = 0; column < table.columns.size(); ++column) {
+    if (!keep(column)) continue;
+    kept.columns.push_back(table.columns[column]);
+    for (std::size_t row = 0; row < table.rows.size(); ++row)
+      kept.rows[row].push_back(table.rows[row][column]);
+  }
+  return kept;
+}
+
+std::string html_cell(const Value& value) {
+  return fmt::format("<td{}>{}{}</td>", value.numeric ? " class=\"n\"" : "",
+                     value.bold ? "<b>" + escape_markup(value.text) + "</b>" : escape_markup(value.text),
+                     value.marks.empty() ? "" : "<sup>" + value.marks + "</sup>");
+}
+
 }  // namespace
+
+void Table::add(std::vector<Entry> row) {
+  for (std::size_t j = 0; rows.empty() && j < row.size(); ++j) {
+    columns.push_back(row[j].column);
+    uses.push_back(row[j].use);
+  }
+  std::ranges::transform(row, std::back_inserter(rows.emplace_back()),
+                         [](Entry& entry) { return std::move(entry.value); });
+}
+
+Table in_print(const Table& table) {
+  return with_columns(table, [&](std::size_t column) {
+    const auto filled = [&](const std::vector<Value>& row) {
+      return !row[column].marks.empty() ||
+             (row[column].numeric ? row[column].text != "-" : !row[column].text.empty());
+    };
+    return use_of(table, column) != Use::stored && std::ranges::any_of(table.rows, filled);
+  });
+}
 
 bool is_numeric(const Table& table, std::size_t column) {
   return std::any_of(table.rows.begin(), table.rows.end(),
@@ -65,7 +107,9 @@ Value fixed(std::optional<double> number, int decimals) {
 }
 
 Value percent(std::optional<double> fraction, int decimals) {
-  return fixed(fraction ? std::optional(100 * *fraction) : std::nullopt, decimals);
+  constexpr double kLongest = 1e4;  // Larger fractions get an exponent.
+  const std::optional<double> number = fraction ? std::optional(100 * *fraction) : std::nullopt;
+  return fraction > kLongest ? significant(number) : fixed(number, decimals);
 }
 
 Value significant(std::optional<double> number, int digits) {
@@ -131,11 +175,11 @@ std::string to_html(const Table& table) {
   out += "</tr></thead>\n";
   for (std::size_t row = 0; row < std::min(table.rows.size(), kMostHtmlRows); ++row) {
     out += "<tr>";
-    for (const Value& value : table.rows[row])
-      out += fmt::format("<td{}>{}</td>", value.numeric ? " class=\"n\"" : "", escape_markup(value.text));
+    for (const Value& value : table.rows[row]) out += html_cell(value);
     out += "</tr>\n";
   }
   out += "</table></div>\n";
+  if (!table.note.empty()) out += fmt::format("<p class=\"note\">{}</p>\n", escape_markup(table.note));
   if (table.rows.size() > kMostHtmlRows)
     out += fmt::format("<p>These are the first {} of {} rows.</p>\n", kMostHtmlRows, table.rows.size());
   return out;
@@ -143,11 +187,13 @@ std::string to_html(const Table& table) {
 
 std::string to_csv(const Table& table) {
   const auto cell = [](const Value& value) {
-    std::string text = value.numeric ? "" : csv_text(value.text);
+    std::string text = value.numeric ? "" : csv_text(value.stored.empty() ? value.text : value.stored);
     if (value.number) append_number(text, *value.number);
     return text;
   };
-  return join_rows(header_of(table), ",", "\n", cell) + join_rows(table.rows, ",", "\n", cell);
+  const Table stored =
+      with_columns(table, [&](std::size_t column) { return use_of(table, column) != Use::printed; });
+  return join_rows(header_of(stored), ",", "\n", cell) + join_rows(stored.rows, ",", "\n", cell);
 }
 
 }  // namespace evenspan

@@ -13,6 +13,9 @@ struct Value {
   std::string text;
   std::optional<double> number{};  ///< Every digit, for CSV.
   bool numeric = false;            ///< Aligned to the right.
+  std::string stored{};            ///< For CSV, if it differs from the text.
+  bool bold = false;
+  std::string marks{};  ///< Of † and ‡, which the table's note explains.
 };
 
 /// An absent number shows as "-".
@@ -21,13 +24,31 @@ Value fixed(std::optional<double> number, int decimals);
 Value percent(std::optional<double> fraction, int decimals = 2);
 Value significant(std::optional<double> number, int digits = 3);
 
+/// Scripts read the CSV file, which has every figure and keeps its columns. Readers get fewer.
+enum class Use { both, stored, printed };
+
+struct Entry {
+  std::string column;
+  Value value;
+  Use use = Use::both;
+};
+
 struct Table {
   std::string id;  ///< The stem of its files.
   std::string title;
   std::string caption;
-  std::vector<std::string> columns;
+  std::vector<std::string> columns{};
   std::vector<std::vector<Value>> rows{};
+  std::vector<Use> uses{};  ///< By column; empty for both.
+  std::size_t keys = 1;     ///< The first columns in print, which name a row.
+  std::string note{};       ///< It stands below the table.
+
+  /// The first row gives the columns.
+  void add(std::vector<Entry> row);
 };
+
+/// Without the columns that are only stored, or are empty.
+Table in_print(const Table& table);
 
 std::string to_text(const Table& table);
 std::string to_html(const Table& table);

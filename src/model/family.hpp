@@ -23,6 +23,9 @@ class Family {
   /// Whether it is one of the five whose instances are made of draws() that compose() puts together.
   bool is_fixed() const { return !gamma_ && !custom_; }
 
+  /// Whether one machine can be far slower than the others for all tasks, which gives gaps a long tail.
+  bool has_uneven_machines() const { return !is_fixed() || !draws(1).common.empty(); }
+
   /// Those of all families, between commas.
   static std::string names();
 

@@ -23,7 +23,8 @@ std::vector<Option> options_of(Options& options) {
   [[maybe_unused]] constexpr bool kExport = std::same_as<Options, ExportOptions>;
   std::vector<Option> all;
   // clang-format off
-  EVENSPAN_OPTION(out, "DIR", "the study's folder; the same command resumes it, and one with more methods adds them",
+  EVENSPAN_OPTION(out, "DIR", kStudy ? "the study's folder; the same command resumes it, and one with more methods adds them"
+                                     : "write this report there, and leave the study's own alone",
                   .stored = false);
   EVENSPAN_OPTION(method, "M", kWorst ? "the method to test: one of " + method_names() + ", or a command's name"
                                       : "one of " + method_names() + "; by default exact");
@@ -53,7 +54,8 @@ std::vector<Option> options_of(Options& options) {
   EVENSPAN_OPTION(b_range, "R", "the same for b");
   EVENSPAN_OPTION(instances, "C", "instances in each cell (default 30); raise it to extend a study");
   EVENSPAN_OPTION(number, "I", "which instance to write: a row's instance column (default 0)");
-  EVENSPAN_OPTION(methods, "M,...", "any of " + method_names() + ", with any settings as in search:effort=0.1; by default paper,lpt,search");
+  EVENSPAN_OPTION(methods, "M,...", kStudy ? "any of " + method_names() + ", with any settings as in search:effort=0.1; by default paper,lpt,search"
+                                           : "only these methods, in this order");
   EVENSPAN_OPTION(redo, "M,...", "run these methods of a stored study again", .stored = false);
   EVENSPAN_OPTION(deadline, "T", "find the least count with which all work ends by T");
   EVENSPAN_OPTION(divisible, "", "let the units be real numbers");
@@ -92,6 +94,11 @@ std::vector<Option> options_of(Options& options) {
                   "--instances is then the most (default 1000)");
   EVENSPAN_OPTION(marks, "PATH", "show this instance, or the instances of this study, on the map; may be repeated",
                   .form = Form::each, .stored = false);
+  EVENSPAN_OPTION(focus, "M", "the method that the report is about; by default the first of your own, else paper, else the first",
+                  .stored = false);
+  EVENSPAN_OPTION(baseline, "M", "the method to beat; by default lpt for paper, and else the best of the others", .stored = false);
+  EVENSPAN_OPTION(labels, "M=TEXT", "a method's name in print; may be repeated", .form = Form::each);
+  EVENSPAN_OPTION(pdf, "", "write each plot as PDF too, without its title");
   EVENSPAN_OPTION(format, "F", kExport ? "lp or mps; by default as --out ends, else lp"
                                        : "json or csv; by default as --out ends, else json");
   EVENSPAN_OPTION(formulation, "F", "bits, levels, bits+cuts or levels+cuts");

@@ -1,11 +1,8 @@
 #include "plan/command.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <unistd.h>
 
 #include <algorithm>
-#include <filesystem>
 
 #include "formats/instance_writer.hpp"
 #include "formats/schedule_file.hpp"
@@ -49,34 +46,6 @@ void replace_all(std::string& word, std::string_view placeholder, const std::str
   for (std::size_t at = 0; (at = word.find(placeholder, at)) != std::string::npos; at += value.size())
     word.replace(at, placeholder.size(), value);
 }
-
-/// The instance as a JSON file in the folder for temporary files, for as long as this lives.
-class InstanceFile {
- public:
-  InstanceFile()
-      : path_(std::filesystem::temp_directory_path() / "evenspan-XXXXXX.json"),
-        descriptor_(mkostemps(path_.data(), sizeof ".json" - 1, O_CLOEXEC)) {
-    if (descriptor_ < 0) throw file_error("write it", path_);
-  }
-  ~InstanceFile() {
-    close(descriptor_);
-    unlink(path_.c_str());
-  }
-  InstanceFile(const InstanceFile&) = delete;
-  InstanceFile& operator=(const InstanceFile&) = delete;
-
-  const std::string& fill(const Instance& instance) const {
-    OutputFile out(
-        fmt::format("/proc/self/fd/{}", descriptor_));  // In place: a rename would wait for the disk.
-    write_instance_json(instance, out);
-    out.commit(false);
-    return path_;
-  }
-
- private:
-  std::string path_;
-  int descriptor_;
-};
 
 Schedule schedule_in(std::string output, const Instance& instance, bool divisible) {
   if (trimmed(output).empty()) throw InputError("the program printed no schedule");
@@ -145,8 +114,11 @@ Schedule OutsideCommand::run(const Instance& instance, std::uint64_t seed, bool 
 
 ProgramRun OutsideCommand::call(const Instance& instance, std::uint64_t seed,
                                 std::optional<double> time_limit, const Deadline& stop) const {
-  const InstanceFile file;
-  const std::string& path = file.fill(instance);
+  const TemporaryFile file(".json");
+  OutputFile out(file.path_to_write());
+  write_instance_json(instance, out);
+  out.commit(false);
+  const std::string& path = file.path();
   ProgramCall call{words_,
                    mentions("{instance}") ? "/dev/null" : path,
                    kLimits.output + kLimits.output_per_name * (instance.tasks() + instance.machines()),

@@ -43,7 +43,7 @@ void append_seconds(std::string& out, double seconds) {
 }
 
 std::string_view take_field(std::string_view& line) {
-  std::size_t end = 0;
+  std::size_t end = line.starts_with('"') ? 0 : std::min(line.size(), line.find(','));
   for (bool quoted = false; end < line.size() && (quoted || line[end] != ','); ++end)
     quoted ^= line[end] == '"';
   const std::string_view field = line.substr(0, end);
@@ -166,9 +166,7 @@ constexpr ResultColumn feature_column() {
             if (const std::optional<double> value = source.label.features->*kFeatures[kPlace].value)
               append_number(out, *value);
           },
-          [](std::string_view field, StoredRow& row) {
-            row.feature_values[kPlace] = parse_plain(field).value_or(NAN);
-          }};
+          nullptr};
 }
 
 constexpr auto kFeatureColumns = []<std::size_t... kPlaces>(std::index_sequence<kPlaces...>) {
@@ -217,6 +215,7 @@ RowFormat::RowFormat() {
     header_.append(column.name) += ',';
   }
   header_.back() = '\n';
+  before_features_ = columns_.size();
 }
 
 RowFormat::RowFormat(std::string_view header) : header_(std::string(header) + '\n') {
@@ -227,6 +226,7 @@ RowFormat::RowFormat(std::string_view header) : header_(std::string(header) + '\
                        : feature != kFeatureColumns.end() ? feature
                                                           : &kUnknownColumn);
   }
+  before_features_ = std::ranges::find(columns_, kFeatureColumns.data()) - columns_.begin();
 }
 
 RowFormat RowFormat::with_features(bool wanted) const {
@@ -282,10 +282,11 @@ StoredRow RowFormat::take(std::string_view& rows) const {
   std::string_view line = rows.substr(0, rows.find('\n'));
   rows.remove_prefix(std::min(rows.size(), line.size() + 1));
   StoredRow row{};
-  for (const ResultColumn* column : columns_) {
+  for (const ResultColumn* column : std::span(columns_).first(before_features_)) {
     const std::string_view field = take_field(line);
     if (column->read != nullptr) column->read(field, row);
   }
+  row.feature_fields = line;
   return row;
 }
 

@@ -52,7 +52,7 @@ struct RowLabel {
   std::string_view method{};
   std::string_view repeat{};
   std::optional<std::uint64_t> method_seed{};  ///< It is not read back.
-  const Features* features = nullptr;          ///< Nor is this: see StoredRow::feature_values.
+  const Features* features = nullptr;          ///< Nor is this: see StoredRow::feature_fields.
 };
 
 /// A row as it is read back. Numbers that are absent, or have no column, are NaN.
@@ -72,7 +72,7 @@ struct StoredRow : RowLabel {
   bool optimal = false;
   std::string_view error{};  ///< As a CSV field; not empty if the run failed.
 
-  std::array<double, kFeatures.size()> feature_values{};  ///< Only where there are such columns.
+  std::string_view feature_fields{};  ///< All of them, with their commas.
 
   bool unread() const { return tasks.empty(); }
   bool to_retry() const { return unread() || error.find(kTriedAgain) != std::string_view::npos; }
@@ -111,6 +111,7 @@ class RowFormat {
  private:
   std::string header_;
   std::vector<const ResultColumn*> columns_;
+  std::size_t before_features_ = 0;  ///< Columns.
 };
 
 /// Gives the last row of `rows`, which has no features, these.

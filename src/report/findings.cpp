@@ -1,226 +1,259 @@
+// The findings on each method alone, and on the study.
 #include "report/findings.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <map>
-#include <tuple>
+#include <array>
+#include <numeric>
 
 #include "drawing/svg.hpp"
 #include "report/study_tables.hpp"
+#include "report/wording.hpp"
 
 namespace evenspan {
 namespace {
 
-/// How far the methods are from the continuous bound, and how far the optima are.
-void add_lead(const Plan& plan, const Summary& summary, const Pool& pool,
-              std::vector<std::string>& sentences) {
-  std::vector<std::pair<double, std::string>> gaps;
-  const Moments* own = &pool.methods[0].bound_part;
-  for (std::size_t method = 0; method < pool.methods.size(); ++method) {
-    const MethodFigures& figures = pool.methods[method];
-    if (const auto gap = figures.to_continuous.mean())
-      gaps.emplace_back(*gap, fmt::format("{}% for {}", percent(gap).text, plan.method_names[method]));
-    if (figures.bound_part.count() > own->count()) own = &figures.bound_part;
+void write_finding(const Scope& scope, const Finding& finding, JsonWriter& json) {
+  std::vector<std::string> names;
+  names.reserve(finding.methods.size());
+  for (const std::size_t method : finding.methods) names.push_back(scope.names[method]);
+  json.open('{').member("kind", finding.kind);
+  if (!finding.text.empty()) json.member("text", finding.text);
+  json.member("methods", names).member("instances", finding.instances).key("figures").open('{');
+  for (const auto& [name, figure] : finding.figures)
+    json.member(name, figure && std::isfinite(*figure) ? figure : std::nullopt);
+  json.close('}');
+  for (const auto& [name, word] : finding.words) json.member(name, word);
+  if (!finding.parts.empty()) {
+    json.key("parts").open('[');
+    for (const Finding& part : finding.parts) write_finding(scope, part, json);
+    json.close(']');
   }
-  if (gaps.empty()) return;
-  std::ranges::sort(gaps);
-  sentences.push_back(fmt::format(
-      "{} mean gap to the continuous bound {}{}.",
-      summary.families.size() > 1 ? "In the family " + pool.family + ", the" : "The",
-      gaps.size() == 1 ? "is " + gaps[0].second
-                       : fmt::format("runs from {} to {}", gaps[0].second, gaps.back().second),
-      own->count() == 0 ? ""
-                        : fmt::format("; the bound's own part is {}%, where the optimum is proved ({} of {})",
-                                      percent(own->mean()).text, own->count(), pool.instances)));
+  json.close('}');
 }
 
-void add_ranking(const Plan& plan, const Pool& all, std::vector<std::string>& sentences) {
-  std::vector<std::pair<double, int>> ranked;
-  for (int method = 0; method < std::ssize(plan.method_names); ++method) {
-    if (const auto gap = all.methods[method].gap.mean()) ranked.emplace_back(100 * *gap, method);
+std::vector<std::size_t> methods_in_means(const Scope& scope) {
+  std::vector<std::size_t> methods;
+  for (std::size_t method = 0; method < scope.size(); ++method) {
+    if (scope.in_means[method]) methods.push_back(method);
   }
-  if (ranked.empty()) return;
-  std::sort(ranked.begin(), ranked.end());
-  const auto entry = [&](const auto& one) {
-    return fmt::format("{} ({}%)", plan.method_names[one.second], fixed(one.first, 2).text);
-  };
-  sentences.push_back(ranked.size() == 1
-                          ? fmt::format("The mean {} is that of {}.", gap_name(plan), entry(ranked[0]))
-                          : fmt::format("The mean {} is least for {} and greatest for {}.", gap_name(plan),
-                                        entry(ranked.front()), entry(ranked.back())));
+  return methods;
 }
 
-/// For each set of methods whose mean gaps leave instances out: how many, and why.
-void add_coverage(const Plan& plan, const Summary& summary, const Pool& all,
-                  std::vector<std::string>& sentences) {
-  std::map<std::tuple<std::int64_t, std::int64_t, std::string>, std::vector<std::string>> methods;
-  for (int method = 0; method < std::ssize(plan.method_names); ++method) {
-    const MethodFigures& own = all.methods[method];
-    // Under a time limit, an instance may have a lower bound and no continuous one.
-    const bool fewer = plan.has_bound() && own.to_continuous.count() < own.gap.count();
-    const std::int64_t covered = (fewer ? own.to_continuous : own.gap).count();
-    if (covered < summary.instances) {
-      methods[{covered, summary.troubles[method].all_failed,
-               fewer ? "gap to the continuous bound" : gap_name(plan)}]
-          .push_back(plan.method_names[method]);
-    }
-  }
-  for (const auto& [counts, names] : methods) {
-    const auto& [covered, failed, gap] = counts;
-    std::vector<std::string> causes;
-    if (failed > 0) causes.push_back(fmt::format("{} on which it failed", failed));
-    if (const std::int64_t rest = summary.instances - covered - failed; rest > 0) {
-      causes.push_back(fmt::format("{} on which {}", rest,
-                                   plan.has_bound() && plan.options.time_limit
-                                       ? "no bound above 0 was proved within the time limit"
-                                       : "the gap is not defined, since its reference is 0"));
-    }
-    sentences.push_back(
-        fmt::format("For {}, the mean {} covers only {} of the {} instances. It leaves out {}.",
-                    fmt::join(names, ", "), gap, covered, summary.instances, fmt::join(causes, ", and ")));
-  }
+Findings tail_finding(const Population& all) {
+  if (!all.lead().heavy_tail) return {};
+  const std::vector<std::size_t> methods = methods_in_means(all.scope());
+  return {
+      {"tail",
+       fmt::format("The gaps have a heavy tail: a few instances lift the arithmetic mean of makespan over "
+                   "reference to as much as {} times the geometric one. So the geometric mean leads here.",
+                   short_number(all.lead().excess)),
+       methods,
+       all(methods[0], Gap::lead).instances,
+       {{"excess", all.lead().excess}}}};
 }
 
-std::string rough_percent(double fraction) {
-  return short_number(100 * fraction) + "%";
+Findings coverage_finding(const Population& all) {
+  const Summary& summary = all.summary();
+  const Plan& plan = all.scope().plan;
+  const std::vector<std::size_t> methods = methods_in_means(all.scope());
+  const std::int64_t covered = all(methods[0], Gap::lead).instances;
+  if (covered == summary.instances) return {};
+  const std::int64_t failed = summary.instances - all(methods[0], OfMethod::seconds).instances;
+  const std::int64_t undefined = summary.instances - covered - failed;
+  const std::int64_t empty = std::ranges::count_if(
+      all.cells(), [&](const Cell* cell) { return all.of({cell})(methods[0], Gap::lead).instances == 0; });
+  std::vector<std::string> causes;
+  if (failed > 0) causes.push_back(fmt::format("{} on which a run failed", failed));
+  if (undefined > 0) {
+    causes.push_back(fmt::format("{} on which {}", undefined,
+                                 plan.has_bound() && plan.options.time_limit
+                                     ? "no bound above 0 was proved within the time limit"
+                                     : "the gap is not defined, since its reference is 0"));
+  }
+  return {{"coverage",
+           fmt::format("Each mean {} covers only {} of the {} instances. It leaves out {}{}.",
+                       lead_gap_name(all.scope()), covered, summary.instances, fmt::join(causes, ", and "),
+                       empty > 0 && covered > 0 ? ", and so all of " + counted(empty, "cell") : ""),
+           methods,
+           summary.instances,
+           {{"covered", covered}, {"failed", failed}, {"undefined", undefined}, {"empty_cells", empty}}}};
 }
 
-/// The methods that have a mean gap, the best first.
-std::vector<std::pair<double, std::string>> ranking(const Plan& plan, const Pool& pool) {
-  std::vector<std::pair<double, std::string>> ranked;
-  for (std::size_t method = 0; method < pool.methods.size(); ++method) {
-    if (const auto gap = lead_gap(plan, pool.methods[method]).mean())
-      ranked.emplace_back(*gap, plan.method_names[method]);
-  }
-  std::ranges::stable_sort(ranked, {}, &std::pair<double, std::string>::first);
-  return ranked;
-}
-
-void add_standings(const Plan& plan, const Pool& all, std::vector<std::string>& sentences) {
-  const auto ranked = ranking(plan, all);
-  if (ranked.empty()) return;
-  const auto& [best_gap, best] = ranked.front();
-  const auto& [worst_gap, worst] = ranked.back();
-  std::string& sentence = sentences.emplace_back(
-      fmt::format("On average, {} ends {} above {}", best, rough_percent(best_gap), reference_name(plan)));
-  if (ranked.size() > 1 && rough_percent(best_gap) == rough_percent(worst_gap)) {
-    sentence += ranked.size() == 2 ? ", and so does " + worst : ", and so do the others";
-  } else if (ranked.size() > 1) {
-    sentence += fmt::format(", {} {} ends {} above it",
-                            ranked.size() == 2 ? "and" : "which no other method beats; the weakest,",
-                            ranked.size() == 2 ? worst : worst + ",", rough_percent(worst_gap));
-  }
-  sentence += '.';
-}
-
-void add_families(const Plan& plan, const Summary& summary, std::vector<std::string>& sentences) {
-  const int method = plan.method_index("paper").value_or(0);
-  std::vector<std::pair<double, std::string>> gaps;
-  for (const Pool& pool : summary.families) {
-    if (const auto gap = lead_gap(plan, pool.methods[method]).mean())
-      gaps.emplace_back(*gap, family_label(summary, pool));
-  }
-  if (gaps.size() < 2) return;
-  const auto [least, most] = std::ranges::minmax(gaps);
-  sentences.push_back(fmt::format("By family, the gap of {} runs from {} on {} to {} on {}.",
-                                  plan.method_names[method], rough_percent(least.first), least.second,
-                                  rough_percent(most.first), most.second));
-}
-
-void add_paper(const Plan& plan, const Summary& summary, const Pool& all,
-               std::vector<std::string>& sentences) {
-  const std::optional<int> paper = plan.method_index("paper");
-  if (!paper) return;
-  const std::optional<double> split = all.methods[*paper].split.mean();
-  const std::optional<double> assignment = all.methods[*paper].assignment.mean();
-  if (split && assignment) {
-    sentences.push_back(
-        fmt::format("Buchalski's heuristic loses more by {}: its split of the units costs {}, and its "
-                    "assignment of the tasks {}.",
-                    *assignment > *split ? "where it puts the tasks" : "how it splits the units",
-                    rough_percent(*split), rough_percent(std::max(0.0, *assignment))));
-  }
-  Comparison duel;
-  for (const CellFigures& cell : summary.cells) duel.merge(cell.paper_against_lpt);
-  if (const auto total = static_cast<double>(duel.wins + duel.ties + duel.losses);
-      total > 0 && !plan.options.features) {
-    sentences.push_back(fmt::format("It beats LPT on {:.0f}% of the instances, and loses on {:.0f}%.",
-                                    100 * static_cast<double>(duel.wins) / total,
-                                    100 * static_cast<double>(duel.losses) / total));
-    if (!split || !assignment) sentences.back().replace(0, 2, "Buchalski's heuristic");
-  }
+/// "4 points" or "4 to 6 points".
+std::string points_text(double low, double high) {
+  const std::array ends = {short_number(100 * low), short_number(100 * high)};
+  return ends[0] == ends[1] ? ends[0] + " points" : fmt::format("{} to {} points", ends[0], ends[1]);
 }
 
 }  // namespace
 
-std::vector<std::string> headlines(const Plan& plan, const Summary& summary) {
-  const Pool all = summary.overall();
-  std::vector<std::string> sentences;
-  if (!plan.options.features || summary.families.size() < 2) add_standings(plan, all, sentences);
-  add_families(plan, summary, sentences);
-  add_paper(plan, summary, all, sentences);
-  const Moments& own = all.methods[0].bound_part;
-  if (const std::optional<double> part = own.mean();
-      part && *part > kBoundTolerance && 2 * own.count() > all.instances)
-    sentences.push_back(
-        fmt::format("No method could close the gap: the proved optima themselves lie {} above the bound.",
-                    rough_percent(*part)));
-  return sentences;
+std::string findings_json(const Scope& scope, const Findings& findings) {
+  JsonWriter json(3);
+  json.open('{').member("format", "evenspan findings").member("format_version", 1);
+  json.member("focus", scope.names[scope.focus])
+      .member("methods", scope.names)
+      .member("labels", scope.labels);
+  json.key("findings").open('[');
+  for (const Finding& finding : findings) write_finding(scope, finding, json);
+  return json.close(']').close('}').finish();
 }
 
-std::vector<std::string> findings(const Plan& plan, const Summary& summary) {
-  const auto counted = [](std::int64_t number, const char* noun) {
-    return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s");
+Findings gap_finding(const Population& all, std::size_t method) {
+  const Scope& scope = all.scope();
+  const Interval arithmetic = all.arithmetic(method);
+  const Interval geometric = all.geometric(method);
+  const bool by_logs = all.lead().geometric;
+  const Interval& lead = by_logs ? geometric : arithmetic;
+  if (!lead.mean) return {};
+  const std::int64_t instances = all(method, Gap::lead).instances;
+  const double seconds = all(method, OfMethod::seconds).mean.value_or(0);
+  const std::string details =
+      instances == 1 ? "on the one instance"
+                     : fmt::format("{} ({}; {} mean {})", by_logs ? "in the geometric mean" : "on average",
+                                   lead.low ? fmt::format("95% interval {} to {}", percent_text(lead.low),
+                                                          percent_text(lead.high))
+                                            : "too few instances for an interval",
+                                   by_logs ? "arithmetic" : "geometric",
+                                   percent_text((by_logs ? arithmetic : geometric).mean));
+  return {{std::array{"gap", "gap_to_best", "gap_to_lemma1"}.at(static_cast<std::size_t>(scope.yardstick())),
+           fmt::format("{} ends {} above {} {}, and takes {:.2g} s for an instance.", scope.labels[method],
+                       percent_text(lead.mean), reference_name(scope), details, seconds),
+           {method},
+           instances,
+           {{"mean", arithmetic.mean},
+            {"low", arithmetic.low},
+            {"high", arithmetic.high},
+            {"geometric", geometric.mean},
+            {"geometric_low", geometric.low},
+            {"geometric_high", geometric.high},
+            {"seconds", seconds}},
+           {{"lead", by_logs ? "geometric" : "mean"}}}};
+}
+
+Findings caveats(const Population& all) {
+  const Scope& scope = all.scope();
+  Findings found = tail_finding(all);
+  for (std::size_t method = 0; method < scope.size(); ++method) {
+    const std::int64_t failed = all.count(method, OfMethod::failed);
+    if (failed == 0) continue;
+    found.push_back({"failures",
+                     fmt::format("{} failed on {} of the {} instances{}.", scope.labels[method], failed,
+                                 all.instances(), scope.size() > 1 ? ", and a failure counts as a loss" : ""),
+                     {method},
+                     all.instances(),
+                     {{"failed", failed}}});
+  }
+  return found += coverage_finding(all);
+}
+
+Findings gap_range_finding(const Population& all) {
+  const Scope& scope = all.scope();
+  const bool by_family = scope.plan.families.size() > 1;
+  Findings parts;
+  const auto add = [&](const Population& part, std::map<std::string, std::string> words,
+                       Finding::Figures figures) {
+    figures["gap"] = part.mean(scope.focus).mean;
+    if (figures["gap"])
+      parts.push_back({"gap_there",
+                       "",
+                       {scope.focus},
+                       part(scope.focus, Gap::lead).instances,
+                       figures,
+                       std::move(words)});
   };
-  const Pool all = summary.overall();
-  std::vector<std::string> sentences;
-  for (const Pool& pool : summary.families) add_lead(plan, summary, pool, sentences);
-  sentences.push_back(
-      fmt::format("The study ran {} on {} in {}.", counted(std::ssize(plan.method_names), "method"),
-                  counted(summary.instances, "instance"), counted(std::ssize(summary.cells), "cell")));
-  if (plan.has_bound())
-    sentences.push_back(fmt::format("It proved the optimum of {} of them.", summary.optima));
-  if (plan.options.certify)
-    sentences.push_back(
-        fmt::format("The checker verified the bound of {} of them.", summary.verified_bounds));
-  if (plan.has_bound() && plan.row_format.has("continuous_upper")) {
-    sentences.push_back(
+  for (const Population& family : all.families()) {
+    if (by_family) add(family, {{"family", family.family()}}, {});
+    for (const Cell* cell : by_family ? std::vector<const Cell*>() : family.cells())
+      add(all.of({cell}), {}, {{"tasks", cell->tasks}, {"machines", cell->machines}, {"units", cell->units}});
+  }
+  if (parts.size() < 2) return {};
+  auto [least, most] =
+      std::ranges::minmax(parts, {}, [](const Finding& part) { return part.figures.at("gap"); });
+  if (percent_text(least.figures["gap"]) == percent_text(most.figures["gap"])) return {};
+  const auto place = [&](Finding& part) {
+    return by_family ? "on " + family_label(scope.plan, part.words["family"])
+                     : fmt::format("at {:.0f}×{:.0f} with {:.0f} units", part.figures["tasks"].value_or(0),
+                                   part.figures["machines"].value_or(0), part.figures["units"].value_or(0));
+  };
+  return {{"gap_range",
+           fmt::format("By {}, the {} gap of {} runs from {} {} to {} {}.", by_family ? "family" : "size",
+                       mean_name(all), scope.labels[scope.focus], percent_text(least.figures["gap"]),
+                       place(least), percent_text(most.figures["gap"]), place(most)),
+           {scope.focus},
+           all(scope.focus, Gap::lead).instances,
+           {},
+           {},
+           {least, most}}};
+}
+
+Findings parts_finding(const Population& all) {
+  const Scope& scope = all.scope();
+  const std::optional<GapParts> parts = all.parts(scope.focus);
+  if (!parts || !parts->tell_something()) return {};
+  return {{"parts",
+           fmt::format(
+               "Of that gap, {} are the bound's own, since even the optimum lies so far above it. The rest, "
+               "{}, a better method than {} could gain.",
+               points_text(parts->bound_low, parts->bound_high),
+               points_text(parts->method_low(), parts->method_high()), scope.labels[scope.focus]),
+           {scope.focus},
+           all(scope.focus, Gap::lead).instances,
+           {{"whole", parts->whole},
+            {"bound_low", parts->bound_low},
+            {"bound_high", parts->bound_high},
+            {"method_low", parts->method_low()},
+            {"method_high", parts->method_high()}}}};
+}
+
+Findings study_findings(const Population& all) {
+  const Summary& summary = all.summary();
+  const Plan& plan = all.scope().plan;
+  std::vector<std::size_t> methods(all.scope().size());
+  std::iota(methods.begin(), methods.end(), 0);
+  Findings found;
+  const auto add = [&](const char* kind, std::string text, Finding::Figures figures) {
+    found.push_back({kind, std::move(text), methods, summary.instances, std::move(figures)});
+  };
+  add("study",
+      fmt::format("This report covers {} on {} in {}.", counted(std::ssize(methods), "method"),
+                  counted(summary.instances, "instance"), counted(std::ssize(summary.cells), "cell")),
+      {{"cells", summary.cells.size()}});
+  if (!plan.has_bound()) return found;
+  const std::int64_t proved = all.count(OfInstance::proved);
+  add("proved", fmt::format("The study proved the optimum of {} of them.", proved), {{"proved", proved}});
+  if (plan.options.certify) {
+    add("verified", fmt::format("The checker verified the bound of {} of them.", summary.verified_bounds),
+        {{"verified", summary.verified_bounds}});
+  }
+  if (plan.row_format.has("continuous_upper")) {
+    add("tolerance",
         fmt::format("The continuous bound missed its tolerance of {:g} on {}.", plan.options.bound_tolerance,
-                    summary.wide_bounds == 0 ? "no instance" : counted(summary.wide_bounds, "instance")));
+                    summary.wide_bounds == 0 ? "no instance" : counted(summary.wide_bounds, "instance")),
+        {{"tolerance", plan.options.bound_tolerance}, {"missed", summary.wide_bounds}});
   }
-  if (!plan.has_bound() || plan.has_prover() || plan.options.bound == Bound::full)
-    add_ranking(plan, all, sentences);
-  add_coverage(plan, summary, all, sentences);
-  const std::optional<int> paper = plan.method_index("paper");
-  const MethodFigures figures = paper ? all.methods[*paper] : MethodFigures{};
-  if (figures.split.count() > 0) {
-    const auto ladders = static_cast<double>(figures.seconds.count() - all.ladder.wins[0]);
-    const auto over = [&](const Moments& mean) {
-      return mean.count() < summary.instances ? fmt::format(" (over {})", counted(mean.count(), "instance"))
-                                              : "";
-    };
-    sentences.push_back(
-        fmt::format("Buchalski's heuristic ends {}% above Lemma 1 for its own assignment{}{}.",
-                    percent(figures.split.mean()).text, over(figures.split),
-                    figures.assignment.count() > 0
-                        ? fmt::format(", and that value lies {}% above the bound{}",
-                                      percent(figures.assignment.mean()).text, over(figures.assignment))
-                        : ""));
-    sentences.push_back(fmt::format("A β ladder beat the equal split on {:.1f}% of instances.",
-                                    100 * ladders / static_cast<double>(figures.seconds.count())));
-  }
-  if (all.ladder.shape_loss.count() > 0) {
-    sentences.push_back(fmt::format(
-        "Even the best real β ends {}% above Lemma 1, and trying only {} loses {} points more.",
-        percent(all.ladder.shape_loss.mean()).text, counted(std::ssize(plan.options.betas), "value"),
-        percent(all.ladder.trials_loss.mean()).text));
-  }
-  if (summary.failures() > 0)
-    sentences.push_back(
-        fmt::format("{} failed, and the means leave them out.", counted(summary.failures(), "run")));
-  return sentences;
+  return found;
+}
+
+Findings cap_finding(const Population& all) {
+  constexpr std::size_t kMostNamed = 12;
+  const Plan& plan = all.scope().plan;
+  const std::vector<std::string> cells = capped_cells(all);
+  if (cells.empty()) return {};
+  return {
+      {"cap",
+       fmt::format("{} of the {} cells hit the cap of {} instances before they could stop at ±{:g}%: {}{}.",
+                   cells.size(), all.cells().size(), plan.instances, 100 * plan.options.precision.value_or(0),
+                   fmt::join(std::span(cells).first(std::min(kMostNamed, cells.size())), "; "),
+                   cells.size() > kMostNamed ? "; and others, which tables/precision.csv lists" : ""),
+       {},
+       all.instances(),
+       {{"capped", cells.size()},
+        {"cells", all.cells().size()},
+        {"cap", plan.instances},
+        {"precision", plan.options.precision}}}};
 }
 
 }  // namespace evenspan

@@ -1,8 +1,10 @@
+// Buchalski's Table 1 beside ours.
 #include <fmt/format.h>
 
 #include <algorithm>
 #include <array>
 
+#include "report/findings.hpp"
 #include "report/study_tables.hpp"
 
 namespace evenspan {
@@ -27,55 +29,103 @@ constexpr std::array<PrintedCell, 20> kPrinted = {{
     {120, 4, 16, 0, 14, 2.9}, {120, 6, 16, 2, 12, 3.1}, {120, 8, 17, 2, 11, 4.8}, {120, 10, 17, 3, 10, 5.9},
 }};
 
-std::vector<Value> make_row(std::vector<Value> row, const Comparison& printed, const Comparison& ours) {
-  for (const Comparison* side : {&printed, &ours}) {
-    for (const std::int64_t number : {side->wins, side->ties, side->losses})
-      row.push_back(count(static_cast<double>(number)));
-    row.push_back(percent(side->difference.mean(), 1));
-  }
-  return row;
+/// The heuristic against LPT.
+struct Record {
+  double wins = 0;
+  double ties = 0;
+  double losses = 0;
+  std::optional<double> delta{};
+};
+
+const PrintedCell* printed_for(const Cell& cell) {
+  const auto* const found = std::ranges::find_if(kPrinted, [&](const PrintedCell& one) {
+    return one.tasks == cell.tasks && one.machines == cell.machines;
+  });
+  return found == kPrinted.end() || cell.family != "paper" ? nullptr : found;
 }
 
-std::string shares(const Comparison& all) {
-  const auto total = static_cast<double>(all.wins + all.ties + all.losses) / 100;
-  return fmt::format("{:.1f}% wins, {:.1f}% ties and a mean Δ of {:.1f}%",
-                     static_cast<double>(all.wins) / total, static_cast<double>(all.ties) / total,
-                     100 * all.difference.mean().value_or(0));
+/// The cells that the table has too. There are none unless the study is to be compared with it.
+Population cells_in_print(const Population& all) {
+  const Scope& scope = all.scope();
+  const bool compared =
+      scope.plan.options.preset == "paper" && scope.place_of("paper") && scope.place_of("lpt");
+  return all.where([&](const Cell& cell) { return compared && printed_for(cell) != nullptr; });
+}
+
+Duel duel_on(const Population& cells) {
+  return {cells, cells.scope().place_of("paper").value_or(0), cells.scope().place_of("lpt").value_or(0)};
+}
+
+Record printed_record(const Population& cells) {
+  Record sum;
+  for (const Cell* cell : cells.cells()) {
+    const PrintedCell& printed = *printed_for(*cell);
+    sum = {sum.wins + printed.wins, sum.ties + printed.ties, sum.losses + printed.losses,
+           sum.delta.value_or(0) + printed.delta / 100 / static_cast<double>(cells.cells().size())};
+  }
+  return sum;
+}
+
+/// The shares in which cells weigh the same, times the number of instances.
+Record our_record(const Population& cells) {
+  const Duel duel = duel_on(cells);
+  const auto instances = [&](double share) {
+    return std::round(share * static_cast<double>(cells.instances()));
+  };
+  return {instances(duel.wins), instances(duel.ties), instances(duel.losses),
+          cells(OfInstance::lpt_excess).mean};
+}
+
+std::vector<Value> make_row(std::vector<Value> row, const Population& cells) {
+  for (const Record& side : {printed_record(cells), our_record(cells)})
+    row.insert(row.end(), {count(side.wins), count(side.ties), count(side.losses), percent(side.delta, 1)});
+  return row;
 }
 
 }  // namespace
 
-Table paper_table(const Plan& plan, const Summary& summary) {
-  Table table{"table1",
-              "Buchalski's Table 1 beside ours: his heuristic against LPT",
-              "",
-              {"tasks", "machines", "units", "paper: wins", "paper: ties", "paper: losses", "paper: Δ, %",
-               "evenspan: wins", "evenspan: ties", "evenspan: losses", "evenspan: Δ, %"}};
-  if (plan.options.preset != "paper" || !plan.method_index("paper") || !plan.method_index("lpt"))
-    return table;
-  Comparison all_printed;
-  Comparison all_ours;
-  for (const CellFigures& cell : summary.cells) {
-    const auto* const found = std::find_if(kPrinted.begin(), kPrinted.end(), [&](const PrintedCell& one) {
-      return one.tasks == cell.tasks && one.machines == cell.machines;
-    });
-    if (found == kPrinted.end() || cell.family != "paper") continue;
-    Comparison printed{found->wins, found->ties, found->losses, {}};
-    printed.difference.add(found->delta / 100);
-    table.rows.push_back(make_row({count(cell.tasks), count(cell.machines), count(cell.units)}, printed,
-                                  cell.paper_against_lpt));
-    all_printed.merge(printed);
-    all_ours.merge(cell.paper_against_lpt);
-  }
-  if (table.rows.empty()) return table;
-  table.rows.push_back(make_row({{"all"}, {""}, {""}}, all_printed, all_ours));
-  table.caption = fmt::format(
+Table paper_table(const Population& all) {
+  Table table{
+      "table1",
+      "Buchalski's Table 1 beside ours: his heuristic against LPT",
       "A win is an instance on which the heuristic ends earlier than the longest-task-first rule (LPT), and "
-      "Δ is the mean of (LPT - heuristic) / heuristic. "
-      "The paper has {}; we have {}. It gives neither its instances nor its number of units, so ours are "
-      "drawn afresh, and nothing is tuned to match.",
-      shares(all_printed), shares(all_ours));
+      "Δ is the mean of (LPT - heuristic) / heuristic. The paper gives neither its instances nor its number "
+      "of units, so ours are drawn afresh, and nothing is tuned to match.",
+      {"tasks", "machines", "units", "paper: wins", "paper: ties", "paper: losses", "paper: Δ, %",
+       "evenspan: wins", "evenspan: ties", "evenspan: losses", "evenspan: Δ, %"}};
+  table.keys = 3;
+  const Population cells = cells_in_print(all);
+  for (const Cell* cell : cells.cells())
+    table.rows.push_back(
+        make_row({count(cell->tasks), count(cell->machines), count(cell->units)}, all.of({cell})));
+  if (!table.rows.empty()) table.rows.push_back(make_row({{"all"}, {""}, {""}}, cells));
   return table;
+}
+
+Findings paper_table_finding(const Population& all) {
+  const Population cells = cells_in_print(all);
+  if (cells.cells().empty()) return {};
+  const Record printed = printed_record(cells);
+  const double total = printed.wins + printed.ties + printed.losses;
+  const Duel duel = duel_on(cells);
+  const std::optional<double> delta = cells(OfInstance::lpt_excess).mean;
+  const auto shares = [](double wins, double ties, std::optional<double> mean) {
+    return fmt::format("{:.1f}% wins, {:.1f}% ties and a mean Δ of {}%", 100 * wins, 100 * ties,
+                       percent(mean, 1).text);
+  };
+  return {
+      {"table1",
+       fmt::format("For his heuristic against LPT, Buchalski's Table 1 has {}; on the same sizes we have {}.",
+                   shares(printed.wins / total, printed.ties / total, printed.delta),
+                   shares(duel.wins, duel.ties, delta)),
+       {duel.first, duel.second},
+       cells.instances(),
+       {{"printed_wins", printed.wins / total},
+        {"printed_ties", printed.ties / total},
+        {"printed_delta", printed.delta},
+        {"wins", duel.wins},
+        {"ties", duel.ties},
+        {"delta", delta}}}};
 }
 
 }  // namespace evenspan

@@ -10,12 +10,12 @@
 namespace evenspan {
 namespace {
 
-constexpr double kLeft = 220;
-constexpr double kRight = 680;
+constexpr double kLeft = 180;
+constexpr double kRight = kFigureWidth - kLeft;
 constexpr double kAxis = 96;
 constexpr double kBarStep = 9;
 constexpr double kNameStep = 21;
-constexpr std::size_t kMostTicks = 20;
+constexpr std::size_t kMostTicks = 10;
 
 /// The first and the last of each largest run of these rising ranks that spans no more than the difference.
 std::vector<std::pair<double, double>> cliques(const std::vector<double>& rising, double difference) {
@@ -36,9 +36,9 @@ Figure draw_ranks(std::string id, const std::string& title, const std::vector<st
   const std::size_t count = names.size();
   std::vector<std::size_t> order(count);
   std::iota(order.begin(), order.end(), 0);
-  std::ranges::stable_sort(order, {}, [&](std::size_t method) { return ranks.mean(method); });
+  std::ranges::stable_sort(order, {}, [&](std::size_t method) { return ranks.means[method]; });
   std::vector<double> rising(count);
-  std::ranges::transform(order, rising.begin(), [&](std::size_t method) { return ranks.mean(method); });
+  std::ranges::transform(order, rising.begin(), [&](std::size_t method) { return ranks.means[method]; });
   const double difference = ranks.critical_difference();
   const auto bars = cliques(rising, difference);
   const auto x = [&](double rank) {
@@ -62,7 +62,7 @@ Figure draw_ranks(std::string id, const std::string& title, const std::vector<st
     canvas.line(x(rising[place]), kAxis, x(rising[place]), y, colour(0));
     canvas.line(x(rising[place]), y, left ? kLeft - 10 : kRight + 10, y, colour(0));
     canvas.text(left ? kLeft - 15 : kRight + 15, y + 4,
-                fmt::format("{} ({:.2f})", printable(names[order[place]], 22), rising[place]),
+                fmt::format("{} ({:.2f})", printable(names[order[place]], 17), rising[place]),
                 left ? "end" : "start");
   }
   double y = kAxis + 3;

@@ -6,7 +6,7 @@
 #include <map>
 
 #include "drawing/chart.hpp"
-#include "report/study_tables.hpp"
+#include "report/wording.hpp"
 #include "text/number.hpp"
 #include "text/settings.hpp"
 
@@ -17,12 +17,13 @@ namespace {
 using Sweep = std::map<double, std::size_t>;
 
 /// By the setting, and then by what they have in common.
-std::map<std::string, std::map<std::string, Sweep>> sweeps_of(const Plan& plan) {
+std::map<std::string, std::map<std::string, Sweep>> sweeps_of(const Scope& scope) {
   std::map<std::string, std::map<std::string, Sweep>> sweeps;
-  for (std::size_t method = 0; method < plan.method_names.size(); ++method) {
-    if (plan.built_in[method] == nullptr) continue;
-    const std::string& name = plan.method_names[method];
-    std::vector<Setting> settings = settings_in(name, plan.built_in[method]->settings());
+  for (std::size_t method = 0; method < scope.size(); ++method) {
+    const Method* built_in = scope.plan.built_in[scope.methods[method]];
+    if (built_in == nullptr) continue;
+    const std::string& name = scope.names[method];
+    std::vector<Setting> settings = settings_in(name, built_in->settings());
     std::ranges::sort(settings, {}, &Setting::key);
     for (const Setting& varied : settings) {
       std::string rest(name_before_settings(name));
@@ -40,12 +41,12 @@ std::map<std::string, std::map<std::string, Sweep>> sweeps_of(const Plan& plan) 
 
 }  // namespace
 
-Figures settings_charts(const Plan& plan, const Summary& summary, const Pool& pool) {
+Figures settings_charts(const Population& family) {
   constexpr double kWideRange = 20;  // Past this ratio of its values, a setting's axis is logarithmic.
-  const std::string gap = "mean " + gap_name(plan) + ", %";
+  const std::string gap = mean_name(family) + " gap, %";
   Figures figures;
-  for (const auto& [key, sweeps] : sweeps_of(plan)) {
-    Chart by_value{"settings-" + key, "The gap against " + key + ", with 95% intervals", key, gap};
+  for (const auto& [key, sweeps] : sweeps_of(family.scope())) {
+    Chart by_value{"settings-" + key, "The " + lead_gap_name(family.scope()) + " against " + key, key, gap};
     Chart by_time{"settings-" + key + "-time",
                   "The gap against time, as " + key + " varies",
                   "mean seconds for an instance",
@@ -59,13 +60,14 @@ Figures settings_charts(const Plan& plan, const Summary& summary, const Pool& po
       Series& values = by_value.series.emplace_back(Series{name});
       Series& times = by_time.series.emplace_back(Series{name});
       for (const auto& [value, method] : sweep) {
-        add_point(values, value, pool.methods[method].gap);
-        add_point(times, std::max(1e-9, pool.methods[method].seconds.mean().value_or(0)),
-                  pool.methods[method].gap);
+        add_point(values, value, family.mean(method));
+        add_point(times, std::max(1e-9, family(method, OfMethod::seconds).mean.value_or(0)),
+                  family.mean(method));
       }
     }
     by_value.log_x &= positive;
-    figures.insert(figures.end(), {draw_for(summary, pool, by_value), draw_for(summary, pool, by_time)});
+    add_chart(figures, family, by_value);
+    add_chart(figures, family, by_time);
   }
   return figures;
 }

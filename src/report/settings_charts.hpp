@@ -6,6 +6,6 @@
 namespace evenspan {
 
 /// For each setting that varies so: the gap against it, and against the time that it takes.
-Figures settings_charts(const Plan& plan, const Summary& summary, const Pool& pool);
+Figures settings_charts(const Population& family);
 
 }  // namespace evenspan

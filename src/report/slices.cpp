@@ -6,20 +6,21 @@ namespace evenspan {
 namespace {
 
 /// Cells that differ in the one size alone, by its value.
-using Line = std::map<double, const CellFigures*>;
+using Line = std::map<double, const Cell*>;
 
 /// By what all of a slice's cells have in common, and then by the sizes that it pools.
 using Lines = std::map<std::string, std::map<std::pair<double, double>, Line>>;
 
-Lines lines_of(const Plan& plan, const Summary& summary, const std::string& family, Size size,
-               bool per_machine) {
+Lines lines_of(const Population& family, Size size, bool per_machine) {
+  const Plan& plan = family.scope().plan;
   // One list of durations serves every number of machines, so those cannot be pooled.
   const bool holds_machines =
       !plan.options.files.empty() && plan.options.machines.size() > 1 && size != Size::machines;
   Lines lines;
-  for (const CellFigures& cell : summary.cells) {
+  for (const Cell* one : family.cells()) {
+    const Cell& cell = *one;
     const double units = per_machine ? cell.units / cell.machines : cell.units;
-    if (cell.family != family || units != std::floor(units)) continue;
+    if (units != std::floor(units)) continue;
     std::string held = size == Size::units ? "" : fmt::format("N = {}{}", units, per_machine ? "m" : "");
     if (holds_machines) held += fmt::format("{}m = {}", held.empty() ? "" : ", ", cell.machines);
     const std::pair pooled(size == Size::tasks ? 0 : cell.tasks, size == Size::machines ? 0 : cell.machines);
@@ -30,20 +31,20 @@ Lines lines_of(const Plan& plan, const Summary& summary, const std::string& fami
   return lines;
 }
 
-std::int64_t instances_in(const Slice& slice) {
-  std::int64_t count = 0;
+double instances_in(const Slice& slice) {
+  double count = 0;
   for (const auto& [value, cells] : slice.cells) {
-    for (const CellFigures* cell : cells) count += cell->instances;
+    for (const Cell* cell : cells) count += cell->sums.rows;
   }
   return count;
 }
 
 }  // namespace
 
-Slice widest_slice(const Plan& plan, const Summary& summary, const std::string& family, Size size) {
+Slice widest_slice(const Population& family, Size size) {
   Slice widest;
   for (const bool per_machine : {false, true}) {
-    for (const auto& [held, lines] : lines_of(plan, summary, family, size, per_machine)) {
+    for (const auto& [held, lines] : lines_of(family, size, per_machine)) {
       std::map<std::vector<double>, Slice> by_values;
       for (const auto& [pooled, line] : lines) {
         if (line.size() < 2) continue;

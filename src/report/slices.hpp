@@ -3,7 +3,7 @@
 
 #include <map>
 
-#include "summary/summary.hpp"
+#include "summary/population.hpp"
 
 namespace evenspan {
 
@@ -11,13 +11,13 @@ enum class Size { tasks, machines, units };
 
 struct Slice {
   /// Each value of the size has cells of the same other sizes. No two of one value share their times.
-  std::map<double, std::vector<const CellFigures*>> cells;
+  std::map<double, std::vector<const Cell*>> cells;
   std::string held;          ///< Such as "N = 10m".
   bool per_machine = false;  ///< Whether the values are N / m.
 };
 
 /// The one with most instances; empty if the size never varies while the others stay. The units stay if N
 /// does, or N / m.
-Slice widest_slice(const Plan& plan, const Summary& summary, const std::string& family, Size size);
+Slice widest_slice(const Population& family, Size size);
 
 }  // namespace evenspan

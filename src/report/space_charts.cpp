@@ -6,7 +6,8 @@
 #include <cmath>
 #include <numeric>
 
-#include "report/study_tables.hpp"
+#include "report/report_folder.hpp"
+#include "report/wording.hpp"
 
 namespace evenspan {
 namespace {
@@ -36,22 +37,18 @@ Panel map_panel(std::string title, const Projection& projection) {
 
 }  // namespace
 
-bool beats(double gap, double other) {
-  return !std::isnan(gap) && !(1 + other <= (1 + gap) * (1 + kOptimalGap));
-}
-
 std::optional<std::size_t> winner_of(const Specimen& specimen) {
-  const std::vector<double>& gaps = specimen.gaps;
-  for (std::size_t method = 0; method < gaps.size(); ++method) {
-    const auto beaten = std::ranges::count_if(gaps, [&](double other) { return beats(gaps[method], other); });
-    if (beaten + 1 == std::ssize(gaps)) return method;
-  }
-  return std::nullopt;
+  const std::vector<double>& makespans = specimen.makespans;
+  const auto least = std::ranges::min_element(makespans);
+  const auto beaten =
+      std::ranges::count_if(makespans, [&](double other) { return ends_earlier(*least, other); });
+  return beaten + 1 == std::ssize(makespans) ? std::optional<std::size_t>(least - makespans.begin())
+                                             : std::nullopt;
 }
 
 // The sample is in the order of its lots, so its start is an even sample too.
-SpaceCharts::SpaceCharts(const Plan& plan, const Sample& sample)
-    : plan_(plan),
+SpaceCharts::SpaceCharts(const Scope& scope, const Sample& sample)
+    : scope_(scope),
       sample_(sample),
       shown_(std::span(sample.fitted).first(std::min(kMostShown, sample.fitted.size()))) {}
 
@@ -69,13 +66,12 @@ ColourKey SpaceCharts::key(std::size_t first_method, std::size_t end_method) con
   const std::size_t beyond = gaps.size() / kOutliers;
   const auto zeros = static_cast<std::size_t>(std::ranges::count(gaps, 0));
   const std::size_t least = zeros <= beyond ? beyond : zeros + (gaps.size() - zeros) / kOutliers;
-  return {plan_.has_bound() ? "gap to the continuous bound, %" : "gap to the best method, %",
-          gap_axis(gaps[beyond], least < gaps.size() ? gaps[least] : HUGE_VAL, gaps[gaps.size() - 1 - beyond],
-                   0, 1)};
+  return {lead_gap_name(scope_) + ", %", gap_axis(gaps[beyond], least < gaps.size() ? gaps[least] : HUGE_VAL,
+                                                  gaps[gaps.size() - 1 - beyond], 0, 1)};
 }
 
 Panel SpaceCharts::by_gap(const Projection& projection, std::size_t method, const ColourKey& key) const {
-  Panel panel = map_panel("The gap of " + plan_.method_names[method], projection);
+  Panel panel = map_panel("The gap of " + scope_.labels[method], projection);
   for (int step = 0; step < kShades; ++step) panel.clouds.push_back({"", {}, shade((step + 0.5) / kShades)});
   for (const Specimen& one : shown_) {
     if (!std::isnan(one.gaps[method]))
@@ -87,7 +83,7 @@ Panel SpaceCharts::by_gap(const Projection& projection, std::size_t method, cons
 
 Panel SpaceCharts::by_winner(const Projection& projection) const {
   Panel panel = map_panel("The winner", projection);
-  for (const std::string& name : plan_.method_names)
+  for (const std::string& name : scope_.labels)
     panel.clouds.push_back({name, {}, colour(panel.clouds.size())});
   panel.clouds.push_back({"a tie", {}, "#bbb"});
   for (const Specimen& one : shown_)
@@ -97,16 +93,19 @@ Panel SpaceCharts::by_winner(const Projection& projection) const {
 }
 
 std::vector<Cloud> SpaceCharts::marks_on(const Projection& projection, const std::vector<Mark>& marks) const {
-  const std::vector<std::string>& families = plan_.options.family;
+  const Plan& plan = scope_.plan;
+  const std::vector<std::string>& families = plan.options.family;
   std::vector<Cloud> clouds;
   for (int family = 0; families.size() > 1 && family < std::ssize(families); ++family) {
-    if (!plan_.families[family].is_fixed() &&
-        std::ranges::count(plan_.options.custom_families, families[family], &CustomFamily::name) == 0)
+    if (!plan.families[family].is_fixed() &&
+        std::ranges::count(plan.options.custom_families, families[family], &CustomFamily::name) == 0)
       continue;
-    Cloud& cloud = clouds.emplace_back(Cloud{"family " + families[family]});
-    for (const Specimen& one : sample_.specimens) {
-      if (one.family == family && cloud.places.size() < kShownOfFamily)
-        cloud.places.push_back(projection(one.features));
+    Cloud& cloud = clouds.emplace_back(Cloud{"family " + family_label(plan, families[family])});
+    for (const std::vector<Specimen>* part : {&sample_.fitted, &sample_.others}) {
+      for (const Specimen& one : *part) {
+        if (one.family == family && cloud.places.size() < kShownOfFamily)
+          cloud.places.push_back(projection(one.features));
+      }
     }
   }
   for (const Mark& mark : marks) {
@@ -120,14 +119,14 @@ Figure SpaceCharts::map(const Projection& projection, std::size_t method,
                         const std::vector<Mark>& marks) const {
   const ColourKey shades = key(method, method + 1);
   std::vector<Panel> panels{by_gap(projection, method, shades)};
-  if (plan_.method_names.size() > 1) panels.push_back(by_winner(projection));
+  if (scope_.labels.size() > 1) panels.push_back(by_winner(projection));
   for (Panel& panel : panels) panel.marks = marks_on(projection, marks);
   return draw_panels("space-map", "The space of instances: each dot is one, and near dots have like features",
                      panels, shades);
 }
 
 Figure SpaceCharts::gap_maps(const Projection& projection) const {
-  const std::size_t methods = std::min(kMostPanels, plan_.method_names.size());
+  const std::size_t methods = std::min(kMostPanels, scope_.labels.size());
   const ColourKey shades = key(0, methods);
   std::vector<Panel> panels;
   for (std::size_t method = 0; method < methods; ++method) {
@@ -155,13 +154,13 @@ Figure SpaceCharts::trends(std::size_t method, const std::vector<Trend>& trends)
     for (const Trend::Point& point : trend.points)
       panel.band.push_back({point.feature, 100 * point.gap, 100 * point.low, 100 * point.high});
   }
-  const std::string& name = plan_.method_names[method];
-  return draw_panels("space-trends-" + file_stem(name),
-                     fmt::format("What explains the gap of {}: trends with 95% intervals", name), panels);
+  return draw_panels(
+      "space-trends-" + file_stem(scope_.names[method]),
+      fmt::format("What explains the gap of {}: trends with 95% intervals", scope_.labels[method]), panels);
 }
 
 Figure SpaceCharts::duels(std::size_t method) const {
-  const std::vector<std::string>& names = plan_.method_names;
+  const std::vector<std::string>& names = scope_.labels;
   std::vector<Panel> panels;
   for (std::size_t other = 0; other < names.size() && panels.size() < kMostPanels; ++other) {
     if (other == method) continue;

@@ -6,15 +6,13 @@
 
 namespace evenspan {
 
-/// Whether a makespan with the one gap is shorter than one with the other, and no tie. A failure, NaN, loses.
-bool beats(double gap, double other);
 /// The method that beats all others, if there is one.
 std::optional<std::size_t> winner_of(const Specimen& specimen);
 
 class SpaceCharts {
  public:
   /// Both must outlive it.
-  SpaceCharts(const Plan& plan, const Sample& sample);
+  SpaceCharts(const Scope& scope, const Sample& sample);
 
   /// Coloured by one method's gap, and by the winner, with the fixed families and the marks among them.
   Figure map(const Projection& projection, std::size_t method, const std::vector<Mark>& marks) const;
@@ -31,7 +29,7 @@ class SpaceCharts {
   Panel by_winner(const Projection& projection) const;
   std::vector<Cloud> marks_on(const Projection& projection, const std::vector<Mark>& marks) const;
 
-  const Plan& plan_;
+  const Scope& scope_;
   const Sample& sample_;
   std::span<const Specimen> shown_;
 };

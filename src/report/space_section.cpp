@@ -5,67 +5,46 @@
 
 #include <algorithm>
 #include <cmath>
-#include <filesystem>
 
 #include "report/space_charts.hpp"
-#include "report/study_tables.hpp"
+#include "report/wording.hpp"
 #include "space/regions.hpp"
+#include "system/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
 constexpr double kExtremes =
     0.2;  // The part of the instances on which a method counts as close, or as far off.
+/// With fewer instances on which a claim holds, or on which it does not, even a clear region is often missed.
+constexpr double kEnoughForRegion = 60;
 
-class RegionWriter {
- public:
-  explicit RegionWriter(std::span<const Specimen> specimens) : specimens_(specimens) {}
+/// Something that holds on some instances.
+struct Claim {
+  const char* kind;  ///< close, far, beats or wins
+  std::vector<std::size_t> methods;
+  double limit = NAN;  ///< Of the gap, for the first two kinds.
+  bool headline = false;
 
-  /// `claim` is a clause such as "lpt wins".
-  std::string sentence(const std::string& claim, const Property& holds) {
-    const Region region = find_region(specimens_, holds);
-    if (region.all.instances == 0) return "";
-    std::vector<std::string> parts;
-    for (const auto& [feature, above, threshold] : region.conditions)
-      parts.push_back(
-          fmt::format("{} is {} {}", kFeatures[feature].name, above ? "above" : "at most", threshold));
-    std::string where = fmt::to_string(fmt::join(parts, " and "));
-    const auto share = [&](const Tally& tally) {
-      return parts.empty() ? std::nullopt : std::optional(tally.share());
-    };
-    table.rows.push_back({{claim},
-                          {where},
-                          percent(share(region.inside), 1),
-                          percent(share(region.outside), 1),
-                          count(parts.empty() ? 0 : region.inside.instances),
-                          percent(region.all.share(), 1)});
-    if (region.all.hits == 0 || region.all.hits == region.all.instances)
-      return fmt::format("{} on {} of the {:.0f} instances sampled.", claim,
-                         region.all.hits == 0 ? "none" : "all", region.all.instances);
-    if (parts.empty())
-      return fmt::format("{} on {}% of the instances, and no one or two features tell on which.", claim,
-                         short_number(100 * region.all.share()));
-    std::ranges::replace(where, '_', ' ');
-    return fmt::format(
-        "{} on {}% of the instances, and most often where {}: on {:.0f}% of the {:.0f} held-out instances "
-        "there, against {:.0f}% elsewhere.",
-        claim, short_number(100 * region.all.share()), where, 100 * region.inside.share(),
-        region.inside.instances, 100 * region.outside.share());
+  std::optional<bool> operator()(const Specimen& one) const {
+    const std::string_view what = kind;
+    if (what == "wins") return winner_of(one) == methods[0];
+    if (what == "beats") return ends_earlier(one.makespans[methods[0]], one.makespans[methods[1]]);
+    const double gap = one.gaps[methods[0]];
+    return std::isnan(gap) ? std::nullopt : std::optional((gap > limit) == (what == "far"));
   }
 
-  Table table{
-      "space-regions",
-      "Where each finding holds",
-      "A region is chosen on half of the instances. The first three figures are from the other half, which "
-      "had no say in it.",
-      {"finding", "where", "holds there, %", "holds elsewhere, %", "instances there", "holds overall, %"}};
-
- private:
-  std::span<const Specimen> specimens_;
+  std::string text(const Scope& scope, const std::vector<std::string>& names) const {
+    const std::string_view what = kind;
+    if (what == "wins") return names[methods[0]] + " wins";
+    if (what == "beats") return names[methods[0]] + " beats " + names[methods[1]];
+    return fmt::format(
+        fmt::runtime(what == "close" ? "{} comes within {:g}% of {}" : "{} ends more than {:g}% above {}"),
+        names[methods[0]], 100 * limit, reference_name(scope));
+  }
 };
 
-std::vector<std::string> extremes(const Plan& plan, std::span<const Specimen> specimens, std::size_t method,
-                                  RegionWriter& writer) {
+std::vector<Claim> extremes(std::span<const Specimen> specimens, std::size_t method) {
   std::vector<double> gaps;
   for (const Specimen& one : specimens) {
     if (std::isfinite(one.gaps[method])) gaps.push_back(one.gaps[method]);
@@ -78,65 +57,113 @@ std::vector<std::string> extremes(const Plan& plan, std::span<const Specimen> sp
   const double close = at(kExtremes);
   const double far = at(1 - kExtremes);
   if (!(far > close && close > kOptimalGap)) return {};
-  const auto beyond = [method](double limit, bool above) -> Property {
-    return [=](const Specimen& one) {
-      return std::isnan(one.gaps[method]) ? std::nullopt : std::optional((one.gaps[method] > limit) == above);
+  return {{"close", {method}, close, true}, {"far", {method}, far, true}};
+}
+
+std::vector<Claim> claims_of(const Scope& scope, const Sample& sample, std::optional<std::size_t> baseline) {
+  std::vector<Claim> claims = extremes(sample.fitted, scope.focus);
+  for (std::size_t other = 0; other < scope.size(); ++other) {
+    if (other != scope.focus) claims.push_back({"beats", {scope.focus, other}, NAN, other == baseline});
+    if (other == baseline) claims.push_back({"beats", {other, scope.focus}});
+  }
+  for (std::size_t method = 0; scope.size() > 2 && method < scope.size(); ++method)
+    claims.push_back({"wins", {method}});
+  return claims;
+}
+
+std::string conditions_text(const Region& region) {
+  std::vector<std::string> parts;
+  for (const auto& [feature, above, threshold] : region.conditions)
+    parts.push_back(
+        fmt::format("{} is {} {}", kFeatures[feature].name, above ? "above" : "at most", threshold));
+  return listed(parts);
+}
+
+Finding region_finding(const Scope& scope, const Claim& claim, const Region& region) {
+  const Tally& all = region.all;
+  Finding finding{"region",
+                  claim.text(scope, scope.labels),
+                  claim.methods,
+                  std::llround(all.instances),
+                  {{"share", all.share()}},
+                  {{"claim", claim.kind}}};
+  if (!std::isnan(claim.limit)) finding.figures["limit"] = claim.limit;
+  if (all.hits == 0 || all.hits == all.instances) {
+    finding.text +=
+        fmt::format(" on {} of the {:.0f} instances sampled.", all.hits == 0 ? "none" : "all", all.instances);
+    return finding;
+  }
+  finding.text +=
+      fmt::format(" on {} of the {:.0f} instances sampled", share_text(all.share()), all.instances);
+  if (region.conditions.empty()) {
+    finding.text +=
+        std::min(all.hits, all.instances - all.hits) < kEnoughForRegion
+            ? ", which are too few to tell where."
+            : ", and a search over one or two features found no region where it does so more often.";
+    return finding;
+  }
+  std::string where = finding.words["where"] = conditions_text(region);
+  std::ranges::replace(where, '_', ' ');
+  finding.figures.insert({{"inside", region.inside.share()},
+                          {"outside", region.outside.share()},
+                          {"held_out_inside", region.inside.instances}});
+  finding.text += fmt::format(
+      ", and more often where {}: on {} of the {:.0f} held-out instances there, against {} elsewhere.", where,
+      share_text(region.inside.share()), region.inside.instances, share_text(region.outside.share()));
+  return finding;
+}
+
+void add_regions(const Scope& scope, const Sample& sample, std::optional<std::size_t> baseline,
+                 SpaceSection& section) {
+  constexpr Work kPerSpecimen = 2000;
+  const std::vector<Claim> claims = claims_of(scope, sample, baseline);
+  std::vector<Region> regions(claims.size());
+  parallel_for(claims.size(), kPerSpecimen * static_cast<double>(sample.fitted.size()),
+               [&](std::size_t j) { regions[j] = find_region(sample.fitted, claims[j]); });
+  section.regions = {
+      "space-regions", "Where each finding holds",
+      "A region is chosen on half of the instances. The first three figures are from the other half, "
+      "which had no say in it."};
+  for (std::size_t j = 0; j < claims.size(); ++j) {
+    const Region& region = regions[j];
+    const bool found = !region.conditions.empty();
+    const auto share = [&](const Tally& tally) {
+      return found ? std::optional(tally.share()) : std::nullopt;
     };
-  };
-  const char* reference = plan.has_bound() ? "the continuous bound" : "the best method";
-  return {writer.sentence(
-              fmt::format("{} comes within {:g}% of {}", plan.method_names[method], 100 * close, reference),
-              beyond(close, false)),
-          writer.sentence(fmt::format("{} ends more than {:g}% above {}", plan.method_names[method],
-                                      100 * far, reference),
-                          beyond(far, true))};
+    (claims[j].headline ? section.headlines : section.findings)
+        .push_back(region_finding(scope, claims[j], region));
+    section.regions.add(
+        {{"finding",
+          {.text = claims[j].text(scope, scope.labels), .stored = claims[j].text(scope, scope.names)}},
+         {"where", {conditions_text(region)}},
+         {"holds there, %", percent(share(region.inside), 1)},
+         {"holds elsewhere, %", percent(share(region.outside), 1)},
+         {"instances there", count(found ? region.inside.instances : 0)},
+         {"holds overall, %", percent(region.all.share(), 1)}});
+  }
 }
 
-void add_sentences(const Plan& plan, const Sample& sample, std::size_t lead, SpaceSection& section) {
-  constexpr std::size_t kMostHeadlined = 3;
-  const std::vector<std::string>& names = plan.method_names;
-  RegionWriter writer(sample.fitted);
-  section.headlines = extremes(plan, sample.fitted, lead, writer);
-  for (std::size_t method = 0; names.size() > 1 && method < names.size(); ++method) {
-    const std::string claim = names[method] + (names.size() == 2 ? " beats " + names[1 - method] : " wins");
-    (names.size() <= kMostHeadlined || method == lead ? section.headlines : section.sentences)
-        .push_back(writer.sentence(
-            claim, [method](const Specimen& one) { return std::optional(winner_of(one) == method); }));
-  }
-  for (std::size_t other = 0; names.size() > 2 && other < names.size(); ++other) {
-    if (other == lead) continue;
-    section.sentences.push_back(
-        writer.sentence(names[lead] + " beats " + names[other], [=](const Specimen& one) {
-          return std::isnan(one.gaps[lead] + one.gaps[other])
-                     ? std::nullopt
-                     : std::optional(beats(one.gaps[lead], one.gaps[other]));
-        }));
-  }
-  std::erase(section.headlines, "");
-  std::erase(section.sentences, "");
-  section.tables.push_back(std::move(writer.table));
-}
-
-Table trend_table(const Plan& plan, const std::vector<std::vector<Trend>>& trends) {
-  Table table{"space-trends",
-              "How much of each gap a feature explains",
-              "R² of a cubic in the feature alone, for the logarithm of 1 + gap. The trend is given at both "
-              "ends of the feature's range.",
-              {"method", "feature", "explained, %", "instances", "from", "gap there, %",
-               "its 95% interval from, %", "and to, %", "to", "gap at that end, %"}};
+Table trend_table(const Scope& scope, const std::vector<std::vector<Trend>>& trends) {
+  Table table{
+      "space-trends", "How much of each gap a feature explains",
+      "The instances are sorted by the feature into bins of equal size. The share is that of the variance of "
+      "ln(1 + gap) which lies between the bins. The gaps are the geometric means of the first and the last "
+      "bin, "
+      "beside the feature's median there."};
+  table.keys = 2;
   for (std::size_t method = 0; method < trends.size(); ++method) {
     for (const Trend& trend : trends[method]) {
       const Trend::Point& first = trend.points.front();
-      table.rows.push_back({{plan.method_names[method]},
-                            {std::string(kFeatures[trend.feature].name)},
-                            percent(trend.explained, 1),
-                            count(static_cast<double>(trend.instances)),
-                            significant(first.feature),
-                            percent(first.gap, 1),
-                            percent(first.low, 1),
-                            percent(first.high, 1),
-                            significant(trend.points.back().feature),
-                            percent(trend.points.back().gap, 1)});
+      table.add({{"method", method_value(scope, method)},
+                 {"feature", {std::string(kFeatures[trend.feature].name)}},
+                 {"explained, %", percent(trend.explained, 1)},
+                 {"instances", count(static_cast<double>(trend.instances)), Use::stored},
+                 {"from", significant(first.feature)},
+                 {"gap there, %", percent(first.gap, 1)},
+                 {"its 95% interval from, %", percent(first.low, 1), Use::stored},
+                 {"and to, %", percent(first.high, 1), Use::stored},
+                 {"to", significant(trend.points.back().feature)},
+                 {"gap at that end, %", percent(trend.points.back().gap, 1)}});
     }
   }
   return table;
@@ -162,38 +189,33 @@ Table projection_table(const Projection& projection) {
 
 }  // namespace
 
-SpaceSection map_space(const Plan& plan, const std::vector<Mark>& marks, const Deadline& stop) {
+SpaceSection map_space(const Scope& scope, const Sample& sample, std::optional<std::size_t> baseline,
+                       const std::vector<Mark>& marks) {
   SpaceSection section;
-  if (!plan.options.features) return section;
-  const Sample sample =
-      draw_sample(plan, std::filesystem::path(plan.options.out) / "tables" / "metadata.csv", stop);
   if (sample.fitted.empty()) return section;
-  const auto lead = static_cast<std::size_t>(plan.method_index("paper").value_or(0));
   section.introduction = fmt::format(
       "This section rests on an even sample of {} instances{}. A gap here is to {}, and a method wins where "
-      "it alone ends first. "
-      "tables/metadata.csv has every instance's features and gaps.",
+      "it alone ends first. tables/metadata.csv has every instance's features and gaps.",
       sample.fitted.size(),
-      sample.fitted.size() < sample.specimens.size()
-          ? " of the tunable families; the fixed ones are only marked on the map"
-          : "",
-      plan.has_bound() ? "the continuous bound" : "the best method");
-  add_sentences(plan, sample, lead, section);
+      sample.others.empty() ? "" : " of the tunable families; the fixed ones are only marked on the map",
+      reference_name(scope));
+  add_regions(scope, sample, baseline, section);
 
-  std::vector<std::vector<Trend>> trends;
-  for (std::size_t method = 0; method < plan.method_names.size(); ++method)
-    trends.push_back(fit_trends(sample.fitted, method));
-  section.tables.push_back(trend_table(plan, trends));
-  const SpaceCharts charts(plan, sample);
+  constexpr Work kPerSpecimen = 2000;
+  std::vector<std::vector<Trend>> trends(scope.size());
+  parallel_for(trends.size(), kPerSpecimen * static_cast<double>(sample.fitted.size()),
+               [&](std::size_t method) { trends[method] = fit_trends(sample.fitted, method); });
+  section.tables.push_back(trend_table(scope, trends));
+  const SpaceCharts charts(scope, sample);
   if (const std::optional<Projection> projection = fit_projection(sample.fitted, trends)) {
-    section.map = charts.map(*projection, lead, marks);
+    section.map.push_back(charts.map(*projection, scope.focus, marks));
     if (trends.size() > 1) section.figures.push_back(charts.gap_maps(*projection));
     section.tables.push_back(projection_table(*projection));
   }
   for (std::size_t method = 0; method < trends.size(); ++method) {
     if (!trends[method].empty()) section.figures.push_back(charts.trends(method, trends[method]));
   }
-  if (trends.size() > 1) section.figures.push_back(charts.duels(lead));
+  if (trends.size() > 1) section.figures.push_back(charts.duels(scope.focus));
   return section;
 }
 

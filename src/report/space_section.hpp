@@ -1,23 +1,25 @@
 // The part of a report that shows where in the space of instances each method does well.
 #pragma once
 
-#include "drawing/svg.hpp"
 #include "drawing/table.hpp"
+#include "report/findings.hpp"
+#include "report/study_charts.hpp"
 #include "space/sample.hpp"
 
 namespace evenspan {
 
 /// All of it is empty for a study without features.
 struct SpaceSection {
-  std::vector<std::string> headlines{};
-  std::optional<Figure> map{};
+  Findings headlines{};
+  Figures map{};
   std::string introduction{};
-  std::vector<std::string> sentences{};  ///< Those that are no headlines.
-  std::vector<Figure> figures{};
+  Findings findings{};  ///< Those that are no headlines.
+  Figures figures{};
   std::vector<Table> tables{};
+  Table regions{};  ///< The findings once more, so it is only written as files.
 };
 
-/// It writes tables/metadata.csv too.
-SpaceSection map_space(const Plan& plan, const std::vector<Mark>& marks, const Deadline& stop);
+SpaceSection map_space(const Scope& scope, const Sample& sample, std::optional<std::size_t> baseline,
+                       const std::vector<Mark>& marks);
 
 }  // namespace evenspan

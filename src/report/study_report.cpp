@@ -4,149 +4,175 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
-#include <iterator>
 
-#include "drawing/latex.hpp"
-#include "drawing/svg.hpp"
-#include "report/findings.hpp"
+#include "report/page.hpp"
 #include "report/settings_charts.hpp"
 #include "report/space_section.hpp"
-#include "report/study_charts.hpp"
 #include "report/study_tables.hpp"
+#include "report/wording.hpp"
 #include "store/editions.hpp"
-#include "text/output_file.hpp"
 
 namespace evenspan {
 namespace {
 
-struct Section {
-  const char* title;
-  const char* introduction;
-  Figures (*charts)(const Plan&, const Summary&, const Pool&);  ///< For each family.
-  std::vector<Table (*)(const Plan&, const Pool&)> pooled;      ///< For each family, and for all together.
-  std::vector<Table (*)(const Plan&, const Summary&)> whole{};
+/// All findings but those on the space of instances, by where they stand.
+struct Outline {
+  /// With `space`, its headlines take the place of some others in the opening.
+  Outline(const Population& all, const Findings& space);
+
+  Findings opening;
+  Findings cap;
+  Findings gaps;
+  Findings comparisons;
+  Findings ladder;
+  Findings study;
 };
 
-std::vector<Section> sections() {
-  return {
-      {"How far from the bound",
-       "No schedule ends before the continuous bound, and even the optimum lies somewhat above it. Only the "
-       "rest of a gap is the method's.",
-       lead_charts,
-       {lead_table}},
-      {"Where the gaps come from",
-       "The step from a makespan to Lemma 1 is what the split costs. The step from Lemma 1 to the bound is "
-       "what the assignment costs; it can be negative, since Lemma 1 divides units that the bound may keep "
-       "whole.",
-       source_charts,
-       {methods_table}},
-      {"Size",
-       "A size is plotted only where it varies while the others stay, and every point pools the same other "
-       "sizes. Error bars are 95% "
-       "intervals. A heat map pools all numbers of units.",
-       size_charts,
-       {},
-       {cells_table}},
-      {"Spread and time",
-       "In the stepped curves, higher and further left is better. They are exact at eight points in each "
-       "doubling of the gap.",
-       spread_charts,
-       {}},
-      {"Settings", "Methods that differ in one number are joined by a line.", settings_charts, {}},
-      {"Progress",
-       "A method's gap is drawn from the time at which all its runs have a schedule, and a run that has "
-       "ended keeps its last. The best "
-       "makespan is that of any run on the instance. Times are rounded up, to four points in each doubling.",
-       trace_charts,
-       {}},
-      {"The β ladder", "", ladder_charts, {ladder_losses_table, trials_table}},
-      {"Comparisons", "", rank_charts, {ranks_table, pairs_table}, {paper_table}},
-      {"Instances to look at", "", nullptr, {}, {worst_table}},
-  };
+Outline::Outline(const Population& all, const Findings& space)
+    : cap(cap_finding(all)), study(study_findings(all)) {
+  constexpr std::size_t kMostRivalsInOpening = 3;
+  const Scope& scope = all.scope();
+  if (all.cells().empty()) return;
+  opening = gap_finding(all, scope.focus);
+  (space.empty() ? opening : gaps) += parts_finding(all);
+  opening += caveats(all);
+  (space.empty() ? opening : gaps) += gap_range_finding(all);
+  if (const std::optional<std::size_t> baseline = baseline_of(all)) {
+    const Tournament tournament(all);
+    const Duel& main = tournament.between(scope.focus, *baseline);
+    const bool many = tournament.of_focus().size() > kMostRivalsInOpening;
+    opening.push_back(versus_finding(all, main));
+    (space.empty() ? opening : comparisons) += where_finding(all, main);
+    for (const Duel& duel : tournament.of_focus()) {
+      if (&duel != &main) (many ? comparisons : opening).push_back(versus_finding(all, duel));
+    }
+    if (many) opening.push_back(standing_finding(all, tournament));
+    opening += best_finding(all, tournament);
+  }
+  opening += space;
+  (space.empty() && scope.names[scope.focus] == "paper" ? opening : ladder) += sources_finding(all);
+  for (std::size_t method = 0; method < scope.size(); ++method) {
+    if (method != scope.focus) gaps += gap_finding(all, method);
+  }
+  ladder += ladder_findings(all);
+  ladder += paper_table_finding(all);
 }
 
-Table table_for(const Summary& summary, const Pool& pool, Table table) {
-  table.id = id_for(summary, pool, table.id);
-  table.title = title_for(summary, pool, table.title);
+Table table_for(const Population& instances, Table (*make)(const Population&)) {
+  Table table = make(instances);
+  table.id = id_for(instances, table.id);
+  table.title = title_for(instances, table.title);
   return table;
 }
 
-/// The sections of a report under their table of contents. Plots and tables are written as files too.
-class Page {
+std::string text_of(const Population& all, const Outline& outline) {
+  std::string out;
+  const auto add = [&](const Findings& findings) {
+    for (const Finding& finding : findings) out += printable(finding.text, finding.text.size()) + "\n";
+  };
+  add(outline.opening);
+  for (const auto make : {methods_table, paper_table}) {
+    if (const Table table = make(all); !table.rows.empty()) out += "\n" + to_text(in_print(table));
+  }
+  out += '\n';
+  for (const Findings* findings : {&outline.ladder, &outline.study, &outline.cap}) add(*findings);
+  return out;
+}
+
+/// Puts a study's plots and tables on the page.
+class Sections {
  public:
-  explicit Page(ReportFolder& folder) : folder_(folder) {}
+  Sections(const Population& all, Page& page) : all_(all), families_(all.families()), page_(page) {}
 
-  std::string shown(const Figure& figure) const {
-    folder_.write("plots/" + figure.id + ".svg", figure.svg);
-    return figure.svg;
+  /// Each family's. Where there are many, they open on a click.
+  std::string charts(Figures (*make)(const Population&)) const {
+    constexpr std::size_t kMostOpen = 2;
+    std::string html;
+    for (const Population& family : families_) {
+      const std::string own = page_.shown(make(family));
+      html += families_.size() <= kMostOpen ? own : folded("Family " + family.family(), own);
+    }
+    return html;
   }
 
-  std::string shown(const Table& table) const {
-    if (table.rows.empty()) return "";
-    folder_.write("tables/" + table.id + ".csv", to_csv(table));
-    folder_.write("tables/" + table.id + ".tex", to_latex(table));
-    return to_html(table);
+  /// That of all instances, and on a click each family's.
+  std::string tables(Table (*make)(const Population&)) const {
+    if (all_.cells().empty()) return "";
+    std::string own;
+    for (const Population& family : families_)
+      own += all_.scope().plan.families.size() > 1 ? page_.shown(table_for(family, make)) : "";
+    return page_.shown(table_for(all_, make)) + folded("The same for each family", own);
   }
 
-  /// A section without content is left out.
-  void add(const std::string& title, const std::string& introduction, const std::string& content) {
-    if (content.empty()) return;
-    contents_ += fmt::format("<li><a href=\"#section-{}\">{}</a></li>\n", ++count_, title);
-    sections_ +=
-        fmt::format("<h2 id=\"section-{}\">{}</h2>\n<p>{}</p>\n{}", count_, title, introduction, content);
+  void add_gaps(const Findings& findings) const {
+    std::string html = page_.shown(findings);
+    html += tables(methods_table);
+    html += page_.shown(sizes_table(all_));
+    html += charts(size_charts);
+    html += folded("The same plots for the gap to the lower bound", charts(size_charts_of_lower_bound));
+    html += folded("Every cell, with intervals and times", page_.shown(cells_table(all_)));
+    page_.add("The gaps",
+              std::string(all_.scope().plan.options.files.empty()
+                              ? "All cells weigh the same, however many instances each has."
+                              : "The files are the sample.") +
+                  " A geometric mean gap is exp(mean ln(1 + gap)) - 1. It leads wherever the gaps have a "
+                  "heavy tail, or "
+                  "machines of uneven speed could give them one. Error bars are 95% intervals. A size is "
+                  "plotted only "
+                  "where it varies while the others stay, and a heat map pools all numbers of units.",
+              html);
   }
 
-  std::string html() const {
-    return fmt::format("<nav>\n<h2>Contents</h2>\n<ol>\n{}</ol>\n</nav>\n{}", contents_, sections_);
+  void add_comparisons(const Findings& findings) const {
+    std::string html = page_.shown(findings);
+    html += tables(versus_table);
+    const std::string pairs = tables(pairs_table);
+    if (all_.scope().size() > 2) html += folded("All pairs", pairs);
+    html += charts(rank_charts) + folded("The ranks as a table", tables(ranks_table));
+    page_.add("Comparisons",
+              "One method beats another where a paired test finds a difference at the 5% level, and the wins "
+              "and the "
+              "means all point the same way. They are level where it finds none in ten or more independent "
+              "instances.",
+              html);
+  }
+
+  void add_details() const {
+    const std::string parts = tables(parts_table);
+    page_.add("Where the gaps come from",
+              "Lemma 1 is the makespan of a method's assignment under its best divisible split. The step "
+              "down to it "
+              "is what the split costs. The step from there to the bound holds the assignment's cost and the "
+              "bound's "
+              "own part; it can be negative, since Lemma 1 divides units that the bound may keep whole.",
+              charts(source_charts) + (has_higher_bound(all_.scope().plan) ? parts : ""));
+    page_.add(
+        "Spread and time",
+        "In the stepped curves, higher and further left is better. They are exact at eight points in each "
+        "doubling of the gap.",
+        charts(spread_charts));
+    page_.add("Settings", "Methods that differ in one number are joined by a line.", charts(settings_charts));
+    page_.add(
+        "Progress",
+        "A method's gap is drawn from the time at which all its runs have a schedule, and a run that has "
+        "ended "
+        "keeps its last. The best makespan is that of any run on the instance. Times are rounded up, to four "
+        "points in each doubling.",
+        charts(trace_charts));
+  }
+
+  void add_ladder(const Findings& findings) const {
+    std::string html = page_.shown(findings);
+    html += page_.shown(paper_table(all_)) + charts(ladder_charts);
+    html += folded("The ladder as tables", tables(trials_table) + tables(ladder_losses_table));
+    page_.add("Buchalski's heuristic", "", html);
   }
 
  private:
-  ReportFolder& folder_;
-  int count_ = 0;
-  std::string contents_;
-  std::string sections_;
+  const Population& all_;
+  std::vector<Population> families_;
+  Page& page_;
 };
-
-std::string list_html(const std::vector<std::string>& sentences) {
-  std::string items;
-  for (const std::string& sentence : sentences)
-    items += fmt::format("<li>{}</li>\n", escape_markup(sentence));
-  return items.empty() ? "" : "<ul>\n" + items + "</ul>\n";
-}
-
-/// Where there are many families, each one's plots and tables open on a click.
-void add_section(const Section& section, const Plan& plan, const Summary& summary, const Pool& all,
-                 Page& page) {
-  constexpr std::size_t kMostOpen = 2;
-  std::string content;
-  for (const Pool& pool : summary.families) {
-    std::string own;
-    for (const Figure& figure : section.charts != nullptr ? section.charts(plan, summary, pool) : Figures())
-      own += page.shown(figure);
-    for (std::size_t j = 0; summary.families.size() > 1 && j < section.pooled.size(); ++j)
-      own += page.shown(table_for(summary, pool, section.pooled[j](plan, pool)));
-    content += own.empty() || summary.families.size() <= kMostOpen
-                   ? own
-                   : fmt::format("<details><summary>Family {}</summary>\n{}</details>\n",
-                                 escape_markup(pool.family), own);
-  }
-  for (const auto make : section.pooled) content += page.shown(table_for(summary, all, make(plan, all)));
-  for (const auto make : section.whole) content += page.shown(make(plan, summary));
-  page.add(section.title, section.introduction, content);
-}
-
-/// Empty if no cell hit the cap.
-std::string cap_note(const Plan& plan, const Summary& summary) {
-  constexpr std::size_t kMostNamed = 12;
-  const std::vector<std::string> cells = capped_cells(plan, summary);
-  if (cells.empty()) return "";
-  return fmt::format("{} of the {} cells hit the cap of {} instances before they could stop at ±{:g}%: {}{}.",
-                     cells.size(), summary.cells.size(), plan.instances,
-                     100 * plan.options.precision.value_or(0),
-                     fmt::join(std::span(cells).first(std::min(kMostNamed, cells.size())), "; "),
-                     cells.size() > kMostNamed ? "; and others, which tables/precision.csv lists" : "");
-}
 
 /// Who added or redid which methods.
 std::string change_notes(const Plan& plan) {
@@ -164,7 +190,7 @@ std::string aside_note(const std::filesystem::path& folder) {
              : "";
 }
 
-std::string alerts(const char* lead, const std::vector<std::string>& notes) {
+std::string alerts(const std::string& lead, const std::vector<std::string>& notes) {
   return notes.empty() ? ""
                        : fmt::format("<p class=\"alert\"><strong>{}</strong> {}.</p>\n", lead,
                                      escape_markup(fmt::format("{}", fmt::join(notes, "; "))));
@@ -186,69 +212,64 @@ std::vector<std::string> maker_notes(const Manifest& manifest, const std::vector
   return notes;
 }
 
-}  // namespace
-
-std::string write_report(const Manifest& manifest, const Summary& summary,
-                         const std::vector<std::string>& missing, const std::vector<Stretch>& makers,
-                         const std::vector<Mark>& marks, const Deadline& stop,
-                         std::vector<std::string>& warnings) {
+std::string making_html(const Manifest& manifest) {
   const Plan& plan = manifest.plan;
-  const std::filesystem::path folder = plan.options.out;
-  ReportFolder files(folder, plan, warnings);
-  if (plan.options.features) files.claim("tables/metadata.csv");
-  const SpaceSection space = map_space(plan, marks, stop);
-  if (stop.passed()) return "";
-
-  Page page(files);
-  std::vector<std::string> lead = space.headlines;
-  std::ranges::copy(headlines(plan, summary), std::back_inserter(lead));
-  std::string body = alerts("This report is partial:", missing) + list_html(lead);
-  if (space.map || !summary.families.empty())
-    body += page.shown(space.map ? *space.map : opening_chart(plan, summary));
-  if (const std::string note = cap_note(plan, summary); !note.empty())
-    body += fmt::format("<p class=\"alert\">{}</p>\n", escape_markup(note));
-  body += alerts(
-      plan.timed()
-          ? "Several versions or counts of threads made this study, and their results may differ. In the "
-            "order of the rows,"
-          : "Several versions made this study, and their results may differ. In the order of the rows,",
-      maker_notes(manifest, makers));
-  body += alerts("Failures:", summary.failure_notes);
-  std::string where = list_html(space.sentences);
-  for (const Figure& figure : space.figures) where += page.shown(figure);
-  for (const Table& table : space.tables) where += page.shown(table);
-  page.add("Where each method wins", space.introduction, where);
-  page.add("The study in figures", "",
-           list_html(findings(plan, summary)) + page.shown(families_table(plan, summary)));
-  const Pool all = summary.overall();
-  for (const Section& section : sections()) add_section(section, plan, summary, all, page);
-  const std::string making = fmt::format(
+  return fmt::format(
       "<p>Begun by {} with seed {} and {} units, on {} threads of {}.{} The plan is in study.json and every "
-      "row in results.csv. "
-      "The folder plots holds each chart as SVG, and the folder tables each table as CSV and LaTeX.{}</p>\n",
+      "row in "
+      "results.csv. findings.json holds each finding with its figures, the folder plots each chart, and the "
+      "folder "
+      "tables each table as CSV and LaTeX.{}</p>\n",
       escape_markup(manifest.begun_by.name()), plan.options.seed,
       plan.options.divisible ? "divisible" : "whole", manifest.begun_by.threads,
-      escape_markup(manifest.begun_by.cpu), change_notes(plan), aside_note(folder));
-  page.add("How it was run", "", making + page.shown(precision_table(plan, summary)));
-  body += page.html();
-  files.write("report.html", html_page(missing.empty() ? "Study report" : "Study report (partial)", body));
-  std::string text = summary_text(plan, summary);
-  for (const std::string& sentence : space.headlines) text += printable(sentence) + "\n";
-  return text;
+      escape_markup(manifest.begun_by.cpu), change_notes(plan), aside_note(plan.options.out));
 }
 
-std::string summary_text(const Plan& plan, const Summary& summary) {
-  std::vector<Table> tables;
-  for (const Pool& pool : summary.families)
-    tables.push_back(table_for(summary, pool, lead_table(plan, pool)));
-  const Pool all = summary.overall();
-  tables.insert(tables.end(),
-                {table_for(summary, all, methods_table(plan, all)), paper_table(plan, summary)});
-  std::string out;
-  for (const Table& table : tables) out += table.rows.empty() ? "" : to_text(table) + "\n";
-  for (const std::string& sentence : findings(plan, summary)) out += printable(sentence) + "\n";
-  if (const std::string note = cap_note(plan, summary); !note.empty()) out += note + "\n";
-  return out;
+std::string space_html(const SpaceSection& space, Page& page) {
+  std::string html = page.shown(space.findings);
+  html += page.shown(space.figures);
+  for (const Table& table : space.tables) html += folded(table.title, page.shown(table));
+  page.shown(space.regions);
+  return html;
+}
+
+}  // namespace
+
+std::string write_report(const Survey& survey, const ReportSetting& setting, ReportFolder& folder,
+                         const Deadline& stop) {
+  const Population all(survey.summary);
+  const SpaceSection space = map_space(all.scope(), survey.sample, baseline_of(all), setting.marks);
+  const Outline outline(all, space.headlines);
+  if (stop.passed()) return "";
+
+  Page page(folder, all.scope(), setting.pdf);
+  std::string opening = alerts("This report is partial:", setting.missing) + page.shown(outline.opening);
+  opening += page.shown(space.map.empty() ? opening_chart(all) : space.map);
+  opening += alerts(
+      fmt::format(
+          "Several versions{} made this study, and their results may differ. In the order of the rows,",
+          setting.manifest.plan.timed() ? " or counts of threads" : ""),
+      maker_notes(setting.manifest, setting.makers));
+  opening += alerts("Failures:", survey.summary.failure_notes);
+
+  const Sections sections(all, page);
+  page.add("Where each method wins", space.introduction, space_html(space, page));
+  sections.add_gaps(outline.gaps);
+  sections.add_comparisons(outline.comparisons);
+  sections.add_details();
+  sections.add_ladder(outline.ladder);
+  page.add("Instances to look at", "", page.shown(worst_table(all)));
+  Findings made = outline.study;
+  page.add("How it was run", "",
+           page.shown(made += outline.cap) + making_html(setting.manifest) + page.shown(families_table(all)) +
+               page.shown(precision_table(all)));
+  page.finish(setting.missing.empty() ? "Study report" : "Study report (partial)", opening, stop);
+  return text_of(all, outline);
+}
+
+std::string summary_text(const Summary& summary) {
+  const Population all(summary);
+  return text_of(all, Outline(all, {}));
 }
 
 }  // namespace evenspan

@@ -1,23 +1,20 @@
 #include "space/fits.hpp"
 
-#include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
 #include "summary/statistics.hpp"
+#include "system/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::size_t kPerTerm = 4;  // Sets of times that each term of a trend needs.
-constexpr int kTrendPoints = 41;
-constexpr double kNoSpread = 1e-9;     // Less is rounding error.
-constexpr double kLeastWeight = 0.01;  // An R² that every feature is credited with.
-
-using Terms = Eigen::Vector4d;
-using TermMatrix = Eigen::Matrix4d;
+constexpr std::size_t kMostBins = 40;
+constexpr std::size_t kLeastInBin = 8;  // Sets of times.
+constexpr double kNoSpread = 1e-9;      // Less is rounding error.
+constexpr double kLeastWeight = 0.01;   // An R² that every feature is credited with.
 
 struct Observed {
   double x;
@@ -25,79 +22,70 @@ struct Observed {
   std::uint64_t lot;
 };
 
-/// The powers of a feature, scaled to [-1, 1]. Those past the degree are 0.
-struct Basis {
-  double low;
-  double high;
-  int terms;
+/// A feature as it enters the map.
+double on_scale(std::size_t feature, double value) {
+  return kFeatures[feature].logarithmic ? std::log(value) : value;
+}
 
-  Terms operator()(double x) const {
-    const double t = 2 * (x - low) / (high - low) - 1;
-    Terms powers(1, t, t * t, t * t * t);
-    for (int j = terms; j < 4; ++j) powers[j] = 0;
-    return powers;
+/// Of observations by rising x. None parts equal values, and each has at least `least`.
+std::vector<std::span<Observed>> bins_of(std::span<Observed> rest, std::size_t least) {
+  std::vector<std::span<Observed>> bins;
+  while (!rest.empty()) {
+    std::size_t size = std::min(least, rest.size());
+    while (size < rest.size() && rest[size].x - rest[size - 1].x < kNoSpread) ++size;
+    bins.push_back(rest.size() - size < least ? rest : rest.first(size));
+    rest = rest.subspan(bins.back().size());
   }
-};
+  return bins;
+}
 
-/// The observations are in the order of their lots.
-std::optional<Trend> fit_trend(const std::vector<Observed>& seen, std::size_t feature) {
-  std::vector<double> values;
-  std::size_t lots = 0;
-  for (std::size_t j = 0; j < seen.size(); ++j) {
-    values.push_back(seen[j].x);
-    lots += j == 0 || seen[j].lot != seen[j - 1].lot ? 1 : 0;
-  }
-  std::ranges::sort(values);
-  values.erase(std::unique(values.begin(), values.end(),
-                           [](double one, double other) { return other - one < kNoSpread; }),
-               values.end());
-  const auto terms = static_cast<int>(std::min<std::size_t>({4, values.size(), lots / kPerTerm}));
-  if (terms < 2) return std::nullopt;
-  const Basis basis{values.front(), values.back(), terms};
-
-  TermMatrix normal = TermMatrix::Zero();
-  Terms side = Terms::Zero();
-  for (const Observed& one : seen) {
-    const Terms row = basis(one.x);
-    normal += row * row.transpose();
-    side += row * one.y;
-  }
-  for (int j = terms; j < 4; ++j) normal(j, j) = 1;
-  const Eigen::LDLT<TermMatrix> factors(normal);
-  const Terms best = factors.solve(side);
-
-  const double mean = side[0] / static_cast<double>(seen.size());
+/// The mean y, with the sandwich variance G / (G - 1) Σ_g (Σ residuals of g)² / n² over G sets of times.
+Estimate mean_in(std::span<Observed> bin) {
+  std::ranges::stable_sort(bin, {}, &Observed::lot);
+  const auto count = static_cast<double>(bin.size());
+  double mean = 0;
+  for (const Observed& one : bin) mean += one.y / count;
+  double sets = 0;
+  double squares = 0;
   double residuals = 0;
-  double spread = 0;
-  TermMatrix scores = TermMatrix::Zero();
-  Terms score = Terms::Zero();
-  for (std::size_t j = 0; j < seen.size(); ++j) {
-    const Terms row = basis(seen[j].x);
-    const double residual = seen[j].y - row.dot(best);
-    residuals += residual * residual;
-    spread += (seen[j].y - mean) * (seen[j].y - mean);
-    score += row * residual;
-    if (j + 1 < seen.size() && seen[j + 1].lot == seen[j].lot) continue;
-    scores += score * score.transpose();
-    score.setZero();
+  for (std::size_t j = 0; j < bin.size(); ++j) {
+    residuals += bin[j].y - mean;
+    if (j + 1 < bin.size() && bin[j + 1].lot == bin[j].lot) continue;
+    squares += std::pow(std::exchange(residuals, 0), 2);
+    ++sets;
   }
-  if (!(spread > kNoSpread * kNoSpread * static_cast<double>(seen.size()))) return std::nullopt;
+  return {mean, sets > 1 ? std::optional(std::sqrt(squares * sets / (sets - 1)) / count) : std::nullopt,
+          sets - 1};
+}
 
-  // At x, the variance is v' S v G / (G - terms) with v = (X'X)⁻¹ x, where S sums each set's (X'e)(X'e)' over
-  // G sets.
-  const auto freedom = static_cast<double>(lots - terms);
-  const double width = student_quantile(freedom) * std::sqrt(static_cast<double>(lots) / freedom);
-  Trend trend{feature, std::max(0.0, 1 - residuals / spread), seen.size()};
-  // Between a few values nothing was seen, so a curve there would be invented.
-  const bool few = values.size() < 2 * static_cast<std::size_t>(terms);
-  for (int j = 0; j < (few ? static_cast<int>(values.size()) : kTrendPoints); ++j) {
-    const double x = few ? values[j] : std::lerp(basis.low, basis.high, j / (kTrendPoints - 1.0));
-    const Terms lever = factors.solve(basis(x));
-    const double y = basis(x).dot(best);
-    const double margin = width * std::sqrt(std::max(0.0, lever.dot(scores * lever)));
-    trend.points.push_back(
-        {off_scale(feature, x), std::expm1(y), std::expm1(y - margin), std::expm1(y + margin)});
+/// The observations are in the order of their lots. About √G bins suit G sets of times.
+std::optional<Trend> fit_trend(std::vector<Observed> seen, std::size_t feature) {
+  std::size_t sets = 0;
+  Moments all;
+  for (std::size_t j = 0; j < seen.size(); ++j) {
+    sets += j == 0 || seen[j].lot != seen[j - 1].lot ? 1 : 0;
+    all.add(seen[j].y);
   }
+  const std::size_t wanted =
+      std::min({kMostBins, sets / kLeastInBin, static_cast<std::size_t>(std::sqrt(sets))});
+  const double variance = all.squared_error() * all.count();
+  if (wanted < 2 || !(variance > kNoSpread * kNoSpread)) return std::nullopt;
+  std::ranges::stable_sort(seen, {}, &Observed::x);
+  const std::vector<std::span<Observed>> bins = bins_of(seen, seen.size() / wanted);
+  if (bins.size() < 2) return std::nullopt;
+
+  Trend trend{feature, 0, seen.size()};
+  double residuals = 0;
+  for (const std::span<Observed> bin : bins) {
+    const double median = bin[bin.size() / 2].x;
+    const Estimate mean = mean_in(bin);
+    for (const Observed& one : bin) residuals += std::pow(one.y - mean.mean.value_or(0), 2);
+    const Interval gap = mean.geometric();
+    const auto [least, most] = std::ranges::minmax(bin, {}, &Observed::y);
+    trend.points.push_back({median, gap.mean.value_or(0), std::max(std::expm1(least.y), gap.low.value_or(-1)),
+                            std::min(std::expm1(most.y), gap.high.value_or(HUGE_VAL))});
+  }
+  trend.explained = std::max(0.0, 1 - residuals / static_cast<double>(seen.size() - bins.size()) / variance);
   return trend;
 }
 
@@ -110,23 +98,20 @@ double standardised(const Projection& projection, std::size_t feature, double va
 
 }  // namespace
 
-double on_scale(std::size_t feature, double value) {
-  return kFeatures[feature].logarithmic ? std::log(value) : value;
-}
-
-double off_scale(std::size_t feature, double value) {
-  return kFeatures[feature].logarithmic ? std::exp(value) : value;
-}
-
 std::vector<Trend> fit_trends(std::span<const Specimen> specimens, std::size_t method) {
-  std::vector<Trend> trends;
-  for (std::size_t feature = 0; feature < kFeatures.size(); ++feature) {
+  constexpr Work kPerSpecimen = 200;
+  std::array<std::optional<Trend>, kFeatures.size()> fitted;
+  parallel_for(fitted.size(), kPerSpecimen * static_cast<double>(specimens.size()), [&](std::size_t feature) {
     std::vector<Observed> seen;
     for (const Specimen& one : specimens) {
-      const Observed own{on_scale(feature, one.features[feature]), std::log1p(one.gaps[method]), one.lot};
+      const Observed own{one.features[feature], std::log1p(std::max(one.gaps[method], 0.0)), one.lot};
       if (std::isfinite(own.x) && std::isfinite(own.y)) seen.push_back(own);
     }
-    if (std::optional<Trend> trend = fit_trend(seen, feature)) trends.push_back(*std::move(trend));
+    fitted[feature] = fit_trend(std::move(seen), feature);
+  });
+  std::vector<Trend> trends;
+  for (std::optional<Trend>& trend : fitted) {
+    if (trend) trends.push_back(*std::move(trend));
   }
   std::ranges::stable_sort(trends, std::greater(), &Trend::explained);
   return trends;

@@ -1,4 +1,4 @@
-// Least squares and principal components on a sample. Gaps enter as y = ln(1 + gap), the logarithm of the
+// Trends and principal components on a sample. Gaps enter as y = ln(1 + gap), the logarithm of the
 // makespan over its reference, since they run from nothing to many times that. Features that are ratios enter
 // by their logarithms too.
 #pragma once
@@ -9,21 +9,17 @@
 
 namespace evenspan {
 
-/// A feature as it enters the fits, and back.
-double on_scale(std::size_t feature, double value);
-double off_scale(std::size_t feature, double value);
-
-/// One method's y as a cubic in one feature, or of a lower degree if that has few values.
+/// One method's mean y in bins of one feature, which hold equally many instances as far as ties allow.
 struct Trend {
   struct Point {
-    double feature;
+    double feature;  ///< The bin's median.
     double gap;
-    double low;  ///< The 95% interval of the trend, by the sandwich estimate over sets of times.
+    double low;  ///< The 95% interval, in which a set of times counts once.
     double high;
   };
 
   std::size_t feature = 0;
-  double explained = 0;  ///< R²
+  double explained = 0;  ///< The bins' R², adjusted for their number.
   std::size_t instances = 0;
   std::vector<Point> points{};
 };

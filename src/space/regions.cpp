@@ -83,7 +83,7 @@ Region find_region(std::span<const Specimen> specimens, const Property& holds) {
     const std::optional<bool> hit = holds(one);
     if (!hit) continue;
     region.all = {region.all.instances + 1, region.all.hits + (*hit ? 1 : 0)};
-    if (one.held_out()) continue;
+    if (one.held_out) continue;
     seen.push_back(&one);
     hits.push_back(*hit);
   }
@@ -92,7 +92,7 @@ Region find_region(std::span<const Specimen> specimens, const Property& holds) {
   std::set<std::uint64_t> lots;
   for (const Specimen& one : specimens) {
     const std::optional<bool> hit = holds(one);
-    if (!hit || !one.held_out()) continue;
+    if (!hit || !one.held_out) continue;
     Tally& tally = std::ranges::all_of(region.conditions, [&](const Condition& own) { return own(one); })
                        ? region.inside
                        : region.outside;

@@ -1,129 +1,117 @@
 #include "space/sample.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <filesystem>
 #include <map>
 
-#include "formats/instance_reader.hpp"
-#include "store/editions.hpp"
-#include "store/instances.hpp"
-#include "store/manifest.hpp"
-#include "summary/figures.hpp"
+#include "store/file.hpp"
 #include "text/json_writer.hpp"
-#include "text/output_file.hpp"
+#include "text/number.hpp"
+#include "text/ranges.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::size_t kMostFitted = 20'000;
-constexpr std::size_t kMostOfOthers = 400;  // For each family that is only shown.
+constexpr std::int64_t kMostFitted = 20'000;
+constexpr std::int64_t kMostOfOthers = 400;  // For each family that is only shown.
 
-/// Keeps those of the lowest lots.
-class Lottery {
- public:
-  explicit Lottery(std::size_t size) : size_(size) {}
-
-  void add(Specimen specimen, std::int64_t place) {
-    const std::pair key(specimen.lot, place);
-    if (kept_.size() == size_ && key > kept_.rbegin()->first) return;
-    kept_.emplace(key, std::move(specimen));
-    if (kept_.size() > size_) kept_.erase(--kept_.end());
-  }
-
-  void append_to(std::vector<Specimen>& specimens) const {
-    for (const auto& [key, specimen] : kept_) specimens.push_back(specimen);
-  }
-
- private:
-  std::size_t size_;
-  std::map<std::pair<std::uint64_t, std::int64_t>, Specimen> kept_;
-};
-
-std::string metadata_header(const Plan& plan) {
-  std::string header = "instances,source";
-  for (const FeatureField& field : kFeatures) header.append(",feature_").append(field.name);
-  for (const std::string& method : plan.method_names) header.append(",").append(row_text("algo_" + method));
-  return header + '\n';
+std::uint64_t hash_of(std::initializer_list<std::string_view> parts) {
+  std::uint64_t hash = 0;
+  for (const std::string_view part : parts) hash = checksum(part, hash);
+  return hash;
 }
 
-std::string metadata_row(const StoredRow& row, const Specimen& specimen) {
-  const std::string name =
-      row.family == "file" ? plain_text(row.instance) : fmt::format("{} #{}", row.family, row.instance);
-  std::string line = row_text(fmt::format("{} {}x{} N={}", name, row.tasks, row.machines, row.units))
-                         .append(",")
-                         .append(row.family);
-  const auto add = [&](double value) {
-    line += ',';
-    if (!std::isnan(value)) append_number(line, value);
-  };
-  std::ranges::for_each(specimen.features, add);
-  std::ranges::for_each(specimen.gaps, add);
-  return line + '\n';
+/// Leaves each cell as many as the smallest has.
+void even_out(std::vector<Specimen>& specimens) {
+  std::map<std::uint64_t, std::size_t> counts;
+  for (const Specimen& one : specimens) ++counts[one.cell];
+  std::size_t fewest = specimens.size();
+  for (auto& [cell, count] : counts) fewest = std::min(fewest, std::exchange(count, 0));
+  std::vector<Specimen> kept;
+  for (Specimen& one : specimens) {
+    if (counts[one.cell]++ < fewest) kept.push_back(std::move(one));
+  }
+  specimens = std::move(kept);
 }
 
 }  // namespace
 
-Sample draw_sample(const Plan& plan, const std::string& metadata, const Deadline& stop) {
-  Sample sample;
-  const bool all_fixed = std::ranges::all_of(plan.families, &Family::is_fixed);
-  for (const Family& family : plan.families) sample.fits_family.push_back(all_fixed || !family.is_fixed());
-  sample.fits_family.resize(std::max<std::size_t>(1, plan.families.size()), true);
-  Lottery fitted(kMostFitted);
-  std::vector<Lottery> others(sample.fits_family.size(), Lottery(kMostOfOthers));
-  std::optional<OutputFile> file;
-  if (!metadata.empty()) file.emplace(metadata).write(metadata_header(plan));
-
-  InstanceReader reader(plan, plan.options.out);
-  std::vector<StoredRow> rows;
-  const std::vector<std::string>& families = plan.options.family;
-  for (std::int64_t place = 0; !stop.passed(); ++place) {
-    const std::optional<StoredInstance> instance = reader.next();
-    if (!instance) break;
-    read_rows(plan, (*instance)[kRows], rows);
-    const StoredRow& row = rows[0];
-    if (row.unread()) continue;
-    Specimen specimen{row.feature_values, mean_gaps(plan, rows)};
-    if (const auto family = std::ranges::find(families, row.family); family != families.end())
-      specimen.family = static_cast<int>(family - families.begin());
-    for (const std::string_view part :
-         {row.instance, row.family, row.tasks, families.empty() ? "" : row.machines})
-      specimen.lot = checksum(part, specimen.lot);
-    if (file) file->write(metadata_row(row, specimen));
-    Lottery& lottery = sample.fits_family[specimen.family] ? fitted : others[specimen.family];
-    lottery.add(std::move(specimen), place);
-  }
-  if (file && !stop.passed()) file->commit(false);
-  fitted.append_to(sample.fitted);
-  sample.specimens = sample.fitted;
-  for (const Lottery& lottery : others) lottery.append_to(sample.specimens);
-  return sample;
+Sampler::Sampler(const Scope& scope)
+    : scope_(scope), all_fixed_(std::ranges::all_of(scope.plan.families, &Family::is_fixed)) {
+  const Plan& plan = scope.plan;
+  if (plan.families.empty()) return;
+  const std::int64_t cells = std::ssize(plan.cells) / std::ssize(plan.families);
+  const std::int64_t fixed = all_fixed_ ? 0 : std::ranges::count_if(plan.families, &Family::is_fixed);
+  most_fitted_ = std::max<std::int64_t>(1, kMostFitted / (cells * (std::ssize(plan.families) - fixed)));
+  most_others_ = 1 + kMostOfOthers / cells;
 }
 
-std::vector<Mark> read_marks(const std::vector<std::string>& paths) {
-  std::vector<Mark> marks;
-  for (const std::string& path : paths) {
-    const std::filesystem::path plain = std::filesystem::path(path).lexically_normal();
-    Mark& mark = marks.emplace_back(
-        Mark{plain.has_filename() ? plain.filename() : plain.parent_path().filename(), {}});
-    if (!std::filesystem::is_directory(path)) {
-      const Text text = load_text(path);
-      const Features found = features(finish_instance(text, parse_instance(text, {}), std::nullopt));
-      std::ranges::transform(kFeatures, mark.points.emplace_back().begin(),
-                             [&](const FeatureField& field) { return (found.*field.value).value_or(NAN); });
-      continue;
-    }
-    const Plan stored = read_manifest(path).plan;
-    const Plan plan = stored.as_of(stored_edition(stored, path).value_or(stored.edition()));
-    if (!plan.options.features)
-      throw InputError(
-          fmt::format("{}: this study has no features; run its command again with --features", path));
-    for (const Specimen& specimen : draw_sample(plan, "", Deadline()).specimens) {
-      if (mark.points.size() < kMostOfOthers) mark.points.push_back(specimen.features);
-    }
+void Sampler::add(const Observation& seen) {
+  const Plan& plan = scope_.plan;
+  const StoredRow& row = seen.rows[0];
+  Specimen specimen;
+  bool fitted = true;
+  if (plan.families.empty()) {
+    specimen.lot = hash_of({row.instance});
+    if (specimen.lot % (1 + (plan.cells.size() - 1) / kMostFitted) != 0) return;
+  } else {
+    const auto number = static_cast<std::int64_t>(parse_plain(row.instance).value_or(0));
+    specimen.family =
+        static_cast<int>(std::ranges::find(plan.options.family, row.family) - plan.options.family.begin());
+    fitted = all_fixed_ || !plan.families.at(specimen.family).is_fixed();
+    if (number >= (fitted ? most_fitted_ : most_others_)) return;
+    specimen.lot = hash_of({row.instance, row.family, row.tasks, row.machines});
+    specimen.cell = hash_of({row.family, row.tasks, row.machines, row.units});
+    specimen.held_out = number % 2 != 0;
   }
-  return marks;
+  const std::vector<std::string_view> fields = split_at(row.feature_fields, ',');
+  for (std::size_t j = 0; j < kFeatures.size(); ++j)
+    specimen.features[j] = parse_plain(fields.at(j)).value_or(NAN);
+  const MeasureIndex at(scope_);
+  for (std::size_t method = 0; method < scope_.size(); ++method)
+    specimen.gaps.push_back(seen.values[at(method, Gap::lead)]);
+  specimen.makespans = seen.makespans;
+  (fitted ? sample_.fitted : sample_.others).push_back(std::move(specimen));
+}
+
+void Sampler::merge(Sampler& later) {
+  std::ranges::move(later.sample_.fitted, std::back_inserter(sample_.fitted));
+  std::ranges::move(later.sample_.others, std::back_inserter(sample_.others));
+}
+
+Sample Sampler::finish() && {
+  std::vector<Specimen>& fitted = sample_.fitted;
+  for (std::size_t j = 1; scope_.plan.families.empty() && j < fitted.size(); ++j)
+    fitted[j].held_out = fitted[j - 1].held_out == (fitted[j].lot == fitted[j - 1].lot);
+  even_out(fitted);
+  std::ranges::stable_sort(fitted, {}, &Specimen::lot);
+  std::ranges::stable_sort(sample_.others, {}, &Specimen::lot);
+  return std::move(sample_);
+}
+
+std::string metadata_header(const Scope& scope) {
+  std::string header = "instances,source";
+  for (const FeatureField& field : kFeatures) header.append(",feature_").append(field.name);
+  for (const std::string& method : scope.names) header.append(",").append(row_text("algo_" + method));
+  return header + '\n';
+}
+
+// Those tools take no empty feature. What is undefined is a correlation or a spread of times that do not
+// vary, or a share of no time, and each of those is written as 0.
+void append_metadata(std::string& lines, const Observation& seen) {
+  const StoredRow& row = seen.rows[0];
+  std::string name = row.family == "file" ? plain_text(row.instance)
+                                          : std::string(row.family).append(" #").append(row.instance);
+  name.append(" ").append(row.tasks).append("x").append(row.machines).append(" N=").append(row.units);
+  lines.append(row_text(name)).append(",").append(row.family);
+  for (std::size_t at = 0, end = 0; at <= row.feature_fields.size(); at = end + 1) {
+    end = std::min(row.feature_fields.find(',', at), row.feature_fields.size());
+    lines.append(",").append(end > at ? row.feature_fields.substr(at, end - at) : "0");
+  }
+  for (const double gap : seen.own_gaps) {
+    lines += ',';
+    if (!std::isnan(gap)) append_number(lines, gap);
+  }
+  lines += '\n';
 }
 
 }  // namespace evenspan

@@ -1,35 +1,55 @@
 #include "study/precision.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 #include <cassert>
+#include <map>
 #include <utility>
 
 #include "store/folder.hpp"
-#include "store/instances.hpp"
 #include "study/run.hpp"
-#include "summary/figures.hpp"
+#include "summary/measures.hpp"
+#include "summary/scan.hpp"
 
 namespace evenspan {
 namespace {
 
-/// Adds the gaps of the store's instances from the place `next` up to `end`. Returns false at one with a
-/// failure that the same command would try again, since no decision may rest on that.
-bool add_gaps(const Plan& plan, std::int64_t& next, std::int64_t end, std::vector<StoppingRule>& cells) {
-  const Shard order(plan, 0, 1);
-  InstanceReader reader(plan, plan.options.out);
-  for (std::int64_t place = 0; place < next; ++place) reader.next();
-  std::vector<StoredRow> rows;
-  for (; next < end; ++next) {
-    const std::optional<StoredInstance> instance = reader.next();
-    if (!instance) return false;
-    read_rows(plan, (*instance)[kRows], rows);
-    if (std::ranges::any_of(rows, &StoredRow::to_retry)) return false;
-    const std::vector<double> gaps = mean_gaps(plan, rows);
-    for (std::size_t method = 0; method < gaps.size(); ++method)
-      cells[order[next].cell].add(method, gaps[method]);
+/// Each method's gaps to the continuous bound, cell by cell.
+class CellGaps : public RowSums {
+ public:
+  CellGaps(const Scope& scope, const Shard& order) : scope_(scope), order_(order), seen_(scope) {}
+
+  std::unique_ptr<RowSums> fresh() const override { return std::make_unique<CellGaps>(scope_, order_); }
+
+  void add_set(std::int64_t place, std::span<const StoredInstance> set) override {
+    for (const StoredInstance& instance : set) {
+      seen_.read(instance);
+      to_retry |= std::ranges::any_of(seen_.rows, &StoredRow::to_retry);
+      std::vector<Moments>& own = of(order_[place++].cell);
+      for (std::size_t method = 0; method < own.size(); ++method) own[method].add(seen_.own_gaps[method]);
+    }
   }
-  return true;
-}
+
+  void merge(RowSums& later) override {
+    const auto& more = static_cast<const CellGaps&>(later);
+    to_retry |= more.to_retry;
+    for (const auto& [cell, gaps] : more.cells_) {
+      for (std::size_t method = 0; method < gaps.size(); ++method) of(cell)[method].merge(gaps[method]);
+    }
+  }
+
+  std::vector<Moments>& of(int cell) { return cells_.try_emplace(cell, scope_.size()).first->second; }
+
+  /// Whether a run failed that the same command would try again. No decision may rest on that.
+  bool to_retry = false;
+
+ private:
+  const Scope& scope_;
+  const Shard& order_;
+  Observation seen_;
+  std::map<int, std::vector<Moments>> cells_;
+};
 
 }  // namespace
 
@@ -38,24 +58,45 @@ std::int64_t next_checkpoint(std::int64_t count) {
   return count == 0 ? kFirst : count + count / 4;
 }
 
-bool StoppingRule::is_met(double precision) {
+bool StoppingRule::is_met(std::span<const Moments> means, double precision) {
   const bool narrow = std::ranges::all_of(
-      means_, [&](const Moments& mean) { return mean.margin().value_or(kInfinity) <= precision; });
+      means, [&](const Moments& mean) { return mean.margin().value_or(kInfinity) <= precision; });
   return std::exchange(was_narrow_, narrow) && narrow;
+}
+
+std::vector<std::string> precision_warnings(const Plan& plan) {
+  std::vector<std::string> warnings;
+  const double precision = plan.options.precision.value_or(0);
+  if (precision >= 1) {
+    warnings.push_back(fmt::format("precision is a fraction, so {:g} means ±{:g}%; for ±{:g}%, give {:g}",
+                                   precision, 100 * precision, precision, precision / 100));
+  }
+  if (const std::int64_t least = next_checkpoint(next_checkpoint(0));
+      precision > 0 && plan.instances < least) {
+    warnings.push_back(
+        fmt::format("no cell can stop at its precision before {} instances, so each will hit the cap of {}",
+                    least, plan.instances));
+  }
+  return warnings;
 }
 
 std::int64_t run_to_precision(Plan& plan, Store& store, const Deadline& stop,
                               std::vector<std::string>& warnings) {
   assert(plan.options.shards == 1);
-  std::vector<StoppingRule> cells(plan.cells.size(), StoppingRule(plan.method_names.size()));
-  std::int64_t read = 0;
+  const Scope scope(plan, {});
+  Shard order(plan, 0, 1);
+  CellGaps gaps(scope, order);
+  std::vector<StoppingRule> rules(plan.cells.size());
+  ScanCursor read{store.start()};
   for (std::int64_t count = next_checkpoint(0);
        count <= plan.instances && std::ranges::count(plan.stops, 0) > 0; count = next_checkpoint(count)) {
-    const std::int64_t end = Shard(plan, 0, 1).places_below(count);
+    order = Shard(plan, 0, 1);
+    const std::int64_t end = order.places_below(count);
     const std::int64_t done = run_shard(plan, store, stop, warnings, end);
-    if (stop.passed() || !add_gaps(plan, read, end, cells)) return done;
-    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-      if (plan.stops[cell] == 0 && cells[cell].is_met(plan.options.precision.value_or(0)) &&
+    if (!stop.passed()) read = scan(plan, store, stop, gaps, read, end);
+    if (read.next < end || gaps.to_retry) return done;
+    for (int cell = 0; cell < std::ssize(rules); ++cell) {
+      if (plan.stops[cell] == 0 && rules[cell].is_met(gaps.of(cell), plan.options.precision.value_or(0)) &&
           count > plan.decided)
         plan.stops[cell] = count;
     }

@@ -18,18 +18,15 @@ std::int64_t next_checkpoint(std::int64_t count);
 /// once its intervals have been narrow enough at two checkpoints in a row.
 class StoppingRule {
  public:
-  explicit StoppingRule(std::size_t methods) : means_(methods) {}
-
-  /// NaN is left out.
-  void add(std::size_t method, double value) { means_[method].add(value); }
-  /// Call it at each checkpoint.
-  bool is_met(double precision);
-  const Moments& mean(std::size_t method) const { return means_[method]; }
+  /// Call it at each checkpoint, with each method's values so far.
+  bool is_met(std::span<const Moments> means, double precision);
 
  private:
-  std::vector<Moments> means_;
   bool was_narrow_ = false;
 };
+
+/// Of a precision that is likely not what the user meant.
+std::vector<std::string> precision_warnings(const Plan& plan);
 
 /// run_shard() for a plan with a precision. It records in the plan, and in study.json, where cells stop.
 std::int64_t run_to_precision(Plan& plan, Store& store, const Deadline& stop,

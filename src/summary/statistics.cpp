@@ -1,18 +1,18 @@
 #include "summary/statistics.hpp"
 
-#include <boost/math/distributions/binomial.hpp>
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/distributions/students_t.hpp>
+#include <boost/math/special_functions/beta.hpp>
 
 #include <algorithm>
 #include <bit>
 #include <numbers>
-#include <numeric>
 
 namespace evenspan {
 namespace {
 
 constexpr std::int64_t kFirstEdge = std::bit_cast<std::int64_t>(0x1p-20);
+constexpr int kLastBin = 641;
 constexpr int kBinShift = 49;  // Keeps the exponent and three bits of the mantissa.
 
 /// The chance that the range of `count` standard normal values is at most q: count ∫ φ(z) (Φ(z) - Φ(z - q))^
@@ -34,49 +34,59 @@ double range_probability(double q, double count) {
 void Moments::merge(const Moments& other) {
   if (count_ == 0) origin_ = other.origin_;
   const double shift = other.origin_ - origin_;
-  squares_ += other.squares_ + shift * (2 * other.products_ + other.weights_ * shift);
-  products_ += other.products_ + other.weights_ * shift;
-  weights_ += other.weights_;
-  sum_ += other.sum_ + static_cast<double>(other.count_) * shift;
+  squares_ += other.squares_ + shift * (2 * other.sum_ + other.count_ * shift);
+  sum_ += other.sum_ + other.count_ * shift;
   count_ += other.count_;
-  groups_ += other.groups_;
 }
 
-std::optional<double> Moments::mean() const {
-  return count_ > 0 ? std::optional(origin_ + sum_ / static_cast<double>(count_)) : std::nullopt;
-}
-
-// The cluster-robust one: G / (G - 1) Σ (s - n mean)² / (Σ n)² over G groups. For groups of one size it is
-// the usual standard error of their means.
-double Moments::standard_error() const {
-  const auto count = static_cast<double>(count_);
-  const auto groups = static_cast<double>(groups_);
-  const double mean = sum_ / count;
-  return std::sqrt(std::max(0.0, squares_ - mean * (2 * products_ - mean * weights_)) * groups /
-                   (groups - 1)) /
-         count;
+double Moments::squared_error() const {
+  return count_ < 2 ? NAN : std::max(0.0, squares_ - sum_ * sum_ / count_) / (count_ - 1) / count_;
 }
 
 std::optional<double> Moments::margin() const {
-  if (groups_ < 2) return std::nullopt;
-  return standard_error() * student_quantile(static_cast<double>(groups_ - 1));
+  if (count_ < 2) return std::nullopt;
+  return std::sqrt(squared_error()) * student_quantile(count_ - 1);
 }
 
-std::optional<double> Moments::t_test() const {
-  if (groups_ < 2) return std::nullopt;
-  const double t = std::abs(mean().value_or(0)) / standard_error();
-  if (!std::isfinite(t)) return std::nullopt;
-  return 2 * cdf(boost::math::students_t(static_cast<double>(groups_ - 1)), -t);
+std::optional<double> Estimate::margin() const {
+  return error ? std::optional(*error * student_quantile(freedom)) : std::nullopt;
+}
+
+Interval Estimate::interval() const {
+  const std::optional<double> half = margin();
+  return mean && half ? Interval{mean, *mean - *half, *mean + *half} : Interval{mean};
+}
+
+// By the Cornish-Fisher expansion of Student's statistic, n values of skewness γ need the upper quantile
+// t + γ (2 t² + 1) / (6 √n). A sample's own γ is lowest just where it has missed the tail, so the γ of the
+// exponential law stands in for it: that is the law of ln(1 + gap) where the gaps have Pareto's tail.
+Interval Estimate::geometric(bool skewed) const {
+  constexpr double kSkewness = 2;
+  Interval logs = interval();
+  if (skewed && error && logs.high) {
+    const double t = student_quantile(freedom);
+    *logs.high += *error * kSkewness * (2 * t * t + 1) / (6 * std::sqrt(freedom + 1));
+  }
+  for (std::optional<double>* end : {&logs.mean, &logs.low, &logs.high}) {
+    if (*end) *end = std::expm1(**end);
+  }
+  return logs.high && std::isinf(*logs.high) ? Interval{logs.mean} : logs;
+}
+
+std::optional<double> Estimate::t_test() const {
+  constexpr double kRounding = 1e-6;  // Less spread than this part of the mean is none.
+  if (!mean || !error || !(*error > kRounding * std::abs(*mean))) return std::nullopt;
+  return 2 * cdf(boost::math::students_t(freedom), -std::abs(*mean) / *error);
 }
 
 double student_quantile(double freedom) {
-  return quantile(boost::math::students_t(freedom), 0.975);
+  return quantile(boost::math::students_t(freedom), 1 - kTestLevel / 2);
 }
 
-double sign_test(std::int64_t wins, std::int64_t losses) {
-  if (wins == losses) return 1;
-  const boost::math::binomial fair(static_cast<double>(wins + losses), 0.5);
-  return std::min(1.0, 2 * cdf(fair, static_cast<double>(std::min(wins, losses))));
+// The chance of at most k in k + l fair trials is the incomplete beta function I_½(l, k + 1).
+double sign_test(Signs signs) {
+  const auto [fewer, more] = std::minmax(signs.ahead, signs.behind);
+  return more == 0 ? 1 : std::min(1.0, 2 * boost::math::ibeta(more, fewer + 1, 0.5));
 }
 
 std::vector<std::optional<double>> holm(std::vector<std::optional<double>> p_values) {
@@ -91,66 +101,56 @@ std::vector<std::optional<double>> holm(std::vector<std::optional<double>> p_val
   return p_values;
 }
 
-void Ranks::add(std::span<const double> scores, double tolerance) {
-  for (std::size_t method = 0; method < scores.size(); ++method) {
-    double below = 0;
-    double tied = 0;
-    for (const double other : scores) {
-      const bool tie = std::max(other, scores[method]) <= (1 + tolerance) * std::min(other, scores[method]);
-      tied += tie ? 1 : 0;
-      below += !tie && other < scores[method] ? 1 : 0;
-    }
-    sums_[method] += below + (tied + 1) / 2;
-    ties_ += tied * tied - 1;
-  }
-  ++blocks_;
-}
-
-void Ranks::merge(const Ranks& other) {
-  for (std::size_t method = 0; method < sums_.size(); ++method) sums_[method] += other.sums_[method];
-  blocks_ += other.blocks_;
-  ties_ += other.ties_;
-}
-
 std::optional<double> Ranks::friedman_test() const {
-  const auto k = static_cast<double>(sums_.size());
-  const double untied = blocks_ * k * (k * k - 1) - ties_;
+  const auto k = static_cast<double>(means.size());
   if (!(untied > 0)) return std::nullopt;
   double spread = 0;
-  for (const double sum : sums_) spread += std::pow(sum - blocks_ * (k + 1) / 2, 2);
-  return cdf(complement(boost::math::chi_squared(k - 1), 12 * (k - 1) * spread / untied));
+  for (const double mean : means) spread += std::pow(mean - (k + 1) / 2, 2);
+  return cdf(complement(boost::math::chi_squared(k - 1), 12 * (k - 1) * blocks * spread / untied));
 }
 
 // q √(k (k + 1) / (12 n)), where the range of k standard normal values passes q one time in twenty.
 double Ranks::critical_difference() const {
   constexpr int kHalvings = 50;
-  const auto k = static_cast<double>(sums_.size());
+  const auto k = static_cast<double>(means.size());
   double low = 0;
   double high = 12;
   for (int step = 0; step < kHalvings; ++step) {
     const double middle = (low + high) / 2;
-    (range_probability(middle, k) < 0.95 ? low : high) = middle;
+    (range_probability(middle, k) < 1 - kTestLevel ? low : high) = middle;
   }
-  return high * std::sqrt(k * (k + 1) / (12 * blocks_));
+  return high * std::sqrt(k * (k + 1) / (12 * blocks));
 }
 
 void Histogram::add(double gap) {
   if (std::isnan(gap)) return;
   const std::int64_t bin =
       gap < 0x1p-20 ? 0 : 1 + ((std::bit_cast<std::int64_t>(gap) - kFirstEdge) >> kBinShift);
-  ++counts_[std::min<std::int64_t>(bin, kBins - 1)];
+  add({static_cast<int>(std::min<std::int64_t>(bin, kLastBin)), 1});
 }
 
-void Histogram::merge(const Histogram& other) {
-  for (int bin = 0; bin < kBins; ++bin) counts_[bin] += other.counts_[bin];
+void Histogram::add(Bin more) {
+  const auto place = std::ranges::lower_bound(bins_, more.number, {}, &Bin::number);
+  if (place == bins_.end() || place->number != more.number) {
+    bins_.insert(place, more);
+  } else {
+    place->count += more.count;
+  }
 }
 
-double Histogram::upper_edge(int bin) {
-  return bin + 1 < kBins ? std::bit_cast<double>(kFirstEdge + (std::int64_t{bin} << kBinShift)) : HUGE_VAL;
+void Histogram::merge(const Histogram& other, double weight) {
+  for (const Bin& bin : other.bins_) add({bin.number, weight * bin.count});
 }
 
-std::int64_t Histogram::total() const {
-  return std::accumulate(counts_.begin(), counts_.end(), std::int64_t{0});
+double Histogram::Bin::upper_edge() const {
+  return number < kLastBin ? std::bit_cast<double>(kFirstEdge + (std::int64_t{number} << kBinShift))
+                           : HUGE_VAL;
+}
+
+double Histogram::total() const {
+  double sum = 0;
+  for (const Bin& bin : bins_) sum += bin.count;
+  return sum;
 }
 
 }  // namespace evenspan

@@ -1,7 +1,6 @@
-// Running statistics that can be merged, and the tests on them.
+// Running statistics that can be merged, and the intervals and tests on them.
 #pragma once
 
-#include <array>
 #include <cmath>
 #include <cstdint>
 #include <optional>
@@ -10,99 +9,107 @@
 
 namespace evenspan {
 
-/// Count, mean and spread. NaN stands for "absent" and is skipped. Values may come in groups that are not
-/// independent within; intervals and tests then rest on the groups.
+/// The level of every test, and what every interval leaves out.
+inline constexpr double kTestLevel = 0.05;
+
+/// Count, mean and spread of independent values. NaN stands for "absent" and is skipped.
 class Moments {
  public:
-  /// Adds to the present group.
-  void hold(double value) {
+  void add(double value) {
     if (std::isnan(value)) return;
     if (count_++ == 0) origin_ = value;  // Sums about a value of the data lose no digits to its size.
-    held_sum_ += value - origin_;
-    ++held_;
-  }
-  void end_group() {
-    groups_ += held_ > 0 ? 1 : 0;
-    sum_ += held_sum_;
-    squares_ += held_sum_ * held_sum_;
-    products_ += held_ * held_sum_;
-    weights_ += held_ * held_;
-    held_ = held_sum_ = 0;
-  }
-  /// A group of one.
-  void add(double value) {
-    hold(value);
-    end_group();
+    sum_ += value - origin_;
+    squares_ += (value - origin_) * (value - origin_);
   }
   void merge(const Moments& other);
 
-  std::int64_t count() const { return count_; }
-  std::optional<double> mean() const;
-  /// Half the width of Student's 95% interval for the mean; it needs two groups.
+  double count() const { return count_; }
+  /// NaN without a value.
+  double mean() const { return origin_ + sum_ / count_; }
+  /// The variance of the mean. NaN with fewer than two values.
+  double squared_error() const;
+  /// Half the width of Student's interval for the mean.
   std::optional<double> margin() const;
-  /// The two-sided p-value of Student's t-test that the mean is 0; it needs some spread.
-  std::optional<double> t_test() const;
 
  private:
-  double standard_error() const;
-
-  std::int64_t count_ = 0;
-  std::int64_t groups_ = 0;
+  double count_ = 0;
   double origin_ = 0;
-  double sum_ = 0;       ///< Over the groups, each with n values that sum to s: Σ s,
-  double squares_ = 0;   ///< Σ s²,
-  double products_ = 0;  ///< Σ n s
-  double weights_ = 0;   ///< and Σ n².
-  double held_ = 0;
-  double held_sum_ = 0;
+  double sum_ = 0;
+  double squares_ = 0;
+};
+
+/// A mean with its 95% interval, as far as the data give them.
+struct Interval {
+  std::optional<double> mean{};
+  std::optional<double> low{};
+  std::optional<double> high{};
+};
+
+struct Estimate {
+  std::optional<double> mean{};
+  std::optional<double> error{};  ///< The standard error.
+  double freedom = 0;             ///< Its degrees of freedom.
+  std::int64_t instances = 0;
+
+  /// Half the width of Student's interval.
+  std::optional<double> margin() const;
+  Interval interval() const;
+  /// For the mean of ln(1 + x): exp(mean) - 1 and its interval. `skewed` raises the upper end to what a law
+  /// with a long right tail needs.
+  Interval geometric(bool skewed = false) const;
+  /// The two-sided p-value of Student's test that the mean is 0. It needs some spread.
+  std::optional<double> t_test() const;
 };
 
 /// Of 97.5%, for a two-sided 95% interval.
 double student_quantile(double freedom);
 
-/// The two-sided p-value of the exact sign test; ties do not count.
-double sign_test(std::int64_t wins, std::int64_t losses);
+/// How often one side was ahead and how often behind, in independent trials. Weights make them fractions.
+struct Signs {
+  double ahead = 0;
+  double behind = 0;
+};
+
+/// The two-sided p-value of the exact sign test.
+double sign_test(Signs signs);
 
 /// Holm's step-down correction for testing all of these at once. Absent ones do not count.
 std::vector<std::optional<double>> holm(std::vector<std::optional<double>> p_values);
 
-/// The ranks of some methods over many blocks, for the tests of Friedman and Nemenyi.
-class Ranks {
- public:
-  explicit Ranks(std::size_t methods) : sums_(methods) {}
+/// The mean ranks of k methods, for the tests of Friedman and Nemenyi.
+struct Ranks {
+  std::vector<double> means;
+  double blocks;  ///< Independent ones.
+  double untied;  ///< The mean of k³ - k - Σ (t³ - t), over a block's sets of t tied methods.
 
-  /// The lowest score gets rank 1. Scores within the relative `tolerance` share their ranks.
-  void add(std::span<const double> scores, double tolerance);
-  void merge(const Ranks& other);
-
-  double blocks() const { return blocks_; }
-  double mean(std::size_t method) const { return sums_[method] / blocks_; }
-  /// The p-value that all methods are alike, corrected for ties; empty if all are always tied.
+  /// The p-value that all methods are alike; empty if all are always tied.
   std::optional<double> friedman_test() const;
-  /// Mean ranks that lie further apart than this differ at the 5% level.
+  /// Mean ranks that lie further apart than this differ.
   double critical_difference() const;
-
- private:
-  std::vector<double> sums_;
-  double blocks_ = 0;
-  double ties_ = 0;  ///< Σ t³ - t over the sets of t tied methods.
 };
 
 /// Counts of gaps, in bins that grow by an eighth of an octave. The first holds all below 2^-20.
 class Histogram {
  public:
-  static constexpr int kBins = 322;
+  struct Bin {
+    int number;
+    double count;
+
+    /// Every gap in this bin is below this. It is infinite for the last one.
+    double upper_edge() const;
+  };
 
   void add(double gap);
-  void merge(const Histogram& other);
+  void merge(const Histogram& other, double weight = 1);
 
-  /// Every gap in bins up to this one is below this.
-  static double upper_edge(int bin);
-  std::int64_t count(int bin) const { return counts_[bin]; }
-  std::int64_t total() const;
+  /// Those that are not empty, in order.
+  const std::vector<Bin>& bins() const { return bins_; }
+  double total() const;
 
  private:
-  std::array<std::int64_t, kBins> counts_{};
+  void add(Bin more);
+
+  std::vector<Bin> bins_;
 };
 
 }  // namespace evenspan

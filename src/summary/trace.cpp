@@ -68,14 +68,16 @@ void TimeCurves::add(std::span<const Progress> trace, double reference, double b
         (point.makespan - std::exchange(before, point.makespan)) / reference;
 }
 
-void TimeCurves::merge(const TimeCurves& other) {
-  runs_ += other.runs_;
-  with_gap_ += other.with_gap_;
+void TimeCurves::merge(const TimeCurves& other, std::optional<double> weight) {
+  const double per_run = weight ? *weight / std::max(1.0, other.runs_) : 1;
+  const double per_gap = weight ? *weight / std::max(1.0, other.with_gap_) : 1;
+  runs_ += per_run * other.runs_;
+  with_gap_ += per_gap * other.with_gap_;
   last_start_ = std::max(last_start_, other.last_start_);
   for (int place = 0; place < kTimes; ++place) {
-    gap_changes_[place] += other.gap_changes_[place];
+    gap_changes_[place] += per_gap * other.gap_changes_[place];
     for (std::size_t target = 0; target < kTargets.size(); ++target)
-      arrivals_[target][place] += other.arrivals_[target][place];
+      arrivals_[target][place] += per_run * other.arrivals_[target][place];
   }
 }
 

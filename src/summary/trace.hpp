@@ -19,9 +19,10 @@ class TimeCurves {
   /// A run reaches a target once it is this close to the best makespan of any method on its instance.
   static constexpr std::array<double, 2> kTargets = {0.01, 1e-9};
 
-  /// A failed run has no points. `reference` is what its gap is measured against.
+  /// A failed run has no points. `reference` is what its gap is measured against, or NaN.
   void add(std::span<const Progress> trace, double reference, double best);
-  void merge(const TimeCurves& other);
+  /// With a `weight`, all of the other's runs together count as so many.
+  void merge(const TimeCurves& other, std::optional<double> weight = {});
 
   struct Point {
     double seconds;

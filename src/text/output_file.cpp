@@ -102,6 +102,15 @@ void OutputFile::write(std::string_view text) {
   if (buffer_.size() >= 1U << 20U) flush();
 }
 
+void OutputFile::write_at(std::uint64_t offset, std::string_view text) const {
+  for (std::size_t done = 0; done < text.size();) {
+    const ssize_t count =
+        pwrite(descriptor_, &text[done], text.size() - done, static_cast<off_t>(offset + done));
+    if (count < 0 && errno != EINTR) throw file_error("write it", path_);
+    if (count > 0) done += count;
+  }
+}
+
 void OutputFile::flush() {
   for (std::string_view rest = buffer_; !rest.empty();) {
     const ssize_t count = ::write(descriptor_, rest.data(), rest.size());
@@ -120,6 +129,17 @@ void OutputFile::commit(bool wait_for_disk) {
     throw file_error("replace it", path_);
   temporary_.clear();
   if (wait_for_disk) sync_folder(fs::absolute(path_).parent_path());
+}
+
+TemporaryFile::TemporaryFile(const std::string& suffix)
+    : path_(std::filesystem::temp_directory_path() / ("evenspan-XXXXXX" + suffix)),
+      descriptor_(mkostemps(path_.data(), static_cast<int>(suffix.size()), O_CLOEXEC)) {
+  if (descriptor_ < 0) throw file_error("write it", path_);
+}
+
+TemporaryFile::~TemporaryFile() {
+  close(descriptor_);
+  unlink(path_.c_str());
 }
 
 std::string choose_format(const std::string& given, const std::string& path, const std::string& usual,

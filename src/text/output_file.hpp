@@ -1,6 +1,7 @@
 // Output that appears whole or not at all.
 #pragma once
 
+#include <cstdint>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -24,6 +25,8 @@ class OutputFile {
   OutputFile& operator=(const OutputFile&) = delete;
 
   void write(std::string_view text);
+  /// In place of write(), for a plain file. It may run on several threads.
+  void write_at(std::uint64_t offset, std::string_view text) const;
   /// A file that can be made again from others need not wait for the disk.
   void commit(bool wait_for_disk = true);
 
@@ -34,6 +37,23 @@ class OutputFile {
   std::string temporary_;
   std::string buffer_;
   int descriptor_ = -1;
+};
+
+/// An empty file in the folder for temporary files, for as long as this lives.
+class TemporaryFile {
+ public:
+  explicit TemporaryFile(const std::string& suffix);
+  ~TemporaryFile();
+  TemporaryFile(const TemporaryFile&) = delete;
+  TemporaryFile& operator=(const TemporaryFile&) = delete;
+
+  const std::string& path() const { return path_; }
+  /// For an OutputFile, which then writes in place: a rename would wait for the disk.
+  std::string path_to_write() const { return "/proc/self/fd/" + std::to_string(descriptor_); }
+
+ private:
+  std::string path_;
+  int descriptor_;
 };
 
 /// `given`, or if that is empty whichever of the two formats the path ends in, or else the usual one.

@@ -76,6 +76,8 @@ def value_for(name: str, form: str, value: Any) -> Any:
         return "x".join(map(str, value))
     if name == "commands" and isinstance(value, Mapping):
         return [f"{key}={line if isinstance(line, str) else shlex.join(map(str, line))}" for key, line in value.items()]
+    if name == "labels" and isinstance(value, Mapping):
+        return [f"{method}={text}" for method, text in value.items()]
     if name.endswith("_column"):
         return ",".join(listed(value) or [])
     match form:
@@ -89,7 +91,7 @@ def value_for(name: str, form: str, value: Any) -> Any:
             return [os.fspath(entry) for entry in listed(value) or []]
         case "minima" | "maxima":
             return limits(name, value, 0 if form == "minima" else math.inf)
-    return value
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
 def converted(command: str, given: Mapping[str, Any]) -> dict[str, Any]:

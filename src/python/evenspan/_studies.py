@@ -98,5 +98,10 @@ def study(
 
 @takes("report")
 def report(folder: Path, **options: Any) -> StudyResult:
-    """Gathers a study's shares and writes its report, marked as partial if work is missing."""
-    return StudyResult(**json.loads(_core.report(os.fspath(folder), **converted("report", options))))
+    """Gathers a study's shares and writes its report, marked as partial if work is missing.
+
+    labels may be a mapping from methods to their names in print.
+    """
+    result = StudyResult(**json.loads(_core.report(os.fspath(folder), **converted("report", options))))
+    pass_on(result.warnings)
+    return result

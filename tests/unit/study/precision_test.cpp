@@ -15,12 +15,13 @@ double coverage(Law law, double precision) {
   std::mt19937_64 engine(1);  // NOLINT(cert-msc32-c,cert-msc51-cpp)
   int covered = 0;
   for (int run = 0; run < kRuns; ++run) {
-    StoppingRule rule(1);
+    StoppingRule rule;
+    Moments values;
     std::int64_t count = 0;
     do {
-      for (const std::int64_t end = next_checkpoint(count); count < end; ++count) rule.add(0, law(engine));
-    } while (!rule.is_met(precision));
-    covered += std::abs(rule.mean(0).mean().value_or(0) - 1) <= rule.mean(0).margin().value_or(0) ? 1 : 0;
+      for (const std::int64_t end = next_checkpoint(count); count < end; ++count) values.add(law(engine));
+    } while (!rule.is_met({&values, 1}, precision));
+    covered += std::abs(values.mean() - 1) <= values.margin().value_or(0) ? 1 : 0;
   }
   return 1.0 * covered / kRuns;
 }
@@ -34,18 +35,19 @@ TEST(StoppingRule, LeavesIntervalsThatCoverAbout95Percent) {
 }
 
 TEST(StoppingRule, IsNotMetByOneNarrowInterval) {
-  StoppingRule rule(2);
+  StoppingRule rule;
+  std::vector<Moments> means(2);
   const auto add = [&](double value) {
-    rule.add(0, 0);
-    rule.add(1, value);
+    means[0].add(0);
+    means[1].add(value);
   };
   for (int j = 0; j < 24; ++j) add(0);
-  EXPECT_FALSE(rule.is_met(0.1));
+  EXPECT_FALSE(rule.is_met(means, 0.1));
   add(9);
-  EXPECT_FALSE(rule.is_met(0.1));
+  EXPECT_FALSE(rule.is_met(means, 0.1));
   for (int j = 0; j < 999; ++j) add(0);
-  EXPECT_FALSE(rule.is_met(0.1));
-  EXPECT_TRUE(rule.is_met(0.1));
+  EXPECT_FALSE(rule.is_met(means, 0.1));
+  EXPECT_TRUE(rule.is_met(means, 0.1));
 }
 
 }  // namespace
