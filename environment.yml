@@ -11,6 +11,7 @@ dependencies:
   - libboost-devel >=1.74
   - fmt >=9
   - xxhash
+  - librsvg  # Only for report --pdf.
   # For the tests, and for pip install .
   - gtest
   - python >=3.10
@@ -18,5 +19,6 @@ dependencies:
   - pytest
   - pytest-timeout
   - numpy
+  - pandas
   - scipy
   - highspy

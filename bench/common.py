@@ -42,9 +42,9 @@ def run(*arguments: object, program: Path = PROGRAM) -> Run:
 
 
 @functools.cache
-def release() -> Path:
-    """The program of version 1.1, built if need be."""
-    return Path(run(program=ROOT / "bench/release").output.strip())
+def release(version: str = "1.2") -> Path:
+    """The program of that version, built if need be."""
+    return Path(run({"1.1": "307a004", "1.2": "c025fc7"}[version], program=ROOT / "bench/release").output.strip())
 
 
 def checked_makespan(instance: Path, schedule: object, scratch: Path) -> float:

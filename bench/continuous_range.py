@@ -121,7 +121,9 @@ def unit_seconds() -> float:
     """The release's time for a pair of `paper` at 120x10."""
     count = 500
     flags = f"--tasks 120 --machines 10 --methods lpt --instances {count}"
-    bound, rest = (min(study(own, release()).seconds for _ in range(3)) for own in (flags, f"{flags} --bound none"))
+    bound, rest = (
+        min(study(own, release("1.1")).seconds for _ in range(3)) for own in (flags, f"{flags} --bound none")
+    )
     return (bound - rest) / (count * 1200)
 
 
@@ -142,7 +144,7 @@ def cost_map(options: argparse.Namespace, path: Path) -> None:
         write_instance(point, path)
         ours[point] = time_bound(path)
         if point.pairs <= options.release_pairs:
-            theirs[point] = time_bound(path, release())
+            theirs[point] = time_bound(path, release("1.1"))
             assert max(ours[point].sides[0], theirs[point].sides[0]) <= min(
                 ours[point].sides[1], theirs[point].sides[1]
             )
@@ -207,7 +209,7 @@ def grid(options: argparse.Namespace, _: Path) -> None:
     for family in FAMILIES:
         count = 100 if family == "paper" else 20
         flags = f"{GRID} --family {family} --methods paper,lpt --instances {count} --seed {options.seed}"
-        times = [(study(flags, release()).seconds, study(flags, PROGRAM).seconds) for _ in range(5)]
+        times = [(study(flags, release("1.1")).seconds, study(flags, PROGRAM).seconds) for _ in range(5)]
         before, after = (statistics.median(side) for side in zip(*times, strict=True))
         row(family, f"{20 * count / before:,.0f}", f"{20 * count / after:,.0f}", f"{before / after:.2f}")
 

@@ -81,7 +81,7 @@ def with_units(options: argparse.Namespace, scratch: Path) -> None:
             whole = {key: [[time for time in times for _ in range(copies)] for times in instance[key]] for key in "ab"}
             path.write_text(json.dumps(whole | {"units": instance["units"]}))
             del whole
-            runs.append(solve(path, "--time-limit", 3, program=release()))
+            runs.append(solve(path, "--time-limit", 3, program=release("1.1")))
         cells = [cell for one in runs for cell in (gap_of(one), f"{one.megabytes:.0f}")]
         row(f"{tasks:,} tasks, {count} kinds of {copies:,}", *cells, *["", ""][len(cells) - 2 :])
 

@@ -104,7 +104,7 @@ def main() -> None:
     parser.add_argument("--alone", action="store_true", help="leave out the release")
     parser.add_argument("--verbose", action="store_true", help="print the bound, record and makespan of each miss")
     options = parser.parse_args()
-    programs = {"Ours": PROGRAM} if options.alone else {"Release": release(), "Ours": PROGRAM}
+    programs = {"Ours": PROGRAM} if options.alone else {"Release": release("1.1"), "Ours": PROGRAM}
     header("Set", *programs)
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.parts:

@@ -1,12 +1,11 @@
-"""Measures what features cost, the preset space, a report of a million instances, and what --precision covers."""
+"""Measures what features cost, and the reports of the preset space and of a million instances."""
 
 import argparse
 import shutil
-import statistics
 import tempfile
 from pathlib import Path
 
-from common import Run, header, read_csv, row, run
+from common import PROGRAM, Run, header, release, row, run
 
 
 def study(scratch: Path, flags: str) -> Run:
@@ -24,36 +23,27 @@ def features(scratch: Path) -> None:
 
 
 def sizes(scratch: Path) -> None:
-    header("Study", "Seconds", "Report alone, s", "Its peak MB", "report.html, MB")
+    header("Report of", "Version", "One thread, s", "Two threads, s", "Speed-up", "Peak MB", "report.html, MB")
     million = "--family gamma:noise_cv=0~1 --tasks 12 --machines 3 --methods paper,lpt --bound none --features"
     for name, flags in {
         "--preset space": "--preset space",
         "1,000,000 at 12x3": f"{million} --instances 1000000",
     }.items():
-        whole, report = study(scratch, flags), run("report", scratch / "out")
-        size = (scratch / "out/report.html").stat().st_size / 1e6
-        row(name, f"{whole.seconds:.0f}", f"{report.seconds:.1f}", f"{report.megabytes:.0f}", f"{size:.1f}")
-
-
-def coverage(scratch: Path) -> None:
-    """Each seed is one simulated study. The true mean is taken from 40,000 other instances."""
-    header("Family, at 12x3", "--precision", "Studies", "Median instances", "Intervals that cover the mean")
-    for family, precision in [("paper", 0.06), ("identical", 0.008), ("gamma:noise_cv=0~1", 0.06)]:
-        flags = f"--family {family} --tasks 12 --machines 3 --methods paper"
-        study(scratch, f"{flags} --instances 40000 --seed 0")
-        truth = statistics.fmean(float(one["gap_to_continuous"]) for one in read_csv(scratch / "out/results.csv"))
-        counts, covered = [], 0
-        for seed in range(1, 301):
-            study(scratch, f"{flags} --precision {precision} --instances 5000 --seed {seed}")
-            gaps = [float(one["gap_to_continuous"]) for one in read_csv(scratch / "out/results.csv")]
-            margin = float(read_csv(scratch / "out/tables/precision.csv")[0]["widest interval, ± %"]) / 100
-            counts.append(len(gaps))
-            covered += abs(statistics.fmean(gaps) - truth) <= margin
-        row(family, precision, len(counts), f"{statistics.median(counts):.0f}", f"{covered / len(counts):.1%}")
+        shutil.rmtree(scratch / "out", ignore_errors=True)
+        run("study", *flags.split(), "--out", scratch / "out", program=release())
+        for version, program in [("1.2", release()), ("this", PROGRAM)]:
+            runs = [
+                [run("report", scratch / "out", "--threads", threads, program=program) for threads in (1, 2)]
+                for _ in range(5)
+            ]
+            one, two = (min(own.seconds for own in column) for column in zip(*runs, strict=True))
+            peak = max(own.megabytes for pair in runs for own in pair)
+            size = (scratch / "out/report.html").stat().st_size / 1e6
+            row(name, version, f"{one:.2f}", f"{two:.2f}", f"{one / two:.2f}", f"{peak:.0f}", f"{size:.1f}")
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (features, sizes, coverage)}
+    parts = {part.__name__: part for part in (features, sizes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))
     with tempfile.TemporaryDirectory() as scratch:

@@ -16,6 +16,7 @@ namespace {
 /// In points, for the article class at 10 pt.
 struct PageLayout {
   double line_width = 345;
+  double most_shrunk = 1.15;     ///< A table up to so many times as wide is shrunk rather than parted.
   double text_height = 430;      ///< What the rows of one tabular may take, beside its heading and a caption.
   double padding = 2.5;          ///< On either side of a cell.
   std::size_t heading_line = 9;  ///< Characters that a line of a heading may have over a narrower column.
@@ -214,7 +215,10 @@ std::vector<Layout> layouts_of(const Table& table) {
         count, {kFonts[1], {all.begin(), all.begin() + static_cast<std::ptrdiff_t>(table.keys)}});
     for (std::size_t j = 0; j < figures; ++j)
       parts[j * count / figures].columns.push_back(all[table.keys + j]);
-    if (count == figures || std::ranges::all_of(parts, &Layout::fits)) return parts;
+    if (count == figures || std::ranges::all_of(parts, [](const Layout& part) {
+          return part.width() <= kPage.most_shrunk * kPage.line_width;
+        }))
+      return parts;
   }
 }
 

@@ -21,7 +21,7 @@ constexpr const char* kTitleStyle = R"(font-size="14" font-weight="bold")";
 
 const char* colour(std::size_t index) {
   static constexpr std::array kColours = {"#0072B2", "#E69F00", "#009E73", "#D55E00",
-                                          "#56B4E9", "#CC79A7", "#000000"};
+                                          "#56B4E9", "#CC79A7", "#000000", "#882255"};
   return kColours[index % kColours.size()];
 }
 
@@ -103,7 +103,7 @@ std::string short_number(double value) {
 
 Canvas::Canvas(double width, double height, const std::string& title) {
   constexpr double kLine = 18;
-  constexpr double kTitleCharacter = 7.4;
+  constexpr double kTitleCharacter = 8.2;
   const std::vector<std::string> lines =
       wrap(printable(title), static_cast<std::size_t>((width - 16) / kTitleCharacter));
   const double above = kLine * static_cast<double>(std::max<std::size_t>(1, lines.size()) - 1);
@@ -237,7 +237,7 @@ table{border-collapse:collapse;font-size:14px}th,td{padding:.15rem .6rem;text-al
 th{position:sticky;top:0;background:#eee;vertical-align:bottom}tr:nth-child(even){background:#f7f7f7}
 sup{position:absolute;font-size:11px;line-height:1.5}td{position:relative}th{z-index:1}.note{font-size:14px}summary{cursor:pointer;margin-top:.6rem}
 .n{text-align:right;font-variant-numeric:tabular-nums}.alert{border-left:5px solid #D55E00;background:#fff3e8;padding:.4rem .8rem}
-li{margin:.35rem 0}nav ol{columns:2;margin:.3rem 0}nav li{margin:0}
+li{margin:.35rem 0}td.n{white-space:nowrap}nav ol{columns:2 14rem;margin:.3rem 0}nav li{margin:0}
 footer{margin-top:3rem;color:#555;font-size:14px})";
   return fmt::format(
       "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n<meta name=\"viewport\" "

@@ -54,9 +54,10 @@ Table with_columns(const Table& table, Keep keep) {
 }
 
 std::string html_cell(const Value& value) {
-  return fmt::format("<td{}>{}{}</td>", value.numeric ? " class=\"n\"" : "",
-                     value.bold ? "<b>" + escape_markup(value.text) + "</b>" : escape_markup(value.text),
-                     value.marks.empty() ? "" : "<sup>" + value.marks + "</sup>");
+  return fmt::format(
+      "<td{}>{}{}</td>", value.numeric ? " class=\"n\"" : "",
+      value.bold ? "<strong>" + escape_markup(value.text) + "</strong>" : escape_markup(value.text),
+      value.marks.empty() ? "" : "<sup>" + value.marks + "</sup>");
 }
 
 }  // namespace

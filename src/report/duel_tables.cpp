@@ -96,6 +96,14 @@ Table sizes_table(const Population& all) {
   if (all.cells().size() > 1)
     add(all, {"all"}, {{{plan.families.size() > 1 ? "" : "all", {}, true}, {}, {}}});
   std::vector<std::string> notes;
+  const auto counts =
+      static_cast<std::size_t>(std::ranges::find(table.columns, "instances") - table.columns.begin());
+  if (all.cells().size() > 1 && std::all_of(table.rows.begin(), table.rows.end() - 1, [&](const auto& row) {
+        return row[counts].text == table.rows[0][counts].text;
+      })) {
+    table.uses[counts] = Use::stored;
+    notes.push_back(fmt::format("Instances of each size: {}.", table.rows[0][counts].text));
+  }
   if (scope.size() > 1) notes.emplace_back("Bold: the least of the row.");
   if (marks.find("†") != std::string::npos)
     notes.emplace_back(

@@ -66,7 +66,9 @@ Findings coverage_finding(const Population& all) {
   const std::int64_t empty = std::ranges::count_if(
       all.cells(), [&](const Cell* cell) { return all.of({cell})(methods[0], Gap::lead).instances == 0; });
   std::vector<std::string> causes;
-  if (failed > 0) causes.push_back(fmt::format("{} on which a run failed", failed));
+  if (failed > 0)
+    causes.push_back(fmt::format("{} on which it failed to get a schedule{}", failed,
+                                 methods.size() > 1 ? " from every method" : ""));
   if (undefined > 0) {
     causes.push_back(fmt::format("{} on which {}", undefined,
                                  plan.has_bound() && plan.options.time_limit
@@ -74,9 +76,10 @@ Findings coverage_finding(const Population& all) {
                                      : "the gap is not defined, since its reference is 0"));
   }
   return {{"coverage",
-           fmt::format("Each mean {} covers only {} of the {} instances. It leaves out {}{}.",
-                       lead_gap_name(all.scope()), covered, summary.instances, fmt::join(causes, ", and "),
-                       empty > 0 && covered > 0 ? ", and so all of " + counted(empty, "cell") : ""),
+           fmt::format(
+               "In its means of the {}, this study covers only {} of the {} instances. It leaves out {}{}.",
+               lead_gap_name(all.scope()), covered, summary.instances, fmt::join(causes, ", and "),
+               empty > 0 && covered > 0 ? ", and so all of " + counted(empty, "cell") : ""),
            methods,
            summary.instances,
            {{"covered", covered}, {"failed", failed}, {"undefined", undefined}, {"empty_cells", empty}}}};
@@ -119,8 +122,8 @@ Findings gap_finding(const Population& all, std::size_t method) {
                                    by_logs ? "arithmetic" : "geometric",
                                    percent_text((by_logs ? arithmetic : geometric).mean));
   return {{std::array{"gap", "gap_to_best", "gap_to_lemma1"}.at(static_cast<std::size_t>(scope.yardstick())),
-           fmt::format("{} ends {} above {} {}, and takes {:.2g} s for an instance.", scope.labels[method],
-                       percent_text(lead.mean), reference_name(scope), details, seconds),
+           fmt::format("{} ends {} above {} {}, and takes {} for an instance.", scope.labels[method],
+                       percent_text(lead.mean), reference_name(scope), details, duration_text(seconds)),
            {method},
            instances,
            {{"mean", arithmetic.mean},
@@ -195,10 +198,9 @@ Findings parts_finding(const Population& all) {
   if (!parts || !parts->tell_something()) return {};
   return {{"parts",
            fmt::format(
-               "Of that gap, {} are the bound's own, since even the optimum lies so far above it. The rest, "
-               "{}, a better method than {} could gain.",
-               points_text(parts->bound_low, parts->bound_high),
-               points_text(parts->method_low(), parts->method_high()), scope.labels[scope.focus]),
+               "Of the gap of {}, {} lie between it and the optimum, and the other {} are the bound's own.",
+               scope.labels[scope.focus], points_text(parts->method_low(), parts->method_high()),
+               points_text(parts->bound_low, parts->bound_high)),
            {scope.focus},
            all(scope.focus, Gap::lead).instances,
            {{"whole", parts->whole},

@@ -16,19 +16,21 @@ constexpr std::size_t kMostShown = 4000;
 constexpr std::size_t kShownOfFamily = 12;  // As marks.
 constexpr std::size_t kMostTrends = 3;
 constexpr std::size_t kMostPanels = 12;
+constexpr std::size_t kLongestAxisName = 36;
 constexpr int kShades = 24;
 
-/// The features that weigh most on an axis, such as "task_correlation − machine_correlation".
+/// The features that weigh most on an axis, such as "task_correlation − ab_correlation".
 std::string axis_name(const FeatureValues& weights) {
   std::array<std::size_t, kFeatures.size()> order{};
   std::iota(order.begin(), order.end(), 0);
   std::ranges::stable_sort(order, std::greater(), [&](std::size_t j) { return std::abs(weights[j]); });
   if (weights[order[0]] == 0) return "";
   const double second = weights[order[1]];
-  return fmt::format("mostly {}{}", kFeatures[order[0]].name,
-                     std::abs(second) < weights[order[0]] / 2
-                         ? ""
-                         : fmt::format(" {} {}", second > 0 ? "+" : "−", kFeatures[order[1]].name));
+  const std::string both =
+      fmt::format("{} {} {}", kFeatures[order[0]].name, second > 0 ? "+" : "−", kFeatures[order[1]].name);
+  return std::abs(second) >= weights[order[0]] / 2 && both.size() <= kLongestAxisName
+             ? both
+             : fmt::format("mostly {}", kFeatures[order[0]].name);
 }
 
 Panel map_panel(std::string title, const Projection& projection) {

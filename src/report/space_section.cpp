@@ -79,7 +79,7 @@ std::string conditions_text(const Region& region) {
   return listed(parts);
 }
 
-Finding region_finding(const Scope& scope, const Claim& claim, const Region& region) {
+Finding region_finding(const Scope& scope, const Sample& sample, const Claim& claim, const Region& region) {
   const Tally& all = region.all;
   Finding finding{"region",
                   claim.text(scope, scope.labels),
@@ -88,17 +88,17 @@ Finding region_finding(const Scope& scope, const Claim& claim, const Region& reg
                   {{"share", all.share()}},
                   {{"claim", claim.kind}}};
   if (!std::isnan(claim.limit)) finding.figures["limit"] = claim.limit;
+  const std::string sampled = fmt::format("the {:.0f} instances sampled{}", all.instances,
+                                          sample.others.empty() ? "" : " from the tunable families");
   if (all.hits == 0 || all.hits == all.instances) {
-    finding.text +=
-        fmt::format(" on {} of the {:.0f} instances sampled.", all.hits == 0 ? "none" : "all", all.instances);
+    finding.text += fmt::format(" on {} of {}.", all.hits == 0 ? "none" : "all", sampled);
     return finding;
   }
-  finding.text +=
-      fmt::format(" on {} of the {:.0f} instances sampled", share_text(all.share()), all.instances);
+  finding.text += fmt::format(" on {} of {}", share_text(all.share()), sampled);
   if (region.conditions.empty()) {
     finding.text +=
         std::min(all.hits, all.instances - all.hits) < kEnoughForRegion
-            ? ", which are too few to tell where."
+            ? ". The data are too few to tell where."
             : ", and a search over one or two features found no region where it does so more often.";
     return finding;
   }
@@ -131,7 +131,7 @@ void add_regions(const Scope& scope, const Sample& sample, std::optional<std::si
       return found ? std::optional(tally.share()) : std::nullopt;
     };
     (claims[j].headline ? section.headlines : section.findings)
-        .push_back(region_finding(scope, claims[j], region));
+        .push_back(region_finding(scope, sample, claims[j], region));
     section.regions.add(
         {{"finding",
           {.text = claims[j].text(scope, scope.labels), .stored = claims[j].text(scope, scope.names)}},

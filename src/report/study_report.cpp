@@ -23,6 +23,7 @@ struct Outline {
   Findings opening;
   Findings cap;
   Findings gaps;
+  Findings other_gaps;
   Findings comparisons;
   Findings ladder;
   Findings study;
@@ -52,7 +53,7 @@ Outline::Outline(const Population& all, const Findings& space)
   opening += space;
   (space.empty() && scope.names[scope.focus] == "paper" ? opening : ladder) += sources_finding(all);
   for (std::size_t method = 0; method < scope.size(); ++method) {
-    if (method != scope.focus) gaps += gap_finding(all, method);
+    if (method != scope.focus) other_gaps += gap_finding(all, method);
   }
   ladder += ladder_findings(all);
   ladder += paper_table_finding(all);
@@ -104,9 +105,10 @@ class Sections {
     return page_.shown(table_for(all_, make)) + folded("The same for each family", own);
   }
 
-  void add_gaps(const Findings& findings) const {
-    std::string html = page_.shown(findings);
-    html += tables(methods_table);
+  void add_gaps(const Outline& outline) const {
+    std::string html = page_.shown(outline.gaps);
+    html += tables(methods_table) +
+            folded("The other methods' gaps as sentences", page_.shown(outline.other_gaps));
     html += page_.shown(sizes_table(all_));
     html += charts(size_charts);
     html += folded("The same plots for the gap to the lower bound", charts(size_charts_of_lower_bound));
@@ -254,7 +256,7 @@ std::string write_report(const Survey& survey, const ReportSetting& setting, Rep
 
   const Sections sections(all, page);
   page.add("Where each method wins", space.introduction, space_html(space, page));
-  sections.add_gaps(outline.gaps);
+  sections.add_gaps(outline);
   sections.add_comparisons(outline.comparisons);
   sections.add_details();
   sections.add_ladder(outline.ladder);

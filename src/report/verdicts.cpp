@@ -116,8 +116,8 @@ Finding versus_finding(const Population& all, const Duel& duel) {
   std::vector<std::string> costs;
   if (duel.excess.mean && !always_tied) costs.push_back(excess_text(duel, duel.compared < all.instances()));
   if (std::isfinite(ratio) && ratio > 0) {
-    costs.push_back(fmt::format("{} {} times as {}", costs.empty() ? "It is" : "and it is",
-                                short_number(std::max(ratio, 1 / ratio)), ratio > 1 ? "slow" : "fast"));
+    costs.push_back(fmt::format("{} takes {}as long", costs.empty() ? "It" : "and it",
+                                short_number(ratio) == "1" ? "" : short_number(ratio) + " times "));
   }
   finding.text = fmt::format(
       "{}: {}.{}{}{}", verdict_text(duel.verdict, labels[duel.first], labels[duel.second]),

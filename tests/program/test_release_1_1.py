@@ -31,9 +31,8 @@ def study(name, *flags, instances=4, out=None):
 
 
 def contents(folder):
-    return {
-        path: path.read_bytes() for path in Path(folder).glob("*.*") if path.name[0] != "." and path.suffix != ".html"
-    }
+    stored = (path for path in Path(folder).glob("*.*") if path.name not in ("report.html", "findings.json"))
+    return {path: path.read_bytes() for path in stored if path.name[0] != "."}
 
 
 def makespans(folder):

@@ -8,10 +8,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from conftest import WORKSHOP, read_rows, run, run_json
+from scipy import stats
 
 GAMMA = "gamma:task_cv=0~1:machine_cv=0~1:noise_cv=0~1:b_mean=0~300:coupling=0~1"
 RATIOS = ("tasks_per_machine", "units_per_machine")
-T_OF_596 = 1.963952  # Student's 97.5% quantile.
 
 
 @pytest.fixture(scope="module")
@@ -45,18 +45,21 @@ def test_trends_and_their_intervals_agree_with_numpy(study):
     groups = np.unique(names, return_inverse=True)[1]
     assert len(trends) == 16 and groups.max() == 599
     for trend in trends:
-        x, y = on_scale(trend["feature"], data[trend["feature"]]), np.log1p(data[trend["method"]])
-        terms = np.vander(x, min(4, len(set(x))))
-        best = np.linalg.lstsq(terms, y, rcond=None)[0]
-        residuals = y - terms @ best
-        assert float(trend["explained, %"]) == pytest.approx(100 * (1 - residuals.var() / y.var()), abs=0.06)
-        scores = np.zeros((600, terms.shape[1]))
-        np.add.at(scores, groups, terms * residuals[:, None])
-        lever = np.linalg.solve(terms.T @ terms, terms[x.argmin()])
-        margin = T_OF_596 * np.linalg.norm(scores @ lever) * (600 / (600 - terms.shape[1])) ** 0.5
-        expected = 100 * np.expm1(terms[x.argmin()] @ best + np.array([0, -margin, margin]))
+        x, y = data[trend["feature"]], np.log1p(data[trend["method"]])
+        bins, rest = [], np.argsort(x)
+        least = len(x) // int(600**0.5)
+        while len(rest):
+            size = np.searchsorted(x[rest], x[rest[least - 1]], side="right")
+            bins.append(rest if len(rest) - size < least else rest[:size])
+            rest = rest[len(bins[-1]) :]
+        within = sum(len(one) * y[one].var() for one in bins) / (len(y) - len(bins))
+        assert float(trend["explained, %"]) == pytest.approx(100 * max(0, 1 - within / y.var(ddof=1)), abs=1e-6)
+        first, sets = y[bins[0]], len(set(groups[bins[0]]))
+        scores = np.bincount(groups[bins[0]], first - first.mean())
+        margin = stats.t.ppf(0.975, sets - 1) * np.linalg.norm(scores) * (sets / (sets - 1)) ** 0.5 / len(first)
+        expected = 100 * np.expm1(first.mean() + np.array([0, -margin, margin]))
         keys = ["gap there, %", "its 95% interval from, %", "and to, %"]
-        assert [float(trend[key]) for key in keys] == pytest.approx(expected, abs=0.06)
+        assert [float(trend[key]) for key in keys] == pytest.approx(expected)
 
 
 def test_the_maps_axes_are_the_weighted_principal_components(study):

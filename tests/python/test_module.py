@@ -175,6 +175,7 @@ def test_the_three_fronts_use_the_same_names():
         if dataclasses.is_dataclass(kind := getattr(evenspan, name)):
             assert {field.name for field in dataclasses.fields(kind)} - {"task_names", "machine_names"} == members(name)
     not_flags = {"callback", "certify", "commands", "custom_families", "custom_methods", "files", "marks", "shards"}
+    not_flags |= {"labels"}
     for call in ("solve", "ladder", "check", "study", "report", "generate", "worst", "frontier"):
         keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {"a", "b", "schedule", "folder"}
         of_instance = {"units", "machines", "speeds", "copies", "min_units", "max_units"}
