@@ -56,11 +56,11 @@ def coverage(studies: int) -> None:
 def twin(salt: int, failing: float) -> Any:
     """Puts each task on a machine drawn at random. Any two twins are of equal merit."""
 
-    def method(a: Any, b: Any, units: float, seed: int) -> list[int]:
-        draw = random.Random(f"{seed} {salt}")
+    def method(instance: evenspan.Instance, seed: int) -> list[int]:
+        draw = random.Random(f"{seed} {salt} {instance.a}")
         if draw.random() < failing:
             raise RuntimeError("this run fails")
-        return [draw.randrange(len(a[0])) for _ in a]
+        return [draw.randrange(instance.machines) for _ in range(instance.tasks)]
 
     return method
 

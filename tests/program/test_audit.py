@@ -1,4 +1,4 @@
-"""Every finding of seeded random studies, against audit.py. AUDITS=2000 runs more of them."""
+"""Every finding of seeded random studies, against audit.py. EVENSPAN_AUDITS=2000 runs more of them."""
 
 import copy
 import html
@@ -62,7 +62,7 @@ def random_study(draw):
     return methods
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("AUDITS", "100"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("EVENSPAN_AUDITS", "100"))))
 def test_every_finding_follows_from_the_rows(seed):
     draw = random.Random(seed)
     methods, baseline = random_study(draw), None
