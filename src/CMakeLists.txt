@@ -13,6 +13,9 @@ target_compile_definitions(evenspan PRIVATE EIGEN_DONT_PARALLELIZE)
 target_link_libraries(evenspan PRIVATE TBB::tbb fmt::fmt Iconv::Iconv $<BUILD_INTERFACE:Eigen3::Eigen>
                                        $<BUILD_INTERFACE:Boost::headers>)
 
+# An object of its own, so that a program can link another pool in its place.
+set_source_files_properties(system/parallel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
 evenspan_find_commit(commit)
 set_source_files_properties(system/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             "EVENSPAN_VERSION=\"${PROJECT_VERSION}\";EVENSPAN_COMMIT=\"${commit}\"")

@@ -17,6 +17,7 @@ std::string to_json(const ExportResult& result);
 std::string to_json(const Features& features);
 std::string to_json(const FitResult& fit);
 std::string to_json(const StudyResult& result);
+std::string to_json(const StudyStatus& status);
 std::string to_json(const WorstResult& result);
 std::string to_json(const Frontier& frontier);
 

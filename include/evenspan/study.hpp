@@ -29,6 +29,9 @@ struct CustomFamily {
 struct StudyProgress {
   std::int64_t done = 0;  ///< Instances of this shard, earlier runs included.
   std::int64_t total = 0;
+  std::optional<double> seconds_left{};  ///< Empty until some instance has ended.
+  std::int64_t failures = 0;             ///< Rows.
+  std::string slow_run{};                ///< In words, a run under way that takes far longer than the rest.
 };
 
 /// Whatever is left empty takes the preset's value, or else its default.
@@ -62,7 +65,8 @@ struct StudyOptions {
   int shard = 0;  ///< Runs this share of `shards`.
   int shards = 1;
   int threads = 0;
-  std::function<void(const StudyProgress&)> callback{};  ///< Called one call at a time.
+  std::function<void(const StudyProgress&)>
+      callback{};  ///< One call at a time, and every few seconds at least.
   Interrupted interrupted{};
 
   std::string rows{};  ///< These four, and with files `machines`, are as in ReadOptions.
@@ -89,6 +93,9 @@ struct StudyOptions {
   std::vector<std::string> marks{};  ///< These three are as in ReportOptions, and no part of the plan.
   std::string focus{};
   std::string baseline{};
+  std::string
+      memory{};  ///< Runs start only while they fit in this, such as "8G". By default what the system allows.
+  bool estimate = false;  ///< Times a small sample for the estimates in the result, and stores nothing.
 };
 
 struct StudyResult {
@@ -100,11 +107,37 @@ struct StudyResult {
   std::int64_t failures = 0;         ///< Rows whose status is "failed".
   std::vector<std::string> notes{};  ///< Unfinished shares, and the first failures.
   std::vector<std::string> warnings{};
+  std::optional<double> cpu_seconds{};  ///< These four are estimates, of what is left to do.
+  std::optional<double> seconds{};
+  std::optional<std::int64_t> disk_bytes{};
+  std::optional<std::int64_t> memory_bytes{};
 };
 
 /// Runs or resumes a study, or adds methods to it. Once an unsharded study is complete, it writes the report
 /// too.
 StudyResult study(const StudyOptions& options);
+
+struct ShareStatus {
+  int share = 0;
+  std::int64_t done = 0;  ///< Instances that a kill would not lose.
+  std::int64_t total = 0;
+  std::int64_t failures = 0;  ///< Rows.
+  bool running = false;
+  std::optional<double> seconds_left{};  ///< At the pace of its last run. Empty if that tells nothing.
+  std::string slow_run{};                ///< As in StudyProgress.
+};
+
+struct StudyStatus {
+  std::int64_t done = 0;
+  std::int64_t total = 0;
+  std::int64_t failures = 0;
+  bool running = false;                  ///< Whether any share is.
+  std::optional<double> seconds_left{};  ///< Of the slowest share.
+  std::vector<ShareStatus> shares{};
+};
+
+/// How far a running or stopped study is. It writes nothing.
+StudyStatus status(const std::string& folder);
 
 struct ReportOptions {
   int threads = 0;

@@ -8,6 +8,8 @@
 #include "report/study_report.hpp"
 #include "store/folder.hpp"
 #include "store/gather.hpp"
+#include "study/estimate.hpp"
+#include "study/needs.hpp"
 #include "study/precision.hpp"
 #include "study/run.hpp"
 #include "study/runner.hpp"
@@ -108,6 +110,12 @@ StudyResult run_study(Plan& plan) {
       !marks.empty() && !options.features && !(stored && read_manifest(options.out).plan.options.features))
     throw InputError(kMarksNeedFeatures);
   std::vector<std::string> warnings = precision_warnings(plan);
+  const Deadline stop(std::nullopt, options.interrupted);
+  Needs(plan).check_cells();
+  if (options.estimate) {
+    const std::optional<Manifest> stored = join_folder(plan);
+    return estimate_study(plan, stored ? &stored->plan : nullptr, stop);
+  }
   if (options.dry_run) {
     check_folder(plan);
     warnings.insert(warnings.end(), unreadable.begin(), unreadable.end());
@@ -135,14 +143,12 @@ StudyResult run_study(Plan& plan) {
   }
   store.finish_replacing();
   mend_gathered(plan);
-  const Deadline stop(std::nullopt, options.interrupted);
-  const Runner probing(plan, stop, 1);
+  const Runner probing(plan, stop);
   const Prober prober = [&](const std::string& method) { return probing.probe(method); };
   const Probes probes = probe_redos(read_manifest(options.out).plan, plan, prober);
   if (stop.passed()) return {.results = folder / "results.csv", .total = total};
   if (update_plan(plan, probes, prober, warnings)) remove_report(options.out, plan);
-  const std::int64_t done = options.precision ? run_to_precision(plan, store, stop, warnings)
-                                              : run_shard(plan, store, stop, warnings);
+  const std::int64_t done = run_shard(plan, store, stop, warnings);
   StudyResult result{.results = folder / "results.csv", .total = options.precision ? plan.total() : total};
   if (!stop.passed()) {
     result = options.shards > 1
@@ -157,7 +163,8 @@ StudyResult run_study(Plan& plan) {
 }  // namespace
 
 StudyResult study(const StudyOptions& options) {
-  if (options.out.empty()) throw InputError("a study needs a folder for its results; give --out DIR");
+  if (options.out.empty() && !options.estimate)
+    throw InputError("a study needs a folder for its results; give --out DIR");
   for (const CustomMethod& method : options.custom_methods) {
     if (!method.run)
       throw InputError(fmt::format("the custom method \"{}\" has nothing to call", method.name));
@@ -174,6 +181,10 @@ StudyResult study(const StudyOptions& options) {
   StudyResult result;
   with_threads(options.threads, [&] { result = run_study(plan); });
   return result;
+}
+
+StudyStatus status(const std::string& folder) {
+  return status_of_study(read_manifest(folder).plan);
 }
 
 StudyResult report(const std::string& folder, const ReportOptions& options) {

@@ -10,6 +10,7 @@ int run_solve(CommandLine& line);
 int run_ladder(CommandLine& line);
 int run_check(CommandLine& line);
 int run_study(CommandLine& line);
+int run_status(CommandLine& line);
 int run_report(CommandLine& line);
 int run_worst(CommandLine& line);
 int run_frontier(CommandLine& line);

@@ -10,7 +10,7 @@
 namespace evenspan::cli {
 namespace {
 
-constexpr std::array<Command, 11> kCommands = {{
+constexpr std::array<Command, 12> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
      "examples/workshop.json --time-limit 5 --html schedule.html", run_solve},
     {"ladder", "FILE [flags]", 1, 1,
@@ -19,6 +19,7 @@ constexpr std::array<Command, 11> kCommands = {{
     {"study", "[FILE...] --out DIR [flags]", 0, SIZE_MAX,
      "Run many methods on many instances, generated or read from files",
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
+    {"status", "DIR [flags]", 1, 1, "Say how far a running or stopped study is", "runs/grid", run_status},
     {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "runs/grid",
      run_report},
     {"worst", "--method M --tasks N --machines M --out FILE [flags]", 0, 0,

@@ -1,5 +1,6 @@
-// study and report.
+// study, status and report.
 #include <fmt/format.h>
+#include <sys/resource.h>
 
 #include <algorithm>
 #include <array>
@@ -8,6 +9,8 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "text/ranges.hpp"
+#include "text/sizes.hpp"
+#include "text/text.hpp"
 
 namespace evenspan::cli {
 namespace {
@@ -78,7 +81,49 @@ int conclude(const CommandLine& line, const StudyResult& result) {
   return partial || result.failures > 0 ? 1 : 0;
 }
 
+/// The usual soft limit would hold a large server's programs back.
+void allow_all_files() {
+  constexpr rlim_t kEnough = 1U << 16U;
+  rlimit limit{};
+  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
+  limit.rlim_cur = std::max(limit.rlim_cur, std::min(limit.rlim_max, kEnough));
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+std::string estimate_text(const StudyResult& result) {
+  const auto bytes = [](std::optional<std::int64_t> count) {
+    return bytes_text(static_cast<double>(count.value_or(0)));
+  };
+  return fmt::format(
+      "{} of {} instances are left. They would take about {}, with {} of processor time, {} of memory and {} "
+      "of disk.\n",
+      result.total - result.done, result.total, duration_text(result.seconds.value_or(0)),
+      duration_text(result.cpu_seconds.value_or(0)), bytes(result.memory_bytes), bytes(result.disk_bytes));
+}
+
+std::string state_text(const auto& part) {
+  return fmt::format("{}: {}",
+                     part.running             ? "running"
+                     : part.done < part.total ? "stopped"
+                                              : "done",
+                     progress_text(part.done, part.total, part.failures, part.seconds_left));
+}
+
 }  // namespace
+
+int run_status(CommandLine& line) {
+  if (!line.parse({})) return 0;
+  const StudyStatus found = status(line.operands()[0]);
+  std::string text = fmt::format("The study is {}\n", state_text(found));
+  for (const ShareStatus& share : found.shares) {
+    if (found.shares.size() > 1 && (share.running || share.done < share.total))
+      text += fmt::format("  Share {}/{} is {}\n", share.share, found.shares.size(), state_text(share));
+    if (!share.slow_run.empty())
+      text += fmt::format("  {}\n", printable(share.slow_run, share.slow_run.size()));
+  }
+  print(line.json() ? to_json(found) : text);
+  return 0;
+}
 
 int run_study(CommandLine& line) {
   StudyOptions options;
@@ -93,8 +138,13 @@ int run_study(CommandLine& line) {
   StatusLine status;
   options.callback = [&](const StudyProgress& progress) { status.show(progress); };
   options.interrupted = catch_interrupts();
+  allow_all_files();
   const StudyResult result = study(options);
   status.clear();
+  if (options.estimate) {
+    print(line.json() ? to_json(result) : estimate_text(result));
+    return 0;
+  }
   if (options.dry_run) {
     for (const std::string& warning : result.warnings) warn(warning);
     print(line.json() ? to_json(result) : fmt::format("The plan is sound: {} instances.\n", result.total));

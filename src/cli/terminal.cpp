@@ -8,6 +8,7 @@
 #include <cstdio>
 
 #include "text/output_file.hpp"
+#include "text/sizes.hpp"
 #include "text/text.hpp"
 
 namespace evenspan::cli {
@@ -25,11 +26,6 @@ void on_signal(int signal) {
   } else if (now.tv_sec > caught_at + 1) {
     _exit(128 + signal);
   }
-}
-
-std::string duration(double seconds) {
-  const auto whole = static_cast<std::int64_t>(std::min(seconds, 1e12));
-  return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
 }  // namespace
@@ -80,19 +76,28 @@ void StatusLine::show(const Progress& progress) {
                 : ""));
 }
 
+std::string progress_text(std::int64_t done, std::int64_t total, std::int64_t failures,
+                          std::optional<double> seconds_left) {
+  return fmt::format(
+      "{} of {} instances{}{}", done, total, failures > 0 ? fmt::format(", {} failed runs", failures) : "",
+      seconds_left && done < total ? fmt::format(", about {} left", duration_text(*seconds_left)) : "");
+}
+
+// A log gets a line each minute, and one as soon as a run seems to hang.
 void StatusLine::show(const StudyProgress& progress) {
   constexpr std::int64_t kBar = 20;
-  if (first_done_ < 0) first_done_ = progress.done;
+  const bool newly_slow = !progress.slow_run.empty() && !std::exchange(named_slow_run_, true);
   const double now = watch_.seconds();
-  if (!enabled_ || now - last_draw_ < 0.1 || progress.total == 0) return;
+  if ((now - last_draw_ < (enabled_ ? 0.1 : 60) && !newly_slow) || progress.total == 0) return;
   last_draw_ = now;
-  const double rate = static_cast<double>(progress.done - first_done_) / now;
-  const std::string pace =
-      rate > 0 ? fmt::format("  {:.{}f}/s  {} left", rate, rate < 100 ? 2 : 0,
-                             duration(static_cast<double>(progress.total - progress.done) / rate))
-               : "";
-  draw(fmt::format("[{:<{}}] {}/{} instances{}", std::string(kBar * progress.done / progress.total, '#'),
-                   kBar, progress.done, progress.total, pace));
+  const std::string text =
+      progress_text(progress.done, progress.total, progress.failures, progress.seconds_left);
+  if (!enabled_) return tell(text + (progress.slow_run.empty() ? "" : "; " + progress.slow_run));
+  if (newly_slow) {
+    clear();
+    tell(progress.slow_run);
+  }
+  draw(fmt::format("[{:<{}}] {}", std::string(kBar * progress.done / progress.total, '#'), kBar, text));
 }
 
 }  // namespace evenspan::cli

@@ -22,7 +22,10 @@ inline void warn(const std::string& message) {
   tell("warning: " + message);
 }
 
-/// One line of standard error, drawn again in place. It shows only on a terminal, so logs stay clean.
+std::string progress_text(std::int64_t done, std::int64_t total, std::int64_t failures,
+                          std::optional<double> seconds_left);
+
+/// One line of standard error, drawn again in place on a terminal. A log gets only a study's, now and then.
 class StatusLine {
  public:
   StatusLine();
@@ -41,8 +44,8 @@ class StatusLine {
   bool enabled_;
   bool drawn_ = false;
   Stopwatch watch_;
-  double last_draw_ = -1;
-  std::int64_t first_done_ = -1;
+  double last_draw_ = 0;
+  bool named_slow_run_ = false;
 };
 
 }  // namespace evenspan::cli

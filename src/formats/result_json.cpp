@@ -139,6 +139,23 @@ std::string to_json(const Frontier& frontier) {
   return json.member("warnings", frontier.warnings).close('}').finish();
 }
 
+std::string to_json(const StudyStatus& status) {
+  JsonWriter json(2);
+  const auto add = [&](const auto& part) {
+    json.member("done", part.done).member("total", part.total).member("failures", part.failures);
+    json.member("running", part.running).member("seconds_left", part.seconds_left);
+  };
+  json.open('{');
+  add(status);
+  json.key("shares").open('[');
+  for (const ShareStatus& share : status.shares) {
+    json.open('{').member("share", share.share);
+    add(share);
+    json.member("slow_run", share.slow_run).close('}');
+  }
+  return json.close(']').close('}').finish();
+}
+
 std::string to_json(const StudyResult& result) {
   JsonWriter json;
   json.open('{')
@@ -146,6 +163,10 @@ std::string to_json(const StudyResult& result) {
       .member("report", result.report)
       .member("done", result.done)
       .member("total", result.total);
+  if (result.seconds) {
+    json.member("cpu_seconds", result.cpu_seconds).member("seconds", result.seconds);
+    json.member("disk_bytes", result.disk_bytes).member("memory_bytes", result.memory_bytes);
+  }
   return json.member("failures", result.failures)
       .member("notes", result.notes)
       .member("summary", result.summary)

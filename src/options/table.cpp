@@ -103,6 +103,8 @@ std::vector<Option> options_of(Options& options) {
                                        : "json or csv; by default as --out ends, else json");
   EVENSPAN_OPTION(formulation, "F", "bits, levels, bits+cuts or levels+cuts");
   EVENSPAN_OPTION(dry_run, "", "check the plan against its folder and files, and run nothing", .stored = false);
+  EVENSPAN_OPTION(estimate, "", "time a small sample, say what the rest of the study would take, and store nothing", .stored = false);
+  EVENSPAN_OPTION(memory, "SIZE", "start runs only while they fit in this, such as 8G; by default what the system allows", .stored = false);
   EVENSPAN_OPTION(threads, "T", "by default, the cores that this process may use", .stored = false);
   // clang-format on
   return all;

@@ -14,18 +14,10 @@
 #include "solve/solve.hpp"
 #include "text/ranges.hpp"
 #include "text/settings.hpp"
+#include "text/sizes.hpp"
 
 namespace evenspan {
 namespace {
-
-/// How many instances of quick methods are stored together.
-struct BlockTuning {
-  Work work = 3e6;              ///< Longer blocks save writes, and lose more to a kill.
-  double most_instances = 512;  ///< Bounds the memory of blocks under way.
-  Work per_instance = 2000;     ///< Its rows.
-  Work per_pair = 4;            ///< Drawing it, and the methods' passes.
-};
-constexpr BlockTuning kBlocks;
 
 constexpr std::array kPresetMethods = {"paper",        "lpt",    "greedy", "paper+split",
                                        "paper+search", "search", "exact"};
@@ -180,6 +172,11 @@ void add_methods(Plan& plan) {
     add_own(command.name(), command.randomised());
   }
   refuse_repeats(plan.method_names, "methods");
+  // With settings of its own, exact need not go as far as the study's bound should.
+  plan.separate_bound =
+      plan.options.bound != Bound::none &&
+      (std::ranges::count(plan.options.methods, "exact") == 0 ||
+       std::ranges::any_of(plan.solving, [](const SolveOptions& own) { return own.gap > 0; }));
   for (const std::string& name : plan.options.redo) {
     if (!plan.method_index(name))
       throw InputError(fmt::format("redo names {}, which is none of this study's methods", shown(name)));
@@ -272,6 +269,7 @@ Plan::Plan(StudyOptions given) : options(std::move(given)) {
   check_counts(options);
   instances = options.instances.value_or(1);
   reading = shared_with<ReadOptions>(options);
+  if (!options.memory.empty()) memory = parse_bytes(options.memory, "memory");
   add_methods(*this);
   check_precision(*this);
   add_cells(*this);
@@ -287,6 +285,18 @@ std::int64_t Plan::total() const {
 
 bool Plan::timed() const {
   return std::ranges::any_of(solving, [](const SolveOptions& own) { return own.time_limit.has_value(); });
+}
+
+std::string Plan::name_of(InstanceId id) const {
+  const GridCell& cell = cells[id.cell];
+  const std::string units =
+      cell.units
+          ? fmt::format(" with {} units",
+                        cell.file < 0 ? std::to_string(cell.units->units(cell.machines)) : cell.units->text())
+          : "";
+  if (cell.file >= 0) return options.files[cell.file] + units;
+  return fmt::format("instance {} of {} {}x{}{}", id.number, options.family[cell.family], cell.tasks,
+                     cell.machines, units);
 }
 
 RowFormat Plan::row_format_of(int edition) const {
@@ -361,24 +371,6 @@ std::vector<int> Plan::places_in(const Plan& other, std::optional<int> shard) co
   places.reserve(runs.size());
   for (const Run& run : runs) places.push_back(firsts[run.method] < 0 ? -1 : firsts[run.method] + run.repeat);
   return places;
-}
-
-std::int64_t Plan::block_size(const Plan* stored) const {
-  const std::vector<int> places =
-      stored != nullptr ? places_in(*stored, options.shard) : std::vector<int>(runs.size(), -1);
-  for (std::size_t j = 0; j < runs.size(); ++j) {
-    const Method* method = built_in[runs[j].method];
-    if (places[j] < 0 && (method == nullptr || method->randomised())) return 1;
-  }
-  if ((stored == nullptr && options.bound != Bound::none) || !options.custom_families.empty() ||
-      !options.files.empty())
-    return 1;
-  double work = 0;
-  for (const GridCell& cell : cells)
-    work += kBlocks.per_instance +
-            (kBlocks.per_pair * cell.tasks + static_cast<double>(trials())) * cell.machines;
-  return static_cast<std::int64_t>(
-      std::clamp(kBlocks.work * static_cast<double>(cells.size()) / work, 1.0, kBlocks.most_instances));
 }
 
 }  // namespace evenspan

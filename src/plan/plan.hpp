@@ -43,6 +43,9 @@ struct Run {
 struct InstanceId {
   std::int64_t number;
   int cell;
+
+  /// The order of the rows.
+  auto operator<=>(const InstanceId&) const = default;  // NOLINT(modernize-use-nullptr)
 };
 
 /// Methods or the features were added to a study, or methods run again. The rows from before its first change
@@ -79,12 +82,20 @@ struct Plan {
   std::size_t trials() const { return method_index("paper") ? options.betas.size() + 1 : 0; }
   ReadOptions read_options(const GridCell& cell) const;
   bool timed() const;
+  bool is_constructive(const Run& run) const {
+    return built_in[run.method] != nullptr && !built_in[run.method]->randomised();
+  }
+  /// Whether it ends at a gap to the study's own bound. No other run depends on the bound that the study asks
+  /// for.
+  bool stops_at_bound(const Run& run) const {
+    return built_in[run.method] != nullptr && solving[run.method].gap > 0 && !built_in[run.method]->proves();
+  }
+  /// For messages.
+  std::string name_of(InstanceId id) const;
+  bool is_timed(const Run& run) const { return solving[run.method].time_limit && !is_constructive(run); }
   bool has_bound() const { return options.bound != Bound::none || has_prover(); }
   /// Whether one of its methods proves bounds of its own.
   bool has_prover() const;
-  /// The instances to compute and store together: enough to make a task and a write pay. With `stored`, for
-  /// only the runs that its rows lack.
-  std::int64_t block_size(const Plan* stored = nullptr) const;
 
   int edition() const { return static_cast<int>(changes.size()); }
   RowFormat row_format_of(int edition) const;
@@ -114,6 +125,9 @@ struct Plan {
   std::vector<std::int64_t> stops;
   std::int64_t decided = 0;
   std::vector<std::string> file_hashes;  ///< Set by hash_files(), or from study.json.
+  bool separate_bound = false;           ///< Whether the bound needs a run of its own.
+  std::optional<double> memory;          ///< In bytes.
+  int cores_per_run = 1;                 ///< For each run under a time limit. Set by claim_folder().
 };
 
 /// Instances are ordered by number and then by cell, so that more of them only append rows.
@@ -124,8 +138,6 @@ class Shard {
 
   std::int64_t size() const { return size_; }
   InstanceId operator[](std::int64_t place) const;
-  /// How many of its instances have a lower number. It must be the only shard.
-  std::int64_t places_below(std::int64_t number) const;
 
   static int owner(InstanceId id, int count) { return static_cast<int>((id.number + id.cell) % count); }
 

@@ -123,7 +123,8 @@ void write_method_seed(std::string& out, const RowSource& source) {
   if (const auto seed = source.label.method_seed) out += std::to_string(*seed);
 }
 
-// New columns go at the end.
+// New columns go at the end. The features stand before kAfterFeatures, and no later column holds a comma.
+constexpr std::string_view kAfterFeatures = "cpu_seconds";
 constexpr ResultColumn kColumns[] = {
     label_column<&RowLabel::instance>("instance"),
     label_column<&RowLabel::family>("family"),
@@ -157,6 +158,9 @@ constexpr ResultColumn kColumns[] = {
     {"best_beta_makespan", write_figure<&RowSource::best_beta_makespan>,
      read_figure<&StoredRow::best_beta_makespan>},
     {"method_seed", write_method_seed, nullptr},
+    {"cpu_seconds",
+     [](std::string& out, const RowSource& source) { append_seconds(out, source.outcome.cpu_seconds); },
+     read_figure<&StoredRow::cpu_seconds>},
 };
 template <std::size_t kPlace>
 constexpr ResultColumn feature_column() {
@@ -191,11 +195,22 @@ Outcome StoredRow::outcome() const {
                   .seconds = seconds,
                   .error = error.empty() ? "" : plain_text(error),
                   .best_beta = present(best_beta),
-                  .best_beta_makespan = present(best_beta_makespan)};
+                  .best_beta_makespan = present(best_beta_makespan),
+                  .cpu_seconds = present(cpu_seconds).value_or(0)};
   for (const StoppedBy reason : {StoppedBy::proof, StoppedBy::gap, StoppedBy::effort, StoppedBy::time}) {
     if (stopped_by != "done" && stopped_by == to_string(reason)) outcome.stopped_by = reason;
   }
   return outcome;
+}
+
+std::int64_t failures_in(std::string_view rows) {
+  static const RowFormat kFormat;  // Every format has the error in the same place.
+  std::int64_t count = 0;
+  for (std::size_t at = 0; (at = rows.find(",failed,")) != std::string_view::npos;) {
+    rows.remove_prefix(rows.rfind('\n', at) + 1);
+    count += kFormat.take(rows).error.empty() ? 0 : 1;
+  }
+  return count;
 }
 
 std::optional<Knowledge> knowledge_in(std::span<const StoredRow> rows) {
@@ -210,12 +225,9 @@ std::optional<Knowledge> knowledge_in(std::span<const StoredRow> rows) {
 }
 
 RowFormat::RowFormat() {
-  for (const ResultColumn& column : kColumns) {
-    columns_.push_back(&column);
-    header_.append(column.name) += ',';
-  }
+  for (const ResultColumn& column : kColumns) header_.append(column.name) += ',';
   header_.back() = '\n';
-  before_features_ = columns_.size();
+  *this = RowFormat(trimmed(header_));
 }
 
 RowFormat::RowFormat(std::string_view header) : header_(std::string(header) + '\n') {
@@ -226,29 +238,38 @@ RowFormat::RowFormat(std::string_view header) : header_(std::string(header) + '\
                        : feature != kFeatureColumns.end() ? feature
                                                           : &kUnknownColumn);
   }
-  before_features_ = std::ranges::find(columns_, kFeatureColumns.data()) - columns_.begin();
+  after_features_ = columns_.end() - std::ranges::find(columns_, kAfterFeatures, &ResultColumn::name);
+  before_features_ =
+      std::min<std::size_t>(std::ranges::find(columns_, kFeatureColumns.data()) - columns_.begin(),
+                            columns_.size() - after_features_);
 }
 
 RowFormat RowFormat::with_features(bool wanted) const {
   if (wanted == has_features()) return *this;
-  std::string header(without_last(wanted ? 0 : kFeatures.size(), trimmed(header_)));
-  for (std::size_t j = 0; wanted && j < kFeatures.size(); ++j) header.append(",").append(kFeatures[j].name);
-  return RowFormat(header);
+  if (!wanted) return RowFormat(trimmed(without_features(header_)));
+  std::string names;
+  for (const FeatureField& field : kFeatures) names.append(",").append(field.name);
+  std::string header(trimmed(header_));
+  return RowFormat(header.insert(without_last(after_features_, header).size(), names));
 }
 
-void add_features(std::string& rows, const Features& features) {
-  rows.pop_back();
+void RowFormat::add_features(std::string& rows, const Features& features) const {
+  std::string fields;
   for (const FeatureField& field : kFeatures) {
-    rows += ',';
-    if (const std::optional<double> value = features.*field.value) append_number(rows, *value);
+    fields += ',';
+    if (const std::optional<double> value = features.*field.value) append_number(fields, *value);
   }
-  rows += '\n';
+  rows.insert(without_last(after_features_, std::string_view(rows).substr(0, rows.size() - 1)).size(),
+              fields);
 }
 
-std::string without_features(std::string_view rows) {
+std::string RowFormat::without_features(std::string_view rows) const {
   std::string kept;
-  for (std::size_t end = 0; (end = rows.find('\n')) != std::string_view::npos; rows.remove_prefix(end + 1))
-    kept.append(without_last(kFeatures.size(), rows.substr(0, end))) += '\n';
+  for (std::size_t end = 0; (end = rows.find('\n')) != std::string_view::npos; rows.remove_prefix(end + 1)) {
+    const std::string_view start = without_last(after_features_, rows.substr(0, end));
+    kept.append(without_last(kFeatures.size(), start))
+        .append(rows.substr(start.size(), end + 1 - start.size()));
+  }
   return kept;
 }
 
@@ -286,7 +307,14 @@ StoredRow RowFormat::take(std::string_view& rows) const {
     const std::string_view field = take_field(line);
     if (column->read != nullptr) column->read(field, row);
   }
-  row.feature_fields = line;
+  if (before_features_ + after_features_ < columns_.size()) {
+    row.feature_fields = without_last(after_features_, line);
+    line.remove_prefix(std::min(line.size(), row.feature_fields.size() + 1));
+  }
+  for (const ResultColumn* column : std::span(columns_).last(after_features_)) {
+    const std::string_view field = take_field(line);
+    if (column->read != nullptr) column->read(field, row);
+  }
   return row;
 }
 

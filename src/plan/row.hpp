@@ -28,6 +28,7 @@ struct Outcome {
   std::optional<double> best_beta{};  ///< For the ladder: the best real β, and the makespan under its shares.
   std::optional<double> best_beta_makespan{};
   std::vector<Progress> trace{};  ///< Each better makespan, if the study keeps them.
+  double cpu_seconds = 0;
 };
 
 /// What is known of the instance, whichever run found it.
@@ -68,6 +69,7 @@ struct StoredRow : RowLabel {
   double best_beta = NAN;
   double best_beta_makespan = NAN;
   double seconds = NAN;
+  double cpu_seconds = NAN;
   std::string_view stopped_by{};
   bool optimal = false;
   std::string_view error{};  ///< As a CSV field; not empty if the run failed.
@@ -85,6 +87,9 @@ inline bool has_failure(std::string_view rows) {
   return rows.find(",failed,") != std::string_view::npos;
 }
 
+/// The rows whose run failed.
+std::int64_t failures_in(std::string_view rows);
+
 /// What the rows of one instance were written from, or nothing if all of them failed.
 std::optional<Knowledge> knowledge_in(std::span<const StoredRow> rows);
 
@@ -101,23 +106,22 @@ class RowFormat {
   /// With its line end.
   const std::string& header() const { return header_; }
   bool has(std::string_view column) const;
-  /// The features' columns are the last.
   bool has_features() const { return has(kFeatures[0].name); }
   RowFormat with_features(bool wanted) const;
   void append(std::string& out, const RowLabel& label, const Outcome& outcome, const Knowledge& known) const;
   /// Reads the first of `rows`, and drops it from them.
   StoredRow take(std::string_view& rows) const;
+  /// Gives the last of `rows`, which has all of these columns but the features', these features.
+  void add_features(std::string& rows, const Features& features) const;
+  /// Rows of this format, without their features.
+  std::string without_features(std::string_view rows) const;
 
  private:
   std::string header_;
   std::vector<const ResultColumn*> columns_;
-  std::size_t before_features_ = 0;  ///< Columns.
+  std::size_t before_features_ = 0;  ///< Columns, also where there are no features.
+  std::size_t after_features_ = 0;
 };
-
-/// Gives the last row of `rows`, which has no features, these.
-void add_features(std::string& rows, const Features& features);
-/// Rows with features, without them.
-std::string without_features(std::string_view rows);
 
 /// User text as a field that stays on its line and runs no formula.
 std::string row_text(std::string_view text);

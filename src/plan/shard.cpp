@@ -34,10 +34,4 @@ InstanceId Shard::operator[](std::int64_t place) const {
   return {first.number + place / std::ssize(stage.period) * count_, first.cell};
 }
 
-std::int64_t Shard::places_below(std::int64_t number) const {
-  const auto first_number = [](const Stage& stage) { return stage.period[0].number; };
-  const Stage& stage = std::ranges::upper_bound(stages_, number, {}, first_number)[-1];
-  return std::min(size_, stage.first_place + (number - first_number(stage)) * std::ssize(stage.period));
-}
-
 }  // namespace evenspan

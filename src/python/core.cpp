@@ -259,7 +259,10 @@ std::string run_study(const OwnMethods& own_methods, const OwnFamilies& own_fami
   options.custom_methods = custom_methods(waiter, own_methods);
   options.custom_families = custom_families(waiter, own_families);
   options.callback = [&](const StudyProgress& progress) {
-    if (!callback.is_none()) waiter.call_back([&] { callback(progress.done, progress.total); });
+    if (!callback.is_none())
+      waiter.call_back([&] {
+        callback(progress.done, progress.total, progress.seconds_left, progress.failures, progress.slow_run);
+      });
   };
   StudyResult result;
   waiter.run([&] { result = study(options); });
@@ -380,6 +383,8 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("lower_bound", run_lower_bound);
   module.def("check", run_check, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg("keywords"));
   module.def("study", run_study, nb::arg(), nb::arg(), nb::arg().none(), nb::arg("keywords"));
+  module.def("status",
+             [](const std::string& folder) { return waited([=] { return to_json(status(folder)); }); });
   module.def("report", run_report);
   module.def("worst", run_worst);
   module.def("frontier", run_frontier);

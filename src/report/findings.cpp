@@ -11,6 +11,7 @@
 #include "drawing/svg.hpp"
 #include "report/study_tables.hpp"
 #include "report/wording.hpp"
+#include "text/sizes.hpp"
 
 namespace evenspan {
 namespace {
@@ -123,7 +124,8 @@ Findings gap_finding(const Population& all, std::size_t method) {
                                    percent_text((by_logs ? arithmetic : geometric).mean));
   return {{std::array{"gap", "gap_to_best", "gap_to_lemma1"}.at(static_cast<std::size_t>(scope.yardstick())),
            fmt::format("{} ends {} above {} {}, and takes {} for an instance.", scope.labels[method],
-                       percent_text(lead.mean), reference_name(scope), details, duration_text(seconds)),
+                       percent_text(lead.mean), reference_name(scope), details,
+                       seconds < 60 ? duration_text(seconds) : short_number(seconds) + " s"),
            {method},
            instances,
            {{"mean", arithmetic.mean},

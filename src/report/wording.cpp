@@ -52,12 +52,6 @@ std::string share_text(double share) {
   return text == "100%" && share < 1 - kRounding ? "over 99.9%" : text;
 }
 
-std::string duration_text(double seconds) {
-  return seconds < 1e-3 ? short_number(1e6 * seconds) + " µs"
-         : seconds < 1  ? short_number(1e3 * seconds) + " ms"
-                        : short_number(seconds) + " s";
-}
-
 std::string counted(std::int64_t number, std::string_view noun) {
   return fmt::format("{} {}{}", number, noun, number == 1 ? "" : "s");
 }

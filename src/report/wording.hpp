@@ -25,8 +25,6 @@ Value method_value(const Scope& scope, std::size_t method);
 std::string percent_text(std::optional<double> fraction);
 /// The same, but only all of a whole is "100%".
 std::string share_text(double share);
-/// Such as "2.8 µs".
-std::string duration_text(double seconds);
 /// "1 cell" or "2 cells".
 std::string counted(std::int64_t number, std::string_view noun);
 /// "a, b and c".

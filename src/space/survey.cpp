@@ -25,7 +25,7 @@ class SurveySums : public RowSums {
     return std::make_unique<SurveySums>(summary.scope, metadata_);
   }
 
-  void add_set(std::int64_t /*place*/, std::span<const StoredInstance> set) override {
+  void add_set(std::span<const StoredInstance> set) override {
     for (const StoredInstance& instance : set) {
       seen_.read(instance);
       summary.add(seen_, instance[kTraces]);

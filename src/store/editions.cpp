@@ -121,7 +121,7 @@ Probes probe_redos(const Plan& stored, const Plan& plan, const Prober& prober) {
 }
 
 bool change_methods(const Plan& stored, Plan& plan, const Probes& probes, const Prober& prober) {
-  MethodChange for_all{stored.method_names, {}, Maker::current().name()};
+  MethodChange for_all{stored.method_names, {}, Maker::current(plan).name()};
   MethodChange for_one{plan.method_names, {}, for_all.by, plan.options.shard};
   plan.changes = stored.changes;
   plan.open_redos = stored.open_redos;

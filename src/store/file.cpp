@@ -90,6 +90,13 @@ bool File::lock(bool wait) {
   return true;
 }
 
+std::optional<bool> File::is_locked() const {
+  struct flock whole {};
+  whole.l_type = F_RDLCK;
+  if (descriptor_ < 0) return false;
+  return fcntl(descriptor_, F_OFD_GETLK, &whole) == 0 ? std::optional(whole.l_type != F_UNLCK) : std::nullopt;
+}
+
 // Only one process of a host can hold a name in Linux's abstract namespace of sockets, and the name dies with
 // the process. Nothing listens on it.
 bool File::lock_locally(bool wait) {

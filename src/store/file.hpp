@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
@@ -34,6 +35,8 @@ class File {
   /// An exclusive lock, which ends with this object or its process, however that dies.
   /// Without `wait`, returns false if another holds it.
   bool lock(bool wait);
+  /// Whether another holds the lock. Empty if the file system cannot tell.
+  std::optional<bool> is_locked() const;
   /// Whether the file system has no locks, so that the lock keeps out only this host's processes.
   bool lock_is_local() const { return local_lock_ >= 0; }
 

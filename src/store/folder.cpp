@@ -84,6 +84,14 @@ void take_stored(const Plan& stored, Plan& plan) {
   plan.decided = stored.decided;
 }
 
+/// The threads, shared evenly among the timed runs of the largest share.
+int even_cores(const Plan& plan) {
+  const std::int64_t timed =
+      std::ranges::count_if(plan.runs, [&](const Run& run) { return plan.is_timed(run); });
+  const std::int64_t instances = (plan.total() + plan.options.shards - 1) / plan.options.shards;
+  return timed == 0 ? 1 : static_cast<int>(std::max<std::int64_t>(1, pool_threads() / instances / timed));
+}
+
 /// Lays `top` over the stretches, which stay in order and without overlaps. Neighbours of one build are
 /// joined.
 void overlay(std::vector<Stretch>& stretches, const Stretch& top, bool timed) {
@@ -147,19 +155,25 @@ std::optional<Manifest> check_folder(const Plan& plan) {
                   plan.options.out, *found));
 }
 
+std::optional<Manifest> join_folder(Plan& plan) {
+  std::optional<Manifest> stored = plan.options.out.empty() ? std::nullopt : check_folder(plan);
+  const bool settled = stored && stored->plan.timed() && stored->begun_by.cores_per_run > 0;
+  plan.cores_per_run = settled ? std::min(stored->begun_by.cores_per_run, pool_threads()) : even_cores(plan);
+  if (!stored) return stored;
+  fill_hashes(plan.file_hashes, stored->plan.file_hashes);
+  take_stored(stored->plan, plan);
+  return stored;
+}
+
 void claim_folder(Plan& plan) {
   const fs::path folder = plan.options.out;
   if (std::error_code error; !fs::create_directories(folder, error) && !fs::is_directory(folder)) {
     throw InputError(fmt::format("{}: cannot make this folder: {}", plan.options.out, error.message()));
   }
   const ManifestLock lock(plan);
-  if (const std::optional<Manifest> stored = check_folder(plan)) {
-    fill_hashes(plan.file_hashes, stored->plan.file_hashes);
-    take_stored(stored->plan, plan);
-  } else {
-    write_manifest({plan, Maker::current()});
-    sync_folder(fs::absolute(folder) / "..");
-  }
+  if (join_folder(plan)) return;
+  write_manifest({plan, Maker::current(plan)});
+  sync_folder(fs::absolute(folder) / "..");
 }
 
 bool update_plan(Plan& plan, const Probes& probes, const Prober& prober, std::vector<std::string>& warnings) {
@@ -168,11 +182,12 @@ bool update_plan(Plan& plan, const Probes& probes, const Prober& prober, std::ve
   compare(stored.plan, plan);
   take_stored(stored.plan, plan);
   const bool changed = change_methods(stored.plan, plan, probes, prober);
-  if (changed && !stored.begun_by.same_build(Maker::current())) {
+  if (changed && !stored.begun_by.same_build(Maker::current(plan))) {
     warnings.push_back(
         fmt::format("this study was begun by {}, and {} changes its methods. The stored bounds are kept",
                     stored.begun_by.name(), plan.changes.back().by));
   }
+  if (!stored.plan.timed()) stored.begun_by.cores_per_run = plan.cores_per_run;
   const bool outdated = changed || plan.instances > stored.plan.instances;
   fill_hashes(plan.file_hashes, stored.plan.file_hashes);
   if (outdated || plan.file_hashes != stored.plan.file_hashes || plan.open_redos != stored.plan.open_redos)
@@ -201,7 +216,7 @@ void record_maker(const Plan& plan, const std::vector<Span>& spans, std::vector<
   if (spans.empty()) return;
   const ManifestLock lock(plan);
   Manifest stored = read_manifest(plan.options.out);
-  const Maker maker = Maker::current();
+  const Maker maker = Maker::current(plan);
   const bool timed = plan.timed();
   const auto began = [&](const Maker& other) { return other.same_rows(stored.begun_by, timed); };
   std::vector<Stretch>& stretches = stored.continued_by;

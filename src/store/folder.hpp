@@ -13,8 +13,10 @@ std::vector<std::string> hash_files(Plan& plan);
 
 /// Throws InputError unless the folder is free for the study or holds it. Returns what it holds.
 std::optional<Manifest> check_folder(const Plan& plan);
-/// check_folder(), and then starts the study there or takes from the stored one its columns, and the hashes
-/// of files that are now away.
+/// check_folder(), and the plan takes from the stored one its columns, the cores of a timed run, and the
+/// hashes of files that are now away.
+std::optional<Manifest> join_folder(Plan& plan);
+/// join_folder(), or else starts the study there.
 void claim_folder(Plan& plan);
 /// Records a raised number of instances, a change of methods, and the hashes of files that could not be read
 /// before. The plan gets the study's changes. Returns whether that outdates the study's report.

@@ -26,7 +26,7 @@ Block narrowed(const Version& version, const Plan& plan, const std::vector<int>&
     for (const int place : places) block.bytes[stream] += place < std::ssize(lines) ? lines[place] : "";
   }
   if (version.plan->options.features && !plan.options.features)
-    block.bytes[kRows] = without_features(block.bytes[kRows]);
+    block.bytes[kRows] = version.plan->row_format.without_features(block.bytes[kRows]);
   if (plan.trials() > 0) block.bytes[kTrials] = instance[kTrials];
   return block;
 }

@@ -21,7 +21,7 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr int kFormatVersion = 3;
+constexpr int kFormatVersion = 4;
 /// The header of results.csv, where study.json does not give it.
 constexpr const char* kFormat1Header =
     "instance,family,tasks,machines,units,seed,method,repeat,makespan,lemma1,continuous_bound,lower_bound,"
@@ -161,6 +161,7 @@ void each_field_of_maker(Record& maker, Visit visit) {
   visit("commit", maker.commit);
   visit("cpu", maker.cpu);
   visit("threads", maker.threads);
+  visit("cores_per_run", maker.cores_per_run);
 }
 
 template <class Record, class Visit>
@@ -213,8 +214,9 @@ bool changes_fit(const Plan& plan) {
 
 }  // namespace
 
-Maker Maker::current() {
-  return {kResultsRevision, evenspan::version(), evenspan::commit(), cpu_name(), pool_threads()};
+Maker Maker::current(const Plan& plan) {
+  return {kResultsRevision, evenspan::version(), evenspan::commit(),
+          cpu_name(),       pool_threads(),      plan.cores_per_run};
 }
 
 std::string Maker::name(bool timed) const {

@@ -15,8 +15,9 @@ struct Maker {
   std::string commit;
   std::string cpu;
   int threads = 0;
+  int cores_per_run = 0;  ///< Under a time limit; 0 where a version before 1.3 did not hold to one.
 
-  static Maker current();
+  static Maker current(const Plan& plan);
   bool same_build(const Maker& other) const {
     return results_revision == other.results_revision && version == other.version && commit == other.commit;
   }

@@ -5,6 +5,7 @@
 #include <cassert>
 #include <cstring>
 
+#include "system/parallel.hpp"
 #include "text/output_file.hpp"
 #include "text/text.hpp"
 
@@ -110,6 +111,25 @@ bool Store::read_some(Position& at, std::uint64_t bytes, Block& block) const {
   const std::uint64_t before = at.blocks;
   read(at, records(at, bytes), block);
   return at.blocks > before;
+}
+
+Position Store::recorded_after(std::uint64_t blocks) const {
+  if (blocks == 0) return start();
+  Words words{};
+  const std::string record = journal_.read((blocks - 1) * record_size(), record_size());
+  std::memcpy(words.data(), record.data(), record.size());
+  Position end{blocks, static_cast<std::int64_t>(words[0])};
+  std::copy_n(words.begin() + 1, streams(), end.offsets.begin());
+  return end;
+}
+
+// Only the blocks that were being written together can leave a hole, and there are fewer of those than
+// threads.
+Position Store::recorded_end() const {
+  const std::uint64_t blocks = journal_.size() / record_size();
+  Position at = recorded_after(blocks - std::min<std::uint64_t>(blocks, kMaxThreads));
+  for (std::vector<JournalRecord> more; !(more = records(at, kStride)).empty();) at = more.back().end;
+  return at;
 }
 
 Position Store::intact_end(const Deadline& stop) const {
@@ -240,8 +260,10 @@ void Store::finish_replacing() {
 
 std::uint64_t Store::lines() const {
   const File rows(folder_ / file_name(kRows), File::Mode::read);
-  std::uint64_t count = 0;
-  for (std::uint64_t at = 0; at < rows.size(); at += kStride) count += count_of('\n', rows.read(at, kStride));
+  constexpr std::uint64_t kPiece = 1U << 18U;
+  std::atomic<std::uint64_t> count = 0;
+  parallel_for(rows.size() / kPiece + 1, kPiece,
+               [&](std::size_t piece) { count += count_of('\n', rows.read(piece * kPiece, kPiece)); });
   return count;
 }
 

@@ -34,6 +34,10 @@ enum Stream : std::size_t { kRows, kTrials, kSchedules, kTraces, kStreams };
 struct Block {
   std::int64_t instances = 0;
   std::array<std::string, kStreams> bytes;
+
+  std::size_t size() const {
+    return bytes[kRows].size() + bytes[kTrials].size() + bytes[kSchedules].size() + bytes[kTraces].size();
+  }
 };
 
 /// A place between two blocks.
@@ -63,6 +67,7 @@ class Store {
 
   /// False if another run holds the store.
   bool lock() { return journal_.lock(false); }
+  std::optional<bool> is_locked() const { return journal_.is_locked(); }
   bool lock_is_local() const { return journal_.lock_is_local(); }
   const std::filesystem::path& folder() const { return folder_; }
 
@@ -77,6 +82,10 @@ class Store {
   bool read(Position& at, std::span<const JournalRecord> records, Block& block) const;
   /// Both of those. False if there was no intact block.
   bool read_some(Position& at, std::uint64_t bytes, Block& block) const;
+  /// Where the first so many blocks end, by the journal's word alone.
+  Position recorded_after(std::uint64_t blocks) const;
+  /// Where the journal's records end. It reads no rows, and takes a moment at any size.
+  Position recorded_end() const;
   /// Where the intact blocks end.
   Position intact_end(const Deadline& stop) const;
 

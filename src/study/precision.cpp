@@ -3,52 +3,48 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cassert>
-#include <map>
+#include <numeric>
 #include <utility>
 
 #include "store/folder.hpp"
-#include "study/run.hpp"
 #include "summary/measures.hpp"
 #include "summary/scan.hpp"
 
 namespace evenspan {
 namespace {
 
-/// Each method's gaps to the continuous bound, cell by cell.
-class CellGaps : public RowSums {
+void add_gaps(Observation& seen, std::span<const StoredInstance> instances, std::vector<double>& gaps) {
+  for (const StoredInstance& instance : instances) {
+    seen.read(instance);
+    gaps.insert(gaps.end(), seen.own_gaps.begin(), seen.own_gaps.end());
+    gaps.push_back(std::ranges::any_of(seen.rows, &StoredRow::to_retry) ? 1 : 0);
+  }
+}
+
+/// Hands the stored instances' gaps to the gate, in order.
+class StoredGaps : public RowSums {
  public:
-  CellGaps(const Scope& scope, const Shard& order) : scope_(scope), order_(order), seen_(scope) {}
+  StoredGaps(const Scope& scope, PrecisionGate* gate) : scope_(scope), gate_(gate), seen_(scope) {}
 
-  std::unique_ptr<RowSums> fresh() const override { return std::make_unique<CellGaps>(scope_, order_); }
-
-  void add_set(std::int64_t place, std::span<const StoredInstance> set) override {
-    for (const StoredInstance& instance : set) {
-      seen_.read(instance);
-      to_retry |= std::ranges::any_of(seen_.rows, &StoredRow::to_retry);
-      std::vector<Moments>& own = of(order_[place++].cell);
-      for (std::size_t method = 0; method < own.size(); ++method) own[method].add(seen_.own_gaps[method]);
-    }
+  std::unique_ptr<RowSums> fresh() const override { return std::make_unique<StoredGaps>(scope_, nullptr); }
+  void add_set(std::span<const StoredInstance> set) override {
+    add_gaps(seen_, set, gaps_);
+    if (gate_ != nullptr) hand_on(gaps_);
   }
-
-  void merge(RowSums& later) override {
-    const auto& more = static_cast<const CellGaps&>(later);
-    to_retry |= more.to_retry;
-    for (const auto& [cell, gaps] : more.cells_) {
-      for (std::size_t method = 0; method < gaps.size(); ++method) of(cell)[method].merge(gaps[method]);
-    }
-  }
-
-  std::vector<Moments>& of(int cell) { return cells_.try_emplace(cell, scope_.size()).first->second; }
-
-  /// Whether a run failed that the same command would try again. No decision may rest on that.
-  bool to_retry = false;
+  void merge(RowSums& later) override { hand_on(static_cast<StoredGaps&>(later).gaps_); }
 
  private:
+  void hand_on(std::vector<double>& gaps) const {
+    const std::size_t each = scope_.size() + 1;
+    for (std::size_t at = 0; at < gaps.size() && !gate_->is_closed(); at += each)
+      gate_->add(std::span(gaps).subspan(at, each));
+    gaps.clear();
+  }
+
   const Scope& scope_;
-  const Shard& order_;
+  PrecisionGate* gate_;
   Observation seen_;
-  std::map<int, std::vector<Moments>> cells_;
+  std::vector<double> gaps_;
 };
 
 }  // namespace
@@ -80,31 +76,78 @@ std::vector<std::string> precision_warnings(const Plan& plan) {
   return warnings;
 }
 
-std::int64_t run_to_precision(Plan& plan, Store& store, const Deadline& stop,
-                              std::vector<std::string>& warnings) {
-  assert(plan.options.shards == 1);
-  const Scope scope(plan, {});
-  Shard order(plan, 0, 1);
-  CellGaps gaps(scope, order);
-  std::vector<StoppingRule> rules(plan.cells.size());
-  ScanCursor read{store.start()};
-  for (std::int64_t count = next_checkpoint(0);
-       count <= plan.instances && std::ranges::count(plan.stops, 0) > 0; count = next_checkpoint(count)) {
-    order = Shard(plan, 0, 1);
-    const std::int64_t end = order.places_below(count);
-    const std::int64_t done = run_shard(plan, store, stop, warnings, end);
-    if (!stop.passed()) read = scan(plan, store, stop, gaps, read, end);
-    if (read.next < end || gaps.to_retry) return done;
-    for (int cell = 0; cell < std::ssize(rules); ++cell) {
-      if (plan.stops[cell] == 0 && rules[cell].is_met(gaps.of(cell), plan.options.precision.value_or(0)) &&
-          count > plan.decided)
-        plan.stops[cell] = count;
-    }
-    if (count <= plan.decided) continue;
-    plan.decided = count;
-    record_stops(plan);
+// An interval narrows with the root of the count, and a cell stops at the second checkpoint at which it is
+// narrow.
+double likely_stop(std::span<const Moments> sample, double precision) {
+  constexpr double kLeastSample = 5;
+  constexpr double kNormalQuantile = 1.96;
+  constexpr double kMeanWait = 1.4;
+  double needed = 0;
+  for (const Moments& gaps : sample) {
+    if (gaps.count() < kLeastSample) return kInfinity;
+    needed = std::max(needed, gaps.squared_error() * gaps.count() * std::pow(kNormalQuantile / precision, 2));
   }
-  return run_shard(plan, store, stop, warnings);
+  return sample.empty()
+             ? kInfinity
+             : std::max(kMeanWait * needed, static_cast<double>(next_checkpoint(next_checkpoint(0))));
+}
+
+PrecisionGate::PrecisionGate(Plan& plan, const Store& store, const Deadline& stop)
+    : plan_(plan),
+      scope_(plan, {}),
+      total_(plan.total()),
+      gaps_(plan.cells.size(), std::vector<Moments>(scope_.size())),
+      rules_(plan.cells.size()),
+      open_(plan.cells.size()) {
+  std::iota(open_.begin(), open_.end(), 0);
+  StoredGaps stored(scope_, this);
+  scan(plan, store, stop, stored);
+}
+
+void PrecisionGate::measure(Finished& finished) const {
+  Observation seen(scope_);
+  add_gaps(seen, instances_in(plan_, finished.block), finished.gaps = {});
+}
+
+void PrecisionGate::pass(Finished& finished) {
+  const std::size_t each = scope_.size() + 1;
+  std::vector<std::size_t> wanted;
+  for (std::size_t j = 0; j < finished.ids.size() && !is_closed(); ++j) {
+    if (finished.ids[j] != InstanceId{number_, open_[turn_]}) continue;
+    wanted.push_back(j);
+    add(std::span(finished.gaps).subspan(j * each, each));
+  }
+  if (wanted.size() == finished.ids.size()) return;
+  const Block all = std::exchange(finished.block, {});
+  const std::vector<StoredInstance> instances = instances_in(plan_, all);
+  for (const std::size_t j : wanted) append(finished.block, instances[j]);
+  finished.failures = failures_in(finished.block.bytes[kRows]);
+}
+
+void PrecisionGate::add(std::span<const double> gaps) {
+  for (std::size_t method = 0; method < scope_.size(); ++method)
+    gaps_[open_[turn_]][method].add(gaps[method]);
+  to_retry_ |= gaps.back() != 0;
+  if (++turn_ < open_.size()) return;
+  turn_ = 0;
+  if (++number_ == checkpoint_) judge();
+}
+
+void PrecisionGate::judge() {
+  halted_ = to_retry_;
+  if (halted_) return;
+  const bool fresh = checkpoint_ > plan_.decided;
+  for (const int cell : open_) {
+    if (rules_[cell].is_met(gaps_[cell], plan_.options.precision.value_or(0)) && fresh)
+      plan_.stops[cell] = checkpoint_;
+  }
+  std::erase_if(open_, [&](int cell) { return plan_.stops[cell] == checkpoint_; });
+  if (fresh) {
+    plan_.decided = checkpoint_;
+    total_ = plan_.total();
+    record_stops(plan_);
+  }
+  checkpoint_ = next_checkpoint(checkpoint_);
 }
 
 }  // namespace evenspan

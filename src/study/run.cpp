@@ -7,59 +7,13 @@
 
 #include "store/folder.hpp"
 #include "store/versions.hpp"
-#include "study/runner.hpp"
-#include "system/ordered.hpp"
+#include "study/precision.hpp"
+#include "study/queue.hpp"
 
 namespace evenspan {
 namespace {
 
 namespace fs = std::filesystem;
-
-/// Blocks under way for each thread: more let quick ones pass a slow one, and lose more to a kill.
-struct WindowTuning {
-  int of_many = 8;              ///< Where a block has many instances.
-  int of_one = 32;              ///< Where it has one.
-  std::size_t row_bytes = 160;  ///< Reserved for each row.
-};
-constexpr WindowTuning kWindow;
-
-/// Some instances to compute, with what is stored of them.
-struct Job {
-  Span span;
-  Block stored{};
-  const Runner::Growth* growth = nullptr;  ///< From their edition.
-};
-
-/// Appends a block for each job to the store, in order. take() gives the jobs, and run(job, block) fills one.
-template <class Take, class Run>
-void fill_store(const Plan& plan, const Store& store, Position& end, std::int64_t block_size,
-                const Deadline& stop, Take take, Run run) {
-  struct Placed {
-    Block block;
-    Position at;
-  };
-  const std::int64_t total = Shard(plan, plan.options.shard, plan.options.shards).size();
-  const auto tell = [&] {
-    if (plan.options.callback) plan.options.callback({end.instances, total});
-  };
-  const auto make = [&](const Job& job) -> std::optional<Placed> {
-    Placed placed;
-    placed.block.bytes[kRows].reserve(kWindow.row_bytes * plan.runs.size() *
-                                      (job.span.second - job.span.first));
-    run(job, placed.block);
-    assert(stop.passed() || placed.block.instances == job.span.second - job.span.first);
-    return stop.passed() ? std::nullopt : std::optional(std::move(placed));
-  };
-  // Only the offsets are handed out in turn; checksums and writes run in parallel.
-  const auto order = [&](Placed& placed) {
-    placed.at = std::exchange(end, Store::after(end, placed.block));
-    tell();
-  };
-  tell();
-  run_in_order(block_size > 1 ? kWindow.of_many : kWindow.of_one, take, make, order,
-               [&](const Placed& placed) { store.write(placed.at, placed.block); });
-  store.sync();
-}
 
 /// The version that leaves least to run, or the first of those.
 const Version& best_of(const Versions& versions) {
@@ -104,16 +58,9 @@ class Update {
     if (stop_.passed()) return end;
     draft.cut(end);
     Versions versions(plan_, plan_.options.shard);
-    for (more_ = versions.next(); more_ && next_ < end.instances; ++next_) more_ = versions.next();
-    fill_store(
-        plan_, draft, end, more_ ? plan_.block_size(best_of(versions).plan) : 1, stop_,
-        [&] { return take(versions); },
-        [&](const Job& job, Block& block) {
-          std::int64_t place = job.span.first;
-          for (const StoredInstance& stored : instances_in(job.growth->before, job.stored)) {
-            if (!stop_.passed()) runner_.update(shard_[place++], *job.growth, stored, block);
-          }
-        });
+    while (next_ < end.instances && versions.next()) ++next_;
+    end = fill_store(
+        runner_, [&] { return take(versions); }, draft, end, [&] { return shard_.size(); });
     if (stop_.passed()) return end;
     record_maker(plan_, retried_, warnings);
     if (outdated_by_redo(plan_, store_.edition(), plan_.options.shard)) {
@@ -130,21 +77,16 @@ class Update {
     return best_of(versions).retries > 0 && runner_.can_load(versions.id());
   }
 
-  /// The next instances, as far as they are of one edition.
-  std::optional<Job> take(Versions& versions) {
-    if (!more_) return std::nullopt;
-    const Plan* before = best_of(versions).plan;
-    Job job{{next_, next_}, {}, &growths_.try_emplace(before, plan_, *before).first->second};
-    for (; more_ && best_of(versions).plan == before && job.stored.instances < job.growth->block_size;
-         more_ = versions.next()) {
-      append(job.stored, best_of(versions).instance);
-      if (retries(versions)) {
-        if (retried_.empty() || retried_.back().second < next_) retried_.emplace_back(next_, next_);
-        ++retried_.back().second;
-      }
-      job.span.second = ++next_;
+  std::optional<Pending> take(Versions& versions) {
+    if (!versions.next()) return std::nullopt;
+    const Version& best = best_of(versions);
+    if (best.retries > 0) {
+      if (retried_.empty() || retried_.back().second < next_) retried_.emplace_back(next_, next_);
+      ++retried_.back().second;
     }
-    return job;
+    ++next_;
+    return Pending{versions.id(), &growths_.try_emplace(best.plan, plan_, *best.plan).first->second,
+                   best.instance};
   }
 
   const Plan& plan_;
@@ -153,9 +95,8 @@ class Update {
   const Deadline& stop_;
   const Shard shard_{plan_, plan_.options.shard, plan_.options.shards};
   fs::path folder_;
-  std::map<const Plan*, Runner::Growth> growths_;
+  std::map<const Plan*, Growth> growths_;
   std::int64_t next_ = 0;
-  bool more_ = false;
   std::vector<Span> retried_;
 };
 
@@ -176,34 +117,35 @@ Position resume(const Plan& plan, Store& store, const Deadline& stop, std::vecto
 
 }  // namespace
 
-std::int64_t run_shard(const Plan& plan, Store& store, const Deadline& stop,
-                       std::vector<std::string>& warnings, std::int64_t most) {
+std::int64_t run_shard(Plan& plan, Store& store, const Deadline& outer_stop,
+                       std::vector<std::string>& warnings) {
+  // The queue also stops this one: after a failure, and once all cells have reached their precision.
+  const Deadline stop(std::nullopt, [&] { return outer_stop.passed(); });
   const Shard shard(plan, plan.options.shard, plan.options.shards);
   Position end = resume(plan, store, stop, warnings);
   if (stop.passed()) return end.instances;
-  const Runner runner(
-      plan, stop,
-      static_cast<int>(std::max<std::int64_t>(1, pool_threads() / std::max<std::int64_t>(1, shard.size()))));
+  const Runner runner(plan, stop);
   // A draft that was begun earlier may have passed over failures that would now go away.
   if (Update update(plan, runner, store, stop); update.is_under_way()) end = update.run(warnings);
   if (stop.passed()) return end.instances;
   if (Update update(plan, runner, store, stop); update.is_needed(end)) end = update.run(warnings);
   if (stop.passed()) return end.instances;
   for (const fs::path& draft : earlier_drafts(store.folder())) fs::remove_all(draft);
-  most = std::min(most, shard.size());
-  if (end.instances < most) record_maker(plan, {{end.instances, most}}, warnings);
   assert(store.edition() == plan.edition() && end.instances <= shard.size());
-  const std::int64_t size = plan.block_size();
+
+  std::optional<PrecisionGate> gate;
+  if (plan.options.precision) gate.emplace(plan, store, stop);
+  if (stop.passed()) return end.instances;
+  if (end.instances < shard.size()) record_maker(plan, {{end.instances, shard.size()}}, warnings);
   std::int64_t next = end.instances;
-  const auto take = [&]() -> std::optional<Job> {
-    if (next >= most) return std::nullopt;
-    const std::int64_t first = std::exchange(next, std::min(most, (next / size + 1) * size));
-    return Job{{first, next}};
+  const auto take = [&]() -> std::optional<Pending> {
+    while (next < shard.size()) {
+      if (const InstanceId id = shard[next++]; id.number < plan.instances_in(id.cell)) return Pending{id};
+    }
+    return std::nullopt;
   };
-  fill_store(plan, store, end, size, stop, take, [&](const Job& job, Block& block) {
-    for (std::int64_t place = job.span.first; place < job.span.second && !stop.passed(); ++place)
-      runner.run(shard[place], block);
-  });
+  end = fill_store(
+      runner, take, store, end, [&] { return gate ? gate->total() : shard.size(); }, gate ? &*gate : nullptr);
   std::ranges::copy(runner.warnings(), std::back_inserter(warnings));
   return end.instances;
 }

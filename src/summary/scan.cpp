@@ -1,14 +1,17 @@
 #include "summary/scan.hpp"
 
 #include <algorithm>
+#include <bit>
+#include <deque>
+#include <numeric>
 
-#include "system/ordered.hpp"
+#include "system/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr std::uint64_t kStretchBytes = 1U << 19U;
-constexpr int kStretchesPerThread = 2;
+constexpr std::uint64_t kPortionBytes = 1U << 19U;
+constexpr std::uint64_t kPortionsPerThread = 2;
 
 /// The start of a row up to its units, or for a file up to its family: what tells its times from all others.
 std::string_view times_of(const Plan& plan, const StoredInstance& instance) {
@@ -30,63 +33,96 @@ std::span<const StoredInstance> first_set(const Plan& plan, std::span<const Stor
           })};
 }
 
-struct Blocks {
+/// The instances from `first` up to `end`, and the blocks that hold them.
+struct Portion {
+  std::int64_t first;
+  std::int64_t end;
   Position start;
   std::vector<JournalRecord> records;
 };
 
-/// Some blocks, added up but for their first and last set, which may go on in other blocks.
+/// Cuts a store at round numbers of instances. Sums then have the same bits wherever its blocks happen to
+/// end.
+class Portions {
+ public:
+  explicit Portions(const Store& store) : store_(store), at_(store.start()) {
+    const Position end = store.recorded_end();
+    const std::uint64_t bytes = std::accumulate(end.offsets.begin(), end.offsets.end(), std::uint64_t{1});
+    size_ = static_cast<std::int64_t>(
+        std::bit_floor(std::clamp<std::uint64_t>(kPortionBytes * end.instances / bytes, 1, kPortionBytes)));
+  }
+
+  std::optional<Portion> next() {
+    constexpr std::uint64_t kLookAhead = 1U << 22U;
+    const auto last = [&] { return ahead_.empty() ? at_ : ahead_.back().end; };
+    Portion portion{first_, first_ + size_, at_, {}};
+    for (std::vector<JournalRecord> more;
+         last().instances < portion.end && !(more = store_.records(last(), kLookAhead)).empty();)
+      ahead_.insert(ahead_.end(), more.begin(), more.end());
+    if (last().instances <= first_) return std::nullopt;
+    for (first_ = portion.end; !ahead_.empty() && at_.instances < first_; ahead_.pop_front()) {
+      if (portion.records.emplace_back(ahead_.front()).end.instances > first_) break;
+      at_ = ahead_.front().end;
+    }
+    return portion;
+  }
+
+ private:
+  const Store& store_;
+  std::int64_t size_ = 1;
+  std::int64_t first_ = 0;
+  Position at_;  ///< The start of the block that holds it.
+  std::deque<JournalRecord> ahead_;
+};
+
+/// A portion, added up but for its first and last set, which may go on in other portions.
 struct Part {
   Block first;
   std::unique_ptr<RowSums> middle;
   Block last;
-  ScanCursor end;
-  bool intact;
+  bool whole = false;
+  bool ready = false;
 };
 
-Part read_part(const Plan& plan, const Store& store, const Blocks& blocks, std::int64_t first,
-               std::int64_t end, std::unique_ptr<RowSums> sums) {
+void read_part(const Plan& plan, const Store& store, const Portion& portion, Part& part) {
   Block block;
-  Position at = blocks.start;
-  const bool intact = store.read(at, blocks.records, block);
+  Position at = portion.start;
+  store.read(at, portion.records, block);
+  part.whole = at.instances >= portion.end;
+  if (at.instances <= portion.first) return;
   const std::vector<StoredInstance> all = instances_in(plan, block);
-  std::int64_t place = std::clamp(first, blocks.start.instances, at.instances);
-  Part part{{}, std::move(sums), {}, {blocks.start, std::clamp(end, place, at.instances)}, intact};
-  for (const JournalRecord& record : blocks.records) {
-    if (record.end.instances <= part.end.next) part.end.block = record.end;
-  }
-  for (auto rest = std::span(all).subspan(place - blocks.start.instances, part.end.next - place);
-       !rest.empty();) {
+  auto rest = std::span(all).subspan(portion.first - portion.start.instances,
+                                     std::min(portion.end, at.instances) - portion.first);
+  while (!rest.empty()) {
     const std::span<const StoredInstance> set = first_set(plan, rest);
     Block* const edge = part.first.instances == 0   ? &part.first
                         : set.size() == rest.size() ? &part.last
                                                     : nullptr;
-    if (edge == nullptr) part.middle->add_set(place, set);
+    if (edge == nullptr) part.middle->add_set(set);
     for (std::size_t j = 0; edge != nullptr && j < set.size(); ++j) append(*edge, set[j]);
-    place += std::ssize(set);
     rest = rest.subspan(set.size());
   }
-  return part;
 }
 
 /// Joins the parts in order.
 class Joiner {
  public:
-  Joiner(const Plan& plan, RowSums& sums, ScanCursor from) : plan_(plan), sums_(sums), cursor_(from) {}
+  Joiner(const Plan& plan, RowSums& sums) : plan_(plan), sums_(sums) {}
 
-  void add(Part& part) {
-    if (!std::exchange(intact_, intact_ && part.intact)) return part.middle.reset();
+  /// False once a part has ended early. Later ones then do not count.
+  bool goes_on() const { return whole_; }
+
+  void add(const Part& part) {
+    whole_ = part.whole;
     go_on(part.first);
     if (part.last.instances > 0) close();
     sums_.merge(*part.middle);
-    cursor_ = {part.end.block, part.end.next - part.last.instances};
     go_on(part.last);
   }
 
-  ScanCursor close() {
-    if (open_.instances > 0) sums_.add_set(cursor_.next - open_.instances, instances_in(plan_, open_));
+  void close() {
+    if (open_.instances > 0) sums_.add_set(instances_in(plan_, open_));
     open_ = {};
-    return cursor_;
   }
 
  private:
@@ -94,41 +130,43 @@ class Joiner {
     for (const StoredInstance& instance : instances_in(plan_, more)) {
       if (!open_.bytes[kRows].starts_with(times_of(plan_, instance))) close();
       append(open_, instance);
-      ++cursor_.next;
     }
   }
 
   const Plan& plan_;
   RowSums& sums_;
-  ScanCursor cursor_;
   Block open_;  ///< A set that the next part may go on with.
-  bool intact_ = true;
+  bool whole_ = true;
 };
 
 }  // namespace
 
-ScanCursor scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& sums,
-                std::optional<ScanCursor> from, std::int64_t end) {
-  const ScanCursor start = from.value_or(ScanCursor{store.start()});
+void scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& sums) {
   const std::unique_ptr<RowSums> empty = sums.fresh();
-  Joiner joiner(plan, sums, start);
-  Position next = start.block;
-  const auto take = [&]() -> std::optional<Blocks> {
-    if (next.instances >= end || stop.passed()) return std::nullopt;
-    Blocks blocks{next, store.records(next, kStretchBytes)};
-    if (blocks.records.empty()) return std::nullopt;
-    next = blocks.records.back().end;
-    return blocks;
-  };
-  const auto make = [&](const Blocks& blocks) {
-    return std::optional(read_part(plan, store, blocks, start.next, end, empty->fresh()));
-  };
-  run_in_order(
-      kStretchesPerThread, take, make, [&](Part& part) { joiner.add(part); },
-      [](const Part& part) {
-        if (part.middle) part.middle->finish();
-      });
-  return joiner.close();
+  Portions portions(store);
+  Joiner joiner(plan, sums);
+  std::deque<std::shared_ptr<Part>> parts;  // Under way, or waiting for an earlier one.
+  std::deque<std::shared_ptr<Part>> merged;
+  run_queue([&]() -> std::optional<Task> {
+    for (; joiner.goes_on() && !parts.empty() && parts.front()->ready; parts.pop_front())
+      joiner.add(*merged.emplace_back(parts.front()));
+    if (!merged.empty()) {
+      Task task{[part = std::move(merged.front())] { std::exchange(part->middle, {})->finish(); }};
+      merged.pop_front();
+      return task;
+    }
+    if (!joiner.goes_on() || parts.size() >= kPortionsPerThread * pool_threads() || stop.passed())
+      return std::nullopt;
+    std::optional<Portion> portion = portions.next();
+    if (!portion) return std::nullopt;
+    Part& part = *parts.emplace_back(std::make_shared<Part>());
+    return Task{[&, portion = *std::move(portion)] {
+                  part.middle = empty->fresh();
+                  read_part(plan, store, portion, part);
+                },
+                [&part] { part.ready = true; }};
+  });
+  joiner.close();
 }
 
 }  // namespace evenspan

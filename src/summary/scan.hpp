@@ -16,22 +16,15 @@ class RowSums {
 
   /// An empty one of the same kind.
   virtual std::unique_ptr<RowSums> fresh() const = 0;
-  /// Takes all the instances that share one set of times. The first has this place in the store.
-  virtual void add_set(std::int64_t place, std::span<const StoredInstance> set) = 0;
+  /// Takes all the instances that share one set of times.
+  virtual void add_set(std::span<const StoredInstance> set) = 0;
   /// `later` is from fresh(), and holds the instances after this one's.
   virtual void merge(RowSums& later) = 0;
   /// Called after it was merged into the whole, for work that need not wait its turn.
   virtual void finish() {}
 };
 
-/// How far a store has been read.
-struct ScanCursor {
-  Position block;         ///< The start of the block that holds the next instance, or of an earlier one.
-  std::int64_t next = 0;  ///< That instance's place.
-};
-
-/// Adds the intact instances from the cursor up to the place `end`, and returns where that leaves it.
-ScanCursor scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& sums,
-                std::optional<ScanCursor> from = {}, std::int64_t end = INT64_MAX);
+/// Adds the store's intact instances.
+void scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& sums);
 
 }  // namespace evenspan

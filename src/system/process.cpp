@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <poll.h>
 #include <spawn.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,6 +17,8 @@
 #include <sstream>
 #include <system_error>
 #include <thread>
+
+#include "system/cpu_meter.hpp"
 
 namespace evenspan {
 namespace {
@@ -99,7 +102,12 @@ class Child {
   ~Child() {
     kill(-id_, SIGKILL);                     // It is not yet reaped, so the number is still its own.
     if (kill_strays(id_)) kill_strays(id_);  // One may have started another meanwhile.
-    while (waitpid(id_, nullptr, 0) < 0 && errno == EINTR) {
+    rusage used{};
+    while (wait4(id_, nullptr, 0, &used) < 0 && errno == EINTR) {
+    }
+    for (const timeval& time : {used.ru_utime, used.ru_stime}) {
+      if (CpuMeter::current() != nullptr)
+        CpuMeter::current()->add(static_cast<double>(time.tv_sec) + 1e-6 * static_cast<double>(time.tv_usec));
     }
   }
   Child(const Child&) = delete;

@@ -458,14 +458,14 @@ def compare(given, expected):
 
 
 def compare_text(given, expected, labels, families):
-    text = given["text"]
+    text = re.sub(r"gamma \(\d\)", "gamma", given["text"])
     for pattern in expected["says"]:
         if not re.search(re.sub(r"<(\d)>", lambda at: re.escape(labels[given["methods"][int(at[1])]]), pattern), text):
             raise FalseFinding(f"{text!r} should match {pattern!r}")
     for name in sorted([*labels.values(), *families, "95% interval", "Lemma 1", "β > 1", "over 99.9%"], key=len)[::-1]:
         text = text.replace(name, "_")
     allowed = iter(expected["numbers"] or [])
-    for printed in [] if expected["numbers"] is None else numbers_in(re.sub(r"gamma \(\d\)", "", text), str):
+    for printed in [] if expected["numbers"] is None else numbers_in(text, str):
         digits, _, power = printed.partition("e")
         half = 10.0 ** (int(power or 0) - len(digits.partition(".")[2])) / 2 if float(printed) else 1e-5
         if not any(abs(float(printed) - number) <= half * (1 + 1e-6) for number in allowed):

@@ -40,7 +40,8 @@ def read_rows(path):
 
 
 def timeless_rows(folder):
-    return [{**row, "seconds": None} for row in read_rows(Path(folder) / "results.csv")]
+    rows = read_rows(Path(folder) / "results.csv")
+    return [{key: row[key] for key in row if key != "cpu_seconds"} | {"seconds": None} for row in rows]
 
 
 def stored(folder):

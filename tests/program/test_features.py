@@ -69,12 +69,12 @@ def test_what_is_undefined_is_null():
     assert "scalable_share" in run("features", WORKSHOP).stdout
 
 
-def test_a_study_has_each_instances_features_in_its_last_columns():
+def test_a_study_has_each_instances_features_in_columns_of_their_own():
     run(*GRID, "--out", "plain")
     run(*GRID, "--features", "--out", "out")
     row = read_rows("out/results.csv")[-1]
     found = run_json("features", "-", input=run("generate", "--tasks", 9, "--machines", 3, "--number", 4).stdout)
-    assert list(row) == [*read_rows("plain/results.csv")[0], *found]
+    assert list(row) == [*list(read_rows("plain/results.csv")[0])[:-1], *found, "cpu_seconds"]
     assert {key: float(row[key]) for key in found} == found
 
 

@@ -22,13 +22,15 @@ from ._results import (
     Progress,
     Result,
     Shares,
+    ShareStatus,
     Split,
     StudyProgress,
     StudyResult,
+    StudyStatus,
     WorstResult,
 )
 from ._solving import check, features, ladder, lemma1, lower_bound, solve
-from ._studies import report, study
+from ._studies import report, status, study
 
 __version__ = _core.version()
 __all__ = [
@@ -48,6 +50,9 @@ __all__ = [
     "Split",
     "StudyProgress",
     "StudyResult",
+    "StudyStatus",
+    "ShareStatus",
+    "status",
     "WorstResult",
     "check",
     "export_model",

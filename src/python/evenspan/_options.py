@@ -76,6 +76,8 @@ def value_for(name: str, form: str, value: Any) -> Any:
         return "x".join(map(str, value))
     if name == "commands" and isinstance(value, Mapping):
         return [f"{key}={line if isinstance(line, str) else shlex.join(map(str, line))}" for key, line in value.items()]
+    if name == "memory":
+        return str(value)
     if name == "labels" and isinstance(value, Mapping):
         return [f"{method}={text}" for method, text in value.items()]
     if name.endswith("_column"):

@@ -168,6 +168,34 @@ class StudyProgress:
 
     done: int
     total: int
+    seconds_left: float | None = field(default=None, compare=False)
+    failures: int = field(default=0, compare=False)
+    slow_run: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True)
+class ShareStatus:
+    """How far one share of a study is."""
+
+    share: int
+    done: int
+    total: int
+    failures: int
+    running: bool
+    seconds_left: float | None
+    slow_run: str
+
+
+@dataclass(frozen=True)
+class StudyStatus:
+    """How far a running or stopped study is."""
+
+    done: int
+    total: int
+    failures: int
+    running: bool
+    seconds_left: float | None
+    shares: list[ShareStatus]
 
 
 @dataclass(frozen=True)
@@ -182,6 +210,10 @@ class StudyResult:
     notes: list[str]
     summary: str = field(repr=False)
     warnings: list[str] = field(default_factory=list)
+    cpu_seconds: float | None = None
+    seconds: float | None = None
+    disk_bytes: int | None = None
+    memory_bytes: int | None = None
 
     def to_pandas(self) -> Any:
         """Returns the rows as a pandas DataFrame."""

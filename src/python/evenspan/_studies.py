@@ -12,7 +12,7 @@ from . import _core
 from ._core import Instance
 from ._instances import MOST_UNITS, Path, instance, schedule_parts
 from ._options import converted, listed, pass_on, takes
-from ._results import StudyProgress, StudyResult
+from ._results import ShareStatus, StudyProgress, StudyResult, StudyStatus
 
 Method = Callable[..., Any]
 Family = Callable[[int, int, int], Any]
@@ -70,7 +70,7 @@ def study(
     callables other names. A callable takes an Instance, and a seed if it has a parameter of that name. It returns
     an assignment, which gets its best split, or a pair (assignment, units). If it raises or returns an infeasible
     schedule, its row records a failure. commands holds outside programs: lines as for --command, or a mapping
-    from names to lists of words. callback gets a StudyProgress as rows are stored.
+    from names to lists of words. callback gets a StudyProgress as instances end.
 
     family and custom_families take callables likewise. One gets the tasks, the machines and a seed, and returns a matrix
     a, a pair (a, b) or an Instance; the same arguments must give the same times.
@@ -85,7 +85,7 @@ def study(
     fields = _core.study(
         own,
         [adapt_family(name, generator) for name, generator in generators.items()],
-        None if callback is None else lambda done, total: callback(StudyProgress(done, total)),
+        None if callback is None else lambda *fields: callback(StudyProgress(*fields)),
         out=os.fspath(out),
         methods=[method for method in chosen if isinstance(method, str)],
         family=[name_of(one) for one in families],
@@ -94,6 +94,12 @@ def study(
     result = StudyResult(**json.loads(fields))
     pass_on(result.warnings)
     return result
+
+
+def status(folder: Path) -> StudyStatus:
+    """Says how far a running or stopped study is. It writes nothing."""
+    fields = json.loads(_core.status(os.fspath(folder)))
+    return StudyStatus(**fields | {"shares": [ShareStatus(**share) for share in fields["shares"]]})
 
 
 @takes("report")

@@ -1,4 +1,4 @@
-// The pool, and work that is handed on in order.
+// The pool and its queue.
 #include <gtest/gtest.h>
 
 #include <atomic>
@@ -9,44 +9,33 @@
 #include <thread>
 
 #include "evenspan/instance.hpp"
-#include "system/ordered.hpp"
-#include "system/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
-/// Runs 500 jobs of uneven length on four threads, and returns those that were finished.
-template <class Make>
-std::vector<int> finished_in_order(Make make) {
-  constexpr int kWindow = 2;
-  int next = 0;
-  int ordered = 0;
-  std::vector<int> finished(500);
-  with_threads(4, [&] {
-    const auto take = [&] {
-      EXPECT_LT(next - ordered, kWindow * pool_threads());
-      return next < 500 ? std::optional(next++) : std::nullopt;
-    };
-    const auto slowly = [&](int job) {
-      if (job % 50 == 0) std::this_thread::sleep_for(std::chrono::milliseconds(3));
-      return make(job);
-    };
-    run_in_order(
-        kWindow, take, slowly, [&](int job) { EXPECT_EQ(job, ordered++); },
-        [&](int job) { ++finished[job]; });
+TEST(Queue, KeepsToItsThreadsAndLetsQuickTasksPassASlowOne) {
+  constexpr int kTasks = 500;
+  constexpr int kThreads = 4;
+  int given = 0;
+  int ended = 0;
+  std::atomic<int> quick = 0;
+  const auto work = [&](int task) {
+    while (task == 0 && quick < kTasks - 1) std::this_thread::yield();
+    ++quick;
+  };
+  with_threads(kThreads, [&] {
+    run_queue([&]() -> std::optional<Task> {
+      EXPECT_LT(given - ended, kThreads);
+      if (given == kTasks) return std::nullopt;
+      return Task{[&, task = given++] { work(task); }, [&] { ++ended; }};
+    });
   });
-  return finished;
+  EXPECT_EQ(ended, kTasks);
 }
 
-TEST(OrderedRunner, HandsOnEachProductOnceInOrderWithinItsWindow) {
-  EXPECT_EQ(finished_in_order([](int job) { return std::optional(job); }), std::vector(500, 1));
-  std::vector<int> first(500);
-  std::fill_n(first.begin(), 100, 1);
-  EXPECT_EQ(finished_in_order([](int job) { return job == 100 ? std::nullopt : std::optional(job); }), first);
-  const auto throwing = [](int job) {
-    return job == 100 ? throw std::runtime_error("no") : std::optional(job);
-  };
-  EXPECT_THROW(finished_in_order(throwing), std::runtime_error);
+TEST(Queue, PassesOnAnException) {
+  const auto next = [] { return Task{[] { throw std::runtime_error("no"); }}; };
+  EXPECT_THROW(with_threads(3, [&] { run_queue(next); }), std::runtime_error);
 }
 
 TEST(Threads, TheTightestCgroupQuotaCounts) {
@@ -62,6 +51,9 @@ TEST(Threads, TheTightestCgroupQuotaCounts) {
   EXPECT_EQ(cgroup_quota("5:cpuset:/job\n4:cpu,cpuacct:/old\n", mount), 0.5);
   EXPECT_EQ(cgroup_quota("4:cpuacct,cpu:/old\n", mount), 0.5);
   EXPECT_EQ(cgroup_quota("0::/\n", mount), std::nullopt);
+  std::ofstream(mount / "job/memory.max") << "8000000\n";
+  std::ofstream(mount / "job/step/memory.max") << "max\n";
+  EXPECT_EQ(cgroup_memory("0::/job/step\n", mount), 8e6);
   std::filesystem::remove_all(mount);
 }
 
