@@ -63,27 +63,29 @@ class Coverer {
  private:
   /// Calls body(i, x, a, b) for each four tasks. Rounding may leave an x an ulp above 1, which stands for 1.
   template <class Body>
-  void each_fraction(const Kind& kind, const Pattern& pattern, const Body& body) const {
+  void each_fraction(const Kind& kind, const Pattern& pattern, const Tile& tile, const Body& body) const {
     const double per_unit = pattern.rate / pattern.units;
-    with_wide_lanes([&] {
-      each_four_tasks(kind, mix_.problem.tasks, [&](int i, Four a, Four b) {
-        const Fraction taken((four_at(&prices_[i]) - (pattern.rate * a + per_unit * b)) *
-                             four_at(&offers_.sharpness[i]));
-        body(i, magnitude(taken.x), a, b);
-      });
+    each_four_tasks(kind, tile, [&](int i, Four a, Four b) {
+      const Fraction taken((four_at(&prices_[i]) - (pattern.rate * a + per_unit * b)) *
+                           four_at(&offers_.sharpness[i]));
+      body(i, magnitude(taken.x), a, b);
     });
   }
 
   std::vector<Holding> holdings(const Kind& kind) const {
     std::vector<double> mean(prices_.size());
     std::vector<double> least(prices_.size(), 1);
-    for (const Pattern& pattern : kind.patterns) {
-      if (pattern.weight == 0) continue;
-      each_fraction(kind, pattern, [&](int i, Four x, Four, Four) {
-        put_four(&mean[i], four_at(&mean[i]) + pattern.weight * x);
-        put_four(&least[i], smaller(four_at(&least[i]), x));
+    with_wide_lanes([&] {
+      tiles_.each([&](const Tile& tile) {
+        for (const Pattern& pattern : kind.patterns) {
+          if (pattern.weight == 0) continue;
+          each_fraction(kind, pattern, tile, [&](int i, Four x, Four, Four) {
+            put_four(&mean[i], four_at(&mean[i]) + pattern.weight * x);
+            put_four(&least[i], smaller(four_at(&least[i]), x));
+          });
+        }
       });
-    }
+    });
     std::vector<Holding> held;
     for (int i = 0; i < mix_.problem.tasks; ++i) {
       if (mean[i] > 0) held.push_back({i, mean[i], least[i]});
@@ -141,16 +143,21 @@ class Coverer {
     loads.reserve(kind.patterns.size());
     for (const Pattern& pattern : kind.patterns) {
       if (pattern.weight == 0) continue;
-      Four sum_a{};
-      Four sum_b{};
-      each_fraction(kind, pattern, [&](int i, Four x, Four a, Four b) {
-        x *= four_at(&mending.kept[i]);
-        x += only(four_at(&mending.host[i]) == static_cast<double>(number),
-                  four_at(&mending.added[i]) * (1 - x));
-        sum_a += only(x > 0, x * a);
-        sum_b += x * b;
+      with_wide_lanes([&] {
+        const Totals<2> totals = tiles_.sum([&](const Tile& tile) {
+          Four sum_a{};
+          Four sum_b{};
+          each_fraction(kind, pattern, tile, [&](int i, Four x, Four a, Four b) {
+            x *= four_at(&mending.kept[i]);
+            x += only(four_at(&mending.host[i]) == static_cast<double>(number),
+                      four_at(&mending.added[i]) * (1 - x));
+            sum_a += only(x > 0, x * a);
+            sum_b += x * b;
+          });
+          return Totals<2>{{sum_a, sum_b}};
+        });
+        loads.push_back({pattern.weight, {sum(totals.of[0]), sum(totals.of[1])}});
       });
-      loads.push_back({pattern.weight, {sum(sum_a), sum(sum_b)}});
     }
     return loads;
   }
@@ -201,6 +208,7 @@ class Coverer {
   }
 
   const Mix& mix_;
+  Tiles tiles_ = mix_.tiles.within(mix_.kinds.size());
   std::vector<double> prices_;
   Offers offers_;
   double rounding_;

@@ -34,6 +34,7 @@ struct Market {
   const Mix& mix;
   std::vector<double> prices;  ///< None below 0, and padded.
   const Deadline& deadline;
+  Tiles tiles;
 };
 
 class KindEnvelope {
@@ -102,17 +103,21 @@ class KindEnvelope {
   Packing paying(double units, double rate) const {
     const double inverse = 1 / units;
     const double* const offers = market_.prices.data();
-    Four prices{};
-    Four times{};
-    Four parallel{};
-    each_four_tasks(kind_, market_.mix.problem.tasks, [&](int i, Four a, Four b) {
-      const Four time = a + b * inverse;
-      const FourFlags taken = four_at(offers + i) > rate * time;
-      prices += only(taken, four_at(offers + i));
-      times += only(taken, time);
-      parallel += only(taken, b);
-    });
-    const Four totals = sums_of(prices, times, parallel, parallel);
+    const Four totals = market_.tiles
+                            .sum([&](const Tile& tile) {
+                              Four prices{};
+                              Four times{};
+                              Four parallel{};
+                              each_four_tasks(kind_, tile, [&](int i, Four a, Four b) {
+                                const Four time = a + b * inverse;
+                                const FourFlags taken = four_at(offers + i) > rate * time;
+                                prices += only(taken, four_at(offers + i));
+                                times += only(taken, time);
+                                parallel += only(taken, b);
+                              });
+                              return Totals<1>{{sums_of(prices, times, parallel, parallel)}};
+                            })
+                            .of[0];
     return {totals[0], totals[1], totals[2]};
   }
 
@@ -268,7 +273,7 @@ Envelope bound_envelope(const Mix& mix, const EnvelopeOptions& options, const De
   constexpr Work kUsualPasses = 30;
   if (!mix.sound()) return {};
   const std::size_t n = mix.problem.tasks;
-  Market market{mix, std::vector<double>(padded(n)), deadline};
+  Market market{mix, std::vector<double>(padded(n)), deadline, mix.tiles.within(mix.kinds.size())};
   std::ranges::transform(mix.prices.tasks, market.prices.begin(),
                          [](double price) { return std::max(0.0, price); });
   const std::size_t count = mix.kinds.size();

@@ -25,32 +25,41 @@ void Offers::set(const Mix& mix) {
   const int n = mix.problem.tasks;
   sharpness.resize(padded(n), 1);
   reach.resize(padded(n));
-  for (int i = 0; i < n; ++i) {
-    const double width = mix.temperature * mix.scales[i];
-    sharpness[i] = 1 / width;
-    reach[i] = mix.prices.tasks[i] + width;
-  }
+  with_wide_lanes([&] {
+    mix.tiles.each([&](const Tile& tile) {
+      for (std::size_t i = tile.first; i < tile.end; ++i) {
+        const double width = mix.temperature * mix.scales[i];
+        sharpness[i] = 1 / width;
+        reach[i] = mix.prices.tasks[i] + width;
+      }
+    });
+  });
 }
 
 /// Lists the tasks that have a fraction in some lane at its least rate, and so all that have one at higher
 /// rates.
-void Knapsacks::list(const Mix& mix, const Offers& offers, const Kind& kind, Four least_rate, Block& block) {
-  const std::size_t room = block.first + offers.reach.size();
-  if (listed_.size() < room) listed_.resize(2 * room);
-  const Four per_unit = least_rate / block.units;
-  const Four of_a[kFour] = {four(least_rate[0]), four(least_rate[1]), four(least_rate[2]),
-                            four(least_rate[3])};
-  const Four of_b[kFour] = {four(per_unit[0]), four(per_unit[1]), four(per_unit[2]), four(per_unit[3])};
+void Knapsacks::list(const Offers& offers, const Kind& kind, Four least_rate, const Block& block) {
   // The padding's cost is infinite. So that it is never listed, no rate may be 0 or less.
   assert(!any(least_rate <= 0));
-  const double* const reach = offers.reach.data();
-  int* next = listed_.data() + block.first;
-  each_four_tasks(kind, mix.problem.tasks, [&](int i, Four a, Four b) {
-    const Four cost = smaller(smaller(of_a[0] * a + of_b[0] * b, of_a[1] * a + of_b[1] * b),
-                              smaller(of_a[2] * a + of_b[2] * b, of_a[3] * a + of_b[3] * b));
-    next = append_chosen(cost < four_at(reach + i), i, next);
+  const std::size_t number = &block - blocks_.data();
+  tiles_.each([&](const Tile& tile) {
+    Listed& own = listed_[tile.number];
+    if (own.ends.size() < number + 2) own.ends.resize(number + 2);
+    const std::size_t room = own.ends[number] + padded(tile.end - tile.first);
+    if (own.tasks.size() < room) own.tasks.resize(2 * room);
+    const Four per_unit = least_rate / block.units;
+    const Four of_a[kFour] = {four(least_rate[0]), four(least_rate[1]), four(least_rate[2]),
+                              four(least_rate[3])};
+    const Four of_b[kFour] = {four(per_unit[0]), four(per_unit[1]), four(per_unit[2]), four(per_unit[3])};
+    const double* const reach = offers.reach.data();
+    int* next = own.tasks.data() + own.ends[number];
+    each_four_tasks(kind, tile, [&](int i, Four a, Four b) {
+      const Four cost = smaller(smaller(of_a[0] * a + of_b[0] * b, of_a[1] * a + of_b[1] * b),
+                                smaller(of_a[2] * a + of_b[2] * b, of_a[3] * a + of_b[3] * b));
+      next = append_chosen(cost < four_at(reach + i), i, next);
+    });
+    own.ends[number + 1] = next - own.tasks.data();
   });
-  block.end = next - listed_.data();
 }
 
 /// Sets the block's sums at its rates. Returns by how much they overfill the knapsacks, in worth.
@@ -69,18 +78,22 @@ Four Knapsacks::fill(const Mix& mix, const Offers& offers, const Kind& kind, Blo
   block.elasticity = wanted == units ? give * (unit_price / 2) * units : Four{};
   block.idle = mix.barrier * mix.barrier / (rate * mix.target);
 
-  Four income{};
-  Four rounding{};
-  Four load{};
-  Four curvature{};
-  for (const int i : tasks(block)) {
-    const Four cost = rate * kind.a[i] + per_b * kind.b[i];
-    const Fraction taken((prices[i] - cost) * sharpness[i]);
-    income += taken.x * prices[i];
-    rounding += taken.bell * taken.bell * scales[i];
-    load += taken.x * cost;
-    curvature += (taken.bell * cost) * (cost * sharpness[i]);
-  }
+  const Totals<4> totals = tiles_.sum([&](const Tile& tile) {
+    Four income{};
+    Four rounding{};
+    Four load{};
+    Four curvature{};
+    for (const int i : tasks(block, tile)) {
+      const Four cost = rate * kind.a[i] + per_b * kind.b[i];
+      const Fraction taken((prices[i] - cost) * sharpness[i]);
+      income += taken.x * prices[i];
+      rounding += taken.bell * taken.bell * scales[i];
+      load += taken.x * cost;
+      curvature += (taken.bell * cost) * (cost * sharpness[i]);
+    }
+    return Totals<4>{{income, rounding, load, curvature}};
+  });
+  const auto& [income, rounding, load, curvature] = totals.of;
   block.income = income;
   block.curvature = Fraction::kSlope * curvature + 2 * block.idle + block.elasticity;
   block.earnings = income + Fraction::kRounding * mix.temperature * rounding +
@@ -101,8 +114,8 @@ void Knapsacks::pack(const Mix& mix, const Offers& offers, const Kind& kind, dou
   Four listed = high;
   block.rate = larger(block.rate, four(mix.barrier / mix.target));
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    if (any(block.rate < listed))
-      list(mix, offers, kind, listed = block.rate / (1 + kListMargin * stride), block);
+    if (pass == 0 || any(block.rate < listed))
+      list(offers, kind, listed = block.rate / (1 + kListMargin * stride), block);
     const Four excess = fill(mix, offers, kind, block);
     const Four step = excess / block.curvature;
     const auto settled = magnitude(step) <= mix.rate_error;
@@ -141,11 +154,12 @@ double Knapsacks::weigh(Kind& kind, double best) {
   return best + kind.temperature * portable_log(sum(total));
 }
 
-double Knapsacks::solve(const Mix& mix, const Offers& offers, Kind& kind) {
+double Knapsacks::solve(const Mix& mix, const Offers& offers, const Tiles& tiles, Kind& kind) {
+  tiles_ = tiles;
+  if (listed_.size() < tiles.size()) listed_.resize(tiles.size());
   const std::size_t count = kind.patterns.size();
   blocks_.resize(padded(count) / kFour);
   return with_wide_lanes([&] {
-    std::size_t listed = 0;
     double best = -kInfinity;
     for (std::size_t j = 0; j < blocks_.size(); ++j) {
       const auto lanes = [&](double Pattern::*field) {
@@ -158,10 +172,8 @@ double Knapsacks::solve(const Mix& mix, const Offers& offers, Kind& kind) {
       block.units = lanes(&Pattern::units);
       block.rate = lanes(&Pattern::rate);
       block.parallel = lanes(&Pattern::parallel);
-      block.first = block.end = listed;
       pack(mix, offers, kind, best - kWeightless * kind.temperature, block);
       best = std::max(best, largest(block.earnings));
-      listed = block.end;
     }
     return weigh(kind, best);
   });

@@ -38,14 +38,12 @@ struct Block {
   Four rate;
   Four parallel;
   Four weight;
-  Four earnings;      ///< K less the unit cost.
-  Four income;        ///< Σ x π
-  Four unit_cost;     ///< μ (u - low), with the elastic part at u*.
-  Four idle;          ///< The barrier, which is also the worth of the time left unused.
-  Four curvature;     ///< Of the knapsack's dual in the relative change of λ,
-  Four elasticity;    ///< and the elastic part's share of that, which λ has in common with μ.
-  std::size_t first;  ///< Of its listed tasks.
-  std::size_t end;
+  Four earnings;    ///< K less the unit cost.
+  Four income;      ///< Σ x π
+  Four unit_cost;   ///< μ (u - low), with the elastic part at u*.
+  Four idle;        ///< The barrier, which is also the worth of the time left unused.
+  Four curvature;   ///< Of the knapsack's dual in the relative change of λ,
+  Four elasticity;  ///< and the elastic part's share of that, which λ has in common with μ.
 
   bool weighs() const { return any(weight > 0); }
 };
@@ -54,22 +52,31 @@ struct Block {
 class Knapsacks {
  public:
   /// Solves them, and sets the patterns' rates and weights. Returns the soft maximum of their earnings.
-  double solve(const Mix& mix, const Offers& offers, Kind& kind);
+  double solve(const Mix& mix, const Offers& offers, const Tiles& tiles, Kind& kind);
 
   std::span<const Block> blocks() const { return blocks_; }
-  /// Every task that has a fraction in the block, and a few more.
-  std::span<const int> tasks(const Block& block) const {
-    return {listed_.data() + block.first, listed_.data() + block.end};
+  /// Every task of the tile that has a fraction in the block, and a few more.
+  std::span<const int> tasks(const Block& block, const Tile& tile) const {
+    const Listed& own = listed_[tile.number];
+    const std::size_t number = &block - blocks_.data();
+    return {own.tasks.data() + own.ends[number], own.tasks.data() + own.ends[number + 1]};
   }
 
  private:
-  void list(const Mix& mix, const Offers& offers, const Kind& kind, Four least_rate, Block& block);
+  /// Of one tile, block after block.
+  struct alignas(64) Listed {
+    std::vector<int> tasks;
+    std::vector<std::size_t> ends;  ///< After a first 0.
+  };
+
+  void list(const Offers& offers, const Kind& kind, Four least_rate, const Block& block);
   Four fill(const Mix& mix, const Offers& offers, const Kind& kind, Block& block) const;
   void pack(const Mix& mix, const Offers& offers, const Kind& kind, double floor, Block& block);
   double weigh(Kind& kind, double best);
 
+  Tiles tiles_;
   std::vector<Block> blocks_;
-  std::vector<int> listed_;
+  std::vector<Listed> listed_;
 };
 
 }  // namespace evenspan::continuous

@@ -8,6 +8,7 @@ namespace evenspan::continuous {
 
 Mix::Mix(const Problem& source) : problem(source) {
   find_kinds();
+  tiles = Tiles(problem.tasks, kinds.size());
   guess();
 }
 
@@ -41,10 +42,10 @@ void Mix::guess() {
   std::vector<double> second(padded(n), kInfinity);
   std::vector<double> parallel(padded(n));  // The part of the least cost that is b's.
   std::vector<double> rates(kinds.size(), 1);
-  const auto rank = [&] {
+  const auto rank = [&](const Tile& tile) {
     for (std::size_t j = 0; j < kinds.size(); ++j) {
       const double per_b = rates[j] / units_of(kinds[j], 1);
-      each_four_tasks(kinds[j], n, [&](int i, Four a, Four b) {
+      each_four_tasks(kinds[j], tile, [&](int i, Four a, Four b) {
         const Four cost = rates[j] * a + per_b * b;
         const Four before = four_at(&least[i]);
         put_four(&parallel[i], cost < before ? per_b * b : four_at(&parallel[i]));
@@ -53,24 +54,24 @@ void Mix::guess() {
       });
     }
   };
-  with_wide_lanes([&] {
-    rank();
-    std::fill(least.begin() + n, least.end(), 0);
-    for (std::size_t j = 0; j < kinds.size(); ++j) {
+  with_wide_lanes([&] { tiles.each(rank); });
+  std::fill(least.begin() + n, least.end(), 0);
+  parallel_for(kinds.size(), n, [&](std::size_t j) {
+    with_wide_lanes([&] {
       const double inverse = 1 / units_of(kinds[j], 1);
       Four speed{};
       Four open{};
-      each_four_tasks(kinds[j], n, [&](int i, Four a, Four b) {
+      each_four_tasks(kinds[j], Tile{0, 0, static_cast<std::size_t>(n), true}, [&](int i, Four a, Four b) {
         const Four best = four_at(&least[i]);
         open += a < kInfinity ? best : Four{};
         speed += best > 0 ? best * (best / (a + b * inverse)) : Four{};
       });
       rates[j] = sum(speed) > 0 ? std::max(sum(speed) / sum(open), kSlowest) : kSlowest;
-    }
-    std::ranges::fill(least, kInfinity);
-    std::ranges::fill(second, kInfinity);
-    rank();
+    });
   });
+  std::ranges::fill(least, kInfinity);
+  std::ranges::fill(second, kInfinity);
+  with_wide_lanes([&] { tiles.each(rank); });
 
   double costs = 0;
   double parallel_costs = 0;
@@ -101,14 +102,23 @@ void Mix::set_temperature(double tau, double capacity) {
   // A task that runs whole may have any price above its cost. None needs more than all time and units are
   // worth, and a higher one would only make the others' temperatures coarse.
   const double highest = 2 * (capacity + budget());
-  double income = 0;
-  for (double& price : prices.tasks) income += std::abs(price = std::min(price, highest));
-  const double factor = problem.tasks / income;
   scales.resize(problem.tasks);
-  for (int i = 0; i < problem.tasks; ++i) {
-    prices.tasks[i] *= factor;
-    scales[i] = std::abs(prices.tasks[i]) + kTuning.least_scale;
-  }
+  const double factor = with_wide_lanes([&] {
+    const double income = tiles.sum([&](const Tile& tile) {
+      double own = 0;
+      for (std::size_t i = tile.first; i < tile.end; ++i)
+        own += std::abs(prices.tasks[i] = std::min(prices.tasks[i], highest));
+      return own;
+    });
+    const double to_mean = problem.tasks / income;
+    tiles.each([&](const Tile& tile) {
+      for (std::size_t i = tile.first; i < tile.end; ++i) {
+        prices.tasks[i] *= to_mean;
+        scales[i] = std::abs(prices.tasks[i]) + kTuning.least_scale;
+      }
+    });
+    return to_mean;
+  });
   prices.unit *= factor;
   const double least_worth = kTuning.least_scale * std::min(1.0, 1.0 * problem.tasks / problem.machines);
   temperature = tau;

@@ -5,6 +5,7 @@
 
 #include <vector>
 
+#include "continuous/tiles.hpp"
 #include "model/prices.hpp"
 #include "model/problem.hpp"
 #include "numeric/lanes.hpp"
@@ -56,6 +57,7 @@ struct Mix {
 
   const Problem& problem;
   std::vector<Kind> kinds;
+  Tiles tiles;
   std::vector<int> kind_of;  ///< By machine.
   bool uses_units = false;   ///< Otherwise they have no price, and each kind has one pattern, at its `high`.
   double spare_units = 0;    ///< N less the machines' minima.
@@ -71,11 +73,12 @@ struct Mix {
   void guess();
 };
 
-/// Calls body(i, a, b) with the times of tasks i to i + 3, for i = 0, 4, ... Past the last task, a is
-/// infinite.
+/// Calls body(i, a, b) with the times of the tile's tasks i to i + 3, four after four. Past the last task, a
+/// is infinite.
 template <class Body>
-void each_four_tasks(const Kind& kind, int tasks, const Body& body) {
-  int i = 0;
+void each_four_tasks(const Kind& kind, const Tile& tile, const Body& body) {
+  const auto tasks = static_cast<int>(tile.end);
+  auto i = static_cast<int>(tile.first);
   for (; i + kFour <= tasks; i += kFour) body(i, four_at(kind.a + i), four_at(kind.b + i));
   if (i == tasks) return;
   const auto tail = [&](const double* times, double filler) {

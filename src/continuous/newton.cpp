@@ -10,30 +10,42 @@ namespace {
 constexpr double kMostCaution = 3;
 constexpr double kLongestStretch = 0.3;
 
-/// The sum of term(i) over i = 0, 4, ... below `size`.
-template <class Term>
-double sum_over(std::size_t size, const Term& term) {
-  Four total{};
-  for (std::size_t i = 0; i < size; i += kFour) total += term(i);
-  return sum(total);
-}
+}  // namespace
 
-double dot(const Vector& one, const Vector& other) {
+/// The sum of term(i) over i = 0, 4, ... in a vector.
+template <class Term>
+double Newton::sum_over(const Term& term) const {
   return with_wide_lanes([&] {
-    return sum_over(one.size(), [&](std::size_t i) { return four_at(&one[i]) * four_at(&other[i]); });
+    return mix_.tiles.sum([&](const Tile& tile) {
+      Four total{};
+      for (std::size_t i = tile.first, end = tile.end_in(side_.size()); i < end; i += kFour) total += term(i);
+      return sum(total);
+    });
   });
 }
 
-double sum_of_sizes(const Vector& vector) {
-  return with_wide_lanes(
-      [&] { return sum_over(vector.size(), [&](std::size_t i) { return magnitude(four_at(&vector[i])); }); });
+/// Calls body(i) for each task, and with `units` for their entry too.
+template <class Body>
+void Newton::each_entry(bool units, const Body& body) const {
+  with_wide_lanes([&] {
+    mix_.tiles.each([&](const Tile& tile) {
+      for (std::size_t i = tile.first, end = tile.end + (units && tile.last ? 1 : 0); i < end; ++i) body(i);
+    });
+  });
 }
 
-}  // namespace
+double Newton::dot(const Vector& one, const Vector& other) const {
+  return sum_over([&](std::size_t i) { return four_at(&one[i]) * four_at(&other[i]); });
+}
+
+double Newton::sum_of_sizes(const Vector& vector) const {
+  return sum_over([&](std::size_t i) { return magnitude(four_at(&vector[i])); });
+}
 
 Newton::Newton(Mix& mix, const Deadline& deadline) : mix_(mix), deadline_(deadline), dual_(mix) {
   for (Vector* own : {&direction_, &by_target_, &side_, &damping_, &preconditioner_, &conjugate_, &product_})
     own->resize(dual_.gradient().size());
+  start_ = mix.prices;
 }
 
 /// Its product with the change that raises all prices in proportion.
@@ -52,42 +64,44 @@ double Newton::residual() const {
 void Newton::find_direction(double caution, double forcing) {
   constexpr double kLeastCurvature = 1e-100;
   const std::size_t n = mix_.problem.tasks;
-  const std::size_t size = side_.size();
   const double mean = sum_of_sizes(side_) / static_cast<double>(n);
   const double per_side = caution / mix_.temperature;
-  for (std::size_t i = 0; i < n; ++i) damping_[i] = per_side * (std::abs(side_[i]) + mix_.scales[i] * mean);
   // μ may move further where all units together are worth less than a task.
   const double budget = mix_.budget();
   damping_[n] = per_side * (std::abs(side_[n]) + budget * mean) / (1 + 1 / (budget + mix_.temperature));
   const Vector& diagonal = dual_.diagonal();
-  for (std::size_t i = 0; i <= n; ++i) preconditioner_[i] = 1 / (diagonal[i] + damping_[i] + kLeastCurvature);
-
-  std::ranges::fill(direction_, 0);
-  std::ranges::transform(preconditioner_, side_, conjugate_.begin(), std::multiplies());
+  each_entry(false, [&, scales = mix_.scales.data()](std::size_t i) {
+    damping_[i] = per_side * (std::abs(side_[i]) + scales[i] * mean);
+  });
+  each_entry(true, [&](std::size_t i) {
+    preconditioner_[i] = 1 / (diagonal[i] + damping_[i] + kLeastCurvature);
+    conjugate_[i] = preconditioner_[i] * side_[i];
+  });
   double norm = dot(conjugate_, side_);
   const double goal = forcing * norm;
   for (int round = 0; round < kTuning.most_products && norm > goal; ++round) {
     if (n > kTasksBetweenPolls && deadline_.passed()) return;
     dual_.multiply(conjugate_, {}, product_);
-    norm =
-        with_wide_lanes([&, product = product_.data(), conjugate = conjugate_.data(), side = side_.data()] {
-          const double curvature = sum_over(size, [&](std::size_t i) {
-            put_four(product + i, four_at(product + i) + four_at(&damping_[i]) * four_at(conjugate + i));
-            return four_at(product + i) * four_at(conjugate + i);
-          });
-          if (!(curvature > 0)) return 0.0;
-          const double length = norm / curvature;
-          const double next = sum_over(size, [&](std::size_t i) {
-            const Four left = four_at(side + i) - length * four_at(product + i);
-            put_four(side + i, left);
-            put_four(&direction_[i], four_at(&direction_[i]) + length * four_at(conjugate + i));
-            return left * left * four_at(&preconditioner_[i]);
-          });
-          for (std::size_t i = 0; i < size; i += kFour)
-            put_four(conjugate + i,
-                     four_at(&preconditioner_[i]) * four_at(side + i) + next / norm * four_at(conjugate + i));
-          return next;
-        });
+    double* const product = product_.data();
+    double* const conjugate = conjugate_.data();
+    double* const side = side_.data();
+    double* const direction = direction_.data();
+    const double* const preconditioner = preconditioner_.data();
+    const double curvature = sum_over([=, damping = damping_.data()](std::size_t i) {
+      put_four(product + i, four_at(product + i) + four_at(damping + i) * four_at(conjugate + i));
+      return four_at(product + i) * four_at(conjugate + i);
+    });
+    if (!(curvature > 0)) return;
+    const double next = sum_over([=, length = norm / curvature](std::size_t i) {
+      const Four left = four_at(side + i) - length * four_at(product + i);
+      put_four(side + i, left);
+      put_four(direction + i, four_at(direction + i) + length * four_at(conjugate + i));
+      return left * left * four_at(preconditioner + i);
+    });
+    each_entry(true, [=, turn = next / norm](std::size_t i) {
+      conjugate[i] = preconditioner[i] * side[i] + turn * conjugate[i];
+    });
+    norm = next;
   }
 }
 
@@ -96,11 +110,13 @@ void Newton::find_direction(double caution, double forcing) {
 // rest.
 void Newton::aim(double cooling, double caution, double forcing) {
   const std::size_t n = mix_.problem.tasks;
-  side_ = dual_.gradient();
-  std::ranges::fill(direction_, 0);
+  each_entry(true, [&, gradient = dual_.gradient().data()](std::size_t i) {
+    side_[i] = gradient[i];
+    direction_[i] = 0;
+  });
   const auto subtract = [&](Shift shift) {
     dual_.multiply(direction_, shift, by_target_);
-    std::ranges::transform(side_, by_target_, side_.begin(), std::minus());
+    each_entry(true, [&](std::size_t i) { side_[i] -= by_target_[i]; });
   };
   if (cooling > 0) subtract({.cooling = cooling});
   const double damping = cooling > 0 ? 0 : 2 * caution * sum_of_sizes(side_) / mix_.temperature;
@@ -109,12 +125,14 @@ void Newton::aim(double cooling, double caution, double forcing) {
   // Where the times are mostly b, a unit buys more in a longer T.
   direction_[n] = follow_ = stretch_ * std::min(1.0, mix_.budget() / dual_.capacity());
   subtract({.stretch = stretch_});
+  direction_[n] = 0;
   find_direction(caution, forcing);
 
-  conjugate_ = direction_;
+  each_entry(true, [&](std::size_t i) { conjugate_[i] = direction_[i]; });
   conjugate_[n] += follow_;
   dual_.follow_rates(conjugate_, {stretch_, cooling}, rates_);
-  start_ = mix_.prices;
+  each_entry(false, [&](std::size_t i) { start_.tasks[i] = mix_.prices.tasks[i]; });
+  start_.unit = mix_.prices.unit;
   start_target_ = mix_.target;
 }
 
@@ -124,8 +142,9 @@ void Newton::find_tangent() {
 
 void Newton::move(double length) {
   const std::size_t n = mix_.problem.tasks;
-  for (std::size_t i = 0; i < n; ++i)
+  each_entry(false, [&, length](std::size_t i) {
     mix_.prices.tasks[i] = start_.tasks[i] + length * mix_.scales[i] * direction_[i];
+  });
   mix_.prices.unit = start_.unit * std::max(0.1, 1 + length * (direction_[n] + follow_));
   mix_.target = start_target_ * (1 + length * stretch_);
   auto moving = rates_.begin();

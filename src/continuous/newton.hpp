@@ -24,6 +24,12 @@ class Newton {
   int steps() const { return steps_; }
 
  private:
+  template <class Term>
+  double sum_over(const Term& term) const;
+  template <class Body>
+  void each_entry(bool units, const Body& body) const;
+  double dot(const Vector& one, const Vector& other) const;
+  double sum_of_sizes(const Vector& vector) const;
   double along_prices(const Vector& vector) const;
   void aim(double cooling, double caution, double forcing);
   void find_direction(double caution, double forcing);

@@ -65,11 +65,18 @@ class SmoothedDual {
     Effect by_stretch;
     Effect by_cooling;
     Effect latest;  ///< Of the change at hand.
+    Eight factors;  ///< By which its links' terms then make the gradient fall.
     std::size_t first_pattern;
+  };
+  /// A block's part in one tile.
+  struct Span {
+    Eight latest;  ///< The sum of its links' terms times the change at hand.
+    Four split;    ///< Σ s x (1 - x)
+    Four tilt;
     std::size_t end;  ///< Of its links.
   };
-  struct LinkedKind {
-    std::vector<LinkedBlock> blocks;
+  struct LinkedTile {
+    std::vector<Span> spans;  ///< By linked block.
     std::vector<Link> links;
     std::vector<int> tasks;  ///< Of the links.
   };
@@ -89,16 +96,23 @@ class SmoothedDual {
   template <class Body>
   void each_run(std::size_t runs, const Body& body);
   std::size_t product_runs() const;
-  void link(std::size_t number, const Knapsacks& knapsacks, Sums& sums);
-  void link_block(const Block& block, std::span<const int> tasks, std::size_t number, Sums& sums);
+  LinkedTile& linked(std::size_t kind, std::size_t tile) { return tiles_[tile * kinds_.size() + kind]; }
+  void link(std::size_t number, const Knapsacks& knapsacks, const Tiles& tiles, Sums& sums);
+  void link_tile(std::size_t number, const Knapsacks& knapsacks, const Tile& tile, Sums& sums);
+  Span link_block(const Block& block, std::span<const int> tasks, const Kind& kind, LinkedTile& linked,
+                  Sums& sums) const;
   void add_up();
-  void find_effects(LinkedKind& linked, double unit_change, Shift shift) const;
-  void add_falls(std::size_t number, double unit_change, Sums& sums) const;
+  void find_effects(const Vector& change, Shift shift);
+  void sum_links(LinkedTile& linked) const;
+  /// Returns the fall of the units' entry.
+  double find_factors(std::size_t number, double unit_change);
+  void add_falls(std::size_t number, const Tile& tile, Sums& sums);
 
   Mix& mix_;
   std::size_t tasks_;
   Offers offers_;
-  std::vector<LinkedKind> kinds_;
+  std::vector<std::vector<LinkedBlock>> kinds_;
+  std::vector<LinkedTile> tiles_;
   std::vector<Sums> sums_;
   std::size_t links_ = 0;
   double value_ = 0;

@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include "model/limits.hpp"
+#include "system/parallel.hpp"
 
 namespace evenspan {
 
@@ -21,7 +22,7 @@ Proof elementary_proof(const Instance& instance, bool divisible) {
   }
   std::vector<double> times(data.tasks);
   std::vector<double> parallel(data.tasks);
-  for (std::size_t i = 0; i < times.size(); ++i) {
+  parallel_for(times.size(), data.machines, [&](std::size_t i) {
     const double* a = &data.a[i * data.machines];
     const double* b = InstanceAccess::stored_b(instance) + i * data.machines;
     double time = kInfinity;
@@ -35,7 +36,7 @@ Proof elementary_proof(const Instance& instance, bool divisible) {
     }
     times[i] = time;
     parallel[i] = work * inverse_speed[0];  // Only an instance of one original has speeds.
-  }
+  });
   const auto task = std::ranges::max_element(times) - times.begin();
   const double longest = times[task] * inverse_speed[0];
   const double mean = std::accumulate(times.begin(), times.end(), 0.0) / speeds;

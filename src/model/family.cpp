@@ -7,6 +7,7 @@
 
 #include "model/limits.hpp"
 #include "numeric/random.hpp"
+#include "system/memory.hpp"
 #include "system/parallel.hpp"
 #include "text/ranges.hpp"
 #include "text/settings.hpp"
@@ -205,8 +206,12 @@ Instance Family::draw(InstanceData frame, std::int64_t units, std::uint64_t seed
 void Family::draw_times(std::uint64_t seed, InstanceData& data) const {
   const int machines = data.machines;
   const std::size_t pairs = static_cast<std::size_t>(data.tasks) * machines;
-  data.a.resize(pairs);
-  data.b.resize(pairs);
+  const auto make_room = [&](std::size_t j) {
+    std::vector<double>& times = j == 0 ? data.a : data.b;
+    reserve_large(times, pairs);
+    times.resize(pairs);
+  };
+  parallel_for(2, static_cast<Work>(pairs), std::cref(make_room));
   if (kind_->shared == Shared::nothing)
     return kernel::draw(seed, of_a_, of_b_, pairs, data.a.data(), data.b.data());
 

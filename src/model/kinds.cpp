@@ -6,27 +6,43 @@
 #include <tuple>
 
 #include "model/limits.hpp"
+#include "system/parallel.hpp"
 
 namespace evenspan {
 namespace {
 
 /// All stored machines start as one kind, and each task parts those on which it differs. Unrelated machines
-/// are all apart after a few tasks.
+/// are all apart after a few tasks. Like ones never part, so ever longer runs of tasks are first looked
+/// through in parallel.
 std::vector<int> lowest_equal_stored(const Instance& instance) {
   const InstanceData& data = instance.data();
+  const std::size_t tasks = data.tasks;
   std::vector<int> lowest(data.machines);
   std::vector<int> followers(data.machines - 1);
   std::iota(followers.begin(), followers.end(), 1);
-  std::map<std::tuple<int, double, double>, int> parted;
-  for (std::size_t row = 0; row < data.a.size() && !followers.empty(); row += data.machines) {
-    const double* a = &data.a[row];
-    const double* b = InstanceAccess::stored_b(instance) + row;
-    parted.clear();
-    for (const int k : followers) {
-      if (a[k] != a[lowest[k]] || b[k] != b[lowest[k]])
-        lowest[k] = parted.try_emplace({lowest[k], a[k], b[k]}, k).first->second;
+  const auto times = [&](std::size_t task, int k) {
+    return std::pair(data.a[task * data.machines + k],
+                     InstanceAccess::stored_b(instance)[task * data.machines + k]);
+  };
+  std::map<std::pair<int, std::pair<double, double>>, int> parted;
+  std::vector<char> parts;
+  for (std::size_t first = 0; first < tasks && !followers.empty(); first += parts.size()) {
+    parts.resize(std::min(tasks - first, first + 1));
+    parallel_for(parts.size(), static_cast<Work>(followers.size()), [&](std::size_t j) {
+      parts[j] = std::ranges::any_of(
+                     followers, [&](int k) { return times(first + j, k) != times(first + j, lowest[k]); })
+                     ? 1
+                     : 0;
+    });
+    for (std::size_t task = first; task < first + parts.size(); ++task) {
+      if (parts[task - first] == 0) continue;
+      parted.clear();
+      for (const int k : followers) {
+        if (times(task, k) != times(task, lowest[k]))
+          lowest[k] = parted.try_emplace({lowest[k], times(task, k)}, k).first->second;
+      }
+      std::erase_if(followers, [&](int k) { return lowest[k] == k; });
     }
-    if (!parted.empty()) std::erase_if(followers, [&](int k) { return lowest[k] == k; });
   }
   return lowest;
 }

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <set>
 
+#include "system/parallel.hpp"
+
 namespace evenspan {
 namespace {
 
@@ -41,20 +43,27 @@ double quantum_of(const Instance& instance, const Deadline& deadline) {
   const InstanceData& data = instance.data();
   std::set<double> speeds(data.speeds.begin(), data.speeds.end());
   if (speeds.empty()) speeds.insert(1);
-  Grain grain;
-  std::vector<double> scaled;
-  for (const std::span<const double> times : {std::span(data.a), std::span(data.b)}) {
-    for (std::size_t first = 0; first < times.size(); first += kTogether) {
+  const std::size_t pieces = (data.a.size() + kTogether - 1) / kTogether;
+  std::vector<Grain> grains(pieces);
+  std::atomic<bool> whole = true;
+  parallel_for(pieces, kTogether, [&](std::size_t piece) {
+    if (!whole || (piece > 0 && deadline.passed())) return whole.store(false);
+    const std::size_t first = piece * kTogether;
+    std::vector<double> scaled;
+    for (const std::span<const double> times : {std::span(data.a), std::span(data.b)}) {
+      if (times.empty()) continue;
       const std::span<const double> run = times.subspan(first, std::min(kTogether, times.size() - first));
       for (const double speed : speeds) {
         scaled.resize(speed == 1 ? 0 : run.size());
         for (std::size_t j = 0; j < scaled.size(); ++j) scaled[j] = run[j] / speed;
-        grain.add(speed == 1 ? run : scaled);
-        if (!grain.whole || (first > 0 && deadline.passed())) return 0;
+        grains[piece].add(speed == 1 ? run : scaled);
+        if (!grains[piece].whole) return whole.store(false);
       }
     }
-  }
-  return static_cast<double>(grain.divisor);
+  });
+  std::int64_t divisor = 0;
+  for (const Grain& grain : grains) divisor = std::gcd(divisor, grain.divisor);
+  return whole ? static_cast<double>(divisor) : 0;
 }
 
 }  // namespace

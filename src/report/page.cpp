@@ -1,6 +1,7 @@
 #include "report/page.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "drawing/latex.hpp"
 #include "system/parallel.hpp"
@@ -41,43 +42,55 @@ std::string Page::shown(const Findings& findings) {
   return items.empty() ? "" : "<ul>\n" + items + "</ul>\n";
 }
 
-std::string Page::shown(const Figures& figures) {
+std::string Page::shown(const Figures& figures) const {
+  parallel_for(figures.size(), kLongWork, [&](std::size_t j) {
+    folder_.write("plots/" + figures[j].id + ".svg", figures[j].svg);
+    if (const std::string pdf = pdf_ ? as_pdf(figures[j], stop_) : ""; pdf_ && !stop_.passed())
+      folder_.write("plots/" + figures[j].id + ".pdf", pdf);
+  });
   std::string html;
-  for (const Figure& figure : figures) {
-    folder_.write("plots/" + figure.id + ".svg", figure.svg);
-    if (pdf_) for_pdf_.push_back(figure);
-    html += figure.svg;
-  }
+  for (const Figure& figure : figures) html += figure.svg;
   return html;
 }
 
-std::string Page::shown(const Table& table) {
+std::string Page::shown(const Table& table) const {
   if (table.rows.empty()) return "";
   const Table printed = in_print(table);
-  folder_.write("tables/" + table.id + ".csv", to_csv(table));
-  folder_.write("tables/" + table.id + ".tex", to_latex(printed));
-  return to_html(printed);
+  std::string html;
+  side_by_side({[&] { folder_.write("tables/" + table.id + ".csv", to_csv(table)); },
+                [&] { folder_.write("tables/" + table.id + ".tex", to_latex(printed)); },
+                [&] { html = to_html(printed); }});
+  return html;
 }
 
-void Page::add(const std::string& title, const std::string& introduction, const std::string& content) {
-  if (content.empty()) return;
-  contents_ += fmt::format("<li><a href=\"#section-{}\">{}</a></li>\n", ++count_, title);
-  sections_ += fmt::format("<h2 id=\"section-{}\">{}</h2>\n<p>{}</p>\n{}", count_, title,
-                           escape_markup(introduction), content);
+void Page::add(std::string title, std::string introduction, std::vector<Piece> pieces) {
+  sections_.push_back({std::move(title), std::move(introduction), std::move(pieces)});
 }
 
-void Page::finish(const std::string& title, const std::string& opening, const Deadline& stop) {
-  constexpr Work kOfProgram = 1e9;
-  std::vector<std::string> pdfs(for_pdf_.size());
+void Page::finish(const std::string& title, std::vector<Piece> opening) {
   std::optional<ChildStatuses> statuses;
   if (pdf_) statuses.emplace();
-  parallel_for(pdfs.size(), kOfProgram, [&](std::size_t j) { pdfs[j] = as_pdf(for_pdf_[j], stop); });
-  if (stop.passed()) return;
-  for (std::size_t j = 0; j < pdfs.size(); ++j) folder_.write("plots/" + for_pdf_[j].id + ".pdf", pdfs[j]);
+  add("", "", std::move(opening));
+  std::vector<std::string> html(sections_.size());
+  parallel_for(html.size(), kLongWork, [&](std::size_t j) { html[j] = joined(sections_[j].pieces); });
+  if (stop_.passed()) return;
+  std::string body = html.back() + "<nav>\n<h2>Contents</h2>\n<ol>\n";
+  std::string sections;
+  for (std::size_t j = 0, number = 0; j + 1 < html.size(); ++j) {
+    if (html[j].empty()) continue;
+    body += fmt::format("<li><a href=\"#section-{}\">{}</a></li>\n", ++number, sections_[j].title);
+    sections += fmt::format("<h2 id=\"section-{}\">{}</h2>\n<p>{}</p>\n", number, sections_[j].title,
+                            escape_markup(sections_[j].introduction));
+    sections += html[j];
+  }
   folder_.write("findings.json", findings_json(scope_, findings_));
-  folder_.write("report.html",
-                html_page(title, fmt::format("{}<nav>\n<h2>Contents</h2>\n<ol>\n{}</ol>\n</nav>\n{}", opening,
-                                             contents_, sections_)));
+  folder_.write("report.html", html_page(title, body.append("</ol>\n</nav>\n").append(sections)));
+}
+
+std::string joined(const std::vector<Page::Piece>& pieces) {
+  std::vector<std::string> parts(pieces.size());
+  parallel_for(pieces.size(), kLongWork, [&](std::size_t j) { parts[j] = pieces[j](); });
+  return fmt::to_string(fmt::join(parts, ""));
 }
 
 std::string folded(const std::string& title, const std::string& content) {

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cctype>
 
-#include "store/file.hpp"
 #include "store/folder.hpp"
 #include "text/output_file.hpp"
 #include "text/ranges.hpp"
@@ -88,11 +87,14 @@ ReportFolder::ReportFolder(fs::path folder, const Plan& plan, std::vector<std::s
           fmt::format("{}: cannot make this folder: {}", (folder_ / part).string(), error.message()));
   }
   remove_report(folder_, plan);
+  list_.emplace(folder_ / kFileList, File::Mode::write);
 }
 
 fs::path ReportFolder::make_room(const std::string& name, std::string_view hash) {
   fs::path path = folder_ / name;
-  if (fs::exists(fs::symlink_status(path))) {
+  const bool in_the_way = fs::exists(fs::symlink_status(path));
+  const std::lock_guard lock(mutex_);
+  if (in_the_way) {
     const auto kept = [&](int number) {
       return fs::path(path).replace_extension(fmt::format("kept-{}{}", number, path.extension().string()));
     };
@@ -103,7 +105,7 @@ fs::path ReportFolder::make_room(const std::string& name, std::string_view hash)
                                     kept(number).filename().string()));
   }
   const std::string line = fmt::format("{} {}\n", hash, name);
-  File(folder_ / kFileList, File::Mode::write).write(listed_bytes_, line);
+  if (list_) list_->write(listed_bytes_, line);
   listed_bytes_ += line.size();
   return path;
 }

@@ -5,8 +5,10 @@
 #pragma once
 
 #include <filesystem>
+#include <mutex>
 
 #include "plan/plan.hpp"
+#include "store/file.hpp"
 
 namespace evenspan {
 
@@ -15,7 +17,7 @@ class ReportFolder {
   /// Removes the report that is there.
   ReportFolder(std::filesystem::path folder, const Plan& plan, std::vector<std::string>& warnings);
 
-  /// `name` is relative to the folder.
+  /// `name` is relative to the folder. It may be called on several threads.
   void write(const std::string& name, std::string_view content);
   /// Lists a file that the caller writes, and that is too large to be read again for a checksum.
   std::filesystem::path claim(const std::string& name);
@@ -26,6 +28,8 @@ class ReportFolder {
 
   std::filesystem::path folder_;
   std::vector<std::string>& warnings_;
+  std::optional<File> list_;
+  std::mutex mutex_;  ///< For the warnings and the list.
   std::uint64_t listed_bytes_ = 0;
 };
 

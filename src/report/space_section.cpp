@@ -187,6 +187,30 @@ Table projection_table(const Projection& projection) {
   return table;
 }
 
+void add_fits(const Scope& scope, const Sample& sample, const std::vector<Mark>& marks,
+              SpaceSection& section) {
+  const std::size_t methods = scope.size();
+  std::vector<std::vector<Trend>> trends(methods);
+  parallel_for(methods, kLongWork,
+               [&](std::size_t method) { trends[method] = fit_trends(sample.fitted, method); });
+  section.tables.push_back(trend_table(scope, trends));
+  const SpaceCharts charts(scope, sample);
+  Figures& figures = section.figures = Figures(methods + 2);
+  const auto draw_maps = [&] {
+    const std::optional<Projection> projection = fit_projection(sample.fitted, trends);
+    if (!projection) return;
+    section.tables.push_back(projection_table(*projection));
+    side_by_side({[&] { section.map.push_back(charts.map(*projection, scope.focus, marks)); },
+                  [&] { figures[0] = methods > 1 ? charts.gap_maps(*projection) : Figure(); }});
+  };
+  const auto draw_trends = [&](std::size_t method) {
+    if (!trends[method].empty()) figures[1 + method] = charts.trends(method, trends[method]);
+  };
+  side_by_side({draw_maps, [&] { parallel_for(methods, kLongWork, draw_trends); },
+                [&] { figures.back() = methods > 1 ? charts.duels(scope.focus) : Figure(); }});
+  std::erase_if(figures, [](const Figure& figure) { return figure.svg.empty(); });
+}
+
 }  // namespace
 
 SpaceSection map_space(const Scope& scope, const Sample& sample, std::optional<std::size_t> baseline,
@@ -199,23 +223,8 @@ SpaceSection map_space(const Scope& scope, const Sample& sample, std::optional<s
       sample.fitted.size(),
       sample.others.empty() ? "" : " of the tunable families; the fixed ones are only marked on the map",
       reference_name(scope));
-  add_regions(scope, sample, baseline, section);
-
-  constexpr Work kPerSpecimen = 2000;
-  std::vector<std::vector<Trend>> trends(scope.size());
-  parallel_for(trends.size(), kPerSpecimen * static_cast<double>(sample.fitted.size()),
-               [&](std::size_t method) { trends[method] = fit_trends(sample.fitted, method); });
-  section.tables.push_back(trend_table(scope, trends));
-  const SpaceCharts charts(scope, sample);
-  if (const std::optional<Projection> projection = fit_projection(sample.fitted, trends)) {
-    section.map.push_back(charts.map(*projection, scope.focus, marks));
-    if (trends.size() > 1) section.figures.push_back(charts.gap_maps(*projection));
-    section.tables.push_back(projection_table(*projection));
-  }
-  for (std::size_t method = 0; method < trends.size(); ++method) {
-    if (!trends[method].empty()) section.figures.push_back(charts.trends(method, trends[method]));
-  }
-  if (trends.size() > 1) section.figures.push_back(charts.duels(scope.focus));
+  side_by_side({[&] { add_regions(scope, sample, baseline, section); },
+                [&] { add_fits(scope, sample, marks, section); }});
   return section;
 }
 

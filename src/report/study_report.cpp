@@ -85,34 +85,14 @@ class Sections {
  public:
   Sections(const Population& all, Page& page) : all_(all), families_(all.families()), page_(page) {}
 
-  /// Each family's. Where there are many, they open on a click.
-  std::string charts(Figures (*make)(const Population&)) const {
-    constexpr std::size_t kMostOpen = 2;
-    std::string html;
-    for (const Population& family : families_) {
-      const std::string own = page_.shown(make(family));
-      html += families_.size() <= kMostOpen ? own : folded("Family " + family.family(), own);
-    }
-    return html;
-  }
-
-  /// That of all instances, and on a click each family's.
-  std::string tables(Table (*make)(const Population&)) const {
-    if (all_.cells().empty()) return "";
-    std::string own;
-    for (const Population& family : families_)
-      own += all_.scope().plan.families.size() > 1 ? page_.shown(table_for(family, make)) : "";
-    return page_.shown(table_for(all_, make)) + folded("The same for each family", own);
+  void add_space(const SpaceSection& space) const {
+    std::vector<Piece> pieces = {said(space.findings), [&] { return page_.shown(space.figures); },
+                                 unseen([&] { return page_.shown(space.regions); })};
+    for (const Table& own : space.tables) pieces.push_back(fold(own.title, [&] { return page_.shown(own); }));
+    page_.add("Where each method wins", space.introduction, pieces);
   }
 
   void add_gaps(const Outline& outline) const {
-    std::string html = page_.shown(outline.gaps);
-    html += tables(methods_table) +
-            folded("The other methods' gaps as sentences", page_.shown(outline.other_gaps));
-    html += page_.shown(sizes_table(all_));
-    html += charts(size_charts);
-    html += folded("The same plots for the gap to the lower bound", charts(size_charts_of_lower_bound));
-    html += folded("Every cell, with intervals and times", page_.shown(cells_table(all_)));
     page_.add("The gaps",
               std::string(all_.scope().plan.options.files.empty()
                               ? "All cells weigh the same, however many instances each has."
@@ -122,55 +102,102 @@ class Sections {
                   "machines of uneven speed could give them one. Error bars are 95% intervals. A size is "
                   "plotted only "
                   "where it varies while the others stay, and a heat map pools all numbers of units.",
-              html);
+
+              {said(outline.gaps), tables(methods_table),
+               fold("The other methods' gaps as sentences", said(outline.other_gaps)), table(sizes_table),
+               charts(size_charts),
+               fold("The same plots for the gap to the lower bound", charts(size_charts_of_lower_bound)),
+               fold("Every cell, with intervals and times", table(cells_table))});
   }
 
   void add_comparisons(const Findings& findings) const {
-    std::string html = page_.shown(findings);
-    html += tables(versus_table);
-    const std::string pairs = tables(pairs_table);
-    if (all_.scope().size() > 2) html += folded("All pairs", pairs);
-    html += charts(rank_charts) + folded("The ranks as a table", tables(ranks_table));
     page_.add("Comparisons",
               "One method beats another where a paired test finds a difference at the 5% level, and the wins "
               "and the "
               "means all point the same way. They are level where it finds none in ten or more independent "
               "instances.",
-              html);
+              {said(findings), tables(versus_table),
+               all_.scope().size() > 2 ? fold("All pairs", tables(pairs_table)) : unseen(tables(pairs_table)),
+               charts(rank_charts), fold("The ranks as a table", tables(ranks_table))});
   }
 
   void add_details() const {
-    const std::string parts = tables(parts_table);
     page_.add("Where the gaps come from",
               "Lemma 1 is the makespan of a method's assignment under its best divisible split. The step "
               "down to it "
               "is what the split costs. The step from there to the bound holds the assignment's cost and the "
               "bound's "
               "own part; it can be negative, since Lemma 1 divides units that the bound may keep whole.",
-              charts(source_charts) + (has_higher_bound(all_.scope().plan) ? parts : ""));
+              {charts(source_charts),
+               has_higher_bound(all_.scope().plan) ? tables(parts_table) : unseen(tables(parts_table))});
     page_.add(
         "Spread and time",
         "In the stepped curves, higher and further left is better. They are exact at eight points in each "
         "doubling of the gap.",
-        charts(spread_charts));
-    page_.add("Settings", "Methods that differ in one number are joined by a line.", charts(settings_charts));
+        {charts(spread_charts)});
+    page_.add("Settings", "Methods that differ in one number are joined by a line.",
+              {charts(settings_charts)});
     page_.add(
         "Progress",
         "A method's gap is drawn from the time at which all its runs have a schedule, and a run that has "
         "ended "
         "keeps its last. The best makespan is that of any run on the instance. Times are rounded up, to four "
         "points in each doubling.",
-        charts(trace_charts));
+        {charts(trace_charts)});
   }
 
   void add_ladder(const Findings& findings) const {
-    std::string html = page_.shown(findings);
-    html += page_.shown(paper_table(all_)) + charts(ladder_charts);
-    html += folded("The ladder as tables", tables(trials_table) + tables(ladder_losses_table));
-    page_.add("Buchalski's heuristic", "", html);
+    page_.add("Buchalski's heuristic", "",
+              {said(findings), table(paper_table), charts(ladder_charts),
+               fold("Each trial as a table", tables(trials_table)),
+               fold("The ladder's losses as a table", tables(ladder_losses_table))});
+  }
+
+  void add_making(Findings findings, const std::string& html) const {
+    page_.add("Instances to look at", "", {table(worst_table)});
+    page_.add("How it was run", "",
+              {said(findings), piece(html), table(families_table), table(precision_table)});
   }
 
  private:
+  using Piece = Page::Piece;
+
+  Piece said(const Findings& findings) const { return piece(page_.shown(findings)); }
+  static Piece fold(const std::string& title, const Piece& content) {
+    return [=] { return folded(title, content()); };
+  }
+  /// Only its files are written.
+  static Piece unseen(const Piece& content) {
+    return [=] { return content().erase(); };
+  }
+
+  /// Each family's. Where there are many, they open on a click.
+  Piece charts(Figures (*make)(const Population&)) const {
+    constexpr std::size_t kMostOpen = 2;
+    std::vector<Piece> pieces;
+    for (const Population& family : families_) {
+      const Piece own = [&, make] { return page_.shown(make(family)); };
+      pieces.push_back(families_.size() <= kMostOpen ? own : fold("Family " + family.family(), own));
+    }
+    return [=] { return joined(pieces); };
+  }
+
+  Piece table(Table (*make)(const Population&)) const {
+    return [this, make] { return page_.shown(make(all_)); };
+  }
+
+  /// That of all instances, and on a click each family's.
+  Piece tables(Table (*make)(const Population&)) const {
+    if (all_.cells().empty()) return piece("");
+    std::vector<Piece> pieces;
+    for (const Population& family : families_) {
+      if (all_.scope().plan.families.size() > 1)
+        pieces.emplace_back([&, make] { return page_.shown(table_for(family, make)); });
+    }
+    const Piece each = fold("The same for each family", [=] { return joined(pieces); });
+    return [this, make, each] { return joined({[&] { return page_.shown(table_for(all_, make)); }, each}); };
+  }
+
   const Population& all_;
   std::vector<Population> families_;
   Page& page_;
@@ -215,6 +242,8 @@ std::vector<std::string> maker_notes(const Manifest& manifest, const std::vector
 }
 
 std::string making_html(const Manifest& manifest) {
+  const int each = manifest.plan.timed() ? manifest.begun_by.cores_per_run : 0;
+  const std::string cores = each > 0 ? ", with " + counted(each, "core") + " for each timed run" : "";
   const Plan& plan = manifest.plan;
   return fmt::format(
       "<p>Begun by {} with seed {} and {} units, on {} threads of {}.{} The plan is in study.json and every "
@@ -224,15 +253,7 @@ std::string making_html(const Manifest& manifest) {
       "tables each table as CSV and LaTeX.{}</p>\n",
       escape_markup(manifest.begun_by.name()), plan.options.seed,
       plan.options.divisible ? "divisible" : "whole", manifest.begun_by.threads,
-      escape_markup(manifest.begun_by.cpu), change_notes(plan), aside_note(plan.options.out));
-}
-
-std::string space_html(const SpaceSection& space, Page& page) {
-  std::string html = page.shown(space.findings);
-  html += page.shown(space.figures);
-  for (const Table& table : space.tables) html += folded(table.title, page.shown(table));
-  page.shown(space.regions);
-  return html;
+      escape_markup(manifest.begun_by.cpu) + cores, change_notes(plan), aside_note(plan.options.out));
 }
 
 }  // namespace
@@ -244,28 +265,27 @@ std::string write_report(const Survey& survey, const ReportSetting& setting, Rep
   const Outline outline(all, space.headlines);
   if (stop.passed()) return "";
 
-  Page page(folder, all.scope(), setting.pdf);
-  std::string opening = alerts("This report is partial:", setting.missing) + page.shown(outline.opening);
-  opening += page.shown(space.map.empty() ? opening_chart(all) : space.map);
-  opening += alerts(
-      fmt::format(
-          "Several versions{} made this study, and their results may differ. In the order of the rows,",
-          setting.manifest.plan.timed() ? " or counts of threads" : ""),
-      maker_notes(setting.manifest, setting.makers));
-  opening += alerts("Failures:", survey.summary.failure_notes);
-
+  Page page(folder, all.scope(), setting.pdf, stop);
+  const std::string opening =
+      alerts("This report is partial:", setting.missing) + page.shown(outline.opening);
+  const std::string notes =
+      alerts(
+          fmt::format(
+              "Several versions{} made this study, and their results may differ. In the order of the rows,",
+              setting.manifest.plan.timed() ? " or counts of threads" : ""),
+          maker_notes(setting.manifest, setting.makers)) +
+      alerts("Failures:", survey.summary.failure_notes);
   const Sections sections(all, page);
-  page.add("Where each method wins", space.introduction, space_html(space, page));
+  sections.add_space(space);
   sections.add_gaps(outline);
   sections.add_comparisons(outline.comparisons);
   sections.add_details();
   sections.add_ladder(outline.ladder);
-  page.add("Instances to look at", "", page.shown(worst_table(all)));
   Findings made = outline.study;
-  page.add("How it was run", "",
-           page.shown(made += outline.cap) + making_html(setting.manifest) + page.shown(families_table(all)) +
-               page.shown(precision_table(all)));
-  page.finish(setting.missing.empty() ? "Study report" : "Study report (partial)", opening, stop);
+  sections.add_making(made += outline.cap, making_html(setting.manifest));
+  page.finish(setting.missing.empty() ? "Study report" : "Study report (partial)",
+              {piece(opening), [&] { return page.shown(space.map.empty() ? opening_chart(all) : space.map); },
+               piece(notes)});
   return text_of(all, outline);
 }
 

@@ -6,7 +6,9 @@
 #include <boost/dynamic_bitset.hpp>
 #include <cmath>
 #include <set>
+#include <utility>
 
+#include "system/parallel.hpp"
 #include "text/ranges.hpp"
 
 namespace evenspan {
@@ -23,50 +25,59 @@ constexpr RegionTuning kRegion;
 
 using Members = boost::dynamic_bitset<>;
 
-std::vector<Condition> conditions_on(const std::vector<const Specimen*>& specimens) {
-  std::vector<Condition> conditions;
-  for (std::size_t feature = 0; feature < kFeatures.size(); ++feature) {
-    std::vector<double> values;
-    for (const Specimen* one : specimens) {
-      if (!std::isnan(one->features[feature])) values.push_back(one->features[feature]);
-    }
-    std::ranges::sort(values);
-    std::set<double> thresholds;
-    for (std::size_t step = 1; step < kRegion.quantiles && !values.empty(); ++step)
-      thresholds.insert(round_figure(values[step * values.size() / kRegion.quantiles]));
-    for (const double threshold : thresholds)
-      conditions.insert(conditions.end(), {{feature, true, threshold}, {feature, false, threshold}});
-  }
-  return conditions;
+struct Subgroup {
+  Condition condition;
+  Members members;
+};
+
+std::vector<Subgroup> subgroups_by(std::size_t feature, const std::vector<const Specimen*>& specimens) {
+  std::vector<double> values;
+  values.reserve(specimens.size());
+  for (const Specimen* one : specimens) values.push_back(one->features[feature]);
+  std::vector<double> sorted = values;
+  std::erase_if(sorted, [](double value) { return std::isnan(value); });
+  std::ranges::sort(sorted);
+  std::set<double> thresholds;
+  for (std::size_t step = 1; step < kRegion.quantiles && !sorted.empty(); ++step)
+    thresholds.insert(round_figure(sorted[step * sorted.size() / kRegion.quantiles]));
+  std::vector<Subgroup> subgroups;
+  for (const double threshold : thresholds)
+    subgroups.insert(subgroups.end(), {{{feature, true, threshold}, {}}, {{feature, false, threshold}, {}}});
+  parallel_for(subgroups.size(), 4.0 * static_cast<double>(values.size()), [&](std::size_t j) {
+    for (const double value : values) subgroups[j].members.push_back(subgroups[j].condition.holds_for(value));
+  });
+  return subgroups;
 }
 
 std::vector<Condition> best_conditions(const std::vector<const Specimen*>& specimens, const Members& hits) {
-  const std::vector<Condition> conditions = conditions_on(specimens);
-  std::vector<Members> members;
-  for (const Condition& condition : conditions) {
-    Members& own = members.emplace_back();
-    for (const Specimen* one : specimens) own.push_back(condition(*one));
-  }
   const auto count = static_cast<double>(specimens.size());
+  std::array<std::vector<Subgroup>, kFeatures.size()> by_feature;
+  parallel_for(by_feature.size(), 100 * count,
+               [&](std::size_t feature) { by_feature[feature] = subgroups_by(feature, specimens); });
+  std::vector<Subgroup> all;
+  for (std::vector<Subgroup>& own : by_feature) std::ranges::move(own, std::back_inserter(all));
+
+  struct Scored {
+    double score = 0;
+    std::vector<Condition> conditions;
+  };
   const double overall = static_cast<double>(hits.count()) / count;
-  std::vector<Condition> best;
-  double best_score = 0;
-  Members both;
-  for (std::size_t first = 0; first < conditions.size(); ++first) {
-    for (std::size_t second = first; second < conditions.size(); ++second) {
-      (both = members[first]) &= members[second];
+  std::vector<Scored> best(all.size() + 1);  // By the first condition.
+  parallel_for(all.size(), 10 * count, [&](std::size_t first) {
+    Members both;
+    for (std::size_t second = first; second < all.size(); ++second) {
+      (both = all[first].members) &= all[second].members;
       const auto inside = static_cast<double>(both.count());
       if (inside < std::max(kRegion.least_instances, kRegion.least_part * count)) continue;
       const double share = static_cast<double>((both &= hits).count()) / inside;
       const double score =
           std::sqrt(inside) * (share - overall) / (first == second ? 1 : kRegion.second_gain);
-      if (score <= best_score) continue;
-      best_score = score;
-      best = {conditions[first], conditions[second]};
-      if (first == second) best.pop_back();
+      if (score <= best[first].score) continue;
+      best[first] = {score, {all[first].condition, all[second].condition}};
+      if (first == second) best[first].conditions.pop_back();
     }
-  }
-  return best;
+  });
+  return std::ranges::max_element(best, {}, &Scored::score)->conditions;
 }
 
 }  // namespace
@@ -89,7 +100,8 @@ Region find_region(std::span<const Specimen> specimens, const Property& holds) {
   }
   if (!seen.empty()) region.conditions = best_conditions(seen, hits);
 
-  std::set<std::uint64_t> lots;
+  double lots = 0;
+  std::optional<std::uint64_t> last_lot;
   for (const Specimen& one : specimens) {
     const std::optional<bool> hit = holds(one);
     if (!hit || !one.held_out) continue;
@@ -97,14 +109,13 @@ Region find_region(std::span<const Specimen> specimens, const Property& holds) {
                        ? region.inside
                        : region.outside;
     tally = {tally.instances + 1, tally.hits + (*hit ? 1 : 0)};
-    lots.insert(one.lot);
+    lots += std::exchange(last_lot, one.lot) != one.lot ? 1 : 0;
   }
   // The two-proportion test, in which instances that share their times count as one.
   const double count = region.inside.instances + region.outside.instances;
   const double pooled = (region.inside.hits + region.outside.hits) / count;
-  const double variance = pooled * (1 - pooled) *
-                          (1 / region.inside.instances + 1 / region.outside.instances) * count /
-                          static_cast<double>(lots.size());
+  const double variance =
+      pooled * (1 - pooled) * (1 / region.inside.instances + 1 / region.outside.instances) * count / lots;
   if (!(region.inside.share() - region.outside.share() > kRegion.least_deviations * std::sqrt(variance)))
     region.conditions.clear();
   return region;

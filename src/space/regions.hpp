@@ -18,9 +18,8 @@ struct Condition {
   double threshold;
 
   /// An undefined feature meets none.
-  bool operator()(const Specimen& specimen) const {
-    return above ? specimen.features[feature] > threshold : specimen.features[feature] <= threshold;
-  }
+  bool holds_for(double value) const { return above ? value > threshold : value <= threshold; }
+  bool operator()(const Specimen& specimen) const { return holds_for(specimen.features[feature]); }
 };
 
 struct Tally {
@@ -38,7 +37,7 @@ struct Region {
   Tally all{};  ///< Of the whole sample.
 };
 
-/// `holds` is empty for an instance that says nothing about it.
+/// `holds` is empty for an instance that says nothing about it. The specimens are in the order of their lots.
 using Property = std::function<std::optional<bool>(const Specimen&)>;
 Region find_region(std::span<const Specimen> specimens, const Property& holds);
 

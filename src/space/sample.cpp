@@ -1,7 +1,7 @@
 #include "space/sample.hpp"
 
 #include <algorithm>
-#include <map>
+#include <unordered_map>
 
 #include "store/file.hpp"
 #include "text/json_writer.hpp"
@@ -20,17 +20,21 @@ std::uint64_t hash_of(std::initializer_list<std::string_view> parts) {
   return hash;
 }
 
-/// Leaves each cell as many as the smallest has.
-void even_out(std::vector<Specimen>& specimens) {
-  std::map<std::uint64_t, std::size_t> counts;
+/// In the order of their lots. With `even`, each cell keeps as many as the smallest has.
+std::vector<Specimen> by_lot(std::vector<Specimen>& specimens, bool even) {
+  std::unordered_map<std::uint64_t, std::size_t> counts;
   for (const Specimen& one : specimens) ++counts[one.cell];
   std::size_t fewest = specimens.size();
   for (auto& [cell, count] : counts) fewest = std::min(fewest, std::exchange(count, 0));
-  std::vector<Specimen> kept;
-  for (Specimen& one : specimens) {
-    if (counts[one.cell]++ < fewest) kept.push_back(std::move(one));
+  std::vector<std::pair<std::uint64_t, std::size_t>> order;
+  for (std::size_t j = 0; j < specimens.size(); ++j) {
+    if (!even || counts[specimens[j].cell]++ < fewest) order.emplace_back(specimens[j].lot, j);
   }
-  specimens = std::move(kept);
+  std::ranges::sort(order);
+  std::vector<Specimen> sorted;
+  sorted.reserve(order.size());
+  for (const auto& [lot, place] : order) sorted.push_back(std::move(specimens[place]));
+  return sorted;
 }
 
 }  // namespace
@@ -74,6 +78,8 @@ void Sampler::add(const Observation& seen) {
 }
 
 void Sampler::merge(Sampler& later) {
+  if (sample_.fitted.empty() && !later.sample_.fitted.empty())
+    sample_.fitted.reserve(std::min(kMostFitted, scope_.plan.total()));
   std::ranges::move(later.sample_.fitted, std::back_inserter(sample_.fitted));
   std::ranges::move(later.sample_.others, std::back_inserter(sample_.others));
 }
@@ -82,10 +88,7 @@ Sample Sampler::finish() && {
   std::vector<Specimen>& fitted = sample_.fitted;
   for (std::size_t j = 1; scope_.plan.families.empty() && j < fitted.size(); ++j)
     fitted[j].held_out = fitted[j - 1].held_out == (fitted[j].lot == fitted[j - 1].lot);
-  even_out(fitted);
-  std::ranges::stable_sort(fitted, {}, &Specimen::lot);
-  std::ranges::stable_sort(sample_.others, {}, &Specimen::lot);
-  return std::move(sample_);
+  return {by_lot(fitted, true), by_lot(sample_.others, false)};
 }
 
 std::string metadata_header(const Scope& scope) {

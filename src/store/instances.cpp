@@ -1,6 +1,7 @@
 #include "store/instances.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "store/editions.hpp"
 #include "text/number.hpp"
@@ -39,11 +40,13 @@ std::vector<StoredInstance> instances_in(const Plan& plan, const Block& block) {
   std::vector<StoredInstance> instances;
   StoredInstance rest;
   std::ranges::copy(block.bytes, rest.begin());
+  const std::size_t trial_bytes = sizeof(float) * plan.trials();
+  instances.reserve(std::min<std::size_t>(block.instances, block.bytes[kRows].size()));
   while (!rest[kRows].empty()) {
     StoredInstance& own = instances.emplace_back();
     for (std::size_t stream = 0; stream < kStreams; ++stream) {
-      own[stream] = rest[stream].substr(0, stream == kTrials ? sizeof(float) * plan.trials()
-                                                             : size_of_lines(rest[stream], plan.runs.size()));
+      own[stream] = rest[stream].substr(
+          0, stream == kTrials ? trial_bytes : size_of_lines(rest[stream], plan.runs.size()));
       rest[stream].remove_prefix(own[stream].size());
     }
   }
@@ -69,6 +72,23 @@ std::optional<StoredInstance> InstanceReader::next(std::optional<InstanceId> id)
   return instances_[used_++];
 }
 
+void InstanceReader::seek(std::int64_t number) {
+  constexpr std::uint64_t kLongestNumber = 20;
+  const auto is_before = [&](std::string_view row) {
+    return parse_plain(row.substr(0, row.find(','))).value_or(HUGE_VAL) < static_cast<double>(number);
+  };
+  const Store store(folder_, File::Mode::read, layout_of(plan_));
+  const File rows(folder_ / Store::file_name(kRows), File::Mode::read);
+  std::uint64_t low = 0;
+  for (std::uint64_t high = store.recorded_blocks(); high - low > 1;) {
+    const std::uint64_t middle = std::midpoint(low, high);
+    const std::uint64_t offset = store.recorded_after(middle).offsets[kRows];
+    (offset < rows.size() && is_before(rows.read(offset, kLongestNumber)) ? low : high) = middle;
+  }
+  at_ = store.recorded_after(low);
+  while ((used_ < instances_.size() || refill()) && is_before(instances_[used_][kRows])) ++used_;
+}
+
 bool InstanceReader::refill() {
   if (ended_) return false;
   block_ = {};
@@ -86,7 +106,7 @@ void InstanceWriter::add(const StoredInstance& instance) {
 
 Position InstanceWriter::flush() {
   if (block_.instances == 0) return end_;
-  store_.write(end_, block_);
+  if (store_ != nullptr) store_->write(end_, block_);
   return end_ = Store::after(end_, std::exchange(block_, {}));
 }
 

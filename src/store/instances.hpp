@@ -28,6 +28,13 @@ class InstanceReader {
   /// may lack any shard's instances.
   std::optional<StoredInstance> next(std::optional<InstanceId> id = {});
 
+  /// Moves to the first instance of a grid that has at least this number. Only a new reader can.
+  void seek(std::int64_t number);
+  /// The instances before the next one.
+  std::int64_t place() const {
+    return at_ ? at_->instances - std::ssize(instances_) + static_cast<std::int64_t>(used_) : 0;
+  }
+
  private:
   bool refill();
 
@@ -41,17 +48,17 @@ class InstanceReader {
   bool ended_ = false;
 };
 
-/// Fills an empty store.
+/// Fills a store from some place on. Without a store, it only counts.
 class InstanceWriter {
  public:
-  explicit InstanceWriter(const Store& store) : store_(store), end_(store.start()) {}
+  InstanceWriter(const Store* store, const Position& start) : store_(store), end_(start) {}
 
   void add(const StoredInstance& instance);
   /// Writes what it still holds, and returns the store's end.
   Position flush();
 
  private:
-  const Store& store_;
+  const Store* store_;
   Position end_;
   Block block_;
 };

@@ -55,8 +55,8 @@ std::uint64_t Store::checksum_of(std::int64_t instances,
 }
 
 std::vector<JournalRecord> Store::records(const Position& at, std::uint64_t bytes) const {
-  const std::string journal =
-      journal_.read(at.blocks * record_size(), (1 + bytes / kSmallBlock) * record_size());
+  const std::string journal = journal_.read(
+      at.blocks * record_size(), std::min(journal_.size(), (1 + bytes / kSmallBlock) * record_size()));
   std::array<std::uint64_t, kStreams> sizes{};
   for (std::size_t stream = 0; stream < kStreams; ++stream) {
     if (const auto& file = files_[stream]) sizes[stream] = file->size();
@@ -126,7 +126,7 @@ Position Store::recorded_after(std::uint64_t blocks) const {
 // Only the blocks that were being written together can leave a hole, and there are fewer of those than
 // threads.
 Position Store::recorded_end() const {
-  const std::uint64_t blocks = journal_.size() / record_size();
+  const std::uint64_t blocks = recorded_blocks();
   Position at = recorded_after(blocks - std::min<std::uint64_t>(blocks, kMaxThreads));
   for (std::vector<JournalRecord> more; !(more = records(at, kStride)).empty();) at = more.back().end;
   return at;

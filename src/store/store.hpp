@@ -45,6 +45,8 @@ struct Position {
   std::uint64_t blocks = 0;
   std::int64_t instances = 0;
   std::array<std::uint64_t, kStreams> offsets{};
+
+  bool operator==(const Position&) const = default;
 };
 
 struct StoreLayout {
@@ -82,6 +84,7 @@ class Store {
   bool read(Position& at, std::span<const JournalRecord> records, Block& block) const;
   /// Both of those. False if there was no intact block.
   bool read_some(Position& at, std::uint64_t bytes, Block& block) const;
+  std::uint64_t recorded_blocks() const { return journal_.size() / record_size(); }
   /// Where the first so many blocks end, by the journal's word alone.
   Position recorded_after(std::uint64_t blocks) const;
   /// Where the journal's records end. It reads no rows, and takes a moment at any size.

@@ -61,8 +61,22 @@ void Versions::take(InstanceReader& reader, std::optional<InstanceId> id, bool i
   found_.insert(in_place ? found_.begin() : found_.end(), version);
 }
 
+void Versions::keep_to(std::int64_t first, std::int64_t end) {
+  place_ = first * std::ssize(plan_.cells);
+  end_ = end * std::ssize(plan_.cells);
+  if (first == 0) return;
+  if (gathered_) gathered_->seek(first);
+  for (InstanceReader& reader : readers_) reader.seek(first);
+}
+
+std::vector<std::int64_t> Versions::places() const {
+  std::vector<std::int64_t> places = {gathered_ ? gathered_->place() : 0};
+  for (const InstanceReader& reader : readers_) places.push_back(reader.place());
+  return places;
+}
+
 bool Versions::next() {
-  for (; place_ < order_.size(); ++place_) {
+  for (; place_ < end_; ++place_) {
     found_.clear();
     id_ = order_[place_];
     const int owner = Shard::owner(id_, plan_.options.shards);
@@ -76,7 +90,7 @@ bool Versions::next() {
     ++place_;
     return true;
   }
-  place_ = order_.size();
+  place_ = end_;
   return false;
 }
 

@@ -39,6 +39,11 @@ class Versions {
   /// `all_drafts` adds the shard's present draft.
   Versions(const Plan& plan, std::optional<int> shard, bool all_drafts = false);
 
+  /// Keeps to the instances of a grid with numbers from `first` up to `end`. Call it before next().
+  void keep_to(std::int64_t first, std::int64_t end);
+  /// How many instances of each store lie before the next one.
+  std::vector<std::int64_t> places() const;
+
   /// Moves to the next instance in the order of the rows. False at the end, or once no store has any more.
   bool next();
   InstanceId id() const { return id_; }
@@ -55,6 +60,7 @@ class Versions {
   Editions editions_;
   Shard order_;  ///< Of all instances.
   std::int64_t place_ = 0;
+  std::int64_t end_ = order_.size();
   std::optional<InstanceReader> gathered_;
   std::deque<InstanceReader> readers_;  ///< The shard's store and its drafts, or each shard's store.
   InstanceId id_{};

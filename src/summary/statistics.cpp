@@ -11,6 +11,10 @@
 namespace evenspan {
 namespace {
 
+// By default Boost reckons in long double, which takes many times as long.
+using Student = boost::math::students_t_distribution<
+    double, boost::math::policies::policy<boost::math::policies::promote_double<false>>>;
+
 constexpr std::int64_t kFirstEdge = std::bit_cast<std::int64_t>(0x1p-20);
 constexpr int kLastBin = 641;
 constexpr int kBinShift = 49;  // Keeps the exponent and three bits of the mantissa.
@@ -18,8 +22,8 @@ constexpr int kBinShift = 49;  // Keeps the exponent and three bits of the manti
 /// The chance that the range of `count` standard normal values is at most q: count ∫ φ(z) (Φ(z) - Φ(z - q))^
 /// (count - 1) dz. The integrand is smooth and dies out at both ends, so the trapezoid rule is all but exact.
 double range_probability(double q, double count) {
-  constexpr int kSteps = 400;
-  constexpr double kWidth = 0.025;
+  constexpr int kSteps = 100;
+  constexpr double kWidth = 0.1;
   const auto below = [](double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; };
   double sum = 0;
   for (int step = -kSteps; step <= kSteps; ++step) {
@@ -76,11 +80,11 @@ Interval Estimate::geometric(bool skewed) const {
 std::optional<double> Estimate::t_test() const {
   constexpr double kRounding = 1e-6;  // Less spread than this part of the mean is none.
   if (!mean || !error || !(*error > kRounding * std::abs(*mean))) return std::nullopt;
-  return 2 * cdf(boost::math::students_t(freedom), -std::abs(*mean) / *error);
+  return 2 * cdf(Student(freedom), -std::abs(*mean) / *error);
 }
 
 double student_quantile(double freedom) {
-  return quantile(boost::math::students_t(freedom), 1 - kTestLevel / 2);
+  return quantile(Student(freedom), 1 - kTestLevel / 2);
 }
 
 // The chance of at most k in k + l fair trials is the incomplete beta function I_½(l, k + 1).
@@ -111,7 +115,7 @@ std::optional<double> Ranks::friedman_test() const {
 
 // q √(k (k + 1) / (12 n)), where the range of k standard normal values passes q one time in twenty.
 double Ranks::critical_difference() const {
-  constexpr int kHalvings = 50;
+  constexpr int kHalvings = 36;
   const auto k = static_cast<double>(means.size());
   double low = 0;
   double high = 12;

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "system/budget.hpp"
 #include "system/limits.hpp"
@@ -26,6 +27,11 @@ void on_cores(int cores, const std::function<void()>& body);
 /// Calls body(0) ... body(count - 1) as tasks, or as a plain loop when `each`, the work of one call,
 /// is too small to pay. A waiting thread takes on no work from outside the loop.
 void parallel_for(std::size_t count, Work each, const std::function<void(std::size_t)>& body);
+
+/// Runs each of them as a task.
+inline void side_by_side(const std::vector<std::function<void()>>& tasks) {
+  parallel_for(tasks.size(), kLongWork, [&](std::size_t j) { tasks[j](); });
+}
 
 /// Runs `body` so that, while it waits for tasks of its own, its thread takes on no others.
 void isolated(const std::function<void()>& body);

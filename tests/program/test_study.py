@@ -140,12 +140,14 @@ def test_kills_at_random_moments_lose_nothing():
 @pytest.mark.parametrize("name", ["results.csv", "journal.bin", "ladder.bin", "schedules.jsonl"])
 def test_a_torn_record_is_redone_and_the_rest_is_kept(name):
     run(*GRID, "--instances", 3, "--out", "out")
-    expected, first_rows = stored("out"), read_rows("out/results.csv")[:-3]
+    journal = Path("out/journal.bin").read_bytes()
+    before_last = 3 * int.from_bytes(journal[-80:-72], "little")  # The rows of all blocks but the last.
+    expected, first_rows = stored("out"), read_rows("out/results.csv")[:before_last]
     Path("out", name).write_bytes(Path("out", name).read_bytes()[:-5] + b"\0\0")
     assert "partial" in run("report", "out", code=1).stderr
     run(*GRID, "--instances", 3, "--out", "out")
     assert stored("out") == expected
-    assert read_rows("out/results.csv")[:-3] == first_rows
+    assert read_rows("out/results.csv")[:before_last] == first_rows != []
 
 
 def test_a_full_disk_fails_and_resumes():
