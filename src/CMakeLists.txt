@@ -23,6 +23,7 @@ set_source_files_properties(system/version.cpp PROPERTIES COMPILE_DEFINITIONS
 if(EVENSPAN_BUILD_PROGRAM)
   add_executable(evenspan_program)
   evenspan_add_folders(evenspan_program cli)
+  target_sources(evenspan_program PRIVATE ${EVENSPAN_POOL}) # Empty but for tests/system/races.
   evenspan_configure(evenspan_program)
   target_link_libraries(evenspan_program PRIVATE evenspan Boost::program_options fmt::fmt)
   set_target_properties(evenspan_program PROPERTIES OUTPUT_NAME evenspan

@@ -18,7 +18,9 @@ struct RoundTuning {
   double widest_start = 160;  ///< Attempts differ in length, so 64 cores need more than 64.
   double first_tasks = 3;
   Work work_per_squared_width =
-      1e6;              ///< Lower gives more and shorter attempts: more cores, shallower search.
+      1e6;  ///< Lower gives more and shorter attempts: more cores, shallower search.
+  Work longest_before_wide =
+      2e7;              ///< A proof's tasks grow no longer than this until they are `widest_start`.
   double growth = 1.3;  ///< Of each round over the last. Faster wastes less, and shares news later.
   Work least_round = 1e5;
   Work most_round = 1e12;
@@ -45,6 +47,7 @@ RoundDealer::RoundDealer(Work shortest_attempt, const Deadline& deadline, Work l
                          int threads)
     : deadline_(deadline),
       limit_(limit),
+      proving_too_(proving),
       shortest_(kRound.least_task + shortest_attempt),
       least_width_(deadline.limit() ? (threads > 0 ? threads : pool_threads())
                    : proving        ? 1
@@ -57,6 +60,8 @@ RoundDealer::RoundDealer(Work shortest_attempt, const Deadline& deadline, Work l
 Round RoundDealer::next_round() {
   Work total = std::min(wanted_, std::max(limit_ - spent_, kRound.least_last_round * wanted_));
   double width = std::max(std::sqrt(total / kRound.work_per_squared_width), least_width_);
+  if (proving_too_)
+    width = std::max(width, std::min(kRound.widest_start, total / kRound.longest_before_wide));
   if (const std::optional<double> limit = deadline_.limit(); limit && spent_ > 0) {
     const double now = deadline_.elapsed();
     const double rate = spent_ / std::max(now - begin_, 1e-6);

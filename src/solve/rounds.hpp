@@ -39,6 +39,7 @@ class RoundDealer {
  private:
   const Deadline& deadline_;
   Work limit_;
+  bool proving_too_;
   Work shortest_;  ///< The least that a task gets.
   double least_width_;
   double begin_;

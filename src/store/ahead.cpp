@@ -27,7 +27,7 @@ void append_plain(std::string& out, const Plain& value) {
 
 AheadLog::AheadLog(const Plan& plan, const std::filesystem::path& folder)
     : plan_(plan),
-      path_(folder / ".ahead"),
+      path_(folder / kAheadFile),
       seed_(checksum(fmt::format("{} {} {} {} {} {}", plan.edition(), kResultsRevision, commit(),
                                  plan.cores_per_run, plan.options.seed, fmt::join(plan.file_hashes, ",")))) {
   if (!std::filesystem::exists(path_)) return;

@@ -12,6 +12,8 @@
 
 namespace evenspan {
 
+inline constexpr const char* kAheadFile = ".ahead";
+
 /// Some instances, in the order of their rows.
 struct Finished {
   std::vector<InstanceId> ids;

@@ -30,7 +30,7 @@ class Update {
       : plan_(plan), runner_(runner), store_(store), stop_(stop), folder_(store.folder() / kDraftFolder) {
     // What an earlier growth got done is kept, as one more version of its instances.
     if (const std::optional<int> edition = stored_edition(plan, folder_); !edition) {
-      fs::remove_all(folder_);
+      if (!fs::exists(folder_ / kAheadFile)) fs::remove_all(folder_);
     } else if (*edition < plan.edition()) {
       fs::rename(folder_, fmt::format("{}-{}", folder_.string(), *edition));
     }

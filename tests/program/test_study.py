@@ -82,7 +82,7 @@ def test_results_change_only_with_their_revision():
         "out",
     )
     digest = hashlib.sha256(json.dumps(timeless_rows("out")).encode()).hexdigest()[:16]
-    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (10, "526d1c97d82bdceb")
+    assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (11, "526d1c97d82bdceb")
 
 
 def test_a_stored_study_of_every_format_version_opens():
