@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 #include <cmath>
+#include <cstring>
 #include <utility>
 
 #include "solve/solve.hpp"
@@ -49,6 +50,12 @@ std::string_view take_field(std::string_view& line) {
   const std::string_view field = line.substr(0, end);
   line.remove_prefix(std::min(line.size(), end + 1));
   return field;
+}
+
+/// find() would stop at every comma.
+std::size_t next_failure(std::string_view rows) {
+  const void* found = memmem(rows.data(), rows.size(), ",failed,", std::strlen(",failed,"));
+  return found == nullptr ? std::string_view::npos : static_cast<const char*>(found) - rows.data();
 }
 
 std::optional<double> present(double figure) {
@@ -203,10 +210,14 @@ Outcome StoredRow::outcome() const {
   return outcome;
 }
 
+bool has_failure(std::string_view rows) {
+  return next_failure(rows) != std::string_view::npos;
+}
+
 std::int64_t failures_in(std::string_view rows) {
   static const RowFormat kFormat;  // Every format has the error in the same place.
   std::int64_t count = 0;
-  for (std::size_t at = 0; (at = rows.find(",failed,")) != std::string_view::npos;) {
+  for (std::size_t at = 0; (at = next_failure(rows)) != std::string_view::npos;) {
     rows.remove_prefix(rows.rfind('\n', at) + 1);
     count += kFormat.take(rows).error.empty() ? 0 : 1;
   }

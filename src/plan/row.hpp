@@ -83,9 +83,7 @@ struct StoredRow : RowLabel {
 };
 
 /// A quick look that spares parsing: false only if none of these rows failed.
-inline bool has_failure(std::string_view rows) {
-  return rows.find(",failed,") != std::string_view::npos;
-}
+bool has_failure(std::string_view rows);
 
 /// The rows whose run failed.
 std::int64_t failures_in(std::string_view rows);

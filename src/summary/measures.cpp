@@ -113,7 +113,9 @@ void Observation::keep_common() {
     const auto gap = static_cast<Gap>(j);
     if (!common(gap)) continue;
     for (std::size_t method = 0; method < scope_.size(); ++method) {
-      const double log = std::log1p(values[at_(method, gap)]);
+      const double value = values[at_(method, gap)];
+      const bool same = j > 0 && value == values[at_(method, Gap::lead)];
+      const double log = same ? values[at_.log_of(method, Gap::lead)] : value == 0 ? 0 : std::log1p(value);
       values[at_.log_of(method, gap)] = std::isfinite(log) ? log : NAN;
     }
   }
