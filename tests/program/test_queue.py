@@ -6,6 +6,7 @@ import resource
 import shlex
 import signal
 import subprocess
+import sys
 import time
 from pathlib import Path
 
@@ -91,10 +92,10 @@ def test_more_threads_than_open_files_fail_no_run():
 def test_more_threads_than_memory_fail_no_study():
     flags = shlex.split("study --tasks 75000 --machines 100 --instances 12 --methods lpt --bound none --threads 12")
     run(*flags, "--out", "out", **limited(resource.RLIMIT_AS, 1_000_000_000))
-    study = subprocess.Popen([PROGRAM, *flags, "--memory", "300M", "--out", "within"], stdout=subprocess.DEVNULL)
-    _, code, used = os.wait4(study.pid, 0)
-    study.returncode = code
-    assert code == 0 and used.ru_maxrss < 330 * 1024 and stored("out") == stored("within")
+    # A child's peak starts at its parent's, so a small process stands between.
+    peak = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(-1).ru_maxrss)"
+    said = subprocess.check_output([sys.executable, "-c", peak, PROGRAM, *flags, "--memory", "300M", "--out", "within"])
+    assert int(said.split()[-1]) < 330 * 1024 and stored("out") == stored("within")
 
 
 @pytest.mark.parametrize(
