@@ -24,6 +24,7 @@ constexpr double kHandOver = 3e-6;
 
 thread_local int cores = 1;
 thread_local bool in_pool = false;
+thread_local double in_programs = 0;
 thread_local double saved = 0;  // The work so far, less the time that the cores need for it.
 
 struct Timing {
@@ -45,7 +46,14 @@ double clock_cost() {
 /// The thread's time without that of reading it.
 double work_so_far() {
   thread_local double readings = 0;
-  return thread_seconds() - ++readings * clock_cost();
+  return thread_seconds() + in_programs - ++readings * clock_cost();
+}
+
+/// A command or a worker runs on the core of the thread that waits for it.
+void run_with_programs(const std::function<void()>& work) {
+  const CpuMeter meter;
+  work();
+  in_programs += meter.others();
 }
 
 template <class Body>
@@ -115,7 +123,7 @@ void run_queue(const std::function<std::optional<Task>()>& next) {
       for (std::optional<Task> task; std::ssize(ends) < cores;) {
         now += timed([&] { task = next(); }).time;
         if (!task) break;
-        ends.emplace(now + kHandOver + timed([&] { std::exchange(task->work, {})(); }).time,
+        ends.emplace(now + kHandOver + timed([&] { run_with_programs(std::exchange(task->work, {})); }).time,
                      std::move(task->then));
       }
       if (ends.empty()) return;

@@ -1,6 +1,6 @@
 # Each folder uses only those before it; tests/program/test_layout.py checks that.
 set(folders system numeric text verify model split construct knapsack guide continuous lagrangian search packing exact solve
-            formats fit options plan store summary space study explore drawing views report api)
+            formats own fit options plan store summary space study explore drawing views report api)
 
 add_library(evenspan STATIC)
 evenspan_add_folders(evenspan ${folders})

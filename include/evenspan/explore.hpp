@@ -11,7 +11,7 @@
 namespace evenspan {
 
 struct WorstOptions {
-  std::string method{};  ///< A built-in one, or the name of a custom method or a command.
+  std::string method{};  ///< Spelled as in a study.
   std::string versus{};  ///< Another; empty means the optimum.
   std::vector<CustomMethod> custom_methods{};
   std::vector<std::string> commands{};  ///< As in StudyOptions.
@@ -31,6 +31,8 @@ struct WorstOptions {
   std::uint64_t seed = 1;  ///< The methods get it too.
   int threads = 0;
   Interrupted interrupted{};
+  std::vector<std::string> workers{};  ///< These two are as in StudyOptions.
+  std::optional<double> timeout{};
 };
 
 struct WorstResult {

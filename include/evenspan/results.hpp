@@ -16,6 +16,8 @@ std::string to_json(const CheckResult& result);
 std::string to_json(const ExportResult& result);
 std::string to_json(const Features& features);
 std::string to_json(const FitResult& fit);
+std::string to_json(const Relaxation& relaxation);
+std::string to_json(const ScoreResult& result);
 std::string to_json(const StudyResult& result);
 std::string to_json(const StudyStatus& status);
 std::string to_json(const WorstResult& result);
@@ -28,6 +30,8 @@ std::string to_text(const Ladder& ladder);
 std::string to_text(const CheckResult& result);
 std::string to_text(const Features& features);
 std::string to_text(const FitResult& fit);
+std::string to_text(const Instance& instance, const Relaxation& relaxation);
+std::string to_text(const ScoreResult& result);
 std::string to_text(const WorstOptions& options, const WorstResult& result);
 std::string to_text(const FrontierOptions& options, const Frontier& frontier);
 
@@ -47,6 +51,7 @@ Schedule read_schedule(const std::string& path, const Instance& instance, bool d
                        const ReadOptions& text = {});
 /// `name` stands for the JSON text in messages.
 Certificate certificate_from_json(const std::string& json, const std::string& name = "certificate");
+Instance instance_from_json(const std::string& json, const std::string& name = "instance");
 /// check() on a schedule's file, whose own faults come first among the violations. Adds a warning for each
 /// figure that the file claims and that does not hold.
 CheckResult check_file(const std::string& path, const Instance& instance, CheckOptions options,

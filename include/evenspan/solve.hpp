@@ -69,7 +69,8 @@ using Interrupted = std::function<bool()>;
 inline constexpr double kBoundTolerance = 1e-4;
 
 struct SolveOptions {
-  /// paper, lpt, greedy, paper+split, paper+search, search, exact, mct, min-min, max-min or sufferage.
+  /// paper, lpt, greedy, round, search, exact, mct, min-min, max-min or sufferage. Settings, +split and
+  /// +search may follow, as in "paper:fill=off+search:effort=0.1".
   std::string method = "exact";
   bool divisible = false;
   Bound bound = Bound::full;
@@ -124,6 +125,27 @@ Result solve(const Instance& instance, const SolveOptions& options = {});
 /// A proved bound on the makespan of every schedule: the one that `options.bound` names, under that budget.
 double lower_bound(const Instance& instance, SolveOptions options = {});
 
+/// The continuous relaxation, in which tasks may be split and units are real. docs/bounds.md defines it.
+struct Relaxation {
+  /// Task by task: the part of task i on machine k is at i * machines + k. Each task's sum to 1.
+  std::vector<double> fractions{};
+  std::vector<double> units{};  ///< Each machine's mean.
+  /// A task goes where rates[k] (a + b / units[k]) is least, and that is about its price.
+  std::vector<double> task_prices{};
+  double unit_price = 0;
+  std::vector<double> rates{};  ///< The price of each machine's time. They sum to 1.
+  double continuous_bound = 0;
+  double continuous_upper = 0;
+};
+
+struct RelaxOptions {
+  double bound_tolerance = kBoundTolerance;
+  int threads = 0;
+  Interrupted interrupted{};
+};
+
+Relaxation relax(const Instance& instance, const RelaxOptions& options = {});
+
 struct Shares {
   std::vector<double> shares{};  ///< Real units for each machine.
   double makespan = 0;
@@ -133,10 +155,13 @@ struct Shares {
 Shares lemma1(const Instance& instance, const std::vector<int>& assignment);
 
 struct Split {
-  std::vector<double> units{};  ///< Whole units for each machine.
+  std::vector<double> units{};  ///< For each machine.
   double makespan = 0;
   std::optional<double> gap_to_lemma1{};
 };
+
+/// The best split of one assignment, into whole units unless they are divisible.
+Split best_split(const Instance& instance, const std::vector<int>& assignment, bool divisible = false);
 
 struct LadderTrial {
   std::optional<double> beta{};  ///< Empty for the equal split.

@@ -3,6 +3,8 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -11,12 +13,31 @@
 
 namespace evenspan {
 
+/// All that a method of your own can know of a run.
+struct MethodInput {
+  const Instance& instance;
+  std::uint64_t seed = 0;
+  std::map<std::string, std::string> settings{};  ///< From its spelling, as in "mine:alpha=0.3".
+  /// The study's own. Its time is then charged to the method.
+  std::function<const Relaxation&()> relaxation{};
+  std::optional<double> time_limit{};
+  bool divisible = false;
+};
+
 struct CustomMethod {
   std::string name{};
   /// Called from many threads at once. Empty units mean the best split. If it throws or returns an
   /// infeasible schedule, the row records a failure.
   std::function<Schedule(const Instance& instance, std::uint64_t seed)> run{};
-  bool randomised = false;  ///< Whether `repeats` applies.
+  bool randomised = false;                                       ///< Whether `repeats` applies.
+  std::function<Schedule(const MethodInput& input)> run_with{};  ///< In place of `run`.
+  std::optional<std::vector<std::string>> settings{};            ///< The keys that it takes; by default any.
+  /// In place of both: the words of a worker, which is sent `setup` before its first run. See
+  /// docs/methods.md.
+  std::vector<std::string> worker{};
+  std::string setup{};
+  std::string source{};   ///< Its code, of which a study records a hash,
+  std::string runtime{};  ///< and what runs that, such as "Python 3.11.2".
 };
 
 struct CustomFamily {
@@ -37,7 +58,7 @@ struct StudyProgress {
 /// Whatever is left empty takes the preset's value, or else its default.
 struct StudyOptions {
   std::string out{};     ///< The study's folder.
-  std::string preset{};  ///< Empty, "paper" or "space".
+  std::string preset{};  ///< Empty, "paper", "space" or "steps".
 
   std::vector<std::string> files{};  ///< Instance files, in place of a grid.
   std::string encoding{};            ///< As in ReadOptions.
@@ -50,7 +71,9 @@ struct StudyOptions {
   std::string b_range{};
   std::optional<std::int64_t> instances{};  ///< In each cell; by default 30.
 
-  std::vector<std::string> methods{};  ///< Built-in ones; with no method at all, paper, lpt and search.
+  /// Spelled as in SolveOptions, and they may start with one of your own. One of those that none names runs
+  /// plain. With no method at all: paper, lpt and search.
+  std::vector<std::string> methods{};
   std::vector<CustomMethod> custom_methods{};
   bool divisible = false;
   Bound bound = Bound::continuous;
@@ -76,7 +99,7 @@ struct StudyOptions {
   bool dry_run = false;  ///< Checks the plan against its folder and files, and changes nothing.
   double bound_tolerance = kBoundTolerance;  ///< As in SolveOptions.
   bool certify = false;                      ///< Has the checker verify each instance's bound.
-  /// Outside programs as methods, each as "NAME=PROGRAM ARG...". docs/studies.md gives the rules.
+  /// Outside programs as methods, each as "NAME=PROGRAM ARG...". docs/methods.md gives the rules.
   std::vector<std::string> commands{};
   std::vector<std::string> redo{};  ///< Methods of a stored study to run again.
   bool trace = false;               ///< Keeps each improvement's time and makespan.
@@ -96,6 +119,9 @@ struct StudyOptions {
   std::string
       memory{};  ///< Runs start only while they fit in this, such as "8G". By default what the system allows.
   bool estimate = false;  ///< Times a small sample for the estimates in the result, and stores nothing.
+  std::vector<std::string>
+      workers{};  ///< As `commands`, for programs that stay alive and answer many instances.
+  std::optional<double> timeout{};  ///< Seconds after which a run of your own fails. No part of the plan.
 };
 
 struct StudyResult {
@@ -116,6 +142,41 @@ struct StudyResult {
 /// Runs or resumes a study, or adds methods to it. Once an unsharded study is complete, it writes the report
 /// too.
 StudyResult study(const StudyOptions& options);
+
+struct WorstGap {
+  double gap = 0;
+  std::string instance{};  ///< In words.
+  std::string command{};   ///< It gives the instance back.
+};
+
+/// Gaps are to the continuous bound, as fractions.
+struct ScoreResult {
+  std::optional<double> score{};  ///< The geometric gap. These three are empty after any failure.
+  std::optional<double> mean{};
+  std::optional<double> geometric{};          ///< exp(mean ln(1 + gap)) - 1
+  std::vector<std::optional<double>> gaps{};  ///< In the order of a study's rows; empty where there is none.
+  std::int64_t failures = 0;                  ///< Runs.
+  std::optional<WorstGap> worst{};
+  std::string method{};
+  std::vector<std::string> notes{};  ///< The first failures.
+  std::vector<std::string> warnings{};
+};
+
+/// Scores one method on a study's grid or files, and writes nothing. From call to call, it keeps the
+/// instances' bounds and its workers. It may be called from many threads at once.
+class Scorer {
+ public:
+  Scorer();
+  ScoreResult operator()(const StudyOptions& options) const;
+
+ private:
+  struct Kept;
+  std::shared_ptr<Kept> kept_;
+};
+
+inline ScoreResult score(const StudyOptions& options) {
+  return Scorer()(options);
+}
 
 struct ShareStatus {
   int share = 0;

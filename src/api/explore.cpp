@@ -4,6 +4,7 @@
 #include "explore/frontier.hpp"
 #include "explore/worst.hpp"
 #include "model/limits.hpp"
+#include "own/own_method.hpp"
 #include "solve/solve.hpp"
 #include "system/parallel.hpp"
 
@@ -12,6 +13,7 @@ namespace evenspan {
 WorstResult worst(const WorstOptions& options) {
   if (options.method.empty()) throw InputError("worst needs the method to test; give --method");
   check_options({.betas = options.betas, .effort = options.effort, .time_limit = options.time_limit});
+  check_timeout(options.timeout);
   check_size(options.tasks, options.machines);
   const std::int64_t units = options.units.value_or(std::int64_t{10} * options.machines);
   check_units(units, options.machines);

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "evenspan/options.hpp"
+#include "evenspan/results.hpp"
 #include "fit/fit.hpp"
 #include "formats/instance_reader.hpp"
 #include "formats/instance_writer.hpp"
@@ -42,6 +43,11 @@ Instance read_with_units(const std::string& path, const ReadOptions& options, co
 
 Instance read(const std::string& path, const ReadOptions& options) {
   return read_with_units(path, options, {});
+}
+
+Instance instance_from_json(const std::string& json, const std::string& name) {
+  const Text text{name, json};
+  return finish_instance(text, parse_json_instance(text, {}), std::nullopt);
 }
 
 void write(const Instance& instance, const std::string& path, const WriteOptions& options) {

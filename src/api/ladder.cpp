@@ -28,6 +28,13 @@ Shares lemma1(const Instance& instance, const std::vector<int>& assignment) {
   return lemma1_shares(instance, loads_of(instance, assignment));
 }
 
+Split best_split(const Instance& instance, const std::vector<int>& assignment, bool divisible) {
+  check_assignment(instance, assignment);
+  const Loads loads = loads_of(instance, assignment);
+  BestSplit best = best_split(instance, loads, divisible);
+  return {std::move(best.units), best.makespan, gap_between(best.makespan, lemma1_time(instance, loads))};
+}
+
 Ladder ladder(const Instance& instance, const LadderOptions& options) {
   check_betas(options.betas);
   const std::span<const double> betas = betas_or_default(options.betas);

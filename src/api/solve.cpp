@@ -1,4 +1,4 @@
-// solve() and lower_bound().
+// solve(), lower_bound() and relax().
 #include "solve/solve.hpp"
 #include "fit/model_check.hpp"
 
@@ -91,9 +91,8 @@ void fill_result(const Instance& instance, const Session& session, Result& resul
 }
 
 Result solve_in_pool(const Instance& instance, const SolveOptions& given) {
-  const MethodCall call(given.method, given);
-  const Method& method = *call.method;
-  const SolveOptions& options = call.options;
+  const Method method(given.method, given);
+  const SolveOptions& options = method.last().options;
   Result result{
       .method = options.method, .seed = options.seed, .version = version(), .divisible = options.divisible};
   Session session(instance, options);
@@ -103,29 +102,37 @@ Result solve_in_pool(const Instance& instance, const SolveOptions& given) {
     start = accept_schedule(instance, options.divisible, *options.start);
     keep_better(*start, with_best_split(instance, options.divisible, start->assignment));
   }
-  std::optional<Constructed> made;
-  if (!method.randomised()) {
-    const auto list = method.uses_list ? std::optional<TaskList>(instance) : std::nullopt;
-    const Deadline stop(options.time_limit, options.interrupted);
-    made = construct(method, instance, list ? &*list : nullptr, options.divisible,
-                     betas_or_default(options.betas), stop);
+  SharedRelaxation relaxation(instance, session.tolerance());
+  if (method.start.uses(BuiltIn::Uses::relaxation)) session.share(relaxation);
+  const Deadline stop(options.time_limit, options.interrupted);
+  const Materials materials{instance, relaxation, stop};
+  const bool searches = method.last().is_search();
+  Constructed made;
+  if (!searches) {
+    made = construct(method.start, materials);
     result.stopped_by = stop.reason();
-    if (!start || made->solution.makespan <= start->makespan) result.beta = made->trials.beta;
+    if (!method.split && (!start || made.solution.makespan <= start->makespan))
+      result.beta = made.trials.beta;
+  } else if (method.search) {
+    made.solution = run_part(method.start, materials);
   }
-  if (!method.proves()) {
-    session.allow_time(made ? 1 : kTimeForBound);
+  if (method.split && !made.solution.assignment.empty())
+    made.solution = with_best_split(instance, options.divisible, std::move(made.solution.assignment));
+  if (!method.last().proves()) {
+    session.allow_time(searches ? kTimeForBound : 1);
     run_bound(options, session);
-    if (made && session.deadline().reason() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
+    if (session.deadline().reason() == StoppedBy::interrupt) result.stopped_by = StoppedBy::interrupt;
     session.allow_time(1);
   }
-  if (made) session.offer(std::move(made->solution));
+  if (!searches) session.offer(std::exchange(made.solution, {}));
   if (start) {
     use_idle_machines(instance, options.divisible, *start);
     session.offer(*std::move(start));
   }
-  if (!made) result.stopped_by = run_randomised(method, instance, options, session);
+  if (method.search) session.offer(std::move(made.solution));
+  if (searches) result.stopped_by = run_search(method.last(), session);
   fill_result(instance, session, result);
-  if (made && method.uses_list) {
+  if (!searches && method.start.uses(BuiltIn::Uses::list)) {
     if (auto warning = huge_time_warning(instance)) result.warnings.push_back(*std::move(warning));
   }
   result.seconds = session.deadline().elapsed();
@@ -145,6 +152,16 @@ double lower_bound(const Instance& instance, SolveOptions options) {
   if (options.bound == Bound::none) throw InputError("lower_bound needs a bound; use continuous or full");
   options.method = options.bound == Bound::full ? "exact" : "lpt";
   return solve(instance, options).lower_bound.value_or(0);
+}
+
+Relaxation relax(const Instance& instance, const RelaxOptions& options) {
+  check_options({.bound_tolerance = options.bound_tolerance});
+  Relaxation relaxation;
+  with_threads(options.threads, [&] {
+    relaxation =
+        *SharedRelaxation(instance, options.bound_tolerance).whole({std::nullopt, options.interrupted});
+  });
+  return relaxation;
 }
 
 }  // namespace evenspan

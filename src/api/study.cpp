@@ -13,8 +13,8 @@
 #include "study/precision.hpp"
 #include "study/run.hpp"
 #include "study/runner.hpp"
+#include "study/same_method.hpp"
 #include "system/parallel.hpp"
-#include "system/process.hpp"
 
 namespace evenspan {
 namespace {
@@ -143,12 +143,23 @@ StudyResult run_study(Plan& plan) {
   }
   store.finish_replacing();
   mend_gathered(plan);
-  const Runner probing(plan, stop);
-  const Prober prober = [&](const std::string& method) { return probing.probe(method); };
-  const Probes probes = probe_redos(read_manifest(options.out).plan, plan, prober);
+  Programs programs;
+  const Runner probing(plan, stop, programs);
+  const Prober prober = [&](const std::string& name) {
+    return probing.probe(static_cast<int>(
+        std::ranges::find(plan.runs, plan.method_index(name), &Run::method) - plan.runs.begin()));
+  };
+  const Manifest stored = read_manifest(options.out);
+  const Probes probes = probe_redos(stored.plan, plan, prober);
+  std::vector<OwnRecord> records = check_same_methods(probing, stored, warnings);
   if (stop.passed()) return {.results = folder / "results.csv", .total = total};
   if (update_plan(plan, probes, prober, warnings)) remove_report(options.out, plan);
-  const std::int64_t done = run_shard(plan, store, stop, warnings);
+  record_own(plan, records);
+  const std::int64_t done = run_shard(plan, store, programs, stop, warnings);
+  for (OwnRecord& record : records) {
+    if (record.runtime.empty()) record.runtime = programs.runtime(record.name);
+  }
+  record_own(plan, records);
   StudyResult result{.results = folder / "results.csv", .total = options.precision ? plan.total() : total};
   if (!stop.passed()) {
     result = options.shards > 1
@@ -165,19 +176,9 @@ StudyResult run_study(Plan& plan) {
 StudyResult study(const StudyOptions& options) {
   if (options.out.empty() && !options.estimate)
     throw InputError("a study needs a folder for its results; give --out DIR");
-  for (const CustomMethod& method : options.custom_methods) {
-    if (!method.run)
-      throw InputError(fmt::format("the custom method \"{}\" has nothing to call", method.name));
-  }
-  for (const CustomFamily& family : options.custom_families) {
-    if (!family.draw)
-      throw InputError(fmt::format("the custom family \"{}\" has nothing to call", family.name));
-  }
   Plan plan(options);
+  plan.check_callables();
   check_names(plan, report_options(options));
-  for (const OutsideCommand& command : plan.commands) command.check_program();
-  std::optional<ChildStatuses> statuses;
-  if (!plan.commands.empty()) statuses.emplace();
   StudyResult result;
   with_threads(options.threads, [&] { result = run_study(plan); });
   return result;

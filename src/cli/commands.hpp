@@ -10,12 +10,14 @@ int run_solve(CommandLine& line);
 int run_ladder(CommandLine& line);
 int run_check(CommandLine& line);
 int run_study(CommandLine& line);
+int run_score(CommandLine& line);
 int run_status(CommandLine& line);
 int run_report(CommandLine& line);
 int run_worst(CommandLine& line);
 int run_frontier(CommandLine& line);
 int run_generate(CommandLine& line);
 int run_features(CommandLine& line);
+int run_relax(CommandLine& line);
 int run_fit(CommandLine& line);
 int run_export(CommandLine& line);
 

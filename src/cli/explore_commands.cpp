@@ -18,8 +18,9 @@ int run_worst(CommandLine& line) {
   if (options.tasks == 0 || options.machines == 0 || out.empty())
     throw InputError("worst needs --tasks, --machines and --out");
   options.units = units_for(units, options.machines);
-  if (options.method.empty() && !options.commands.empty())
-    options.method = trimmed(options.commands[0].substr(0, options.commands[0].find('=')));
+  const std::vector<std::string>& programs = options.commands.empty() ? options.workers : options.commands;
+  if (options.method.empty() && !programs.empty())
+    options.method = trimmed(programs[0].substr(0, programs[0].find('=')));
   try_outputs({out, html});
   options.interrupted = catch_interrupts();
   const WorstResult result = worst(options);

@@ -1,4 +1,4 @@
-// generate, features, fit and export, and the reading of an instance.
+// generate, features, relax, fit and export, and the reading of an instance.
 #include <fmt/format.h>
 
 #include <cstdio>
@@ -7,8 +7,33 @@
 #include "cli/commands.hpp"
 #include "cli/terminal.hpp"
 #include "text/output_file.hpp"
+#include "text/ranges.hpp"
 
 namespace evenspan::cli {
+namespace {
+
+/// The files are named by their numbers, with so many digits that they sort.
+void write_many(GenerateOptions options, const std::string& numbers, const std::filesystem::path& folder,
+                const WriteOptions& writing) {
+  if (folder == "-") throw InputError("generate with a range of numbers needs --out FOLDER");
+  const std::vector<std::int64_t> all = parse_whole_list(numbers, "--number");
+  const std::size_t digits = std::to_string(std::ranges::max(all)).size();
+  const char* ending = means_csv(writing.format, "") ? "csv" : "json";
+  for (const std::int64_t number : all) {
+    options.number = number;
+    const Instance instance = generate(options);
+    if (std::error_code error; !std::filesystem::create_directories(folder, error) && error)
+      throw InputError(fmt::format("{}: cannot make this folder: {}", folder.string(), error.message()));
+    write(instance,
+          folder / fmt::format(
+                       "{}-{}x{}-{:0{}}.{}",
+                       options.family.empty() ? "paper" : options.family.substr(0, options.family.find(':')),
+                       options.tasks, options.machines, number, digits, ending),
+          writing);
+  }
+}
+
+}  // namespace
 
 std::vector<Option> InstanceFlags::options() {
   std::vector<Option> all = options_of(reading);
@@ -32,15 +57,23 @@ void try_outputs(std::initializer_list<std::string> paths) {
 int run_generate(CommandLine& line) {
   GenerateOptions options;
   WriteOptions writing;
-  std::string units, out = "-";
-  if (!line.parse({options_of(options),
-                   {new_units_option(units),
-                    {"out", &out, "FILE", "write the instance here, not to standard output"}},
-                   options_of(writing)}))
+  std::string numbers = "0", units, out = "-";
+  if (!line.parse(
+          {{{"number", &numbers, "I",
+             "which instance to write: a row's instance column (default 0); FROM:TO writes many"}},
+           options_of(options),
+           {new_units_option(units),
+            {"out", &out, "FILE", "write the instance here, not to standard output; for many, a folder"}},
+           options_of(writing)}))
     return 0;
   if (options.tasks == 0 || options.machines == 0) throw InputError("generate needs --tasks and --machines");
   options.units = units_for(units, options.machines);
-  write(generate(options), out, writing);
+  if (numbers.find_first_of(":,") != std::string::npos) {
+    write_many(options, numbers, out, writing);
+  } else {
+    assign({"number", &options.number}, numbers);
+    write(generate(options), out, writing);
+  }
   if (means_csv(writing.format, out) && (line.has("min-units") || line.has("max-units")))
     warn("CSV does not keep the limits on units; JSON does");
   return 0;
@@ -51,6 +84,17 @@ int run_features(CommandLine& line) {
   if (!line.parse({input.options()})) return 0;
   const Features found = features(input.read(line.operands()[0]));
   print(line.json() ? to_json(found) : to_text(found));
+  return 0;
+}
+
+int run_relax(CommandLine& line) {
+  RelaxOptions options;
+  InstanceFlags input;
+  if (!line.parse({options_of(options), input.options()})) return 0;
+  const Instance instance = input.read(line.operands()[0]);
+  options.interrupted = catch_interrupts();
+  const Relaxation relaxation = relax(instance, options);
+  print(line.json() ? to_json(relaxation) : to_text(instance, relaxation));
   return 0;
 }
 

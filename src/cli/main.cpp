@@ -10,7 +10,7 @@
 namespace evenspan::cli {
 namespace {
 
-constexpr std::array<Command, 12> kCommands = {{
+constexpr std::array<Command, 14> kCommands = {{
     {"solve", "FILE [flags]", 1, 1, "Find one schedule, with its bounds and gap",
      "examples/workshop.json --time-limit 5 --html schedule.html", run_solve},
     {"ladder", "FILE [flags]", 1, 1,
@@ -19,6 +19,9 @@ constexpr std::array<Command, 12> kCommands = {{
     {"study", "[FILE...] --out DIR [flags]", 0, SIZE_MAX,
      "Run many methods on many instances, generated or read from files",
      "--tasks 30:90:30 --machines 4,8 --units 10m --methods paper,search --out runs/grid", run_study},
+    {"score", "[FILE...] [flags]", 0, SIZE_MAX,
+     "Give one method's gap on a study's instances as one number, and write nothing",
+     "--tasks 60 --machines 4,8 --methods paper:fill=off+split", run_score},
     {"status", "DIR [flags]", 1, 1, "Say how far a running or stopped study is", "runs/grid", run_status},
     {"report", "DIR [flags]", 1, 1, "Gather a study's results, and write its tables and plots", "runs/grid",
      run_report},
@@ -32,6 +35,8 @@ constexpr std::array<Command, 12> kCommands = {{
      "--tasks 60 --machines 4 --number 7 --out instance.json", run_generate},
     {"features", "FILE [flags]", 1, 1, "Show what kind of instance a file holds", "examples/workshop.json",
      run_features},
+    {"relax", "FILE [flags]", 1, 1, "Give the continuous relaxation's fractions, units and prices",
+     "examples/workshop.json --json", run_relax},
     {"check", "FILE SCHEDULE [flags]", 2, 2, "Check a schedule from any source, and give its gaps",
      "examples/workshop.json examples/workshop-schedule.csv", run_check},
     {"fit", "TIMINGS... [flags]", 1, SIZE_MAX, "Make an instance from measured run times",

@@ -1,4 +1,4 @@
-// study, status and report.
+// study, score, status and report.
 #include <fmt/format.h>
 #include <sys/resource.h>
 
@@ -160,6 +160,33 @@ int run_study(CommandLine& line) {
   const int code = conclude(line, result);
   // mpirun kills every rank once one exits with another status than 0, so failed rows are left to `report`.
   return is_launched(shard) && options.shards > 1 && result.done == result.total ? 0 : code;
+}
+
+int run_score(CommandLine& line) {
+  StudyOptions options;
+  std::vector<Option> flags = options_of(options);
+  std::erase_if(flags, [](const Option& option) {
+    return among(
+        "out redo keep_schedules certify trace features precision marks focus baseline dry_run estimate "
+        "memory",
+        option.name);
+  });
+  std::ranges::find(flags, "methods", &Option::name)->help =
+      "the one method, spelled as in a study; by default your own";
+  std::string config;
+  if (!line.parse({flags,
+                   {{"method", &options.methods, "M", "the same as --methods"},
+                    {"config", &config, "FILE", "read flags from lines of name = value"}}}))
+    return 0;
+  options.files = line.operands();
+  options.interrupted = catch_interrupts();
+  allow_all_files();
+  const ScoreResult result = score(options);
+  if (options.interrupted()) return 1;
+  for (const std::string& warning : result.warnings) warn(warning);
+  for (const std::string& note : result.notes) tell(note);
+  print(line.json() ? to_json(result) : to_text(result));
+  return result.score ? 0 : 1;
 }
 
 int run_report(CommandLine& line) {

@@ -33,9 +33,9 @@ class Builder {
   }
 
   /// Step 6.
-  std::vector<int> finish(std::span<const int> tasks) {
-    if (instance_.has_bars() || machines_ > 10) {
-      deal_by_heaps(tasks);
+  std::vector<int> finish(std::span<const int> tasks, bool earliest_end = false) {
+    if (instance_.has_bars() || earliest_end || machines_ > 10) {
+      deal_by_heaps(tasks, earliest_end);
     } else {
       machines_ <= 4 ? deal<4>(tasks) : deal<10>(tasks);
     }
@@ -43,16 +43,20 @@ class Builder {
   }
 
  private:
-  /// Machines with the same bars share a heap.
-  void deal_by_heaps(std::span<const int> tasks) {
-    LeastLoaded heaps(instance_.has_bars() ? MachineKinds(instance_).of : std::vector<int>(machines_),
-                      loads_);
+  /// Machines share a heap where only their loads tell them apart.
+  void deal_by_heaps(std::span<const int> tasks, bool earliest_end) {
+    const bool by_kinds = instance_.has_bars() || earliest_end;
+    LeastLoaded heaps(by_kinds ? MachineKinds(instance_).of : std::vector<int>(machines_), loads_);
     for (const int task : tasks) {
-      int best = instance_.has_bars() ? -1 : 0;
-      for (int group = best + 1; group < heaps.groups(); ++group) {
-        if (!instance_.barred(task, heaps.least(group).machine) &&
-            (best < 0 || heaps.least(group) < heaps.least(best)))
-          best = group;
+      int best = 0;
+      LeastLoaded::Entry least{kInfinity, machines_};
+      for (int group = 0; by_kinds && group < heaps.groups(); ++group) {
+        LeastLoaded::Entry entry = heaps.least(group);
+        if (instance_.barred(task, entry.machine)) continue;
+        if (earliest_end) entry.load += times_.time(task, entry.machine);
+        if (!(entry < least)) continue;
+        best = group;
+        least = entry;
       }
       const int machine = assignment_[task] = heaps.least(best).machine;
       heaps.add(best, times_.time(task, machine));
@@ -124,33 +128,43 @@ void sum_by_originals(const Instance& instance, const EqualSplit& times, std::ve
   }
 }
 
-/// Steps 4 and 5 where pairs are barred. Returns the tasks that are left, in the list's order.
-std::vector<int> start_with_bars(const Instance& instance, const TaskList& list, Builder& builder) {
+/// Step 4: each of the first m tasks starts the lowest empty machine that it may run on. Returns the others.
+std::vector<int> place_head(const Instance& instance, const TaskList& list, Builder& builder) {
   const int m = instance.machines();
-  std::vector<bool> started(m);
+  const int head = std::min(m, instance.tasks());
   std::vector<int> left;
-  for (int place = 0, first_empty = 0; place < instance.tasks(); ++place) {
-    while (first_empty < m && started[first_empty]) ++first_empty;
+  left.reserve(list.order.size());
+  std::vector<bool> started(instance.has_bars() ? m : 0);
+  for (int place = 0, first_empty = 0; place < head; ++place) {
     const int task = list.order[place];
-    int k = place < m ? first_empty : m;
-    while (k < m && (started[k] || instance.barred(task, k))) ++k;
-    if (k == m) {
-      left.push_back(task);
-    } else {
-      started[k] = true;
-      builder.place(task, k);
+    int k = place;
+    if (instance.has_bars()) {
+      while (started[first_empty]) ++first_empty;
+      for (k = first_empty; k < m && (started[k] || instance.barred(task, k));) ++k;
+      if (k < m) started[k] = true;
     }
+    k < m ? builder.place(task, k) : left.push_back(task);
   }
-  for (int k = 0; k < m; ++k) {
-    auto place = std::ssize(left);
-    while (place-- > 0) {
-      if (instance.barred(left[place], k)) continue;
-      if (builder.load_with(left[place], k) * (static_cast<double>(m) * m) > list.total) break;
-      builder.place(std::exchange(left[place], -1), k);
-    }
-    left.erase(std::remove(left.begin() + (place + 1), left.end(), -1), left.end());
-  }
+  left.insert(left.end(), list.order.begin() + head, list.order.end());
   return left;
+}
+
+/// Step 5 for one machine: it takes the last tasks that it may run, at most so many, while its load stays
+/// within T_avg. Returns whether it took any.
+bool fill_machine(const Instance& instance, const TaskList& list, int machine, int most,
+                  std::vector<int>& left, Builder& builder) {
+  const double squared = static_cast<double>(instance.machines()) * instance.machines();
+  const auto before = std::ssize(left);
+  auto place = before;
+  for (; place > 0 && most > 0; --place) {
+    int& task = left[place - 1];
+    if (instance.has_bars() && instance.barred(task, machine)) continue;
+    if (builder.load_with(task, machine) * squared > list.total) break;
+    builder.place(std::exchange(task, -1), machine);
+    --most;
+  }
+  left.erase(std::remove(left.begin() + place, left.end(), -1), left.end());
+  return std::ssize(left) < before;
 }
 
 }  // namespace
@@ -178,20 +192,16 @@ TaskList::TaskList(const Instance& instance) : order(instance.tasks()) {
   }
 }
 
-std::vector<int> paper_assignment(const Instance& instance, const TaskList& list) {
-  const int m = instance.machines();
+std::vector<int> paper_assignment(const Instance& instance, const TaskList& list, PaperSteps steps) {
   Builder builder(instance);
-  if (instance.has_bars()) return builder.finish(start_with_bars(instance, list, builder));
-  const int first = std::min(m, instance.tasks());
-  for (int k = 0; k < first; ++k) builder.place(list.order[k], k);
-  int end = instance.tasks();
-  const double squared = static_cast<double>(m) * m;
-  for (int k = 0; k < m; ++k) {
-    while (end > first && builder.load_with(list.order[end - 1], k) * squared <= list.total) {
-      builder.place(list.order[--end], k);
-    }
+  std::vector<int> left = steps.head ? place_head(instance, list, builder) : list.order;
+  const bool rounds = steps.fill == PaperSteps::Fill::round_robin;
+  for (bool again = steps.fill != PaperSteps::Fill::off; again;) {
+    again = false;
+    for (int k = 0; k < instance.machines(); ++k)
+      again |= fill_machine(instance, list, k, rounds ? 1 : instance.tasks(), left, builder) && rounds;
   }
-  return builder.finish(std::span(list.order).subspan(first, end - first));
+  return builder.finish(left, steps.earliest_end);
 }
 
 std::vector<int> lpt_assignment(const Instance& instance, const TaskList& list) {

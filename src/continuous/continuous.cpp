@@ -19,8 +19,9 @@ constexpr double kLeastTemperature = 1e-12;  // Below this, rounding is all that
 class PathFollower {
  public:
   PathFollower(const Problem& problem, double tolerance, const Deadline& deadline,
-               const std::function<bool()>& hurry)
+               const std::function<bool()>& hurry, bool keep_cover)
       : mix_(problem),
+        keep_cover_(keep_cover),
         tolerance_(tolerance),
         timed_(deadline.limit().has_value()),
         stop_(std::nullopt, [&] { return deadline.passed() || (hurry && proved_ && hurry()); }),
@@ -71,7 +72,9 @@ class PathFollower {
   double gap() const { return mix_.target / result_.proof.target - 1; }
 
   bool cover() {
-    if (!stop_.passed()) result_.upper = std::min(result_.upper, covering_time(mix_));
+    const double time = stop_.passed() ? kInfinity : covering_time(mix_);
+    if (time < result_.upper && keep_cover_) result_.cover = [mix = mix_] { return mean_cover(mix); };
+    result_.upper = std::min(result_.upper, time);
     return done();
   }
 
@@ -124,6 +127,7 @@ class PathFollower {
   }
 
   Mix mix_;
+  bool keep_cover_;
   double tolerance_;
   bool timed_;
   std::atomic<bool> proved_ = false;
@@ -137,10 +141,15 @@ class PathFollower {
 }  // namespace continuous
 
 ContinuousBound continuous_bound(const Instance& instance, double tolerance, const Deadline& deadline,
-                                 const std::function<bool()>& hurry, const Problem* laid_out) {
-  const Problem problem = laid_out != nullptr ? Problem(*laid_out, true) : Problem(instance, true, deadline);
+                                 const std::function<bool()>& hurry, const Problem* laid_out,
+                                 bool keep_cover) {
+  const auto problem = laid_out != nullptr ? std::make_shared<const Problem>(*laid_out, true)
+                                           : std::make_shared<const Problem>(instance, true, deadline);
   if (deadline.passed()) return {};
-  return continuous::PathFollower(problem, tolerance, deadline, hurry).run();
+  ContinuousBound bound = continuous::PathFollower(*problem, tolerance, deadline, hurry, keep_cover).run();
+  if (bound.cover)
+    bound.cover = [problem, of_mix = std::move(bound.cover)] { return of_mix(); };  // A mix needs it.
+  return bound;
 }
 
 }  // namespace evenspan

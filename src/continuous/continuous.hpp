@@ -42,18 +42,26 @@
 
 namespace evenspan {
 
+/// The mean of each machine's patterns.
+struct Cover {
+  std::vector<double> fractions;  ///< Task by task. Each task's sum to 1.
+  std::vector<double> units;
+};
+
 struct ContinuousBound {
   Proof proof;               ///< Its target is at most C, and its prices rule that out for both variants.
   double upper = kInfinity;  ///< At least C.
   MachineRates machines{};   ///< Of one pattern for each. Empty without a proof.
   int rounds = 0;
   int steps = 0;
+  std::function<Cover()> cover{};  ///< Of the mix that ends by `upper`, if there is one and it was kept.
 };
 
 /// Ends once upper <= (1 + tolerance) lower. It depends on the instance and the tolerance alone, unless the
 /// deadline ends it, or `hurry` does once there is a proof. Both sides are valid whenever it ends. `laid_out`
 /// only saves memory.
 ContinuousBound continuous_bound(const Instance& instance, double tolerance, const Deadline& deadline = {},
-                                 const std::function<bool()>& hurry = {}, const Problem* laid_out = nullptr);
+                                 const std::function<bool()>& hurry = {}, const Problem* laid_out = nullptr,
+                                 bool keep_cover = false);
 
 }  // namespace evenspan

@@ -44,7 +44,8 @@ class Coverer {
 
   // Each A and B, each weight and the sum of the units are right to within the rounding r. Stretching T by a
   // factor of 1 + 4 r stretches each T - A by at least 1 + 3 r, which covers them all.
-  double time() const {
+  // `cover` gets the mean of each machine's patterns, unless it is null.
+  double time(Cover* cover = nullptr) const {
     const Work work = 10.0 * mix_.problem.tasks;
     std::vector<std::vector<Holding>> held(mix_.kinds.size());
     parallel_for(held.size(), work, [&](std::size_t j) { held[j] = holdings(mix_.kinds[j]); });
@@ -52,11 +53,14 @@ class Coverer {
     std::vector<std::vector<WeightedLoad>> loads(held.size());
     parallel_for(held.size(), work, [&](std::size_t j) { loads[j] = mended_loads(j, mending); });
     // Mending can overload a pattern of next to no weight. The mean of two patterns is a pattern too.
-    double time = weighted_root(loads);
-    for (const double light : {1e-5, 1e-2}) {
-      for (std::vector<WeightedLoad>& own : loads) merge_lighter(own, light);
-      time = std::min(time, weighted_root(loads));
+    double time = kInfinity;
+    for (const double light : {0.0, 1e-5, 1e-2}) {
+      for (std::size_t j = 0; light > 0 && j < loads.size(); ++j) merge_lighter(loads[j], light);
+      const double root = weighted_root(loads);
+      if (root < time && cover != nullptr) cover->units = mean_units(loads, root);
+      time = std::min(time, root);
     }
+    if (cover != nullptr) cover->fractions = mean_fractions(held, mending);
     return time * (1 + 4 * rounding_);
   }
 
@@ -162,6 +166,36 @@ class Coverer {
     return loads;
   }
 
+  std::vector<double> mean_fractions(const std::vector<std::vector<Holding>>& held,
+                                     const Mending& mending) const {
+    const auto machines = static_cast<std::size_t>(mix_.problem.machines);
+    std::vector<double> fractions(mix_.problem.tasks * machines);
+    std::vector<std::size_t> next(held.size());
+    std::vector<double> of_kind(held.size());
+    for (int i = 0; i < mix_.problem.tasks; ++i) {
+      double total = 0;
+      for (std::size_t j = 0; j < held.size(); ++j) {
+        double& x = of_kind[j] = held[j][next[j]].task == i ? held[j][next[j]++].mean * mending.kept[i] : 0;
+        if (mending.host[i] == static_cast<double>(j)) x += mending.added[i] * (1 - x);
+        total += mix_.kinds[j].count * x;
+      }
+      for (std::size_t k = 0; k < machines; ++k)
+        fractions[i * machines + k] = of_kind[mix_.kind_of[k]] / total;
+    }
+    return fractions;
+  }
+
+  std::vector<double> mean_units(const std::vector<std::vector<WeightedLoad>>& loads, double time) const {
+    std::vector<double> units;
+    for (const int j : mix_.kind_of) {
+      double& mean = units.emplace_back();
+      for (const auto& [weight, load] : loads[j])
+        mean += weight *
+                std::clamp(load.b > 0 ? load.b / (time - load.a) : 0, mix_.kinds[j].low, mix_.kinds[j].high);
+    }
+    return units;
+  }
+
   static void merge_lighter(std::vector<WeightedLoad>& loads, double light) {
     std::swap(loads[0], *std::ranges::max_element(loads, {}, &WeightedLoad::weight));
     auto& [weight, load] = loads[0];
@@ -218,6 +252,12 @@ class Coverer {
 
 double covering_time(const Mix& mix) {
   return mix.sound() ? Coverer(mix).time() : kInfinity;
+}
+
+Cover mean_cover(const Mix& mix) {
+  Cover cover;
+  Coverer(mix).time(&cover);
+  return cover;
 }
 
 }  // namespace evenspan::continuous

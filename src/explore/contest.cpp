@@ -4,7 +4,6 @@
 
 #include <algorithm>
 
-#include "plan/command.hpp"
 #include "solve/rounds.hpp"
 #include "solve/solve.hpp"
 #include "system/parallel.hpp"
@@ -16,8 +15,7 @@ namespace {
 struct ContestTuning {
   Work run = 1500;     ///< Making an instance and evaluating two schedules,
   Work per_pair = 25;  ///< and for each pair.
-  Work callable =
-      1e5;  ///< What a call counts for. Its true time is unknown, and results must not hang on it.
+  Work call = 1e5;     ///< Of a callable, a worker or the relaxation. Results must not hang on its true time.
   Work command = 4e6;
   Work exchange = 4;       ///< Trying one.
   int most_exchanges = 8;  ///< In one descent. The next run goes on from there.
@@ -70,55 +68,55 @@ double ratio_of(double makespan, double reference) {
 Contest::Contest(const WorstOptions& options, const Deadline& stop)
     : options_(options),
       stop_(stop),
+      own_methods_(own_methods(options.custom_methods, options.commands, options.workers)),
       own_(entrant(options.method)),
       versus_(options.versus.empty() ? std::nullopt : std::optional(entrant(options.versus))) {}
 
-Contest::Entrant Contest::entrant(const std::string& name) const {
-  for (const CustomMethod& method : options_.custom_methods) {
-    if (method.name == name && method.run) return {nullptr, method, kContest.callable};
+Method Contest::entrant(const std::string& spelling) const {
+  Method method(spelling,
+                {.divisible = options_.divisible,
+                 .betas = options_.betas,
+                 .seed = options_.seed,
+                 .interrupted = [this] { return stop_.passed(); }},
+                names_of(own_methods_));
+  if (!method.start.is_own()) return method;
+  const OwnMethod& own = own_methods_[method.start.own];
+  if (own.needs_time_limit) {
+    throw InputError(
+        fmt::format("the command {} takes {{time_limit}}, but here the time limit is the whole search's; "
+                    "write the seconds of one call into the command",
+                    shown(own.name)));
   }
-  for (const std::string& text : options_.commands) {
-    const OutsideCommand command(text);
-    if (command.name() != name) continue;
-    if (command.needs_time_limit()) {
-      throw InputError(
-          fmt::format("the command {} takes {{time_limit}}, but here the time limit is the whole search's; "
-                      "write the seconds of one call into the command",
-                      shown(name)));
-    }
-    command.check_program();
-    return {nullptr, command.method(options_.divisible, std::nullopt, stop_), kContest.command};
-  }
-  const MethodCall call(name, {.divisible = options_.divisible,
-                               .betas = options_.betas,
-                               .seed = options_.seed,
-                               .interrupted = [this] { return stop_.passed(); }});
-  return {call.method, {}, 0, call.options};
+  own.check_callable();
+  return method;
 }
 
-Solution Contest::schedule(const Entrant& entrant, const Instance& instance) const {
-  const Method* method = entrant.built_in;
-  if (method == nullptr) {
-    Schedule made;
-    isolated([&] { made = entrant.custom.run(instance, options_.seed); });
-    return accept_schedule(instance, options_.divisible, std::move(made));
+Solution Contest::schedule(const Method& method, const Materials& materials) const {
+  Solution solution;
+  if (method.start.is_own()) {
+    Answer answer = call_own(
+        {own_methods_[method.start.own], method.start, materials, options_.seed, options_.timeout, 1},
+        programs_);
+    if (!answer.error.empty()) throw std::runtime_error(answer.error);
+    solution = std::move(answer.solution);
+  } else {
+    solution = run_part(method.start, materials);
   }
-  if (!method->randomised()) {
-    const auto list = method->uses_list ? std::optional<TaskList>(instance) : std::nullopt;
-    return construct(*method, instance, list ? &*list : nullptr, options_.divisible,
-                     betas_or_default(entrant.options.betas), stop_)
-        .solution;
-  }
-  const SolveOptions& solving = entrant.options;
-  Session session(instance, solving);
-  run_randomised(*method, instance, solving, session);
-  return session.best();
+  if (method.split)
+    solution = with_best_split(materials.instance, options_.divisible, std::move(solution.assignment));
+  return method.search ? run_part(*method.search, materials, std::move(solution)) : solution;
 }
 
-Work Contest::work(const Entrant& entrant, const Instance& instance) const {
-  return entrant.built_in != nullptr && entrant.built_in->randomised()
-             ? work_limit(1.0 * instance.tasks() * instance.machines(), {.effort = entrant.options.effort}, 1)
-             : entrant.call;
+Work Contest::work(const Part& part, const Instance& instance) const {
+  if (part.is_own())
+    return own_methods_[part.own].kind == OwnMethod::Kind::command ? kContest.command : kContest.call;
+  if (part.is_search())
+    return work_limit(1.0 * instance.tasks() * instance.machines(), {.effort = part.options.effort}, 1);
+  return part.uses(BuiltIn::Uses::relaxation) ? kContest.call : 0;
+}
+
+Work Contest::work(const Method& method, const Instance& instance) const {
+  return work(method.start, instance) + (method.search ? work(*method.search, instance) : 0);
 }
 
 Work Contest::work(const Instance& instance) const {
@@ -130,9 +128,11 @@ Standing Contest::run(const Instance& instance, std::vector<int> hint, Budget& b
   budget.spend(work(instance));
   ++runs_;
   Standing standing;
+  SharedRelaxation relaxation(instance, kBoundTolerance);
+  const Materials materials{instance, relaxation, stop_};
   try {
-    standing.own = schedule(own_, instance);
-    if (versus_) standing.reference = schedule(*versus_, instance);
+    standing.own = schedule(own_, materials);
+    if (versus_) standing.reference = schedule(*versus_, materials);
   } catch (const std::exception& error) {
     const std::lock_guard lock(failures_lock_);
     if (!stop_.passed() && failures_++ == 0) first_failure_ = error.what();

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "evenspan/explore.hpp"
-#include "solve/methods.hpp"
+#include "own/programs.hpp"
 
 namespace evenspan {
 
@@ -32,21 +32,17 @@ class Contest {
   std::string failures() const;
 
  private:
-  struct Entrant {
-    const Method* built_in = nullptr;
-    CustomMethod custom;
-    Work call = 0;
-    SolveOptions options{};  ///< Of a built-in one.
-  };
-
-  Entrant entrant(const std::string& name) const;
-  Solution schedule(const Entrant& entrant, const Instance& instance) const;
-  Work work(const Entrant& entrant, const Instance& instance) const;
+  Method entrant(const std::string& spelling) const;
+  Solution schedule(const Method& method, const Materials& materials) const;
+  Work work(const Part& part, const Instance& instance) const;
+  Work work(const Method& method, const Instance& instance) const;
 
   const WorstOptions& options_;
   const Deadline& stop_;
-  Entrant own_;
-  std::optional<Entrant> versus_;
+  std::vector<OwnMethod> own_methods_;
+  mutable Programs programs_;
+  Method own_;
+  std::optional<Method> versus_;
   mutable std::atomic<std::int64_t> runs_ = 0;
   mutable std::mutex failures_lock_;
   mutable std::int64_t failures_ = 0;

@@ -10,8 +10,7 @@
 
 namespace evenspan {
 
-void write_instance_json(const Instance& instance, OutputFile& out) {
-  JsonWriter json(2);
+void add_instance(const Instance& instance, JsonWriter& json, const std::function<void()>& after_row) {
   json.open('{').member("units", instance.units());
   if (!instance.task_names().empty()) json.member("tasks", instance.task_names());
   if (!instance.machine_names().empty()) json.member("machines", instance.machine_names());
@@ -38,7 +37,8 @@ void write_instance_json(const Instance& instance, OutputFile& out) {
     for (int i = 0; i < instance.tasks(); ++i) {
       std::ranges::transform(machines, row.begin(),
                              [&](int k) { return serial ? instance.a(i, k) : instance.b(i, k); });
-      out.write(json.value(row).take());
+      json.value(row);
+      after_row();
     }
     json.close(']');
   }
@@ -47,12 +47,29 @@ void write_instance_json(const Instance& instance, OutputFile& out) {
     for (const auto& [task, machine, units, time] : instance.measurements()) {
       for (auto own = std::ranges::lower_bound(machines, machine);
            own != machines.end() && instance.original(*own) == machine; ++own)
-        out.write(json.value(std::array{1.0 * task, static_cast<double>(own - machines.begin()), units, time})
-                      .take());
+        json.value(std::array{1.0 * task, static_cast<double>(own - machines.begin()), units, time});
+      after_row();
     }
     json.close(']');
   }
-  out.write(json.close('}').finish());
+  json.close('}');
+}
+
+void write_instance_json(const Instance& instance, OutputFile& out) {
+  JsonWriter json(2);
+  add_instance(instance, json, [&] { out.write(json.take()); });
+  out.write(json.finish());
+}
+
+void add_relaxation(const Relaxation& relaxation, JsonWriter& json) {
+  json.open('{').key("fractions").open('[');
+  for (std::span<const double> rest = relaxation.fractions; !rest.empty();
+       rest = rest.subspan(relaxation.units.size()))
+    json.value(rest.first(relaxation.units.size()));
+  json.close(']').member("units", relaxation.units).member("task_prices", relaxation.task_prices);
+  json.member("unit_price", relaxation.unit_price).member("rates", relaxation.rates);
+  json.member("continuous_bound", relaxation.continuous_bound);
+  json.member("continuous_upper", relaxation.continuous_upper).close('}');
 }
 
 void write_instance_csv(const Instance& instance, OutputFile& out) {

@@ -2,9 +2,16 @@
 #pragma once
 
 #include "evenspan/instance.hpp"
+#include "evenspan/solve.hpp"
+#include "text/json_writer.hpp"
 #include "text/output_file.hpp"
 
 namespace evenspan {
+
+/// `after_row` may take the text so far.
+void add_instance(
+    const Instance& instance, JsonWriter& json, const std::function<void()>& after_row = [] {});
+void add_relaxation(const Relaxation& relaxation, JsonWriter& json);
 
 void write_instance_json(const Instance& instance, OutputFile& out);
 

@@ -1,5 +1,6 @@
 // Results as the JSON objects that --json prints.
 #include "evenspan/results.hpp"
+#include "formats/instance_writer.hpp"
 #include "model/feature_list.hpp"
 #include "text/json_writer.hpp"
 
@@ -110,6 +111,25 @@ std::string to_json(const ExportResult& result) {
       .member("rows", result.rows)
       .member("scale", result.scale);
   return json.close('}').finish();
+}
+
+std::string to_json(const Relaxation& relaxation) {
+  JsonWriter json(2);
+  add_relaxation(relaxation, json);
+  return json.finish();
+}
+
+std::string to_json(const ScoreResult& result) {
+  JsonWriter json;
+  json.open('{').member("method", result.method).member("score", result.score).member("mean", result.mean);
+  json.member("geometric", result.geometric).member("gaps", result.gaps).member("failures", result.failures);
+  if (result.worst) {
+    json.key("worst").open('{').member("gap", result.worst->gap).member("instance", result.worst->instance);
+    json.member("command", result.worst->command).close('}');
+  } else {
+    json.member("worst", std::optional<double>());
+  }
+  return json.member("notes", result.notes).member("warnings", result.warnings).close('}').finish();
 }
 
 std::string to_json(const WorstResult& result) {

@@ -20,7 +20,7 @@ struct CountingTuning {
 constexpr CountingTuning kCounting;
 
 /// The fractional packing at one fee.
-struct Relaxation {
+struct CountAtFee {
   double fee = 0;
   double rate = 0;
   double value = 0;  ///< Of the profits less the fee.
@@ -30,7 +30,7 @@ struct Relaxation {
 /// One side's bound, and a fractional packing near it that has enough whole items for that side.
 struct Side {
   double upper;
-  Relaxation fuller;
+  CountAtFee fuller;
 };
 
 class Counter {
@@ -43,11 +43,11 @@ class Counter {
 
   Work work() const { return work_; }
 
-  Relaxation relax(double fee, double hint) {
+  CountAtFee relax(double fee, double hint) {
     const auto [profit, weight, ratio, count, capacity] = knapsack_;
     for (int j = 0; j < count; ++j)
       ratios_[j] = ratio[j] > 0 ? (profit[j] - fee) / std::max(weight[j], 1e-200) : 0;
-    Relaxation own{fee, solver_.break_ratio({nullptr, weight, ratios_.data(), count, capacity}, hint)};
+    CountAtFee own{fee, solver_.break_ratio({nullptr, weight, ratios_.data(), count, capacity}, hint)};
     own.value = own.rate * capacity;
     double room = capacity;
     for (int j = 0; j < count; ++j) {
@@ -67,17 +67,17 @@ class Counter {
   }
 
   /// U, with the rounding error of its terms, which a fee can make far larger than their sum.
-  double bound(const Relaxation& at, double count) const {
+  double bound(const CountAtFee& at, double count) const {
     return at.value + at.fee * count +
            4 * (knapsack_.count + 8) * 0x1p-52 * (at.value + std::abs(at.fee) * count);
   }
 
   /// Near the least U on the side of `count`. It stops below `low`, and once U cannot get below `high`.
-  Side minimise(const Relaxation& free, double count, double low, double high, double tolerance) {
+  Side minimise(const CountAtFee& free, double count, double low, double high, double tolerance) {
     const double sign = count < free.count ? 1 : -1;
-    const auto falls = [&](const Relaxation& at) { return sign * (count - at.count) < 0; };
-    Relaxation near = free;
-    Relaxation far = relax(sign * highest_, 0);
+    const auto falls = [&](const CountAtFee& at) { return sign * (count - at.count) < 0; };
+    CountAtFee near = free;
+    CountAtFee far = relax(sign * highest_, 0);
     while (falls(far) && bound(far, count) > low && std::abs(far.fee) < kCounting.most_fee * highest_)
       far = relax(kCounting.fee_growth * (near = far).fee, 0);
     const auto upper = [&] { return std::min(bound(near, count), bound(far, count)); };
@@ -87,7 +87,7 @@ class Counter {
           (near.value + near.fee * near.count - far.value - far.fee * far.count) / (near.count - far.count);
       const double least = bound(near, count) + (fee - near.fee) * (count - near.count);
       if (!(sign * fee > 0) || least >= std::min(high, upper() - tolerance)) break;
-      const Relaxation next =
+      const CountAtFee next =
           relax(fee, std::lerp(near.rate, far.rate, (fee - near.fee) / (far.fee - near.fee)));
       (falls(next) ? near : far) = next;
     }
@@ -95,7 +95,7 @@ class Counter {
   }
 
   /// Keeps to the fractional packing but for the items that lose least by a change, and packs those exactly.
-  void pack_near(const Relaxation& at, PackingGoal goal, Packing& packing, std::vector<int>& chosen) {
+  void pack_near(const CountAtFee& at, PackingGoal goal, Packing& packing, std::vector<int>& chosen) {
     const double rate = relax(at.fee, at.rate).rate;
     std::vector<std::pair<double, int>> in;
     std::vector<std::pair<double, int>> out;
@@ -154,7 +154,7 @@ class Counter {
 Work improve_by_counting(const Knapsack& knapsack, const PackingGoal& goal, KnapsackSolver& solver,
                          Packing& packing, std::vector<int>& chosen) {
   Counter counter(knapsack, solver);
-  const Relaxation free = counter.relax(0, goal.hint);
+  const CountAtFee free = counter.relax(0, goal.hint);
   if (free.count == std::floor(free.count)) return counter.work();
   double upper = 0;
   for (const double count : {std::floor(free.count), std::ceil(free.count)}) {

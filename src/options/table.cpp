@@ -21,15 +21,18 @@ std::vector<Option> options_of(Options& options) {
   [[maybe_unused]] constexpr bool kWorst = std::same_as<Options, WorstOptions>;
   [[maybe_unused]] constexpr bool kFrontier = std::same_as<Options, FrontierOptions>;
   [[maybe_unused]] constexpr bool kExport = std::same_as<Options, ExportOptions>;
+  [[maybe_unused]] constexpr const char* kGrammar =
+      ", each with any settings, +split or +search, as in paper:fill=off+search:effort=0.1";
   std::vector<Option> all;
   // clang-format off
   EVENSPAN_OPTION(out, "DIR", kStudy ? "the study's folder; the same command resumes it, and one with more methods adds them"
                                      : "write this report there, and leave the study's own alone",
                   .stored = false);
-  EVENSPAN_OPTION(method, "M", kWorst ? "the method to test: one of " + method_names() + ", or a command's name"
-                                      : "one of " + method_names() + "; by default exact");
+  EVENSPAN_OPTION(method, "M", kWorst ? "the method to test: one of " + method_names() + " or your own" + kGrammar
+                                      : "one of " + method_names() + kGrammar + "; by default exact");
   EVENSPAN_OPTION(versus, "M", "compare with this method, not with the optimum");
-  EVENSPAN_OPTION(preset, "P", "paper: the paper's grid, with seven methods. space: his heuristic and LPT on all kinds of instances");
+  EVENSPAN_OPTION(preset, "P", "paper: the paper's grid, with seven methods. space: his heuristic and LPT on all kinds of instances. "
+                  "steps: his steps, switched on and off");
   EVENSPAN_OPTION(files, "FILE", "instance files, in place of a grid", .form = Form::each, .flag = false);
   EVENSPAN_OPTION(task_column, "NAME,...", "the columns that together name a task (default task); file is the file's name");
   EVENSPAN_OPTION(machine_column, "NAME,...", "the same for a machine (default machine)");
@@ -54,7 +57,7 @@ std::vector<Option> options_of(Options& options) {
   EVENSPAN_OPTION(b_range, "R", "the same for b");
   EVENSPAN_OPTION(instances, "C", "instances in each cell (default 30); raise it to extend a study");
   EVENSPAN_OPTION(number, "I", "which instance to write: a row's instance column (default 0)");
-  EVENSPAN_OPTION(methods, "M,...", kStudy ? "any of " + method_names() + ", with any settings as in search:effort=0.1; by default paper,lpt,search"
+  EVENSPAN_OPTION(methods, "M,...", kStudy ? "any of " + method_names() + " or your own" + kGrammar + "; by default paper,lpt,search"
                                            : "only these methods, in this order");
   EVENSPAN_OPTION(redo, "M,...", "run these methods of a stored study again", .stored = false);
   EVENSPAN_OPTION(deadline, "T", "find the least count with which all work ends by T");
@@ -81,8 +84,11 @@ std::vector<Option> options_of(Options& options) {
   EVENSPAN_OPTION(certify, "", kStudy ? "have the checker verify each instance's bound"
                                       : "record the branching, so that the certificate proves the whole bound",
                   .flag = kStudy);
-  EVENSPAN_OPTION(commands, "NAME=...", "an outside program as a method, with its arguments, in which {instance}, {seed} "
-                  "and {time_limit} stand for their values; may be repeated", .form = Form::each);
+  EVENSPAN_OPTION(commands, "NAME=...", "an outside program as a method, with its arguments, in which {instance}, {seed}, "
+                  "{time_limit} and its settings' keys stand for their values; may be repeated", .form = Form::each);
+  EVENSPAN_OPTION(workers, "NAME=...", "a program that stays alive and answers one instance after another, such as "
+                  "'mine=python -m evenspan.worker FILE.py:FUNCTION'; may be repeated", .form = Form::each);
+  EVENSPAN_OPTION(timeout, "S", "the most seconds that a method of your own may take on one instance; no part of a study's plan", .stored = false);
   EVENSPAN_OPTION(trace, "", "keep each improvement's time and makespan, and plot them");
   EVENSPAN_OPTION(barred, "SHARE", "bar this share of the pairs at random, as far as each task keeps a machine");
   EVENSPAN_OPTION(missing, "barred", "an empty cell, NA, NaN, -1 or an absent pair means that the task cannot run there");
@@ -117,6 +123,7 @@ template std::vector<Option> options_of(FrontierOptions&);
 template std::vector<Option> options_of(GenerateOptions&);
 template std::vector<Option> options_of(LadderOptions&);
 template std::vector<Option> options_of(ReadOptions&);
+template std::vector<Option> options_of(RelaxOptions&);
 template std::vector<Option> options_of(ReportOptions&);
 template std::vector<Option> options_of(SolveOptions&);
 template std::vector<Option> options_of(StudyOptions&);

@@ -4,23 +4,20 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
+#include <map>
 #include <set>
 
 #include "formats/instance_reader.hpp"
 #include "model/limits.hpp"
 #include "options/shared.hpp"
+#include "plan/presets.hpp"
 #include "solve/solve.hpp"
 #include "text/ranges.hpp"
-#include "text/settings.hpp"
 #include "text/sizes.hpp"
 
 namespace evenspan {
 namespace {
-
-constexpr std::array kPresetMethods = {"paper",        "lpt",    "greedy", "paper+split",
-                                       "paper+search", "search", "exact"};
 
 constexpr double kMaxCells = 1e6;
 constexpr double kMaxInstances = 1e13;
@@ -36,75 +33,9 @@ void refuse_repeats(const std::vector<T>& values, const char* what) {
   }
 }
 
-template <class T>
-void fill(std::vector<T>& values, std::vector<T> usual) {
-  if (values.empty()) values = std::move(usual);
-}
-
-void fill_space_preset(StudyOptions& options) {
-  constexpr std::int64_t kInstances = 500;
-  options.features = true;
-  fill(options.methods, {"paper", "lpt"});
-  if (!options.files.empty()) return;
-  // The second has the nearly like machines, which are a small corner of the first.
-  fill(options.family, {"gamma:task_cv=0~1:machine_cv=0~1:noise_cv=0~1:b_mean=0~300:coupling=0~1",
-                        "gamma:task_cv=0~1:machine_cv=0~0.2:noise_cv=0~0.2:b_mean=0~300:coupling=0~1",
-                        "paper", "uniform", "identical", "task-correlated", "machine-correlated"});
-  fill(options.tasks, {24, 60, 150});
-  fill(options.machines, {3, 6, 12});
-  fill(options.units, {"2m", "10m", "50m"});
-  if (!options.precision) options.instances = options.instances.value_or(kInstances);
-}
-
-void fill_defaults(StudyOptions& options) {
-  const bool preset = options.preset == "paper";
-  if (options.preset == "space") {
-    fill_space_preset(options);
-  } else if (!preset && !options.preset.empty()) {
-    throw InputError(
-        fmt::format("unknown preset {}; the presets are paper and space", shown(options.preset)));
-  }
-  if (preset) fill(options.methods, {kPresetMethods.begin(), kPresetMethods.end()});
-  for (const CustomFamily& custom : options.custom_families) {
-    if (std::ranges::count(options.family, custom.name) == 0) options.family.push_back(custom.name);
-  }
-  if (options.custom_methods.empty() && options.commands.empty())
-    fill(options.methods, {"paper", "lpt", "search"});
-  for (const std::string& command : options.commands) {
-    const std::string name = OutsideCommand(command).name();
-    if (find_method(name) == nullptr) std::erase(options.methods, name);  // The list may name it too.
-  }
-  const std::span<const double> betas = betas_or_default({});
-  fill(options.betas, {betas.begin(), betas.end()});
-  if (!options.files.empty()) {
-    if (!options.tasks.empty() || !options.family.empty() || options.instances || !options.a_range.empty() ||
-        !options.b_range.empty() || options.barred != 0) {
-      throw InputError(
-          "a study takes files or a grid, not both; with files, leave out tasks, family, instances, barred "
-          "and the ranges");
-    }
-    return;
-  }
-  if (!options.rows.empty() || !options.columns.empty() || !options.shape.empty() ||
-      !options.speeds.empty() || !options.missing.empty() || !options.copies.empty())
-    throw InputError(
-        "rows, columns, shape, speeds, copies and missing say how to read files, and this study has none");
-  if (preset) fill(options.tasks, {30, 60, 90, 120});
-  if (preset) fill(options.machines, {2, 4, 6, 8, 10});
-  if (options.tasks.empty() || options.machines.empty()) {
-    throw InputError("a study needs instance files, a grid (--tasks and --machines) or --preset paper");
-  }
-  fill(options.units, {"10m"});
-  fill(options.family, {"paper"});
-  options.instances = options.instances.value_or(options.precision ? 1000 : 30);
-}
-
 void check_counts(const StudyOptions& options) {
   check_options(shared_with<SolveOptions>(options));
-  if (options.certify && options.bound == Bound::none &&
-      std::ranges::none_of(options.methods,
-                           [](const std::string& name) { return name_before_settings(name) == "exact"; }))
-    throw InputError("certify needs a bound; leave out bound = none, or add the method exact");
+  check_timeout(options.timeout);
   if (options.instances.value_or(1) < 1)
     throw InputError(fmt::format("instances = {} must be 1 or more", options.instances.value_or(1)));
   if (options.repeats < 1 || options.repeats > kMaxRepeats) {
@@ -141,46 +72,65 @@ void check_precision(const Plan& plan) {
         "or give each of several studies some of the cells");
 }
 
-void add_methods(Plan& plan) {
-  const auto usual = shared_with<SolveOptions>(plan.options);
-  const auto add = [&](const std::string& name, const Method* method, bool randomised) {
-    for (int repeat = 0; repeat < (randomised ? plan.options.repeats : 1); ++repeat)
-      plan.runs.push_back({static_cast<int>(plan.method_names.size()), repeat});
-    if (std::ssize(plan.runs) > kMaxRuns)
-      throw InputError(fmt::format("methods times repeats pass the limit of {} runs an instance", kMaxRuns));
-    plan.method_names.push_back(name);
-    plan.built_in.push_back(method);
-    plan.solving.push_back(method != nullptr ? MethodCall(name, usual).options : usual);
-  };
-  for (const std::string& name : plan.options.methods) {
-    const Method& method = parse_method(name_before_settings(name));
-    add(name, &method, method.randomised());
-  }
-  const auto add_own = [&](const std::string& name, bool randomised) {
+/// An own method that the list does not name runs plain, after the others. So it does where the list has
+/// nothing of it but its name.
+void name_methods(Plan& plan) {
+  StudyOptions& options = plan.options;
+  const std::vector<OwnName> names = names_of(plan.own);
+  std::vector<std::string> all;
+  std::vector<std::string> last;
+  for (int own = 0; own < std::ssize(names); ++own) {
+    const std::string& name = all.emplace_back(names[own].name);
     // Version 1.0 had only the preset's methods, so a study's own may bear a later one's name.
     if (trimmed(name).empty() || utf8_prefix(name) < name.size() ||
-        std::ranges::count(kPresetMethods, name) > 0)
+        std::ranges::count(kPaperPreset, name) > 0)
       throw InputError(fmt::format("the custom method {} needs a name of its own, in UTF-8", shown(name)));
-    add(name, nullptr, randomised);
-  };
-  for (const CustomMethod& method : plan.options.custom_methods) add_own(method.name, method.randomised);
-  for (const std::string& text : plan.options.commands) {
-    const OutsideCommand& command = plan.commands.emplace_back(text);
-    if (command.needs_time_limit() && !plan.options.time_limit)
-      throw InputError(
-          fmt::format("the command {} takes {{time_limit}}, so give a time limit", shown(command.name())));
-    add_own(command.name(), command.randomised());
+    if (std::ranges::none_of(options.methods, [&](const std::string& spelling) {
+          return spelling != name && own_start(spelling, names) == own;
+        }))
+      last.push_back(name);
   }
+  refuse_repeats(all, "methods");
+  std::erase_if(options.methods, [&](const std::string& name) { return std::ranges::count(last, name) > 0; });
+  plan.method_names = options.methods;
+  plan.method_names.insert(plan.method_names.end(), last.begin(), last.end());
+  if (options.methods.empty() && !options.preset.empty())
+    options.methods = last;  // Or else the preset would fill it.
   refuse_repeats(plan.method_names, "methods");
-  // With settings of its own, exact need not go as far as the study's bound should.
-  plan.separate_bound =
-      plan.options.bound != Bound::none &&
-      (std::ranges::count(plan.options.methods, "exact") == 0 ||
-       std::ranges::any_of(plan.solving, [](const SolveOptions& own) { return own.gap > 0; }));
+}
+
+/// An own method's name stands for all that start with it.
+void expand_redos(Plan& plan) {
+  std::vector<std::string> expanded;
   for (const std::string& name : plan.options.redo) {
-    if (!plan.method_index(name))
+    const std::size_t before = expanded.size();
+    for (int method = 0; method < std::ssize(plan.methods); ++method) {
+      if (plan.method_names[method] == name ||
+          (plan.own_of(method) != nullptr && plan.own_of(method)->name == name))
+        expanded.push_back(plan.method_names[method]);
+    }
+    if (expanded.size() == before)
       throw InputError(fmt::format("redo names {}, which is none of this study's methods", shown(name)));
   }
+  plan.options.redo = std::move(expanded);
+}
+
+void add_methods(Plan& plan) {
+  const StudyOptions& options = plan.options;
+  plan.own = own_methods(options.custom_methods, options.commands, options.workers);
+  name_methods(plan);
+  const auto usual = shared_with<SolveOptions>(options);
+  const std::vector<OwnName> names = names_of(plan.own);
+  for (const std::string& name : plan.method_names) plan.methods.emplace_back(name, usual, names);
+  for (const OwnMethod& own : plan.own) {
+    if (own.needs_time_limit && !options.time_limit)
+      throw InputError(
+          fmt::format("the command {} takes {{time_limit}}, so give a time limit", shown(own.name)));
+  }
+  plan.lay_out_runs();
+  expand_redos(plan);
+  if (options.certify && !plan.has_bound())
+    throw InputError("certify needs a bound; leave out bound = none, or add the method exact");
 }
 
 void add_cells(Plan& plan) {
@@ -277,14 +227,49 @@ Plan::Plan(StudyOptions given) : options(std::move(given)) {
   row_format = row_format.with_features(options.features);
 }
 
+void Plan::check_callables() const {
+  for (const OwnMethod& method : own) method.check_callable();
+  for (const CustomFamily& family : options.custom_families) {
+    if (!family.draw)
+      throw InputError(fmt::format("the custom family \"{}\" has nothing to call", family.name));
+  }
+}
+
 std::int64_t Plan::total() const {
   std::int64_t count = 0;
   for (int cell = 0; cell < std::ssize(cells); ++cell) count += instances_in(cell);
   return count;
 }
 
+void Plan::lay_out_runs() {
+  runs.clear();
+  stages.clear();
+  stage_of.clear();
+  std::map<std::pair<std::string, int>, int> starts;
+  for (int method = 0; method < std::ssize(methods); ++method) {
+    const Part& start = methods[method].start;
+    for (int repeat = 0; repeat < (methods[method].randomised() ? options.repeats : 1); ++repeat) {
+      const int start_repeat = start.randomised ? repeat : 0;
+      const auto [first, is_new] = starts.try_emplace({start.spelling, start_repeat}, stages.size());
+      if (is_new) stages.push_back({method, start_repeat});
+      if (methods[method].search) stages.push_back({method, repeat, first->second});
+      stage_of.push_back(methods[method].search ? static_cast<int>(stages.size()) - 1 : first->second);
+      stages[stage_of.back()].runs.push_back(static_cast<int>(runs.size()));
+      runs.push_back({method, repeat});
+    }
+    if (std::ssize(runs) > kMaxRuns)
+      throw InputError(fmt::format("methods times repeats pass the limit of {} runs an instance", kMaxRuns));
+  }
+  // With settings of its own, exact need not go as far as the study's bound should.
+  separate_bound = options.bound != Bound::none &&
+                   (!method_index("exact") || std::ranges::any_of(stages, [&](const Stage& stage) {
+                     return part_of(stage).options.gap > 0;
+                   }));
+}
+
 bool Plan::timed() const {
-  return std::ranges::any_of(solving, [](const SolveOptions& own) { return own.time_limit.has_value(); });
+  return std::ranges::any_of(
+      stages, [&](const Stage& stage) { return part_of(stage).options.time_limit.has_value(); });
 }
 
 std::string Plan::name_of(InstanceId id) const {
@@ -312,8 +297,7 @@ std::optional<int> Plan::method_index(std::string_view name) const {
 }
 
 bool Plan::has_prover() const {
-  return std::ranges::any_of(built_in,
-                             [](const Method* method) { return method != nullptr && method->proves(); });
+  return std::ranges::any_of(methods, [](const Method& method) { return method.start.proves(); });
 }
 
 ReadOptions Plan::read_options(const GridCell& cell) const {
@@ -325,27 +309,15 @@ ReadOptions Plan::read_options(const GridCell& cell) const {
 Plan Plan::as_of(int edition) const {
   Plan earlier = *this;
   if (edition == this->edition()) return earlier;
-  StudyOptions& own = earlier.options;
-  own.methods = own.commands = own.redo = earlier.method_names = {};
-  own.custom_methods = {};
-  for (const std::string& name : changes.at(edition).before) {
-    const int method = method_index(name).value_or(0);
-    if (built_in[method] != nullptr) {
-      own.methods.push_back(name);
-    } else {
-      // In one list, so that they keep their order. No earlier edition is ever run.
-      const auto repeated = [&](const Run& run) { return run.method == method && run.repeat > 0; };
-      own.custom_methods.push_back({name, {}, std::ranges::any_of(runs, repeated)});
-    }
-  }
+  earlier.method_names = changes.at(edition).before;
+  earlier.methods.clear();
+  for (const std::string& name : earlier.method_names)
+    earlier.methods.push_back(methods[method_index(name).value_or(0)]);
   earlier.row_format = row_format_of(edition);
-  own.features = earlier.row_format.has_features();
-  earlier.solving.clear();
-  earlier.built_in.clear();
-  earlier.commands.clear();
-  earlier.runs.clear();
+  earlier.options.features = earlier.row_format.has_features();
+  earlier.options.redo.clear();
   earlier.changes.resize(edition);
-  add_methods(earlier);
+  earlier.lay_out_runs();
   return earlier;
 }
 

@@ -1,13 +1,14 @@
 // A study's options made whole: its cells, its methods, and the order of its instances.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "evenspan/study.hpp"
 #include "model/family.hpp"
-#include "plan/command.hpp"
+#include "own/own_method.hpp"
 #include "plan/row.hpp"
 #include "solve/methods.hpp"
 
@@ -38,6 +39,15 @@ struct GridCell {
 struct Run {
   int method;  ///< An index into the plan's method names.
   int repeat;
+};
+
+/// What is computed for an instance: a start, which several methods may share, or the search that follows
+/// one.
+struct Stage {
+  int method;  ///< The first that has it.
+  int repeat;
+  int start = -1;           ///< The stage that a search follows.
+  std::vector<int> runs{};  ///< Those that end with it.
 };
 
 struct InstanceId {
@@ -73,6 +83,12 @@ struct Plan {
   /// Fills in the preset and the defaults. Throws InputError.
   explicit Plan(StudyOptions given);
 
+  /// Fills the runs and the stages from the methods.
+  void lay_out_runs();
+
+  /// Throws InputError unless its own methods and families are there to be called.
+  void check_callables() const;
+
   std::int64_t total() const;
   std::int64_t instances_in(int cell) const {
     return stops.empty() || stops[cell] == 0 ? instances : stops[cell];
@@ -82,17 +98,33 @@ struct Plan {
   std::size_t trials() const { return method_index("paper") ? options.betas.size() + 1 : 0; }
   ReadOptions read_options(const GridCell& cell) const;
   bool timed() const;
-  bool is_constructive(const Run& run) const {
-    return built_in[run.method] != nullptr && !built_in[run.method]->randomised();
+  const Part& part_of(const Stage& stage) const {
+    return stage.start < 0 ? methods[stage.method].start : methods[stage.method].last();
   }
-  /// Whether it ends at a gap to the study's own bound. No other run depends on the bound that the study asks
-  /// for.
-  bool stops_at_bound(const Run& run) const {
-    return built_in[run.method] != nullptr && solving[run.method].gap > 0 && !built_in[run.method]->proves();
+  bool is_timed(const Stage& stage) const {
+    return part_of(stage).options.time_limit && !part_of(stage).is_constructive();
+  }
+  /// Whether it ends at a gap to the study's own bound. No other stage depends on the bound that the study
+  /// asks for.
+  bool stops_at_bound(const Stage& stage) const {
+    const Part& part = part_of(stage);
+    return part.is_search() && part.options.gap > 0 && !part.proves();
+  }
+  bool may_use_relaxation() const {
+    return std::ranges::any_of(methods, [](const Method& one) {
+      return one.start.is_own() || one.start.uses(BuiltIn::Uses::relaxation);
+    });
+  }
+  /// That with which the method starts, or null.
+  const OwnMethod* own_of(int method) const {
+    return methods[method].start.is_own() ? &own[methods[method].start.own] : nullptr;
   }
   /// For messages.
   std::string name_of(InstanceId id) const;
-  bool is_timed(const Run& run) const { return solving[run.method].time_limit && !is_constructive(run); }
+  /// The command that gives an instance again. `instance` is its number, or its file.
+  std::string command_for(const std::string& family, const std::string& instance, int tasks, int machines,
+                          std::int64_t units) const;
+  std::string command_for(InstanceId id, const Instance& instance) const;
   bool has_bound() const { return options.bound != Bound::none || has_prover(); }
   /// Whether one of its methods proves bounds of its own.
   bool has_prover() const;
@@ -113,10 +145,11 @@ struct Plan {
   std::vector<Family> families;
   std::vector<GridCell> cells;
   std::vector<std::string> method_names;
-  std::vector<const Method*> built_in;   ///< By method; null for the user's own.
-  std::vector<SolveOptions> solving;     ///< By method: the study's options, with its own settings.
-  std::vector<OutsideCommand> commands;  ///< They are the last of the methods.
+  std::vector<Method> methods;
+  std::vector<OwnMethod> own;
   std::vector<Run> runs;
+  std::vector<Stage> stages;          ///< A start comes before the searches that follow it.
+  std::vector<int> stage_of;          ///< By run: its last.
   std::vector<MethodChange> changes;  ///< These two are from study.json.
   std::vector<OpenRedo> open_redos;
   RowFormat row_format;  ///< A study keeps the columns that it began with.

@@ -126,6 +126,10 @@ void write_error(std::string& out, const RowSource& source) {
   if (!source.makespan) out += row_text(source.outcome.error);
 }
 
+void write_split(std::string& out, const RowSource& source) {
+  if (source.makespan) out += source.outcome.own_split ? "own" : "best";
+}
+
 void write_method_seed(std::string& out, const RowSource& source) {
   if (const auto seed = source.label.method_seed) out += std::to_string(*seed);
 }
@@ -168,6 +172,7 @@ constexpr ResultColumn kColumns[] = {
     {"cpu_seconds",
      [](std::string& out, const RowSource& source) { append_seconds(out, source.outcome.cpu_seconds); },
      read_figure<&StoredRow::cpu_seconds>},
+    {"split", write_split, [](std::string_view field, StoredRow& row) { row.own_split = field == "own"; }},
 };
 template <std::size_t kPlace>
 constexpr ResultColumn feature_column() {
@@ -203,7 +208,8 @@ Outcome StoredRow::outcome() const {
                   .error = error.empty() ? "" : plain_text(error),
                   .best_beta = present(best_beta),
                   .best_beta_makespan = present(best_beta_makespan),
-                  .cpu_seconds = present(cpu_seconds).value_or(0)};
+                  .cpu_seconds = present(cpu_seconds).value_or(0),
+                  .own_split = own_split.value_or(false)};
   for (const StoppedBy reason : {StoppedBy::proof, StoppedBy::gap, StoppedBy::effort, StoppedBy::time}) {
     if (stopped_by != "done" && stopped_by == to_string(reason)) outcome.stopped_by = reason;
   }

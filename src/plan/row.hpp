@@ -29,6 +29,8 @@ struct Outcome {
   std::optional<double> best_beta_makespan{};
   std::vector<Progress> trace{};  ///< Each better makespan, if the study keeps them.
   double cpu_seconds = 0;
+  bool own_split = false;  ///< Whether its units follow a rule of its own, and not the best split.
+  bool timed_out = false;  ///< No row keeps it.
 };
 
 /// What is known of the instance, whichever run found it.
@@ -72,6 +74,7 @@ struct StoredRow : RowLabel {
   double cpu_seconds = NAN;
   std::string_view stopped_by{};
   bool optimal = false;
+  std::optional<bool> own_split{};
   std::string_view error{};  ///< As a CSV field; not empty if the run failed.
 
   std::string_view feature_fields{};  ///< All of them, with their commas.

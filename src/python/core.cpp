@@ -11,6 +11,7 @@
 
 #include "evenspan/options.hpp"
 #include "evenspan/results.hpp"
+#include "python/own_methods.hpp"
 #include "python/waiting.hpp"
 #include "system/memory.hpp"
 #include "system/parallel.hpp"
@@ -25,7 +26,6 @@ using Names = std::vector<std::string>;
 using Ranges = std::vector<std::pair<double, double>>;
 using Measured = std::vector<std::tuple<int, int, double, double>>;
 using Limits = std::vector<double>;
-using Parts = std::pair<std::vector<int>, std::vector<double>>;
 
 constexpr std::size_t kCopiedAtOnce = 1U << 22U;
 
@@ -183,31 +183,6 @@ std::string run_check(const Instance& instance, const Parts& schedule, const std
   return to_json(result);
 }
 
-/// `method` returns a schedule's parts, or the message of its failure.
-Schedule run_method(Waiter& waiter, nb::handle method, const Instance& instance, std::uint64_t seed) {
-  Parts parts;
-  waiter.call_back([&] {
-    const nb::object answer = method(Instance(instance), seed);
-    if (nb::isinstance<nb::str>(answer)) throw std::runtime_error(nb::cast<std::string>(answer));
-    parts = nb::cast<Parts>(answer);
-  });
-  return {std::move(parts.first), std::move(parts.second)};
-}
-
-using OwnMethods = std::vector<std::tuple<std::string, nb::object, bool>>;
-
-/// They hold no reference of their own, so any thread may copy them.
-std::vector<CustomMethod> custom_methods(Waiter& waiter, const OwnMethods& own_methods) {
-  std::vector<CustomMethod> methods;
-  for (const auto& [name, method, randomised] : own_methods) {
-    const auto run = [&waiter, method = nb::handle(method)](const Instance& instance, std::uint64_t seed) {
-      return run_method(waiter, method, instance, seed);
-    };
-    methods.push_back({name, run, randomised});
-  }
-  return methods;
-}
-
 using OwnFamilies = std::vector<std::pair<std::string, nb::object>>;
 
 /// Each callable returns an Instance, or the message of its failure.
@@ -267,6 +242,27 @@ std::string run_study(const OwnMethods& own_methods, const OwnFamilies& own_fami
   StudyResult result;
   waiter.run([&] { result = study(options); });
   return to_json(result);
+}
+
+std::string run_score(const OwnMethods& own_methods, const OwnFamilies& own_families, const Scorer& scorer,
+                      const nb::kwargs& given) {
+  Waiter waiter;
+  auto options = from_keywords<StudyOptions>(given);
+  options.interrupted = waiter.interrupted();
+  options.custom_methods = custom_methods(waiter, own_methods);
+  options.custom_families = custom_families(waiter, own_families);
+  ScoreResult result;
+  waiter.run([&] { result = scorer(options); });
+  return to_json(result);
+}
+
+nb::tuple run_relax(const Instance& instance, const nb::kwargs& given) {
+  Waiter waiter;
+  auto options = from_keywords<RelaxOptions>(given);
+  options.interrupted = waiter.interrupted();
+  Relaxation result;
+  waiter.run([&] { result = relax(instance, options); });
+  return fields_of(result);
 }
 
 std::string run_report(const std::string& folder, const nb::kwargs& given) {
@@ -372,6 +368,7 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   options["generate"] = describe<GenerateOptions>();
   options["ladder"] = describe<LadderOptions>();
   options["read"] = describe<ReadOptions>();
+  options["relax"] = describe<RelaxOptions>();
   options["report"] = describe<ReportOptions>();
   options["solve"] = describe<SolveOptions>();
   options["study"] = describe<StudyOptions>();
@@ -386,6 +383,16 @@ NB_MODULE(_core, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("status",
              [](const std::string& folder) { return waited([=] { return to_json(status(folder)); }); });
   module.def("report", run_report);
+  nb::class_<Scorer>(module, "Scorer").def(nb::init<>());
+  module.def("score", run_score);
+  module.def("relax", run_relax);
+  module.def("instance_from_json", [](const std::string& json) { return instance_from_json(json); });
+  module.def("read_request", read_request);
+  module.def("default_threads", default_threads);
+  module.def("best_split", [](const Instance& instance, const std::vector<int>& assignment, bool divisible) {
+    const Split best = best_split(instance, assignment, divisible);
+    return std::tuple(best.units, best.makespan, best.gap_to_lemma1);
+  });
   module.def("worst", run_worst);
   module.def("frontier", run_frontier);
   module.def("ladder", [](const Instance& instance, const nb::kwargs& given) {

@@ -86,6 +86,39 @@ Findings coverage_finding(const Population& all) {
            {{"covered", covered}, {"failed", failed}, {"undefined", undefined}, {"empty_cells", empty}}}};
 }
 
+Findings split_finding(const Population& all) {
+  std::vector<std::size_t> own;
+  std::vector<std::size_t> best;
+  for (std::size_t method = 0; method < all.scope().size(); ++method) {
+    const std::int64_t solved = all.instances() - all.count(method, OfMethod::failed);
+    if (all.count(method, OfMethod::own_split) > 0) {
+      own.push_back(method);
+    } else if (solved > 0 && all.count(method, OfMethod::best_split) == solved) {
+      best.push_back(method);
+    }
+  }
+  if (own.empty() || best.empty()) return {};
+  const auto names = [&](const std::vector<std::size_t>& methods) {
+    std::vector<std::string> labels;
+    labels.reserve(methods.size());
+    for (const std::size_t method : methods) labels.push_back(all.scope().labels[method]);
+    return listed(labels);
+  };
+  std::vector<std::size_t> methods = own;
+  methods.insert(methods.end(), best.begin(), best.end());
+  return {
+      {"splits",
+       fmt::format(
+           "{} {} the best split of the units for {} assignment, and {} not, so comparing them judges both "
+           "assignment and split. +split gives any method the best one.",
+           names(best), best.size() > 1 ? "have" : "has", best.size() > 1 ? "their" : "its",
+           own.size() > 3 ? fmt::format("{} other methods do", own.size())
+                          : names(own) + (own.size() > 1 ? " do" : " does")),
+       methods,
+       all.instances(),
+       {{"own", own.size()}, {"best", best.size()}}}};
+}
+
 /// "4 points" or "4 to 6 points".
 std::string points_text(double low, double high) {
   const std::array ends = {short_number(100 * low), short_number(100 * high)};
@@ -151,7 +184,8 @@ Findings caveats(const Population& all) {
                      all.instances(),
                      {{"failed", failed}}});
   }
-  return found += coverage_finding(all);
+  found += coverage_finding(all);
+  return found += split_finding(all);
 }
 
 Findings gap_range_finding(const Population& all) {

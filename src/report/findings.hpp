@@ -33,7 +33,8 @@ std::string findings_json(const Scope& scope, const Findings& findings);
 
 /// How far the method ends from the continuous bound, or from what stands in for it.
 Findings gap_finding(const Population& all, std::size_t method);
-/// What a reader must know of the means: a heavy tail, the instances that they leave out, and the failures.
+/// What a reader must know of the means: a heavy tail, the instances that they leave out, the failures, and
+/// unlike splits.
 Findings caveats(const Population& all);
 /// The least and the greatest mean gap of the focus, by family or else by cell.
 Findings gap_range_finding(const Population& all);

@@ -14,14 +14,17 @@ namespace {
 constexpr const char* kPdfConverter = "rsvg-convert";
 
 std::string as_pdf(const Figure& figure, const Deadline& stop) {
-  constexpr std::size_t kMostBytes = 1U << 28U;
   const TemporaryFile svg(".svg");
   write_file(svg.path_to_write(), without_title(figure), false);
-  const ProgramRun run = run_program({{kPdfConverter, "--format", "pdf"}, svg.path(), kMostBytes, {}}, stop);
-  if (!run.failure.empty() && !stop.passed())
-    throw InputError(
-        fmt::format("plots/{}.pdf: {} {}: {}", figure.id, kPdfConverter, run.failure, printable(run.errors)));
-  return run.output;
+  Process converter({{kPdfConverter, "--format", "pdf"}, svg.path()});
+  try {
+    converter.wait_until([] { return false; }, stop);
+  } catch (const std::runtime_error& error) {
+    if (!stop.passed())
+      throw InputError(fmt::format("plots/{}.pdf: {} {}: {}", figure.id, kPdfConverter, error.what(),
+                                   printable(converter.last_errors())));
+  }
+  return converter.output();
 }
 
 }  // namespace

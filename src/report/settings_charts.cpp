@@ -20,17 +20,28 @@ using Sweep = std::map<double, std::size_t>;
 std::map<std::string, std::map<std::string, Sweep>> sweeps_of(const Scope& scope) {
   std::map<std::string, std::map<std::string, Sweep>> sweeps;
   for (std::size_t method = 0; method < scope.size(); ++method) {
-    const Method* built_in = scope.plan.built_in[scope.methods[method]];
-    if (built_in == nullptr) continue;
-    const std::string& name = scope.names[method];
-    std::vector<Setting> settings = settings_in(name, built_in->settings());
-    std::ranges::sort(settings, {}, &Setting::key);
-    for (const Setting& varied : settings) {
-      std::string rest(name_before_settings(name));
-      for (const Setting& other : settings)
-        rest += &other == &varied ? "" : fmt::format(":{}={}", other.key, other.value);
-      if (const std::optional<double> value = parse_plain(varied.value))
-        sweeps[varied.key][rest][*value] = method;
+    const Method& whole = scope.plan.methods[scope.methods[method]];
+    const OwnMethod* own = scope.plan.own_of(scope.methods[method]);
+    std::vector<std::pair<std::string, std::vector<Setting>>> parts = {
+        {own != nullptr ? own->name : std::string(whole.start.built_in->name), whole.start.settings}};
+    if (whole.split)
+      parts.emplace_back(whole.search ? "+search" : "+split",
+                         whole.search ? whole.search->settings : std::vector<Setting>());
+    for (auto& [name, settings] : parts) std::ranges::sort(settings, {}, &Setting::key);
+    const auto without = [&](const Setting& varied) {
+      std::string rest;
+      for (const auto& [name, settings] : parts) {
+        rest += name;
+        for (const Setting& other : settings)
+          rest += &other == &varied ? "" : fmt::format(":{}={}", other.key, other.value);
+      }
+      return rest;
+    };
+    for (const auto& [name, settings] : parts) {
+      for (const Setting& varied : settings) {
+        if (const std::optional<double> value = parse_plain(varied.value); value && std::isfinite(*value))
+          sweeps[varied.key][without(varied)][*value] = method;
+      }
     }
   }
   for (auto& [key, own] : sweeps)

@@ -7,83 +7,63 @@
 
 #include "construct/baselines.hpp"
 #include "construct/greedy.hpp"
-#include "solve/solve.hpp"
+#include "solve/layout.hpp"
 #include "split/idle_machines.hpp"
-#include "text/ranges.hpp"
-#include "text/settings.hpp"
-#include "text/text.hpp"
 
 namespace evenspan {
 namespace {
 
-std::vector<int> by_paper(const Instance& instance, const TaskList* list, const Deadline& /*stop*/) {
-  return paper_assignment(instance, *list);
+std::vector<int> by_paper(const Part& part, const Materials& materials) {
+  return paper_assignment(materials.instance, *materials.list, part.steps);
 }
 
-std::vector<int> by_lpt(const Instance& instance, const TaskList* list, const Deadline& /*stop*/) {
-  return lpt_assignment(instance, *list);
+std::vector<int> by_lpt(const Part& /*part*/, const Materials& materials) {
+  return lpt_assignment(materials.instance, *materials.list);
 }
 
-std::vector<int> by_greedy(const Instance& instance, const TaskList* /*list*/, const Deadline& /*stop*/) {
-  return greedy_assignment(instance);
+std::vector<int> by_greedy(const Part& /*part*/, const Materials& materials) {
+  return greedy_assignment(materials.instance);
 }
 
 template <Baseline kRule>
-std::vector<int> by_baseline(const Instance& instance, const TaskList* /*list*/, const Deadline& stop) {
-  return baseline_assignment(instance, kRule, stop);
+std::vector<int> by_baseline(const Part& /*part*/, const Materials& materials) {
+  return baseline_assignment(materials.instance, kRule, materials.stop);
 }
 
-constexpr Method kMethods[] = {
-    {"paper", by_paper, true, Method::Split::ladder, Method::Improvement::none},
-    {"lpt", by_lpt, true, Method::Split::equal, Method::Improvement::none},
-    {"greedy", by_greedy, false, Method::Split::best, Method::Improvement::none},
-    {"paper+split", by_paper, true, Method::Split::best, Method::Improvement::none},
-    {"paper+search", by_paper, true, Method::Split::best, Method::Improvement::search},
-    {"search", nullptr, false, Method::Split::best, Method::Improvement::search},
-    {"exact", nullptr, false, Method::Split::best, Method::Improvement::search_and_proof},
-    {"mct", by_baseline<Baseline::mct>, false, Method::Split::best, Method::Improvement::none},
-    {"min-min", by_baseline<Baseline::min_min>, false, Method::Split::best, Method::Improvement::none},
-    {"max-min", by_baseline<Baseline::max_min>, false, Method::Split::best, Method::Improvement::none},
-    {"sufferage", by_baseline<Baseline::sufferage>, false, Method::Split::best, Method::Improvement::none},
+/// The relaxation's rates and units start the guide, which then is solved for whole units and rounded.
+std::vector<int> by_rounding(const Part& part, const Materials& materials) {
+  const std::shared_ptr<const ContinuousBound> bound = materials.relaxation.bound(materials.stop);
+  Layout layout(materials.instance, part.options.divisible);
+  Solution rounded;
+  if (layout.shape() == Layout::Shape::matrix && layout.prepare(bound->machines, materials.stop))
+    rounded = layout.rounded_guide(0, materials.stop);
+  return (rounded.assignment.empty() ? layout.quick_schedule(bound->proof.target, materials.stop) : rounded)
+      .assignment;
+}
+
+constexpr BuiltIn kStarts[] = {
+    {"paper", by_paper, BuiltIn::Uses::list, BuiltIn::Split::ladder},
+    {"lpt", by_lpt, BuiltIn::Uses::list, BuiltIn::Split::equal},
+    {"greedy", by_greedy},
+    {"round", by_rounding, BuiltIn::Uses::relaxation},
+    {"search", nullptr},
+    {.name = "exact", .assign = nullptr, .proves = true},
+    {"mct", by_baseline<Baseline::mct>},
+    {"min-min", by_baseline<Baseline::min_min>},
+    {"max-min", by_baseline<Baseline::max_min>},
+    {"sufferage", by_baseline<Baseline::sufferage>},
 };
 
 }  // namespace
 
-std::span<const Method> all_methods() {
-  return kMethods;
-}
-
-const Method* find_method(std::string_view name) {
-  const Method* found = std::ranges::find(kMethods, name, &Method::name);
-  return found == std::end(kMethods) ? nullptr : found;
+std::span<const BuiltIn> built_in_starts() {
+  return kStarts;
 }
 
 std::string method_names() {
   std::string names;
-  for (const Method& method : kMethods) names.append(names.empty() ? "" : ", ").append(method.name);
+  for (const BuiltIn& start : kStarts) names.append(names.empty() ? "" : ", ").append(start.name);
   return names;
-}
-
-const Method& parse_method(std::string_view name) {
-  if (const Method* method = find_method(name)) return *method;
-  throw InputError(fmt::format("unknown method \"{}\"; the methods are {}", name, method_names()));
-}
-
-MethodCall::MethodCall(std::string_view spelling, SolveOptions usual)
-    : method(&parse_method(name_before_settings(spelling))), options(std::move(usual)) {
-  const std::vector<Setting> settings = settings_in(spelling, method->settings());
-  try {
-    for (const auto& [key, value] : settings) {
-      if (key == "effort") options.effort = parse_number(value, key);
-      if (key == "time_limit") options.time_limit = parse_number(value, key);
-      if (key == "gap") options.gap = parse_number(value, key);
-      if (key == "seed") options.seed = parse_seed(value, key);
-      if (key == "betas") options.betas = parse_list(value, key);
-    }
-    if (!settings.empty()) check_options(options);
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", shown(spelling), error.what()));
-  }
 }
 
 Bound parse_bound(std::string_view name) {
@@ -106,21 +86,26 @@ std::string to_string(StoppedBy reason) {
       static_cast<std::size_t>(reason));
 }
 
-Constructed construct(const Method& method, const Instance& instance, const TaskList* list, bool divisible,
-                      std::span<const double> betas, const Deadline& stop) {
+Constructed construct(const Part& part, Materials materials) {
+  const Instance& instance = materials.instance;
+  const bool divisible = part.options.divisible;
+  const BuiltIn::Split split = part.built_in->split;
+  std::optional<TaskList> list;
+  if (part.uses(BuiltIn::Uses::list) && materials.list == nullptr) materials.list = &list.emplace(instance);
   Constructed made;
   Solution& solution = made.solution;
-  solution.assignment = method.assign(instance, list, stop);
+  solution.assignment = part.built_in->assign(part, materials);
   made.loads = loads_of(instance, solution.assignment);
-  if (method.split == Method::Split::ladder) made.trials = run_trials(instance, made.loads, betas);
-  if (method.split != Method::Split::best) {
+  if (split == BuiltIn::Split::ladder)
+    made.trials = run_trials(instance, made.loads, betas_or_default(part.options.betas), part.steps.equal);
+  if (split != BuiltIn::Split::best) {
     solution.units = (divisible ? ladder_shares : round_shares)(instance, made.trials.beta);
   } else {
     solution.units = best_split(instance, made.loads, divisible).units;
   }
   solution.makespan = makespan_of(made.loads, solution.units);
   // The paper's assignments stay as he gives them.
-  if (!method.uses_list && use_idle_machines(instance, divisible, solution))
+  if (!part.uses(BuiltIn::Uses::list) && use_idle_machines(instance, divisible, solution))
     made.loads = loads_of(instance, solution.assignment);
   return made;
 }

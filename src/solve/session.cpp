@@ -86,17 +86,14 @@ const Proof& Session::elementary() {
 const ContinuousBound& Session::converged(bool alone) {
   if (converged_) return *converged_;
   const PhaseTimer timer(statistics_, "continuous_bound");
-  if (const DurationList* list = layout().list()) {
-    const double mean = mean_load(*list);
-    return converged_.emplace(ContinuousBound{{provably_below(instance_, mean), {list->durations, 0}},
-                                              mean * (1 + rounding_error(instance_))});
-  }
+  if (const DurationList* list = layout().list()) return converged_.emplace(list_bound(instance_, *list));
   const auto hurry = [&] {
     return !alone && options_.time_limit &&
            deadline_.elapsed() > kSession.time_for_continuous * *options_.time_limit;
   };
-  const ContinuousBound& bound =
-      converged_.emplace(continuous_bound(instance_, tolerance_, deadline_, hurry, layout().problem()));
+  const ContinuousBound& bound = converged_.emplace(
+      shared_ != nullptr ? *shared_->bound(deadline_, hurry)
+                         : continuous_bound(instance_, tolerance_, deadline_, hurry, layout().problem()));
   statistics_["continuous_rounds"] = bound.rounds;
   statistics_["continuous_steps"] = bound.steps;
   return bound;

@@ -7,6 +7,7 @@
 #include "continuous/continuous.hpp"
 #include "exact/prover.hpp"
 #include "solve/layout.hpp"
+#include "solve/relaxation.hpp"
 #include "split/solution.hpp"
 #include "system/counters.hpp"
 #include "verify/certificate.hpp"
@@ -40,6 +41,8 @@ class Session {
   void offer(Solution solution);
   /// Takes bounds that were proved elsewhere.
   void assume(const Bounds& bounds) { bounds_ = bounds; }
+  /// Takes the continuous bound from there, and leaves it there for others.
+  void share(SharedRelaxation& relaxation) { shared_ = &relaxation; }
   /// Forgets the schedules that served a bound, so that a method starts on its own.
   void forget_schedule();
   /// Whether improvements go to the callback.
@@ -94,6 +97,7 @@ class Session {
   double tolerance_;
   std::optional<double> question_;
   Deadline deadline_;
+  SharedRelaxation* shared_ = nullptr;
   std::optional<ContinuousBound> converged_;
   std::optional<Layout> layout_;
   std::optional<Proof> elementary_;

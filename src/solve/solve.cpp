@@ -36,15 +36,19 @@ Solution accept_schedule(const Instance& instance, bool divisible, Schedule sche
   return {std::move(schedule.assignment), std::move(schedule.units), makespan};
 }
 
-StoppedBy run_randomised(const Method& method, const Instance& instance, const SolveOptions& options,
-                         Session& session) {
-  if (method.assign != nullptr) {
-    const auto list = method.uses_list ? std::optional<TaskList>(instance) : std::nullopt;
-    session.offer(construct(method, instance, list ? &*list : nullptr, options.divisible, {}).solution);
-  }
-  const StoppedBy reason = method.proves() ? session.search_and_prove() : session.search();
+StoppedBy run_search(const Part& part, Session& session) {
+  const StoppedBy reason = part.proves() ? session.search_and_prove() : session.search();
   session.use_idle_machines();
   return reason;
+}
+
+Solution run_part(const Part& part, const Materials& materials, Solution start) {
+  if (part.is_constructive()) return construct(part, materials).solution;
+  Session session(materials.instance, part.options);
+  session.set_reporting(false);
+  session.offer(std::move(start));
+  run_search(part, session);
+  return session.best();
 }
 
 double run_bound(const SolveOptions& options, Session& session) {

@@ -13,9 +13,11 @@ void check_options(const SolveOptions& options);
 /// infeasible.
 Solution accept_schedule(const Instance& instance, bool divisible, Schedule schedule);
 
-/// Runs a randomised method in the session.
-StoppedBy run_randomised(const Method& method, const Instance& instance, const SolveOptions& options,
-                         Session& session);
+/// Runs a search in the session, from the schedule that it has or else from a first one.
+StoppedBy run_search(const Part& part, Session& session);
+
+/// What a built-in part gives, on its own clock. A search goes on from `start`, unless that is empty.
+Solution run_part(const Part& part, const Materials& materials, Solution start = {});
 
 /// Computes the bound that `options.bound` names, leaving the session without a schedule.
 /// Returns the best makespan that it met on the way.

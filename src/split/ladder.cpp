@@ -188,7 +188,7 @@ double best_beta(const Instance& instance, const Loads& loads) {
   return least_beta([&](double beta) { return makespan_of(others, ladder_shares(instance, beta)) <= best; });
 }
 
-Trials run_trials(const Instance& instance, const Loads& loads, std::span<const double> betas) {
+Trials run_trials(const Instance& instance, const Loads& loads, std::span<const double> betas, bool equal) {
   Trials trials{std::vector<double>(betas.size() + 1), std::nullopt};
   trials.makespans[0] = ladder_makespan(instance, loads, std::nullopt);
   const auto run = [&](std::size_t j) {
@@ -199,8 +199,8 @@ Trials run_trials(const Instance& instance, const Loads& loads, std::span<const 
   } else {
     parallel_for(betas.size(), 3.0 * static_cast<double>(loads.size()), run);
   }
-  const auto best =
-      std::min_element(trials.makespans.begin(), trials.makespans.end()) - trials.makespans.begin();
+  const auto best = std::min_element(trials.makespans.begin() + (equal ? 0 : 1), trials.makespans.end()) -
+                    trials.makespans.begin();
   if (best > 0) trials.beta = betas[best - 1];
   return trials;
 }

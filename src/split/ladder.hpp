@@ -34,7 +34,8 @@ struct Trials {
   std::optional<double> beta;     ///< Step 11's choice.
 };
 
-/// Steps 7-11.
-Trials run_trials(const Instance& instance, const Loads& loads, std::span<const double> betas);
+/// Steps 7-11. Without `equal`, step 11 chooses among the ladders alone.
+Trials run_trials(const Instance& instance, const Loads& loads, std::span<const double> betas,
+                  bool equal = true);
 
 }  // namespace evenspan

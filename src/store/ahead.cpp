@@ -79,6 +79,13 @@ std::optional<StoredInstance> AheadLog::find(InstanceId id) {
                                                                   : std::nullopt;
 }
 
+std::vector<Finished> AheadLog::first(std::size_t count) const {
+  std::vector<Finished> records;
+  for (auto one = earlier_.begin(); one != earlier_.end() && records.size() < count; ++one)
+    records.push_back(read(one->second));
+  return records;
+}
+
 std::uint64_t AheadLog::add(const Finished& finished) {
   AheadHeader header{0, finished.ids.size(), {}};
   std::ranges::transform(finished.block.bytes, header.sizes.begin(),

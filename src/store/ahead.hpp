@@ -32,6 +32,8 @@ class AheadLog {
   std::optional<StoredInstance> find(InstanceId id);
   /// Whether that run left more.
   bool has_more() const { return !earlier_.empty() || next_ < current_.ids.size(); }
+  /// Up to so many of its first records.
+  std::vector<Finished> first(std::size_t count) const;
 
   /// Returns where it is.
   std::uint64_t add(const Finished& finished);

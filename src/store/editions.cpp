@@ -6,19 +6,16 @@
 #include <algorithm>
 #include <cassert>
 
+#include "store/ahead.hpp"
 #include "store/manifest.hpp"
+#include "store/versions.hpp"
 
 namespace evenspan {
 namespace {
 
 /// All that a plan knows of what a method does.
 std::string definition(const Plan& plan, int method) {
-  if (plan.built_in[method] != nullptr) return "the built-in one";
-  const std::size_t own = method - plan.options.methods.size();
-  const std::vector<CustomMethod>& custom = plan.options.custom_methods;
-  if (own >= custom.size())
-    return fmt::format("the command \"{}\"", plan.options.commands[own - custom.size()]);
-  return custom[own].randomised ? "a randomised callable" : "a callable";
+  return plan.own_of(method) == nullptr ? "the built-in one" : plan.own_of(method)->definition;
 }
 
 bool redefined(const Plan& stored, const Plan& plan, const std::string& name) {
@@ -53,6 +50,18 @@ bool is_finished(const Plan& stored, int shard) {
   Store store(shard_folder(stored, shard), File::Mode::read, layout_of(stored, *edition));
   const std::int64_t done = store.intact_end(Deadline()).instances;
   return done == 0 || done >= Shard(stored, shard, stored.options.shards).size();
+}
+
+/// Where shares run apart, nobody can tell that it has none.
+bool may_have_rows(const Plan& stored, const std::string& name) {
+  const std::filesystem::path folder = stored.options.out;
+  std::vector<std::filesystem::path> stores = earlier_drafts(folder);
+  stores.insert(stores.end(), {folder, folder / kDraftFolder});
+  return stored.options.shards > 1 || std::ranges::any_of(stores, [&](const std::filesystem::path& store) {
+           const std::optional<int> edition = stored_edition(stored, store);
+           return std::filesystem::exists(store / kAheadFile) ||
+                  (edition && stored.as_of(*edition).method_index(name));
+         });
 }
 
 bool asks_redo(const Plan& plan, const std::string& name) {
@@ -92,9 +101,10 @@ std::string method_conflict(const Plan& stored, const Plan& plan) {
     if (std::ranges::count(stored.runs, before, &Run::method) !=
         std::ranges::count(plan.runs, *now, &Run::method))
       return fmt::format("its method {} would gain or lose its repeats; give the new one another name", name);
-    if (redefined(stored, plan, name) && !asks_redo(plan, name)) {
-      return fmt::format("its method {0} is {1}, not {2}; --redo {0} replaces its rows", name,
-                         definition(stored, before), definition(plan, *now));
+    if (redefined(stored, plan, name) && !asks_redo(plan, name) && may_have_rows(stored, name)) {
+      return fmt::format("its method {} is {}, not {}; --redo {} replaces its rows", name,
+                         definition(stored, before), definition(plan, *now),
+                         plan.own_of(*now) != nullptr ? plan.own_of(*now)->name : name);
     }
   }
   if (stored.method_names.size() < plan.method_names.size() || stored.method_names == plan.method_names ||

@@ -54,6 +54,7 @@ void compare(const Plan& stored, const Plan& plan) {
   for (std::size_t j = 0; j < now.size(); ++j) {
     const std::string_view key = now[j].first;
     if (before[j] == now[j] || key == "file_hashes" || key.ends_with("methods") || key == "commands" ||
+        key == "workers" || (key == "effort" && stored.options.time_limit != plan.options.time_limit) ||
         key == "features" || (key == "instances" && plan.instances > stored.instances))
       continue;
     refuse(fmt::format("the folder holds a different plan: its {} is {}, not {}", key,
@@ -87,7 +88,7 @@ void take_stored(const Plan& stored, Plan& plan) {
 /// The threads, shared evenly among the timed runs of the largest share.
 int even_cores(const Plan& plan) {
   const std::int64_t timed =
-      std::ranges::count_if(plan.runs, [&](const Run& run) { return plan.is_timed(run); });
+      std::ranges::count_if(plan.stages, [&](const Stage& stage) { return plan.is_timed(stage); });
   const std::int64_t instances = (plan.total() + plan.options.shards - 1) / plan.options.shards;
   return timed == 0 ? 1 : static_cast<int>(std::max<std::int64_t>(1, pool_threads() / instances / timed));
 }
@@ -190,8 +191,10 @@ bool update_plan(Plan& plan, const Probes& probes, const Prober& prober, std::ve
   if (!stored.plan.timed()) stored.begun_by.cores_per_run = plan.cores_per_run;
   const bool outdated = changed || plan.instances > stored.plan.instances;
   fill_hashes(plan.file_hashes, stored.plan.file_hashes);
-  if (outdated || plan.file_hashes != stored.plan.file_hashes || plan.open_redos != stored.plan.open_redos)
-    write_manifest({plan, stored.begun_by, stored.continued_by});
+  if (outdated || plan.file_hashes != stored.plan.file_hashes || plan.open_redos != stored.plan.open_redos ||
+      plan.options.commands != stored.plan.options.commands ||
+      plan.options.workers != stored.plan.options.workers)
+    write_manifest({plan, stored.begun_by, stored.continued_by, stored.own_methods});
   return outdated;
 }
 
@@ -201,6 +204,24 @@ void record_stops(const Plan& plan) {
   stored.plan.stops = plan.stops;
   stored.plan.decided = plan.decided;
   write_manifest(stored);
+}
+
+void record_own(const Plan& plan, const std::vector<OwnRecord>& records) {
+  if (records.empty()) return;
+  const ManifestLock lock(plan);
+  Manifest stored = read_manifest(plan.options.out);
+  const std::vector<OwnRecord> before = stored.own_methods;
+  for (OwnRecord record : records) {
+    OwnRecord* last = stored.last_record_of(record.name);
+    const bool same_code = last != nullptr && last->source_hash == record.source_hash;
+    if (same_code && record.runtime.empty()) record.runtime = last->runtime;
+    if (same_code && (last->runtime.empty() || last->runtime == record.runtime)) {
+      *last = record;
+    } else {
+      stored.own_methods.push_back(record);
+    }
+  }
+  if (stored.own_methods != before) write_manifest(stored);
 }
 
 void close_redos(const Plan& plan) {

@@ -24,6 +24,9 @@ bool update_plan(Plan& plan, const Probes& probes, const Prober& prober, std::ve
 /// Records which cells have reached their precision.
 void record_stops(const Plan& plan);
 
+/// Records what is known of the own methods' code, where that is new.
+void record_own(const Plan& plan, const std::vector<OwnRecord>& records);
+
 /// Records that a report has seen this edition of the study whole.
 void close_redos(const Plan& plan);
 

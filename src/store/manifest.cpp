@@ -187,6 +187,14 @@ void each_field_of_redo(Record& redo, Visit visit) {
   visit("fingerprint", redo.fingerprint);
 }
 
+template <class Record, class Visit>
+void each_field_of_own(Record& own, Visit visit) {
+  visit("name", own.name);
+  visit("source_hash", own.source_hash);
+  visit("runtime", own.runtime);
+  visit("repeats_itself", own.repeats_itself);
+}
+
 /// Reads an object into the fields that `each_field` shows to its argument.
 template <class EachField>
 void load_fields(JsonReader& json, EachField each_field) {
@@ -224,6 +232,11 @@ std::string Maker::name(bool timed) const {
                      timed ? fmt::format(" on {} thread{}", threads, threads == 1 ? "" : "s") : "");
 }
 
+OwnRecord* Manifest::last_record_of(const std::string& name) {
+  const auto found = std::ranges::find(own_methods.rbegin(), own_methods.rend(), name, &OwnRecord::name);
+  return found == own_methods.rend() ? nullptr : &*found;
+}
+
 void write_manifest(const Manifest& manifest) {
   JsonWriter json(2);
   const auto add = [&](std::string_view name, const auto& field) { json.member(name, field); };
@@ -245,6 +258,12 @@ void write_manifest(const Manifest& manifest) {
   for (const OpenRedo& redo : manifest.plan.open_redos) {
     json.open('{');
     each_field_of_redo(redo, add);
+    json.close('}');
+  }
+  json.close(']').key("own_methods").open('[');
+  for (const OwnRecord& own : manifest.own_methods) {
+    json.open('{');
+    each_field_of_own(own, add);
     json.close('}');
   }
   json.close(']');
@@ -278,6 +297,7 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   std::vector<Stretch> continued_by;
   std::vector<MethodChange> changes;
   std::vector<OpenRedo> open_redos;
+  std::vector<OwnRecord> own_methods;
   std::int64_t decided = 0;
   std::vector<std::int64_t> stops;
   json.object([&](const std::string& key, const char* place) {
@@ -303,6 +323,11 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
       json.array([&] {
         MethodChange& change = changes.emplace_back();
         load_fields(json, [&](auto visit) { each_field_of_change(change, visit); });
+      });
+    } else if (key == "own_methods") {
+      json.array([&] {
+        OwnRecord& own = own_methods.emplace_back();
+        load_fields(json, [&](auto visit) { each_field_of_own(own, visit); });
       });
     } else if (key == "open_redos") {
       json.array([&] {
@@ -337,7 +362,7 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   if (plan->row_format.has_features() != plan->options.features ||
       plan->row_format.with_features(false).with_features(plan->options.features).header() != header + "\n")
     text.fail("its header does not fit its plan's features");
-  return {*std::move(plan), std::move(begun_by), std::move(continued_by)};
+  return {*std::move(plan), std::move(begun_by), std::move(continued_by), std::move(own_methods)};
 }
 
 }  // namespace evenspan

@@ -37,11 +37,25 @@ struct Stretch {
   std::int64_t end = 0;
 };
 
+/// What could be known of one version of an own method.
+struct OwnRecord {
+  std::string name;
+  std::string source_hash;
+  std::string runtime;
+  bool repeats_itself = true;  ///< Until it is seen not to.
+
+  bool operator==(const OwnRecord&) const = default;
+};
+
 struct Manifest {
+  /// Null if there is none.
+  OwnRecord* last_record_of(const std::string& name);
+
   Plan plan;
   Maker begun_by;
   /// What other builds made or set out to make: in order, and without overlaps. The rest is begun_by's.
   std::vector<Stretch> continued_by{};
+  std::vector<OwnRecord> own_methods{};  ///< The oldest first.
 };
 
 /// Reads every format version. The custom methods come back with names alone.

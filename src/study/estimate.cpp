@@ -105,7 +105,7 @@ class Sampling {
     InstanceRun run(runner_, {id});
     double waiting = 0;
     for (const Step step : run.steps()) {
-      const bool timed = step != kBoundStep && plan_.is_timed(plan_.runs[step]);
+      const bool timed = is_timed(plan_, step);
       const double before = watch.seconds() * (timed ? plan_.cores_per_run : 1) - meter.seconds();
       timed ? on_cores(plan_.cores_per_run, [&] { run.run(step); }) : run.run(step);
       waiting +=
@@ -185,7 +185,8 @@ StudyResult estimate_study(const Plan& plan, const Plan* stored, const Deadline&
   const Shard shard(plan, plan.options.shard, plan.options.shards);
   const Held held = held_in(plan, stored);
   StudyResult result{.done = held.outdated ? 0 : held.instances, .total = shard.size()};
-  const Runner runner(plan, stop);
+  Programs programs;
+  const Runner runner(plan, stop, programs);
   const Needs needs(plan);
   Sampling sampling(runner, held.places);
   const bool finished = result.done >= result.total;

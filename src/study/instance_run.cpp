@@ -7,7 +7,6 @@
 #include "solve/solve.hpp"
 #include "study/certify.hpp"
 #include "summary/trace.hpp"
-#include "system/cpu_meter.hpp"
 #include "system/parallel.hpp"
 
 namespace evenspan {
@@ -62,11 +61,24 @@ InstanceRun::InstanceRun(const Runner& runner, const Pending& pending)
   } else if (plan_.separate_bound && plan_.options.bound == Bound::full) {
     steps_.push_back(kBoundStep);
   }
-  for (std::size_t run = 0; run < plan_.runs.size(); ++run) {
-    if (!kept(run) && !plan_.is_constructive(plan_.runs[run])) steps_.push_back(static_cast<Step>(run));
+  relaxation_.emplace(*instance_, plan_.options.bound_tolerance);
+  const std::vector<bool> wanted = wanted_stages();
+  for (Step stage = 0; stage < std::ssize(wanted); ++stage) {
+    if (wanted[stage] && !plan_.part_of(plan_.stages[stage]).is_constructive()) steps_.push_back(stage);
   }
-  if (!steps_.empty()) found_.resize(plan_.runs.size());
-  run_quick();
+  if (!steps_.empty()) found_.resize(wanted.size());
+  if (!steps_.empty()) starts_.resize(wanted.size());
+  run_quick(wanted);
+}
+
+std::vector<bool> InstanceRun::wanted_stages() const {
+  std::vector<bool> wanted(plan_.stages.size());
+  for (std::size_t run = 0; run < plan_.runs.size(); ++run) {
+    if (kept(run)) continue;
+    wanted[plan_.stage_of[run]] = true;
+    if (const int start = plan_.stages[plan_.stage_of[run]].start; start >= 0) wanted[start] = true;
+  }
+  return wanted;
 }
 
 bool InstanceRun::take_stored() {
@@ -90,89 +102,94 @@ bool InstanceRun::take_stored() {
 }
 
 // The list is made once, and charged to each method that uses it.
-void InstanceRun::run_quick() {
+void InstanceRun::run_quick(const std::vector<bool>& wanted) {
   const Instance& instance = *this->instance();
-  const auto to_construct = [&](std::size_t run) {
-    return !kept(run) && plan_.is_constructive(plan_.runs[run]);
-  };
   std::optional<TaskList> list;
   double list_seconds = 0;
-  for (std::size_t run = 0; run < plan_.runs.size() && !list; ++run) {
-    if (!to_construct(run) || !plan_.built_in[plan_.runs[run].method]->uses_list) continue;
+  for (std::size_t stage = 0; stage < wanted.size() && !list; ++stage) {
+    if (!wanted[stage] || !plan_.part_of(plan_.stages[stage]).uses(BuiltIn::Uses::list)) continue;
     const Stopwatch watch;
     list.emplace(instance);
     list_seconds = watch.seconds();
   }
-  const auto part = [&](std::size_t j) {
+  const auto construct = [&](int stage) {
+    const Part& part = plan_.part_of(plan_.stages[stage]);
+    if (!wanted[stage] || !part.is_constructive()) return;
+    std::vector<double> trials;
+    Outcome outcome =
+        runner_.run_constructive(plan_.stages[stage], materials(list ? &*list : nullptr), trials);
+    outcome.seconds += part.uses(BuiltIn::Uses::list) ? list_seconds : 0;
+    outcome.cpu_seconds += part.uses(BuiltIn::Uses::list) ? list_seconds : 0;
+    if (!trials.empty() && part.settings.empty()) {
+      for (double& trial : trials) trial = gap_between(trial, outcome.lemma1).value_or(NAN);
+      trials_ = std::move(trials);
+    }
+    hand_out(stage, std::move(outcome));
+  };
+  const auto piece = [&](std::size_t j) {
     if (j == 0 && plan_.separate_bound && plan_.options.bound == Bound::continuous &&
         !stored_knowledge_.lower_bound)
       run_bound();
     if (j == 1 && plan_.options.features) features_ = features(instance);
-    if (j > 1 && to_construct(j - 2)) run_constructive(j - 2, list ? &*list : nullptr, list_seconds);
+    if (j > 1) construct(static_cast<int>(j - 2));
   };
-  parallel_for(plan_.runs.size() + 2, static_cast<Work>(instance.data().a.size()), std::cref(part));
+  parallel_for(wanted.size() + 2, static_cast<Work>(instance.data().a.size()), std::cref(piece));
 }
 
-void InstanceRun::run_constructive(std::size_t run, const TaskList* list, double list_seconds) {
-  const Instance& instance = *this->instance();
-  const int index = plan_.runs[run].method;
-  const Method& method = *plan_.built_in[index];
-  Outcome& outcome = outcomes_[run];
-  // Reading the processor's clock takes longer than a method does on a small instance, which has one thread
-  // anyway.
-  std::optional<CpuMeter> meter;
-  if (static_cast<Work>(instance.data().a.size()) >= kTaskWork) meter.emplace();
-  const Stopwatch watch;
-  Constructed made =
-      construct(method, instance, list, plan_.options.divisible, plan_.solving[index].betas, runner_.stop);
-  const double earlier = method.uses_list ? list_seconds : 0;
-  outcome.seconds = earlier + watch.seconds();
-  outcome.cpu_seconds = meter ? earlier + meter->seconds() : outcome.seconds;
-  outcome.beta = made.trials.beta;
-  record(instance, std::move(made.solution), made.loads, outcome);
-  if (method.split != Method::Split::ladder) return;
-  outcome.best_beta = best_beta(instance, made.loads);
-  outcome.best_beta_makespan = ladder_makespan(instance, made.loads, outcome.best_beta);
-  if (plan_.method_names[index] != method.name) return;  // Its trials are not the study's.
-  trials_ = std::move(made.trials.makespans);
-  for (double& trial : trials_) trial = gap_between(trial, outcome.lemma1).value_or(NAN);
+void InstanceRun::hand_out(int stage, Outcome outcome) {
+  const Stage& own = plan_.stages[stage];
+  if (own.start < 0 && !starts_.empty()) starts_[stage] = outcome;
+  std::optional<int> plain;
+  for (const int run : own.runs) {
+    if (kept(run)) continue;
+    if (own.start < 0 && plan_.methods[plan_.runs[run].method].split) {
+      outcomes_[run] = runner_.with_split(*instance(), outcome);
+    } else {
+      plain = run;
+    }
+  }
+  if (plain) outcomes_[*plain] = std::move(outcome);
 }
 
 void InstanceRun::run_bound() {
   Session session(*instance(), runner_.solving);
+  if (plan_.may_use_relaxation()) session.share(materials().relaxation);
   unseen_ = evenspan::run_bound(runner_.solving, session);
   bound_ = session.bounds();
 }
 
-std::optional<Step> InstanceRun::awaited_by(Step step) const {
-  const bool waits = step != kBoundStep && steps_[0] == kBoundStep && plan_.stops_at_bound(plan_.runs[step]);
-  return waits ? std::optional(kBoundStep) : std::nullopt;
+bool InstanceRun::awaits(Step step, std::span<const Step> others) const {
+  if (step == kBoundStep) return false;
+  const Stage& stage = plan_.stages[step];
+  return (plan_.stops_at_bound(stage) && std::ranges::binary_search(others, kBoundStep)) ||
+         (stage.start >= 0 && std::ranges::binary_search(others, stage.start));
 }
 
 void InstanceRun::run(Step step) {
   if (step == kBoundStep) return run_bound();
-  const Run& run = plan_.runs[step];
-  outcomes_[step] = plan_.built_in[run.method] == nullptr
-                        ? runner_.run_own(*instance(), id(), run)
-                        : runner_.run_search(*instance(), run, bound_, found_[step]);
+  const Stage& stage = plan_.stages[step];
+  hand_out(step,
+           plan_.part_of(stage).is_own()
+               ? runner_.run_own(stage, id(), materials())
+               : runner_.run_search(stage, *instance(), stage.start < 0 ? nullptr : &starts_[stage.start],
+                                    bound_, found_[step]));
 }
 
 // Rows with a bound pass for having the study's own. So while that is still to come, or to be verified, the
 // rows get none, and the runs that proved one count as unfinished.
-std::vector<bool> InstanceRun::finished_runs(std::span<const Step> unfinished, bool& with_bounds) const {
+std::vector<bool> InstanceRun::finished_stages(std::span<const Step> unfinished, bool& with_bounds) const {
   const auto proves = [&](Step step) {
-    const Method* method = step == kBoundStep ? nullptr : plan_.built_in[plan_.runs[step].method];
-    return method != nullptr && method->proves();
+    return step != kBoundStep && plan_.part_of(plan_.stages[step]).proves();
   };
   with_bounds =
       unfinished.empty() || (!plan_.options.certify && std::ranges::count(unfinished, kBoundStep) == 0 &&
                              (plan_.separate_bound || std::ranges::none_of(unfinished, proves)));
-  std::vector<bool> finished(plan_.runs.size(), true);
+  std::vector<bool> finished(plan_.stages.size(), true);
   for (const Step step : steps_) {
-    if (step != kBoundStep && !with_bounds && proves(step)) finished[step] = false;
-  }
-  for (const Step step : unfinished) {
-    if (step != kBoundStep) finished[step] = false;
+    if (step == kBoundStep) continue;
+    const int start = plan_.stages[step].start;
+    finished[step] = !std::ranges::binary_search(unfinished, step) && (with_bounds || !proves(step)) &&
+                     (start < 0 || finished[start]);
   }
   return finished;
 }
@@ -187,8 +204,11 @@ Knowledge InstanceRun::knowledge(const std::vector<bool>& finished, std::string&
   };
   double best = unseen_;
   for (std::size_t run = 0; run < outcomes_.size(); ++run) {
-    if (finished[run] && outcomes_[run].error.empty()) best = std::min(best, outcomes_[run].makespan);
-    if (finished[run] && run < found_.size()) take(found_[run]);
+    if ((kept(run) || finished[plan_.stage_of[run]]) && outcomes_[run].error.empty())
+      best = std::min(best, outcomes_[run].makespan);
+  }
+  for (std::size_t stage = 0; stage < found_.size(); ++stage) {
+    if (finished[stage]) take(found_[stage]);
   }
   take(bound_);
   known.lower_bound = settle_bound(known.lower_bound, best);
@@ -209,16 +229,17 @@ Knowledge InstanceRun::knowledge(const std::vector<bool>& finished, std::string&
 void InstanceRun::append_to(Block& block, std::span<const Step> unfinished) const {
   if (unchanged_) return append(block, pending_.stored);
   bool with_bounds = true;
-  const std::vector<bool> finished = finished_runs(unfinished, with_bounds);
+  const std::vector<bool> finished = finished_stages(unfinished, with_bounds);
   Outcome failure;
   const Knowledge known = with_bounds && instance_ ? knowledge(finished, failure.error) : stored_knowledge_;
   const bool rejected = !failure.error.empty();
   if (!unfinished.empty()) failure.error = "the study was stopped" + std::string(kTriedAgain);
   std::vector<const Outcome*> outcomes(outcomes_.size());
   for (std::size_t run = 0; run < outcomes.size(); ++run)
-    outcomes[run] = !finished[run] || (rejected && !kept(run) && outcomes_[run].error.empty())
-                        ? &failure
-                        : &outcomes_[run];
+    outcomes[run] =
+        !kept(run) && (!finished[plan_.stage_of[run]] || (rejected && outcomes_[run].error.empty()))
+            ? &failure
+            : &outcomes_[run];
   write(outcomes, known, block);
 }
 

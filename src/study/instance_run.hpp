@@ -27,9 +27,18 @@ struct Pending {
   bool is_whole() const { return growth != nullptr && growth->same_runs && !has_failure(stored[kRows]); }
 };
 
-/// A run that takes long enough to be a task of its own, by its place in the plan; or the full bound.
+/// A stage that takes long enough to be a task of its own, by its place in the plan; or the full bound.
 using Step = int;
 inline constexpr Step kBoundStep = -1;
+
+inline bool is_timed(const Plan& plan, Step step) {
+  return step == kBoundStep ? plan.options.time_limit.has_value() : plan.is_timed(plan.stages[step]);
+}
+
+/// Null unless the step is a run of one.
+inline const OwnMethod* own_of(const Plan& plan, Step step) {
+  return step == kBoundStep || plan.stages[step].start >= 0 ? nullptr : plan.own_of(plan.stages[step].method);
+}
 
 class InstanceRun {
  public:
@@ -40,11 +49,14 @@ class InstanceRun {
   InstanceId id() const { return pending_.id; }
   /// Null if there was nothing to run on it.
   const Instance* instance() const { return instance_ ? &*instance_ : nullptr; }
+  /// In rising order.
   const std::vector<Step>& steps() const { return steps_; }
-  /// The step that must have ended before this one starts.
-  std::optional<Step> awaited_by(Step step) const;
+  /// Whether the step cannot start before one of these, which are in rising order, has ended.
+  bool awaits(Step step, std::span<const Step> others) const;
   /// Different steps may run at once.
   void run(Step step);
+  /// That of one of the user's own methods, once it has run. Empty unless it failed.
+  const std::string& error_of(Step step) const { return starts_[step].error; }
 
   /// Appends its part of each stream. `unfinished` steps, which may be running, become failures to try again.
   void append_to(Block& block, std::span<const Step> unfinished = {}) const;
@@ -53,10 +65,16 @@ class InstanceRun {
   bool kept(std::size_t run) const { return !places_.empty() && places_[run] >= 0; }
   /// False if it leaves nothing to run.
   bool take_stored();
-  void run_quick();
-  void run_constructive(std::size_t run, const TaskList* list, double list_seconds);
+  /// Which stages the runs that are not kept need.
+  std::vector<bool> wanted_stages() const;
+  void run_quick(const std::vector<bool>& wanted);
+  /// Gives the stage's outcome to the runs that end with it.
+  void hand_out(int stage, Outcome outcome);
   void run_bound();
-  std::vector<bool> finished_runs(std::span<const Step> unfinished, bool& with_bounds) const;
+  Materials materials(const TaskList* list = nullptr) {
+    return {*instance(), *relaxation_, runner_.stop, list};  // NOLINT(bugprone-unchecked-optional-access)
+  }
+  std::vector<bool> finished_stages(std::span<const Step> unfinished, bool& with_bounds) const;
   /// `rejection` gets the checker's, if it rejects the bound's proof.
   Knowledge knowledge(const std::vector<bool>& finished, std::string& rejection) const;
   void write(const std::vector<const Outcome*>& outcomes, const Knowledge& known, Block& block) const;
@@ -66,9 +84,11 @@ class InstanceRun {
   Pending pending_;
   bool unchanged_ = false;
   std::optional<Instance> instance_;
+  std::optional<SharedRelaxation> relaxation_;
   std::vector<Step> steps_;
   std::vector<Outcome> outcomes_;  ///< By run.
-  std::vector<Bounds> found_;      ///< Likewise, where there are steps.
+  std::vector<Outcome> starts_;    ///< By stage, where there are steps; only for starts.
+  std::vector<Bounds> found_;      ///< Likewise, for searches.
   Bounds bound_;                   ///< The study's own.
   double unseen_ = kInfinity;      ///< The makespan of a schedule that was met on the way to it.
   std::vector<double> trials_;     ///< Each trial's makespan over Lemma 1, less 1.

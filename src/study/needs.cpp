@@ -28,10 +28,13 @@ struct NeedTuning {
   Rate bound_work{20'000, 0, 150};
   Work copy_work = 2000;         ///< Of an instance that is stored whole.
   double pairs_per_byte = 0.25;  ///< Of a file.
-  int files_of_program = 8;      ///< Its pipes while it starts, and its instance.
   double usable_part = 0.9;
 };
 constexpr NeedTuning kNeed;
+
+bool is_quick(const Method& method) {
+  return method.last().is_constructive();
+}
 
 }  // namespace
 
@@ -39,8 +42,8 @@ Needs::Needs(const Plan& plan)
     : plan_(plan),
       limit_{std::min(plan.memory.value_or(HUGE_VAL), kNeed.usable_part * usable_memory(pool_threads())),
              usable_files(), pool_threads()},
-      has_steps_(!std::ranges::all_of(plan.runs, [&](const Run& run) { return plan.is_constructive(run); }) ||
-                 plan.options.bound == Bound::full || plan.options.certify) {
+      has_steps_(!std::ranges::all_of(plan.methods, is_quick) || plan.options.bound == Bound::full ||
+                 plan.options.certify) {
   for (const GridCell& cell : plan.cells) {
     std::error_code unreadable;
     const auto bytes = static_cast<double>(
@@ -58,12 +61,14 @@ Work Needs::work_of(const Pending& pending) const {
   if (has_steps && pending.growth != nullptr && !has_failure(pending.stored[kRows])) {
     has_steps = false;
     for (std::size_t run = 0; run < plan_.runs.size(); ++run)
-      has_steps |= pending.growth->places[run] < 0 && !plan_.is_constructive(plan_.runs[run]);
+      has_steps |= pending.growth->places[run] < 0 && !is_quick(plan_.methods[plan_.runs[run].method]);
   }
   if (has_steps || cell.file >= 0 || !plan_.options.custom_families.empty()) return kLongWork;
   const Shape& shape = shapes_[pending.id.cell];
   return kNeed.quick_work(shape) +
-         (pending.growth == nullptr && plan_.separate_bound ? kNeed.bound_work(shape) : 0);
+         ((pending.growth == nullptr && plan_.separate_bound) || plan_.may_use_relaxation()
+              ? kNeed.bound_work(shape)
+              : 0);
 }
 
 double Needs::step_bytes(Shape shape, Step step) const {
@@ -71,20 +76,20 @@ double Needs::step_bytes(Shape shape, Step step) const {
     return plan_.options.bound == Bound::full ? kNeed.search_bytes(shape)
            : plan_.separate_bound             ? kNeed.bound_bytes(shape)
                                               : 0;
-  const Run& run = plan_.runs[step];
-  if (plan_.is_constructive(run)) return 0;
-  return plan_.built_in[run.method] == nullptr ? kNeed.own_bytes(shape) : kNeed.search_bytes(shape);
+  const Part& part = plan_.part_of(plan_.stages[step]);
+  if (part.is_constructive()) return part.uses(BuiltIn::Uses::relaxation) ? kNeed.search_bytes(shape) : 0;
+  return part.is_own() ? kNeed.own_bytes(shape) : kNeed.search_bytes(shape);
 }
 
 double Needs::least_bytes(Shape shape) const {
   double most = step_bytes(shape, kBoundStep);
-  for (Step step = 0; step < std::ssize(plan_.runs); ++step) most = std::max(most, step_bytes(shape, step));
+  for (Step step = 0; step < std::ssize(plan_.stages); ++step) most = std::max(most, step_bytes(shape, step));
   return kNeed.instance_bytes(shape) + most;
 }
 
 double Needs::most_bytes(int cell) const {
   double bytes = kNeed.instance_bytes(shapes_[cell]);
-  for (Step step = kBoundStep; step < std::ssize(plan_.runs); ++step)
+  for (Step step = kBoundStep; step < std::ssize(plan_.stages); ++step)
     bytes += step_bytes(shapes_[cell], step);
   return bytes;
 }
@@ -94,12 +99,10 @@ double Needs::bytes_of(const Instance& instance) {
 }
 
 Need Needs::of(const Instance& instance, Step step) const {
-  const bool timed =
-      step == kBoundStep ? plan_.options.time_limit.has_value() : plan_.is_timed(plan_.runs[step]);
-  const bool program = step != kBoundStep &&
-                       plan_.runs[step].method >= std::ssize(plan_.method_names) - std::ssize(plan_.commands);
+  const OwnMethod* own = own_of(plan_, step);
+  const bool program = own != nullptr && own->kind != OwnMethod::Kind::callable;
   return {step_bytes({1.0 * instance.tasks(), static_cast<double>(instance.data().a.size())}, step),
-          program ? kNeed.files_of_program : 0, timed ? plan_.cores_per_run : 1};
+          program ? kFilesOfProcess : 0, is_timed(plan_, step) ? plan_.cores_per_run : 1};
 }
 
 std::string Needs::shortage(int cell, double bytes) const {

@@ -37,7 +37,10 @@ std::string Pace::slow_run() const {
         (others.count > 0 ? std::max(kPace.slow_seconds, kPace.slow_factor * mean) : kPace.first_seconds))
       continue;
     return fmt::format(
-        "{} has run for {} on {}{}", step == kBoundStep ? "the bound" : plan_.method_names[method_of(step)],
+        "{} has run for {} on {}{}",
+        step == kBoundStep             ? "the bound"
+        : plan_.stages[step].start < 0 ? plan_.part_of(plan_.stages[step]).spelling
+                                       : plan_.method_names[plan_.stages[step].method],
         duration_text(watch.seconds()), plan_.name_of(id),
         others.count > 0 ? ", where its other runs took " + duration_text(mean) + " on average" : "");
   }

@@ -17,7 +17,7 @@ class Pace {
   };
   using Ticket = std::list<Running>::iterator;
 
-  explicit Pace(const Plan& plan) : plan_(plan), by_method_(plan.method_names.size() + 1) {}
+  explicit Pace(const Plan& plan) : plan_(plan), by_method_(2 * plan.method_names.size() + 1) {}
 
   Ticket start(InstanceId id, Step step) { return running_.insert(running_.end(), {id, step}); }
   /// Returns the seconds that it took.
@@ -40,9 +40,10 @@ class Pace {
     }
   };
 
-  /// The bound's comes last.
+  /// Each method has one for its start and one for its search. The bound's comes last.
   std::size_t method_of(Step step) const {
-    return step == kBoundStep ? by_method_.size() - 1 : plan_.runs[step].method;
+    return step == kBoundStep ? by_method_.size() - 1
+                              : 2 * plan_.stages[step].method + (plan_.stages[step].start < 0 ? 0 : 1);
   }
 
   const Plan& plan_;

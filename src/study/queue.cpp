@@ -6,6 +6,7 @@
 
 #include "study/needs.hpp"
 #include "study/pace.hpp"
+#include "study/worker_watch.hpp"
 
 namespace evenspan {
 namespace {
@@ -59,6 +60,7 @@ class StudyQueue {
       run_queue([this] { return guarded([this] { return next(); }); });
     }
     try {
+      if (!runner_.stop.passed()) hand_on();
       save_unfinished();
       const Position end = writer_.finish(runner_.stop.passed() && writer_.done() < total_());
       if (turns_ > 0) record();
@@ -188,9 +190,9 @@ class StudyQueue {
 
   void run_step(Batch& batch, Step step) const {
     InstanceRun& run = *batch.run;  // NOLINT(bugprone-unchecked-optional-access)
-    const bool timed =
-        step == kBoundStep ? plan_.options.time_limit.has_value() : plan_.is_timed(plan_.runs[step]);
-    timed ? on_cores(plan_.cores_per_run, [&] { run.run(step); }) : run.run(step);
+    is_timed(plan_, step) ? on_cores(plan_.cores_per_run, [&] { run.run(step); }) : run.run(step);
+    if (own_of(plan_, step) != nullptr && !runner_.stop.passed())
+      watch_.see(plan_.stages[step], run.error_of(step));
     if (runner_.stop.passed() || --batch.steps_left > 0) return;
     batch.steps_left = 1;  // In case that memory runs out now, and the step is run again.
     run.append_to(batch.finished.block = {});
@@ -218,15 +220,22 @@ class StudyQueue {
       auto place =
           std::ranges::upper_bound(ready_, batch.turn, {}, [](const Job& one) { return one.batch->turn; });
       for (const Step step : batch.unfinished) {
-        if (run.awaited_by(step) == job.step) place = ready_.insert(place, {&batch, step}) + 1;
+        if ((!job.step || run.awaits(step, {&*job.step, 1})) && !run.awaits(step, batch.unfinished))
+          place = ready_.insert(place, {&batch, step}) + 1;
       }
       if (!batch.unfinished.empty()) return;
     }
     if (batch.growth == nullptr || !batch.growth->same_runs || batch.run)
       pace_.count(batch.finished.block.instances, batch.start_seconds + batch.finished.run_seconds);
-    writer_.add(batch.turn, std::move(batch.finished));
+    held_.emplace_back(batch.turn, std::move(batch.finished));
     batches_.erase(batch.turn);
+    if (!watch_.in_doubt()) hand_on();
     tell();
+  }
+
+  void hand_on() {
+    for (auto& [turn, finished] : held_) writer_.add(turn, std::move(finished));
+    held_.clear();
   }
 
   void tell() {
@@ -248,6 +257,7 @@ class StudyQueue {
   }
 
   void save_unfinished() {
+    if (watch_.in_doubt()) return;
     for (auto& [turn, batch] : batches_) {
       if (batch.unfinished.empty() || !batch.run || !std::exchange(batch.unsaved, false)) continue;
       Finished part{{batch.run->id()}, {}};
@@ -280,6 +290,7 @@ class StudyQueue {
   const Store& store_;
   const Growth same_edition_{plan_, plan_};
   const Needs needs_{plan_};
+  mutable WorkerWatch watch_{runner_};
 
   std::mutex mutex_;  ///< For all below.
   OrderedWriter writer_;
@@ -290,6 +301,8 @@ class StudyQueue {
   std::int64_t turns_ = 0;
   std::map<std::int64_t, Batch> batches_;  ///< Those that are not finished.
   std::deque<Job> ready_;
+  std::vector<std::pair<std::int64_t, Finished>>
+      held_;  ///< By turn: finished, while a worker has only failed.
   std::exception_ptr failure_;
   std::int64_t told_ = 0;
   Stopwatch last_told_;

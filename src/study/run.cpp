@@ -40,8 +40,7 @@ class Update {
 
   bool is_needed(const Position& end) const {
     if (end.instances > 0 && store_.edition() < plan_.edition()) return true;
-    const bool may_fail =
-        !plan_.options.files.empty() || plan_.method_names.size() > plan_.options.methods.size();
+    const bool may_fail = !plan_.options.files.empty() || !plan_.own.empty();
     const bool may_be_elsewhere = plan_.options.shards > 1 || !earlier_drafts(store_.folder()).empty();
     if (!may_fail && !(may_be_elsewhere && end.instances < shard_.size())) return false;
     for (Versions versions(plan_, plan_.options.shard); !stop_.passed() && versions.next();) {
@@ -117,14 +116,14 @@ Position resume(const Plan& plan, Store& store, const Deadline& stop, std::vecto
 
 }  // namespace
 
-std::int64_t run_shard(Plan& plan, Store& store, const Deadline& outer_stop,
+std::int64_t run_shard(Plan& plan, Store& store, Programs& programs, const Deadline& outer_stop,
                        std::vector<std::string>& warnings) {
   // The queue also stops this one: after a failure, and once all cells have reached their precision.
   const Deadline stop(std::nullopt, [&] { return outer_stop.passed(); });
   const Shard shard(plan, plan.options.shard, plan.options.shards);
   Position end = resume(plan, store, stop, warnings);
   if (stop.passed()) return end.instances;
-  const Runner runner(plan, stop);
+  const Runner runner(plan, stop, programs);
   // A draft that was begun earlier may have passed over failures that would now go away.
   if (Update update(plan, runner, store, stop); update.is_under_way()) end = update.run(warnings);
   if (stop.passed()) return end.instances;

@@ -22,24 +22,23 @@ namespace {
 
 constexpr std::size_t kWarningsKept = 20;
 
-}  // namespace
-
 void record(const Instance& instance, Solution solution, const Loads& loads, Outcome& outcome) {
   outcome.makespan = solution.makespan;
   outcome.lemma1 = lemma1_time(instance, loads);
   outcome.schedule = {std::move(solution.assignment), std::move(solution.units)};
 }
 
-Runner::Runner(const Plan& plan, const Deadline& stop)
-    : plan(plan),
-      stop(stop),
-      solving(shared_with<SolveOptions>(plan.options)),
-      own_methods_(plan.options.custom_methods) {
+void record(const Instance& instance, const Solution& solution, Outcome& outcome) {
+  record(instance, solution, loads_of(instance, solution.assignment), outcome);
+}
+
+}  // namespace
+
+Runner::Runner(const Plan& plan, const Deadline& stop, Programs& programs)
+    : plan(plan), stop(stop), programs(programs), solving(shared_with<SolveOptions>(plan.options)) {
   solving.betas.clear();  // No search uses them, and each run copies these options.
   solving.threads = plan.cores_per_run;
   solving.interrupted = [&stop] { return stop.passed(); };
-  for (const OutsideCommand& command : plan.commands)
-    own_methods_.push_back(command.method(plan.options.divisible, plan.options.time_limit, stop));
   for (const std::string& name : plan.method_names) method_fields.push_back(row_text(name));
 }
 
@@ -84,50 +83,93 @@ bool Runner::can_load(InstanceId id) const {
   }
 }
 
-/// A user's own method gets a seed that differs from instance to instance, and fits 32 bits.
-std::optional<std::uint64_t> Runner::seed_of(InstanceId id, const Run& run) const {
-  const Method* method = plan.built_in[run.method];
-  if (method == nullptr) return derive_seed(derive_seed(plan.options.seed, id.number), run.repeat) >> 32U;
-  return method->randomised() ? std::optional(plan.solving[run.method].seed + run.repeat) : std::nullopt;
+/// It differs from instance to instance, and fits 32 bits.
+std::uint64_t Runner::own_seed(InstanceId id, int repeat) const {
+  return derive_seed(derive_seed(plan.options.seed, id.number), repeat) >> 32U;
 }
 
-Outcome Runner::run_own(const Instance& instance, InstanceId id, const Run& run) const {
-  const CustomMethod& method = own_methods_[run.method - plan.options.methods.size()];
-  Outcome outcome;
-  const CpuMeter meter;
-  const Stopwatch watch;
-  try {
-    Schedule schedule;
-    isolated([&] { schedule = method.run(instance, seed_of(id, run).value_or(0)); });
-    outcome.seconds = watch.seconds();
-    outcome.cpu_seconds = meter.seconds();
-    const Solution solution = accept_schedule(instance, plan.options.divisible, std::move(schedule));
-    record(instance, solution, loads_of(instance, solution.assignment), outcome);
-    return outcome;
-  } catch (const SurroundingsError& error) {
-    outcome.error = error.what() + std::string(kTriedAgain);
-  } catch (const std::bad_alloc&) {
-    outcome.error = "out of memory" + std::string(kTriedAgain);
-  } catch (const std::exception& error) {
-    outcome.error = error.what();
-  } catch (...) {
-    // Falls through to the general message.
+std::optional<std::uint64_t> Runner::seed_of(InstanceId id, const Run& run) const {
+  const Method& method = plan.methods[run.method];
+  if (method.start.is_own() && (method.start.randomised || !method.search)) return own_seed(id, run.repeat);
+  return method.randomised() ? std::optional(method.last().options.seed + run.repeat) : std::nullopt;
+}
+
+Outcome Runner::run_constructive(const Stage& stage, const Materials& materials,
+                                 std::vector<double>& trials) const {
+  const Instance& instance = materials.instance;
+  const Part& part = plan.part_of(stage);
+  Outcome outcome{.own_split = part.built_in->split != BuiltIn::Split::best};
+  if (part.uses(BuiltIn::Uses::relaxation)) {
+    materials.relaxation.bound(stop);
+    outcome.seconds = materials.relaxation.seconds();
+    outcome.cpu_seconds = materials.relaxation.cpu_seconds();
   }
-  if (trimmed(outcome.error).empty()) outcome.error = "the method threw an exception";
-  outcome.seconds = watch.seconds();
-  outcome.cpu_seconds = meter.seconds();
+  // Reading the processor's clock takes longer than a method does on a small instance, which has one thread
+  // anyway.
+  std::optional<CpuMeter> meter;
+  if (static_cast<Work>(instance.data().a.size()) >= kTaskWork) meter.emplace();
+  const Stopwatch watch;
+  Constructed made = construct(part, materials);
+  const double seconds = watch.seconds();
+  outcome.seconds += seconds;
+  outcome.cpu_seconds += meter ? meter->seconds() : seconds;
+  outcome.beta = made.trials.beta;
+  record(instance, std::move(made.solution), made.loads, outcome);
+  if (part.built_in->split != BuiltIn::Split::ladder) return outcome;
+  outcome.best_beta = best_beta(instance, made.loads);
+  outcome.best_beta_makespan = ladder_makespan(instance, made.loads, outcome.best_beta);
+  trials = std::move(made.trials.makespans);
   return outcome;
 }
 
-Outcome Runner::run_search(const Instance& instance, const Run& run, const Bounds& known,
-                           Bounds& found) const {
-  const SolveOptions& own = plan.solving[run.method];
-  SolveOptions options = solving;
-  std::tie(options.effort, options.time_limit, options.gap) = std::tie(own.effort, own.time_limit, own.gap);
-  options.seed = own.seed + run.repeat;
+Outcome Runner::run_own(const Stage& stage, InstanceId id, const Materials& materials) const {
+  const OwnMethod& own = *plan.own_of(stage.method);
+  Answer answer = call_own({own, plan.part_of(stage), materials, own_seed(id, stage.repeat),
+                            plan.options.timeout, plan.is_timed(stage) ? plan.cores_per_run : 1},
+                           programs);
+  Outcome outcome{.seconds = answer.seconds,
+                  .error = std::move(answer.error),
+                  .cpu_seconds = answer.cpu_seconds,
+                  .own_split = !answer.best_split,
+                  .timed_out = answer.failure == Answer::Failure::timeout};
+  if (outcome.error.empty()) record(materials.instance, answer.solution, outcome);
+  if (!outcome.error.empty() && own.kind == OwnMethod::Kind::worker)
+    outcome.error += "; the instance: " + plan.command_for(id, materials.instance);
+  if (answer.failure == Answer::Failure::surroundings) outcome.error += kTriedAgain;
+  return outcome;
+}
+
+Outcome Runner::with_split(const Instance& instance, const Outcome& start) const {
+  if (!start.error.empty()) return start;
+  const Stopwatch watch;
+  const Solution solution = with_best_split(instance, plan.options.divisible, start.schedule.assignment);
+  const double seconds = watch.seconds();
+  Outcome outcome{.stopped_by = start.stopped_by,
+                  .seconds = start.seconds + seconds,
+                  .cpu_seconds = start.cpu_seconds + seconds};
+  outcome.trace = start.trace;
+  record(instance, solution, outcome);
+  return outcome;
+}
+
+// The study's time limit is the whole method's, and one among a search's settings is that search's.
+Outcome Runner::run_search(const Stage& stage, const Instance& instance, const Outcome* start,
+                           const Bounds& known, Bounds& found) const {
+  constexpr double kLeastSeconds = 1e-9;
+  if (start != nullptr && !start->error.empty()) return *start;
+  const Part& part = plan.part_of(stage);
   Outcome outcome;
+  if (start != nullptr)
+    outcome = {.seconds = start->seconds, .trace = start->trace, .cpu_seconds = start->cpu_seconds};
+  SolveOptions options = solving;
+  std::tie(options.effort, options.time_limit, options.gap) =
+      std::tie(part.options.effort, part.options.time_limit, part.options.gap);
+  options.seed = part.options.seed + stage.repeat;
+  if (options.time_limit && std::ranges::count(part.settings, "time_limit", &Setting::key) == 0)
+    options.time_limit = std::max(kLeastSeconds, *options.time_limit - outcome.seconds);
   if (plan.options.trace) {
-    options.callback = [&](const Progress& progress) {
+    options.callback = [&](Progress progress) {
+      progress.seconds += outcome.seconds;
       if (outcome.trace.empty() || progress.makespan < outcome.trace.back().makespan)
         outcome.trace.push_back(progress);
       return true;
@@ -135,25 +177,50 @@ Outcome Runner::run_search(const Instance& instance, const Run& run, const Bound
   }
   const CpuMeter meter;
   Session session(instance, options);
-  if (plan.stops_at_bound(run)) session.assume(known);
-  outcome.stopped_by = run_randomised(*plan.built_in[run.method], instance, options, session);
-  outcome.seconds = session.deadline().elapsed();
-  outcome.cpu_seconds = meter.seconds();
-  record(instance, session.best(), loads_of(instance, session.best().assignment), outcome);
+  if (plan.stops_at_bound(stage)) session.assume(known);
+  if (start != nullptr)
+    session.offer(with_best_split(instance, options.divisible, start->schedule.assignment));
+  outcome.stopped_by = evenspan::run_search(part, session);
+  outcome.seconds += session.deadline().elapsed();
+  outcome.cpu_seconds += meter.seconds();
+  record(instance, session.best(), outcome);
   found = session.bounds();
   return outcome;
 }
 
-Probe Runner::probe(const std::string& method) const {
+Outcome Runner::run_alone(int run, InstanceId id, const Materials& materials) const {
+  const Instance& instance = materials.instance;
+  const Stage& last = plan.stages[plan.stage_of[run]];
+  const Stage& first = last.start < 0 ? last : plan.stages[last.start];
+  Bounds known;
+  if (plan.stops_at_bound(first) || plan.stops_at_bound(last)) {
+    Session session(instance, solving);
+    run_bound(solving, session);
+    known = session.bounds();
+  }
+  Bounds found;
+  std::vector<double> trials;
+  const Part& start = plan.part_of(first);
+  Outcome outcome = start.is_own()      ? run_own(first, id, materials)
+                    : start.is_search() ? run_search(first, instance, nullptr, known, found)
+                                        : run_constructive(first, materials, trials);
+  if (last.start >= 0) return run_search(last, instance, &outcome, known, found);
+  return plan.methods[plan.runs[run].method].split ? with_split(instance, outcome) : outcome;
+}
+
+Probe Runner::probe(int run) const {
   constexpr std::int64_t kLeastTried = 8;  // And one in each cell.
-  const Run run{plan.method_index(method).value_or(0), 0};
-  if (plan.built_in[run.method] != nullptr) return {fmt::format("results revision {}", kResultsRevision), ""};
+  const Stage& last = plan.stages[plan.stage_of[run]];
+  const Stage& start = last.start < 0 ? last : plan.stages[last.start];
+  if (!plan.part_of(start).is_own()) return {fmt::format("results revision {}", kResultsRevision), ""};
   const Shard all(plan, 0, 1);
   std::string failure;
   for (std::int64_t place = 0; place < std::min(all.size(), std::max(kLeastTried, std::ssize(plan.cells)));
        ++place) {
     if (!can_load(all[place])) continue;
-    const Outcome outcome = run_own(load(all[place]), all[place], run);
+    const Instance instance = load(all[place]);
+    SharedRelaxation relaxation(instance, solving.bound_tolerance);
+    const Outcome outcome = run_own(start, all[place], {instance, relaxation, stop});
     if (stop.passed()) return {};
     if (outcome.error.empty()) {
       const Schedule& schedule = outcome.schedule;

@@ -1,9 +1,10 @@
-// What all of a study's runs share: how to get an instance, and how to call a method on it.
+// What all of a study's runs share: how to get an instance, and how to run a stage on it.
 #pragma once
 
 #include <mutex>
 #include <set>
 
+#include "own/programs.hpp"
 #include "plan/row.hpp"
 #include "solve/session.hpp"
 #include "store/editions.hpp"
@@ -13,7 +14,7 @@ namespace evenspan {
 class Runner {
  public:
   /// `stop` ends the methods early; the caller must then drop what they gave.
-  Runner(const Plan& plan, const Deadline& stop);
+  Runner(const Plan& plan, const Deadline& stop, Programs& programs);
 
   /// Throws InputError for a file that cannot be read.
   Instance load(InstanceId id) const;
@@ -22,24 +23,32 @@ class Runner {
   const std::set<std::string>& warnings() const { return warnings_; }
 
   std::optional<std::uint64_t> seed_of(InstanceId id, const Run& run) const;
-  /// A failure is an outcome like any other.
-  Outcome run_own(const Instance& instance, InstanceId id, const Run& run) const;
-  /// `known` are the study's own bounds, and `found` gets the run's.
-  Outcome run_search(const Instance& instance, const Run& run, const Bounds& known, Bounds& found) const;
-  Probe probe(const std::string& method) const;
+
+  /// These run a stage. A failure is an outcome like any other. `trials` gets the ladder's makespans.
+  Outcome run_constructive(const Stage& stage, const Materials& materials, std::vector<double>& trials) const;
+  Outcome run_own(const Stage& stage, InstanceId id, const Materials& materials) const;
+  /// `start` is null unless it follows one. `known` are the study's own bounds, and `found` gets the run's.
+  Outcome run_search(const Stage& stage, const Instance& instance, const Outcome* start, const Bounds& known,
+                     Bounds& found) const;
+  /// What +split makes of a start's outcome.
+  Outcome with_split(const Instance& instance, const Outcome& start) const;
+  /// All the stages of one run, by themselves.
+  Outcome run_alone(int run, InstanceId id, const Materials& materials) const;
+
+  /// Tries the run's start on the study's first instances, up to one that it solves.
+  Probe probe(int run) const;
 
   const Plan& plan;
   const Deadline& stop;
+  Programs& programs;
   SolveOptions solving;                    ///< For the study's own bound.
   std::vector<std::string> method_fields;  ///< Their names, as rows have them.
 
  private:
-  std::vector<CustomMethod> own_methods_;  ///< The callables, and then the commands.
+  std::uint64_t own_seed(InstanceId id, int repeat) const;
+
   mutable std::mutex warnings_lock_;
   mutable std::set<std::string> warnings_;
 };
-
-/// Gives the outcome this schedule and its figures.
-void record(const Instance& instance, Solution solution, const Loads& loads, Outcome& outcome);
 
 }  // namespace evenspan

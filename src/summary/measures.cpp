@@ -75,6 +75,20 @@ void Observation::measure_method(std::size_t method) {
       std::ranges::count_if(runs, [](const StoredRow& run) { return !run.error.empty(); }));
   values[at_(method, OfMethod::optimal)] =
       static_cast<double>(std::ranges::count(runs, true, &StoredRow::optimal)) / count;
+  // Rows from before version 1.3 do not say it, but a method's spelling may.
+  const Method& spelled = scope_.plan.methods[scope_.methods[method]];
+  const auto spelling_tells =
+      spelled.start.is_own() && !spelled.split ? std::nullopt : std::optional(spelled.keeps_split());
+  const auto own_split = [&](const StoredRow& run) { return run.own_split ? run.own_split : spelling_tells; };
+  values[at_(method, OfMethod::own_split)] =
+      std::ranges::any_of(runs,
+                          [&](const StoredRow& run) {
+                            return own_split(run) == true && ends_earlier(run.lemma1, run.makespan);
+                          })
+          ? 1
+          : 0;
+  values[at_(method, OfMethod::best_split)] =
+      std::isfinite(makespan) && std::ranges::count(runs, false, own_split) == std::ssize(runs) ? 1 : 0;
   own_gaps[method] = yardstick_gaps[method] = NAN;
   if (std::isinf(makespan)) return;
 

@@ -26,7 +26,9 @@ enum class OfMethod {
   optimal,  ///< The share of its runs that are proved optimal.
   failed,   ///< 1 if any of its runs did.
   failed_runs,
-  rank,  ///< The shortest makespan ranks 1, and a failure last.
+  own_split,   ///< 1 if a run keeps a split of its own that ends after its Lemma 1.
+  best_split,  ///< 1 if all its runs are known to have the best split.
+  rank,        ///< The shortest makespan ranks 1, and a failure last.
   kCount
 };
 

@@ -76,7 +76,7 @@ class Portions {
 };
 
 /// A portion, added up but for its first and last set, which may go on in other portions.
-struct Part {
+struct ScanPart {
   Block first;
   std::unique_ptr<RowSums> middle;
   Block last;
@@ -84,7 +84,7 @@ struct Part {
   bool ready = false;
 };
 
-void read_part(const Plan& plan, const Store& store, const Portion& portion, Part& part) {
+void read_part(const Plan& plan, const Store& store, const Portion& portion, ScanPart& part) {
   Block block;
   Position at = portion.start;
   store.read(at, portion.records, block);
@@ -112,7 +112,7 @@ class Joiner {
   /// False once a part has ended early. Later ones then do not count.
   bool goes_on() const { return whole_; }
 
-  void add(const Part& part) {
+  void add(const ScanPart& part) {
     whole_ = part.whole;
     go_on(part.first);
     if (part.last.instances > 0) close();
@@ -145,8 +145,8 @@ void scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& s
   const std::unique_ptr<RowSums> empty = sums.fresh();
   Portions portions(store);
   Joiner joiner(plan, sums);
-  std::deque<std::shared_ptr<Part>> parts;  // Under way, or waiting for an earlier one.
-  std::deque<std::shared_ptr<Part>> merged;
+  std::deque<std::shared_ptr<ScanPart>> parts;  // Under way, or waiting for an earlier one.
+  std::deque<std::shared_ptr<ScanPart>> merged;
   run_queue([&]() -> std::optional<Task> {
     for (; joiner.goes_on() && !parts.empty() && parts.front()->ready; parts.pop_front())
       joiner.add(*merged.emplace_back(parts.front()));
@@ -159,7 +159,7 @@ void scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& s
       return std::nullopt;
     std::optional<Portion> portion = portions.next();
     if (!portion) return std::nullopt;
-    Part& part = *parts.emplace_back(std::make_shared<Part>());
+    ScanPart& part = *parts.emplace_back(std::make_shared<ScanPart>());
     return Task{[&, portion = *std::move(portion)] {
                   part.middle = empty->fresh();
                   read_part(plan, store, portion, part);

@@ -57,10 +57,10 @@ Scope::Scope(const Plan& plan, const ReportOptions& options)
   }
   if (!options.baseline.empty()) baseline = place_among(names, options.baseline, "baseline");
   const auto precedence = [&](std::size_t method) {
-    return method == baseline                          ? 3
-           : plan.built_in[methods[method]] == nullptr ? 0
-           : names[method] == "paper"                  ? 1
-                                                       : 2;
+    return method == baseline                        ? 3
+           : plan.own_of(methods[method]) != nullptr ? 0
+           : names[method] == "paper"                ? 1
+                                                     : 2;
   };
   for (std::size_t method = 0; method < size(); ++method) {
     if (precedence(method) < precedence(focus)) focus = method;

@@ -32,6 +32,7 @@ class CpuMeter {
   static CpuMeter* current() { return current_; }
   /// Of another thread or process.
   void add(double seconds) { others_ += seconds; }
+  double others() const { return others_; }
   double seconds() const { return thread_seconds() - start_ + others_; }
 
   /// Charges this thread's time to the meter, which may be null, unless it is charged there already.

@@ -139,7 +139,9 @@ std::optional<double> cgroup_memory(const std::string& membership, const std::st
 
 int default_threads() {
   static const int threads = [] {
-    const double cores = hardware_threads();
+    const char* most = std::getenv("EVENSPAN_THREADS");
+    const auto allowed = static_cast<double>(most != nullptr ? std::strtol(most, nullptr, 10) : 0);
+    const double cores = std::min<double>(hardware_threads(), allowed > 0 ? allowed : kMaxThreads);
     return static_cast<int>(
         std::clamp(std::ceil(cgroup_quota(own_cgroups(), "/sys/fs/cgroup").value_or(cores)), 1.0, cores));
   }();

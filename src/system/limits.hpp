@@ -10,7 +10,7 @@ inline constexpr int kMaxThreads = 4096;
 
 /// Those of the affinity mask.
 int hardware_threads();
-/// The cores that this process may use: those, capped by any cgroup CPU quota.
+/// The cores that this process may use: those, capped by any cgroup CPU quota and by $EVENSPAN_THREADS.
 int default_threads();
 /// As many of the wanted threads as the process's limits allow; 0 wants default_threads(). Throws InputError.
 int usable_threads(int wanted);

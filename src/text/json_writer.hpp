@@ -22,6 +22,8 @@ class JsonWriter {
   JsonWriter& close(char bracket);
   JsonWriter& key(std::string_view name);
 
+  /// A value that is JSON already.
+  JsonWriter& raw(std::string_view text);
   JsonWriter& value(double number);
   JsonWriter& value(std::string_view text);
   JsonWriter& value(const std::string& text) { return value(std::string_view(text)); }
@@ -51,7 +53,6 @@ class JsonWriter {
   std::string finish() { return std::move(out_ += '\n'); }
 
  private:
-  JsonWriter& raw(std::string_view text);
   void separate();
   void break_line(int indent);
 

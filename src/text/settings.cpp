@@ -10,17 +10,22 @@
 
 namespace evenspan {
 
-std::vector<Setting> settings_in(std::string_view spelling, std::span<const std::string_view> keys) {
-  const std::string_view name = name_before_settings(spelling);
+std::vector<Setting> settings_after(std::string_view name, std::string_view spelling,
+                                    std::optional<std::span<const std::string_view>> keys) {
   const auto refuse = [&](const std::string& cause) {
-    throw InputError(fmt::format("{}: {}; {}", shown(spelling), cause,
-                                 keys.empty() ? fmt::format("{} takes no settings", name)
-                                              : fmt::format("the settings of {} are {}, each as :KEY=VALUE",
-                                                            name, fmt::join(keys, ", "))));
+    throw InputError(fmt::format(
+        "{}: {}; {}", shown(spelling), cause,
+        !keys ? "write each setting as :KEY=VALUE"
+        : keys->empty()
+            ? fmt::format("{} takes no settings", name)
+            : fmt::format("the settings of {} are {}, each as :KEY=VALUE", name, fmt::join(*keys, ", "))));
   };
+  const auto in_word = [](unsigned char c) { return std::isalnum(c) != 0 || c == '_'; };
   std::vector<Setting> settings;
   if (name.size() == spelling.size()) return settings;
-  if (spelling.find_first_of(", \t\n") != std::string_view::npos) refuse("it has a comma or a blank");
+  if (spelling.find_first_of(", \t\n", name.size()) != std::string_view::npos)
+    refuse("it has a comma or a blank");
+  if (utf8_prefix(spelling) < spelling.size()) refuse("it is not UTF-8 text");
   for (const std::string_view part : split_at(spelling.substr(name.size() + 1), ':')) {
     const std::size_t equals = part.find('=');
     if (equals == std::string_view::npos && !settings.empty() && !part.empty() && part[0] >= '0' &&
@@ -30,7 +35,7 @@ std::vector<Setting> settings_in(std::string_view spelling, std::span<const std:
     }
     std::string key(part.substr(0, equals));
     std::ranges::replace(key, '-', '_');
-    if (std::ranges::count(keys, key) == 0)
+    if (keys ? std::ranges::count(*keys, key) == 0 : key.empty() || !std::ranges::all_of(key, in_word))
       refuse(fmt::format("there is no setting {}", shown(part.substr(0, equals))));
     if (equals == std::string_view::npos || equals + 1 == part.size())
       refuse(fmt::format("{} has no value", key));

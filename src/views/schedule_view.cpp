@@ -139,6 +139,42 @@ std::string to_text(const Features& features) {
   return to_text(table);
 }
 
+std::string to_text(const Instance& instance, const Relaxation& relaxation) {
+  constexpr double kWhole = 0.999;
+  const auto count = static_cast<std::size_t>(instance.machines());
+  Table table{"relaxation", "", "", {"machine", "units", "rate", "tasks"}};
+  std::vector<double> tasks(count);
+  for (std::size_t pair = 0; pair < relaxation.fractions.size(); ++pair)
+    tasks[pair % count] += relaxation.fractions[pair];
+  for (int k = 0; k < instance.machines(); ++k) {
+    table.rows.push_back({{name_or_number(instance.machine_names(), k)},
+                          significant(relaxation.units[k], 4),
+                          significant(relaxation.rates[k], 4),
+                          significant(tasks[k], 4)});
+  }
+  return fmt::format(
+      "The continuous relaxation ends between {:.10g} and {:.10g}, and keeps {} of the {} tasks on one "
+      "machine.\n"
+      "--json has the fractions and the prices.\n\n{}",
+      relaxation.continuous_bound, relaxation.continuous_upper,
+      std::ranges::count_if(relaxation.fractions, [](double part) { return part > kWhole; }),
+      instance.tasks(), to_text(table));
+}
+
+std::string to_text(const ScoreResult& result) {
+  std::string out = result.failures > 0 ? fmt::format("{} failed in {} of {} runs, so it has no score.\n",
+                                                      result.method, result.failures, result.gaps.size())
+                    : !result.score     ? "No instance has a bound above 0, so there is no score.\n"
+                                        : fmt::format(
+                                              "{} ends {:.4g}% above the continuous bound in the geometric mean "
+                                                  "of {} runs, and {:.4g}% on average.\n",
+                                              result.method, 100 * *result.score, result.gaps.size(),
+                                              100 * result.mean.value_or(0));
+  if (result.worst)
+    out += fmt::format("Its worst gap is {:.4g}%: {}\n", 100 * result.worst->gap, result.worst->command);
+  return out + fmt::format("{}\n", result.score.value_or(kInfinity));
+}
+
 std::string to_text(const Ladder& ladder) {
   return to_text(ladder_table(ladder));
 }

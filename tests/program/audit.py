@@ -207,6 +207,16 @@ def caveats(study):
         figures["empty_cells"] = (gaps.groupby([study.keys[key] for key in CELL]).count() == 0).sum()
         numbers = [gaps.count(), total, failed, figures["undefined"], 0, figures["empty_cells"]]
         yield finding("coverage", study.in_means, total, figures, numbers)
+    rows = study.rows
+    spelled = rows.method.str.fullmatch(r"(paper|lpt)(:[^+]*)?").map({True: "own", False: "best"})
+    theirs = [*study.plan["custom_methods"], *(line.split("=")[0] for line in study.plan.get("commands", []))]
+    split = rows.split if "split" in rows else spelled.mask(rows.method.isin(theirs))
+    keeps = study.by_method((split == "own") & beats(rows.lemma1, rows.makespan)).any()
+    has_best = ((study.by_method(split == "best") == 1) | study.failed).all() & ~study.failed.all() & ~keeps
+    own, best = (list(marked.index[marked]) for marked in (keeps, has_best))
+    if own and best:
+        says = [f"<{len(own) + len(best) - 1}> ha(s|ve) the best split", f"(<{len(own) - 1}>|methods) do(es)? not"]
+        yield finding("splits", own + best, count, {"own": len(own), "best": len(best)}, [len(own)], says)
 
 
 def short(fraction):
@@ -460,7 +470,7 @@ def compare(given, expected):
 def compare_text(given, expected, labels, families):
     text = re.sub(r"gamma \(\d\)", "gamma", given["text"])
     for pattern in expected["says"]:
-        if not re.search(re.sub(r"<(\d)>", lambda at: re.escape(labels[given["methods"][int(at[1])]]), pattern), text):
+        if not re.search(re.sub(r"<(\d+)>", lambda at: re.escape(labels[given["methods"][int(at[1])]]), pattern), text):
             raise FalseFinding(f"{text!r} should match {pattern!r}")
     for name in sorted([*labels.values(), *families, "95% interval", "Lemma 1", "β > 1", "over 99.9%"], key=len)[::-1]:
         text = text.replace(name, "_")

@@ -93,7 +93,9 @@ def test_more_threads_than_memory_fail_no_study():
     flags = shlex.split("study --tasks 75000 --machines 100 --instances 12 --methods lpt --bound none --threads 12")
     run(*flags, "--out", "out", **limited(resource.RLIMIT_AS, 1_000_000_000))
     # A child's peak starts at its parent's, so a small process stands between.
-    peak = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(-1).ru_maxrss)"
+    peak = (
+        "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True); print(r.getrusage(-1).ru_maxrss)"
+    )
     said = subprocess.check_output([sys.executable, "-c", peak, PROGRAM, *flags, "--memory", "300M", "--out", "within"])
     assert int(said.split()[-1]) < 330 * 1024 and stored("out") == stored("within")
 

@@ -20,17 +20,20 @@ from ._results import (
     LadderTrial,
     PairFit,
     Progress,
+    Relaxation,
     Result,
+    ScoreResult,
     Shares,
     ShareStatus,
     Split,
     StudyProgress,
     StudyResult,
     StudyStatus,
+    WorstGap,
     WorstResult,
 )
-from ._solving import check, features, ladder, lemma1, lower_bound, solve
-from ._studies import report, status, study
+from ._solving import best_split, check, features, ladder, lemma1, lower_bound, relax, solve
+from ._studies import report, score, status, study
 
 __version__ = _core.version()
 __all__ = [
@@ -45,7 +48,9 @@ __all__ = [
     "LadderTrial",
     "PairFit",
     "Progress",
+    "Relaxation",
     "Result",
+    "ScoreResult",
     "Shares",
     "Split",
     "StudyProgress",
@@ -53,7 +58,9 @@ __all__ = [
     "StudyStatus",
     "ShareStatus",
     "status",
+    "WorstGap",
     "WorstResult",
+    "best_split",
     "check",
     "export_model",
     "features",
@@ -65,7 +72,9 @@ __all__ = [
     "lemma1",
     "lower_bound",
     "read",
+    "relax",
     "report",
+    "score",
     "solve",
     "study",
     "worst",

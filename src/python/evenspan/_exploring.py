@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._core import Instance
 from ._instances import MOST_UNITS, Limits, Times, instance
+from ._methods import Adapted, Method
 from ._options import converted, listed, pass_on, takes
 from ._results import Frontier, FrontierPoint, WorstResult
-from ._studies import Method, adapt
 
 Counts = int | str | Iterable[int]
 
@@ -25,20 +25,21 @@ def worst(
     *,
     versus: str | Method | None = None,
     custom_methods: Mapping[str, Method] | None = None,
+    processes: bool = False,
     **options: Any,
 ) -> WorstResult:
     """Searches for the instance on which a method does worst against the optimum, or against versus.
 
-    Either is a name, or a callable as for study().
+    Either is a spelling or a callable, and processes runs those in workers, as for study().
     """
-    own = [adapt(name, custom) for name, custom in (custom_methods or {}).items()]
+    own = [Adapted(name, custom, processes) for name, custom in (custom_methods or {}).items()]
     names: dict[str, str | None] = {}
     for role, given in (("method", method), ("versus", versus)):
         if given is None or isinstance(given, str):
             names[role] = given
         else:
-            own.append(adapt(f"<{role}>", given))
-            names[role] = own[-1][0]
+            own.append(Adapted(f"<{role}>", given, processes))
+            names[role] = own[-1].name
     found, fields = _core.worst(
         own, **names, tasks=tasks, machines=machines, units=units, **converted("worst", options)
     )

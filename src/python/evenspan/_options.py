@@ -74,7 +74,7 @@ def value_for(name: str, form: str, value: Any) -> Any:
         return None
     if name == "shape" and not isinstance(value, str):
         return "x".join(map(str, value))
-    if name == "commands" and isinstance(value, Mapping):
+    if name in ("commands", "workers") and isinstance(value, Mapping):
         return [f"{key}={line if isinstance(line, str) else shlex.join(map(str, line))}" for key, line in value.items()]
     if name == "memory":
         return str(value)

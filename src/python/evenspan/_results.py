@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ._core import Instance
 
 
@@ -46,6 +49,46 @@ class Result:
     measured_makespan: float | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Relaxation:
+    """Tasks split over the machines, and real units. A task goes where rates * (a + b / units) is least."""
+
+    fractions: NDArray[np.float64] = field(repr=False)
+    units: NDArray[np.float64]
+    task_prices: NDArray[np.float64] = field(repr=False)
+    unit_price: float
+    rates: NDArray[np.float64]
+    continuous_bound: float
+    continuous_upper: float
+
+
+@dataclass(frozen=True)
+class WorstGap:
+    """The instance on which a method ends furthest from the bound, and the command that gives it again."""
+
+    gap: float
+    instance: str
+    command: str
+
+
+@dataclass(frozen=True)
+class ScoreResult:
+    """Gaps to the continuous bound, as fractions. score is the geometric one, or inf after any failure; float() gives it."""
+
+    method: str
+    score: float
+    mean: float | None
+    geometric: float | None
+    gaps: list[float | None] = field(repr=False)
+    failures: int
+    worst: WorstGap | None
+    notes: list[str]
+    warnings: list[str]
+
+    def __float__(self) -> float:
+        return self.score
+
+
 @dataclass(frozen=True)
 class Shares:
     """Lemma 1's real shares of the units, and their makespan."""
@@ -56,7 +99,7 @@ class Shares:
 
 @dataclass(frozen=True)
 class Split:
-    """Whole units, and their makespan."""
+    """Units for each machine, and their makespan."""
 
     units: list[float]
     makespan: float

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._instances import INSTANCE_KEYWORDS, Times, instance, machine_numbers, problem, schedule_parts
+from ._methods import relaxation_from
 from ._options import converted, takes
-from ._results import CheckResult, Features, Ladder, LadderTrial, Progress, Result, Shares, Split
+from ._results import CheckResult, Features, Ladder, LadderTrial, Progress, Relaxation, Result, Shares, Split
 
 
 @takes("solve", *INSTANCE_KEYWORDS)
@@ -69,6 +70,31 @@ def lemma1(
     The keywords are those of instance().
     """
     return Shares(*_core.lemma1(instance(a, b, units, **options), machine_numbers(assignment)))
+
+
+def best_split(
+    a: Times,
+    b: ArrayLike | None = None,
+    units: int | None = None,
+    assignment: ArrayLike | None = None,
+    *,
+    divisible: bool = False,
+    **options: Any,
+) -> Split:
+    """Returns the best units for one assignment, and its makespan. After an Instance, the assignment may come second.
+
+    The other keywords are those of instance().
+    """
+    if assignment is None and isinstance(a, _core.Instance):
+        assignment, b = b, None
+    counts, makespan, gap = _core.best_split(instance(a, b, units, **options), machine_numbers(assignment), divisible)
+    return Split(counts if divisible else [int(count) for count in counts], makespan, gap)
+
+
+@takes("relax", *INSTANCE_KEYWORDS)
+def relax(a: Times, b: ArrayLike | None = None, units: int | None = None, **options: Any) -> Relaxation:
+    """Returns the continuous relaxation: each task's fractions, each machine's mean units, and the prices."""
+    return relaxation_from(_core.relax(problem(a, b, units, options), **converted("relax", options)))
 
 
 def features(a: Times, b: ArrayLike | None = None, units: int | None = None, **options: Any) -> Features:

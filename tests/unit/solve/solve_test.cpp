@@ -10,14 +10,22 @@
 namespace evenspan {
 namespace {
 
+std::vector<std::string> all_methods() {
+  std::vector<std::string> all = {"paper", "lpt", "greedy", "paper+split", "paper+search", "search", "exact"};
+  for (const BuiltIn& start : built_in_starts()) {
+    if (std::ranges::count(all, start.name) == 0) all.emplace_back(start.name);
+  }
+  return all;
+}
+
 TEST(Methods, GiveFeasibleSchedulesInTheModelsOrder) {
   for (unsigned seed = 0; seed < 200; ++seed) {
     const Instance instance = brute::awkward_instance(seed);
     const bool divisible = seed % 2 == 1;
     const double relaxed = brute::optimum(instance, true);
     std::vector<double> makespans;
-    for (const Method& method : all_methods()) {
-      const Result result = solve(instance, {.method = std::string(method.name),
+    for (const std::string& method : all_methods()) {
+      const Result result = solve(instance, {.method = method,
                                              .divisible = divisible,
                                              .bound = Bound::continuous,
                                              .effort = 0.1,
@@ -71,12 +79,10 @@ TEST(Solve, IsTheSameOnAnyNumberOfThreads) {
 TEST(Solve, NeverReturnsWorseThanItsStart) {
   const Instance instance = generate({.tasks = 40, .machines = 6});
   const Result best = solve(instance);
-  for (const Method& method : all_methods()) {
-    const SolveOptions options{.method = std::string(method.name),
-                               .bound = Bound::none,
-                               .effort = 1e-6,
-                               .start = Schedule{best.assignment}};
-    EXPECT_EQ(solve(instance, options).makespan, best.makespan) << method.name;
+  for (const std::string& method : all_methods()) {
+    const SolveOptions options{
+        .method = method, .bound = Bound::none, .effort = 1e-6, .start = Schedule{best.assignment}};
+    EXPECT_EQ(solve(instance, options).makespan, best.makespan) << method;
   }
   EXPECT_THROW(solve(instance, {.start = Schedule{{0, 1}}}), InputError);
 }
