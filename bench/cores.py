@@ -5,6 +5,7 @@ of any one command, with OUT for a new folder, as in: bench/cores -- study --tas
 """
 
 import argparse
+import shlex
 import shutil
 import statistics
 import subprocess
@@ -47,6 +48,14 @@ CASES = {
     "precision": Case(f"study {GRID} --methods paper,lpt --precision 0.01 --out OUT"),
     "features": Case(
         "study --tasks 12 --machines 3 --methods paper,lpt --instances 300000 --features --bound none --out OUT"
+    ),
+    "worker": Case(
+        "\0".join(
+            [
+                *f"study {GRID} --instances 500 --out OUT --worker".split(),
+                f"mine=python3 {shlex.quote(str(ROOT / 'bench/spinning_worker.py'))}",
+            ]
+        )
     ),
     "gather": Case("report IN", shares),
     "large": Case("study --tasks 20000 --machines 100 --methods paper,lpt,greedy --instances 4 --out OUT"),

@@ -61,10 +61,10 @@ nb::tuple fields_of(const Relaxation& relaxation) {
 
 // The instance comes first, and is nearly all of the line. No text inside it can hold a bare quote.
 nb::tuple read_request(const nb::bytes& line) {
-  constexpr std::string_view kStart = R"({"instance": )";
-  constexpr std::string_view kRest = R"(, "seed": )";
+  constexpr std::string_view kStart = R"({"instance":)";
+  constexpr std::string_view kRest = R"(,"seed":)";
   const std::string_view text(line.c_str(), line.size());
-  const std::size_t end = text.rfind(kRest, text.rfind(R"(, "settings": {)"));
+  const std::size_t end = text.rfind(kRest, text.rfind(R"(,"settings":{)"));
   if (!text.starts_with(kStart) || end == std::string_view::npos || text[end - 1] != '}')
     return nb::make_tuple(nb::none(), line);
   return nb::make_tuple(instance_from_json(std::string(text.substr(kStart.size(), end - kStart.size()))),

@@ -6,6 +6,7 @@
 #include <array>
 
 #include "construct/baselines.hpp"
+#include "construct/descent.hpp"
 #include "construct/greedy.hpp"
 #include "solve/layout.hpp"
 #include "split/idle_machines.hpp"
@@ -30,14 +31,22 @@ std::vector<int> by_baseline(const Part& /*part*/, const Materials& materials) {
   return baseline_assignment(materials.instance, kRule, materials.stop);
 }
 
-/// The relaxation's rates and units start the guide, which then is solved for whole units and rounded.
+/// The relaxation's rates and units start the guide, which is solved for whole units and rounded. That leaves
+/// some machines late, so each may get an exchange.
 std::vector<int> by_rounding(const Part& part, const Materials& materials) {
+  constexpr Work kMendingPerPair = 100;  // Less than the relaxation takes.
   const std::shared_ptr<const ContinuousBound> bound = materials.relaxation.bound(materials.stop);
   Layout layout(materials.instance, part.options.divisible);
   Solution rounded;
   if (layout.shape() == Layout::Shape::matrix && layout.prepare(bound->machines, materials.stop))
     rounded = layout.rounded_guide(0, materials.stop);
-  return (rounded.assignment.empty() ? layout.quick_schedule(bound->proof.target, materials.stop) : rounded)
+  if (rounded.assignment.empty()) rounded = layout.quick_schedule(bound->proof.target, materials.stop);
+  const Instance& instance = materials.instance;
+  const auto pairs = static_cast<double>(instance.data().a.size());
+  Budget budget(materials.stop, kMendingPerPair * pairs);
+  const auto exchanges = static_cast<int>(
+      std::min<double>(instance.machines(), 2 * pairs / (instance.tasks() + instance.machines())));
+  return descend(instance, part.options.divisible, std::move(rounded.assignment), exchanges, budget)
       .assignment;
 }
 

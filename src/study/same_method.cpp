@@ -75,8 +75,9 @@ class Recheck {
                         sample.makespan);
       for (int again = 0; again < kRecheck.repetitions; ++again) {
         const std::optional<Outcome> next = answer(sample);
-        if (!next ||
-            (now->error.empty() ? !same_figures(*next, now->makespan, now->lemma1) : next->error.empty()))
+        if (!next || next->error.empty() != now->error.empty() ||
+            next->schedule.assignment != now->schedule.assignment ||
+            next->schedule.units != now->schedule.units)
           return Finding::erratic;
       }
       return Finding::changed;
@@ -163,8 +164,7 @@ std::vector<OwnRecord> check_same_methods(const Runner& runner, Manifest stored,
   std::vector<OwnRecord> records;
   for (const OwnMethod& own : runner.plan.own) {
     const std::string source = own.source();
-    OwnRecord& record = records.emplace_back(
-        OwnRecord{own.name, source.empty() ? "" : content_hash(source), own.custom.runtime});
+    OwnRecord record{own.name, source.empty() ? "" : content_hash(source), own.custom.runtime};
     const OwnRecord* last = stored.last_record_of(own.name);
     const bool edited = last != nullptr && last->source_hash != record.source_hash;
     record.repeats_itself = last == nullptr || edited || last->repeats_itself;
@@ -191,6 +191,7 @@ std::vector<OwnRecord> check_same_methods(const Runner& runner, Manifest stored,
                       "kept; --redo {0} replaces them",
                       own.name, recheck.tried()));
     }
+    records.push_back(record);
   }
   return records;
 }

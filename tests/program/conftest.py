@@ -9,6 +9,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("EVENSPAN", str(ROOT / "build/release/evenspan"))
+RECHECKED = 4  # The stored runs of an own method that are tried again before its study goes on.
 WORKSHOP = ROOT / "examples/workshop.json"
 
 

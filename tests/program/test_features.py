@@ -74,7 +74,7 @@ def test_a_study_has_each_instances_features_in_columns_of_their_own():
     run(*GRID, "--features", "--out", "out")
     row = read_rows("out/results.csv")[-1]
     found = run_json("features", "-", input=run("generate", "--tasks", 9, "--machines", 3, "--number", 4).stdout)
-    assert list(row) == [*list(read_rows("plain/results.csv")[0])[:-1], *found, "cpu_seconds"]
+    assert list(row) == [*list(read_rows("plain/results.csv")[0])[:-2], *found, "cpu_seconds", "split"]
     assert {key: float(row[key]) for key in found} == found
 
 

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, ROOT, read_rows, run, run_json, start, stored
+from conftest import RECHECKED, PROGRAM, ROOT, read_rows, run, run_json, start, stored
 
 ANSWER = """echo '{"assignment": [0, 1, 0]}'"""
 SMALL = shlex.split("study --tasks 3 --machines 2 --methods lpt --out out")
@@ -75,7 +75,8 @@ def test_a_kill_loses_only_the_run_under_way(grown, ending):
     assert not run_json("status", "out")["running"]
     Path("go").touch()
     run(*flags, *methods)
-    assert (len(calls("quick")), len(calls("slow"))) == (40, 41) and not list(Path("out").rglob(".ahead"))
+    assert (len(calls("quick")), len(calls("slow"))) == (40 + RECHECKED, 41 + RECHECKED)
+    assert not list(Path("out").rglob(".ahead"))
     run(*("whole" if word == "out" else word for word in flags), *methods)
     assert stored("out") == stored("whole")
 

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import PROGRAM, WORKSHOP, ends_soon, read_rows, run, run_json, start, timeless_rows
+from conftest import RECHECKED, PROGRAM, WORKSHOP, ends_soon, read_rows, run, run_json, start, timeless_rows
 
 STUDY = shlex.split("study --tasks 4 --machines 2 --methods lpt --out out")
 OWN = [*STUDY, "--instances", 4, "--command", "m=cat ans"]
@@ -155,7 +155,7 @@ def test_a_second_growth_keeps_the_work_of_an_unfinished_one(counted):
     run(*STUDY, "--instances", 10)
     stop_after(8, *STUDY, "--instances", 10, *counted)
     run(*("lpt,greedy" if word == "lpt" else word for word in STUDY), "--instances", 10, *counted)
-    assert calls() == 8 + 3
+    assert calls() == 8 + RECHECKED + 3
     assert [row["method"] for row in read_rows("out/results.csv")] == ["lpt", "greedy", "m"] * 10
     assert not list(Path("out").glob(".growing*"))
 

@@ -81,7 +81,8 @@ def test_results_change_only_with_their_revision():
         "--out",
         "out",
     )
-    digest = hashlib.sha256(json.dumps(timeless_rows("out")).encode()).hexdigest()[:16]
+    rows = [{key: row[key] for key in row if key != "split"} for row in timeless_rows("out")]
+    digest = hashlib.sha256(json.dumps(rows).encode()).hexdigest()[:16]
     assert (json.loads(Path("out/study.json").read_text())["results_revision"], digest) == (11, "526d1c97d82bdceb")
 
 

@@ -125,7 +125,8 @@ def test_callables_join_a_study(tmp_path):
     rows = dict(list(result.to_pandas().groupby("method")))
     assert list(rows["nested"].makespan) == list(rows["greedy"].makespan)
     assert len(rows["shuffled"]) == 12 and rows["shuffled"].gap_to_optimum.min() >= 0
-    assert set(rows["raises"].error) == {"KeyError: 'key'"} and rows["greedy+"].error.str.contains("infeasible").all()
+    assert rows["raises"].error.str.fullmatch(r"KeyError: 'key' \(test_module.py, line \d+\)").all()
+    assert rows["greedy+"].error.str.contains("infeasible").all()
     assert result.failures == 12 == evenspan.report(tmp_path).failures
     assert "shuffled" in Path(result.report).read_text()
 
@@ -175,9 +176,15 @@ def test_the_three_fronts_use_the_same_names():
         if dataclasses.is_dataclass(kind := getattr(evenspan, name)):
             assert {field.name for field in dataclasses.fields(kind)} - {"task_names", "machine_names"} == members(name)
     not_flags = {"callback", "certify", "commands", "custom_families", "custom_methods", "files", "marks", "shards"}
-    not_flags |= {"labels"}
-    for call in ("solve", "ladder", "check", "study", "report", "generate", "worst", "frontier"):
-        keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {"a", "b", "schedule", "folder"}
+    not_flags |= {"labels", "workers"}
+    for call in ("solve", "ladder", "check", "study", "report", "generate", "worst", "frontier", "relax"):
+        keywords = set(inspect.signature(getattr(evenspan, call)).parameters) - {
+            "a",
+            "b",
+            "schedule",
+            "folder",
+            "processes",
+        }
         of_instance = {"units", "machines", "speeds", "copies", "min_units", "max_units"}
         own = members(call.title() + "Options") - {"interrupted"}
         assert own <= keywords <= own | of_instance

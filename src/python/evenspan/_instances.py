@@ -23,13 +23,17 @@ INSTANCE_KEYWORDS = ("machines", "speeds", "copies", "min_units", "max_units")
 
 def machine_numbers(assignment: ArrayLike) -> list[int]:
     array = np.asarray(assignment)
-    if (
-        array.ndim != 1
-        or array.dtype.kind not in "iuf"
-        or not np.all((np.abs(array) < 2**31) & (array == np.floor(array)))
-    ):
+    if array.ndim != 1 or array.dtype.kind not in "iuf":
         raise ValueError("an assignment is a list with a machine's number for each task")
-    return [int(machine) for machine in array.tolist()]
+    fits = np.abs(array) < 2**31
+    if array.dtype.kind == "f":
+        fits &= array == np.floor(array)
+    if not fits.all():
+        raise ValueError(
+            f"an assignment is a list with a machine's number for each task, and task {fits.argmin()} has {array[fits.argmin()]}"
+        )
+    numbers: list[int] = array.astype(np.int64, copy=False).tolist()
+    return numbers
 
 
 def schedule_parts(schedule: Any) -> tuple[list[int], list[float]]:

@@ -4,7 +4,9 @@ import base64
 import contextlib
 import functools
 import inspect
+import io
 import json
+import marshal
 import os
 import platform
 import re
@@ -139,17 +141,30 @@ def pickled(name: str, method: Method) -> str:
     """The method's own module goes by value where it can, so that workers run what this process has loaded."""
     import cloudpickle
 
+    class Pickler(cloudpickle.CloudPickler):  # type: ignore[misc]
+        def reducer_override(self, thing: object) -> object:
+            """Code keeps the name of its file, for tracebacks."""
+            return (
+                (marshal.loads, (marshal.dumps(thing),))
+                if isinstance(thing, CodeType)
+                else super().reducer_override(thing)
+            )
+
+    def text() -> str:
+        Pickler(file := io.BytesIO()).dump(method)
+        return base64.b64encode(file.getvalue()).decode()
+
     module = sys.modules.get(getattr(function_in(method), "__module__", ""))
     registered = cloudpickle.list_registry_pickle_by_value()
     if module and module.__name__ not in registered and is_users(getattr(module, "__file__", None) or PACKAGE):
         cloudpickle.register_pickle_by_value(module)
         try:
             with contextlib.suppress(Exception):
-                return base64.b64encode(cloudpickle.dumps(method)).decode()
+                return text()
         finally:
             cloudpickle.unregister_pickle_by_value(module)
     try:
-        return base64.b64encode(cloudpickle.dumps(method)).decode()
+        return text()
     except Exception as error:
         raise ValueError(f"processes=True cannot send the method {name} to a worker: {error}") from None
 
