@@ -47,7 +47,7 @@ Instance read(const std::string& path, const ReadOptions& options) {
 
 Instance instance_from_json(const std::string& json, const std::string& name) {
   const Text text{name, json};
-  return finish_instance(text, parse_json_instance(text, {}), std::nullopt);
+  return finish_instance(text, parse_instance_object(text, {}), std::nullopt);
 }
 
 void write(const Instance& instance, const std::string& path, const WriteOptions& options) {

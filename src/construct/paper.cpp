@@ -196,11 +196,15 @@ std::vector<int> paper_assignment(const Instance& instance, const TaskList& list
   Builder builder(instance);
   std::vector<int> left = steps.head ? place_head(instance, list, builder) : list.order;
   const bool rounds = steps.fill == PaperSteps::Fill::round_robin;
-  for (bool again = steps.fill != PaperSteps::Fill::off; again;) {
-    again = false;
-    for (int k = 0; k < instance.machines(); ++k)
-      again |= fill_machine(instance, list, k, rounds ? 1 : instance.tasks(), left, builder) && rounds;
+  const auto is_full = [&](int k) {
+    return !fill_machine(instance, list, k, rounds ? 1 : instance.tasks(), left, builder);
+  };
+  if (steps.fill == PaperSteps::Fill::in_turn) {
+    for (int k = 0; k < instance.machines(); ++k) is_full(k);
   }
+  std::vector<int> open(rounds ? instance.machines() : 0);
+  std::iota(open.begin(), open.end(), 0);
+  while (!open.empty()) std::erase_if(open, is_full);
   return builder.finish(left, steps.earliest_end);
 }
 

@@ -195,7 +195,11 @@ std::optional<ParsedInstance> read_bare(const Text& text, const ReadOptions& opt
 }  // namespace
 
 ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options) {
-  if (auto bare = read_bare(text, options)) return *std::move(bare);
+  std::optional<ParsedInstance> bare = read_bare(text, options);
+  return bare ? *std::move(bare) : parse_instance_object(text, options);
+}
+
+ParsedInstance parse_instance_object(const Text& text, const ReadOptions& options) {
   std::optional<ParsedInstance> listed;
   ParsedInstance parsed;
   Matrix a;

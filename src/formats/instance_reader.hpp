@@ -27,6 +27,8 @@ Instance finish_instance(const Text& text, ParsedInstance parsed, std::optional<
 // The formats. Those that may return nothing do so for a text of another format.
 
 ParsedInstance parse_json_instance(const Text& text, const ReadOptions& options);
+/// The same for an object with our keys.
+ParsedInstance parse_instance_object(const Text& text, const ReadOptions& options);
 /// Numbers between white space: the ETC, Fanjul-Ruiz and P||Cmax formats, and bare runs.
 std::optional<ParsedInstance> parse_number_run(const Text& text, const ReadOptions& options);
 std::optional<ParsedInstance> parse_pairs(const Text& text, CsvReader csv, const ReadOptions& options);

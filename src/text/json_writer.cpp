@@ -2,7 +2,9 @@
 
 #include <fmt/compile.h>
 
+#include <algorithm>
 #include <array>
+#include <charconv>
 #include <cmath>
 #include <utility>
 
@@ -10,12 +12,33 @@
 
 namespace evenspan {
 
-void append_number(std::string& out, double value) {
-  std::array<char, 32> buffer;  // NOLINT(*-member-init): written before it is read
+namespace {
+
+constexpr std::size_t kLongestNumber = 32;
+
+char* write_number(char* out, double value) {
   const bool whole = std::abs(value) < 1e15 && static_cast<double>(static_cast<std::int64_t>(value)) == value;
-  const char* end = whole ? fmt::format_to(buffer.data(), FMT_COMPILE("{}"), static_cast<std::int64_t>(value))
-                          : fmt::format_to(buffer.data(), FMT_COMPILE("{}"), value);
-  out.append(buffer.data(), end - buffer.data());
+  return whole ? std::to_chars(out, out + kLongestNumber, static_cast<std::int64_t>(value)).ptr
+               : fmt::format_to(out, FMT_COMPILE("{}"), value);
+}
+
+}  // namespace
+
+void append_number(std::string& out, double value) {
+  std::array<char, kLongestNumber> buffer;  // NOLINT(*-member-init): written before it is read
+  out.append(buffer.data(), write_number(buffer.data(), value) - buffer.data());
+}
+
+void JsonWriter::add_numbers(std::span<const double> numbers) {
+  std::array<char, 32 * kLongestNumber> buffer;  // NOLINT(*-member-init)
+  char* end = buffer.data();
+  for (const double number : numbers) {
+    if (!std::exchange(first_, false)) *end++ = ',';
+    end = std::isfinite(number) ? write_number(end, number) : std::copy_n("null", 4, end);
+    if (end + kLongestNumber >= buffer.data() + buffer.size())
+      out_.append(buffer.data(), std::exchange(end, buffer.data()));
+  }
+  out_.append(buffer.data(), end);
 }
 
 void JsonWriter::break_line(int indent) {

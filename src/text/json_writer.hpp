@@ -4,6 +4,7 @@
 #include <concepts>
 #include <optional>
 #include <ranges>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -38,7 +39,11 @@ class JsonWriter {
   JsonWriter& value(const List& list) {
     ++lists_;
     open('[');
-    for (const auto& element : list) value(element);
+    if constexpr (std::convertible_to<const List&, std::span<const double>>) {
+      add_numbers(list);
+    } else {
+      for (const auto& element : list) value(element);
+    }
     close(']');
     --lists_;
     return *this;
@@ -53,6 +58,7 @@ class JsonWriter {
   std::string finish() { return std::move(out_ += '\n'); }
 
  private:
+  void add_numbers(std::span<const double> numbers);
   void separate();
   void break_line(int indent);
 

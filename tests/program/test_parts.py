@@ -34,8 +34,9 @@ def plain_paper(a, b, units, head, fill, place):
     for machine in range(m if fill == "in-turn" else 0):
         while takes_last(machine):
             pass
-    while fill == "round-robin" and sum(bool(takes_last(machine)) for machine in range(m)):
-        pass
+    machines = list(range(m)) if fill == "round-robin" else []
+    while machines:
+        machines = [machine for machine in machines if takes_last(machine)]
     for task in tasks:
         give(task, min(range(m), key=lambda k: loads[k] + (times[task, k] if place == "earliest-end" else 0)))
     return assignment

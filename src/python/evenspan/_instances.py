@@ -22,6 +22,12 @@ INSTANCE_KEYWORDS = ("machines", "speeds", "copies", "min_units", "max_units")
 
 
 def machine_numbers(assignment: ArrayLike) -> list[int]:
+    if (
+        type(assignment) is list
+        and set(map(type, assignment)) == {int}
+        and 0 <= min(assignment) <= max(assignment) < 2**31
+    ):
+        return assignment
     array = np.asarray(assignment)
     if array.ndim != 1 or array.dtype.kind not in "iuf":
         raise ValueError("an assignment is a list with a machine's number for each task")
