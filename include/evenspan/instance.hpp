@@ -143,6 +143,11 @@ struct ReadOptions {
   std::vector<double> min_units{};  ///< As in InstanceData. They override the file.
   std::vector<double> max_units{};
   std::vector<int> copies{};  ///< So many of each machine: one number for all, or one for each.
+  /// Turns all guessing off: json, pairs, table, durations, counted, pcmax, etc, fanjul-ruiz, bpp, csp or
+  /// or-library.
+  std::string format{};
+  /// Hears what was read: the format, the tasks and the machines.
+  std::function<void(const std::string&)> tell{};
 };
 
 /// Reads JSON, a table, a list of durations or a benchmark format, told apart by content. "-" is standard

@@ -122,6 +122,7 @@ struct StudyOptions {
   std::vector<std::string>
       workers{};  ///< As `commands`, for programs that stay alive and answer many instances.
   std::optional<double> timeout{};  ///< Seconds after which a run of your own fails. No part of the plan.
+  std::string format{};             ///< As in ReadOptions.
 };
 
 struct StudyResult {
@@ -137,6 +138,7 @@ struct StudyResult {
   std::optional<double> seconds{};
   std::optional<std::int64_t> disk_bytes{};
   std::optional<std::int64_t> memory_bytes{};
+  std::int64_t unverified = 0;  ///< Under `certify`: instances whose certificate the checker left undecided.
 };
 
 /// Runs or resumes a study, or adds methods to it. Once an unsharded study is complete, it writes the report

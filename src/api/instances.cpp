@@ -38,7 +38,7 @@ Instance read_with_units(const std::string& path, const ReadOptions& options, co
   const Text text = load_text(path, options.encoding);
   ParsedInstance parsed = parse_instance(text, options);
   const std::optional<std::int64_t> units = rule.empty() ? options.units : units_for(rule, parsed.machines());
-  return finish_instance(text, std::move(parsed), units);
+  return finish_instance(text, std::move(parsed), units, options);
 }
 
 Instance read(const std::string& path, const ReadOptions& options) {

@@ -25,8 +25,14 @@ constexpr const char* kMarksNeedFeatures =
     "marks go on the map of the instances, which needs a study with --features";
 
 StudyResult result_of(const fs::path& folder, const Summary& summary, std::int64_t total) {
-  return {folder / "results.csv", "", "", summary.instances, total, summary.failures(),
-          summary.failure_notes};
+  StudyResult result{folder / "results.csv", "", "", summary.instances, total, summary.failures(),
+                     summary.failure_notes};
+  result.unverified = summary.undecided;
+  if (summary.undecided > 0)
+    result.notes.push_back(fmt::format(
+        "the checker could not decide the certificates of {} instances; their rows have no certified_bound",
+        summary.undecided));
+  return result;
 }
 
 /// What a study passes on to its report.
@@ -71,7 +77,7 @@ StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_
                                const Deadline& stop) {
   const fs::path folder = manifest.plan.options.out;
   const fs::path out = options.out.empty() ? folder : fs::path(options.out);
-  const Manifest stored{stored_plan(manifest), manifest.begun_by};
+  const Manifest stored{stored_plan(manifest), manifest.begun_by, {}, {}, manifest.file_warnings};
   const Plan& plan = stored.plan;
   Scope scope(plan, options);
   const Store store(folder, File::Mode::read, layout_of(plan));

@@ -26,6 +26,7 @@ struct InstanceFlags {
   ReadOptions reading{};
   std::string units{};
   std::vector<std::string> warnings{};  ///< Those that read() has printed.
+  std::string summary{};                ///< What it read, as the first lines of the output for people.
 
   std::vector<Option> options();
   Instance read(const std::string& path);

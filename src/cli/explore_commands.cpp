@@ -56,7 +56,9 @@ int run_frontier(CommandLine& line) {
   Frontier result = frontier(instance, options);
   for (const std::string& warning : result.warnings) warn(warning);
   result.warnings.insert(result.warnings.begin(), input.warnings.begin(), input.warnings.end());
-  if (out != "-") print(line.json() ? to_json(result) : to_text(options, result));
+  // The frontier sets the machines of a list itself.
+  if (!options.machines.empty()) input.summary.erase(input.summary.rfind(" on ")).append(".\n\n");
+  if (out != "-") print(line.json() ? to_json(result) : input.summary + to_text(options, result));
   if (!out.empty()) write_file(out, means_csv("", out) ? to_csv(result) : to_json(result));
   if (!html.empty()) write_file(html, to_html(options, result));
   return 0;

@@ -8,6 +8,7 @@
 #include "cli/terminal.hpp"
 #include "text/output_file.hpp"
 #include "text/ranges.hpp"
+#include "text/text.hpp"
 
 namespace evenspan::cli {
 namespace {
@@ -44,6 +45,7 @@ std::vector<Option> InstanceFlags::options() {
 
 Instance InstanceFlags::read(const std::string& path) {
   reading.warn = [&](const std::string& warning) { warn(warnings.emplace_back(warning)); };
+  reading.tell = [&](const std::string& line) { summary = printable(line, line.size()) + "\n\n"; };
   return read_with_units(path, reading, units);
 }
 
@@ -83,7 +85,7 @@ int run_features(CommandLine& line) {
   InstanceFlags input;
   if (!line.parse({input.options()})) return 0;
   const Features found = features(input.read(line.operands()[0]));
-  print(line.json() ? to_json(found) : to_text(found));
+  print(line.json() ? to_json(found) : input.summary + to_text(found));
   return 0;
 }
 
@@ -94,7 +96,7 @@ int run_relax(CommandLine& line) {
   const Instance instance = input.read(line.operands()[0]);
   options.interrupted = catch_interrupts();
   const Relaxation relaxation = relax(instance, options);
-  print(line.json() ? to_json(relaxation) : to_text(instance, relaxation));
+  print(line.json() ? to_json(relaxation) : input.summary + to_text(instance, relaxation));
   return 0;
 }
 
@@ -130,9 +132,11 @@ int run_export(CommandLine& line) {
   ExportOptions options;
   InstanceFlags input;
   std::string out = "-";
-  if (!line.parse({{{"out", &out, "FILE", "write the model here, not to standard output"}},
-                   options_of(options),
-                   input.options()}))
+  if (!line.parse(
+          {{{"out", &out, "FILE", "write the model here, not to standard output"}},
+           options_of(options),
+           {{"instance-format", &input.reading.format, "F", "what --format is to the other commands"}},
+           input.options()}))
     return 0;
   if (line.json() && out == "-")
     throw InputError("export --json needs --out, since the model itself is not JSON");

@@ -39,7 +39,7 @@ int run_solve(CommandLine& line) {
 
   for (const std::string& warning : result.warnings) warn(warning);
   result.warnings.insert(result.warnings.begin(), input.warnings.begin(), input.warnings.end());
-  if (out != "-") print(line.json() ? to_json(instance, result) : to_text(instance, result));
+  if (out != "-") print(line.json() ? to_json(instance, result) : input.summary + to_text(instance, result));
   if (verbose && (line.json() || out == "-")) {
     std::fputs(to_text(result.statistics).c_str(), stderr);
   } else if (verbose) {
@@ -59,7 +59,7 @@ int run_ladder(CommandLine& line) {
   if (!line.parse({options_of(options), {html_option(html)}, input.options()})) return 0;
   const Instance instance = input.read(line.operands()[0]);
   const Ladder result = ladder(instance, options);
-  print(line.json() ? to_json(instance, result) : to_text(result));
+  print(line.json() ? to_json(instance, result) : input.summary + to_text(result));
   if (!html.empty()) write_file(html, to_html(result));
   return 0;
 }
@@ -88,7 +88,7 @@ int run_check(CommandLine& line) {
   std::vector<std::string> warnings;
   const CheckResult result = check_file(line.operands()[1], instance, options, input.reading, warnings);
   status.clear();
-  print(line.json() ? to_json(result) : to_text(result));
+  print(line.json() ? to_json(result) : input.summary + to_text(result));
   for (const std::string& warning : warnings) warn(warning);
   const bool certified =
       result.certificate == Verification::absent || result.certificate == Verification::verified;

@@ -78,7 +78,7 @@ int conclude(const CommandLine& line, const StudyResult& result) {
     tell(fmt::format(
         "{} runs failed; their rows give the causes. Once a method is mended, --redo NAME runs it again",
         result.failures));
-  return partial || result.failures > 0 ? 1 : 0;
+  return partial || result.failures > 0 || result.unverified > 0 ? 1 : 0;
 }
 
 /// The usual soft limit would hold a large server's programs back.

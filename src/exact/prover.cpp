@@ -5,12 +5,12 @@
 #include <utility>
 
 #include "exact/branching.hpp"
+#include "model/thresholds.hpp"
 
 namespace evenspan {
 namespace {
 
 struct ProverTuning {
-  double most_tree_pairs = 1e6;  ///< Past this, a single node costs more than it can give.
   /// Of the gap: how far above the bound the first tree aims. Further gives larger trees.
   double first_stride = 0.25;
   double stride_growth = 1.2;  ///< From one tree to the next.
@@ -39,8 +39,7 @@ struct ProverQuotas {
   double tree = 0.9;               ///< For a tree.
   double diving = 0.2;             ///< For dives, beside a tree.
   double diving_instead = 0.7;     ///< And beside one that is lost.
-  double lost_on_many = 0.5;       ///< A lost tree and its dives get this part of those,
-  double many_pairs = 5e3;         ///< from so many pairs on.
+  double lost_on_many = 0.5;       ///< A lost tree and its dives get this part of those, on many pairs.
   double most_slices = 6;          ///< For any task.
 };
 constexpr ProverQuotas kQuotas;
@@ -82,7 +81,7 @@ std::vector<Work> Prover::plan(double goal, int width, Work slice) {
       !std::exchange(enumerating_, true))
     tree_.reset();
   const bool stalled = enumerating_ || branched_ > 0 || tree_ || root_.stalled(goal);
-  if (stalled && !tree_ && problem_.pairs() <= kProver.most_tree_pairs) plant(goal);
+  if (stalled && !tree_ && problem_.pairs() <= kThresholds.held_pairs) plant(goal);
   const bool tree_on_course = tree_ && (tree_work_ < kProver.horizon * all_work_ * tree_->progress() ||
                                         tree_work_ < kProver.tree_trial);
   const bool root_wanted = !tree_on_course || tree_work_ > kProver.long_tree;
@@ -129,7 +128,7 @@ std::vector<Work> Prover::deal(int width, Work slice) {
   dived_.clear();
   if (!tree_) return quotas;
   const bool lost = tree_->progress() < kProver.lost_tree;
-  if (lost && problem_.pairs() >= kQuotas.many_pairs) slice *= kQuotas.lost_on_many;
+  if (lost && problem_.pairs() >= kThresholds.lost_tree_pairs) slice *= kQuotas.lost_on_many;
   const double diving =
       enumerating_ || tree_counts_.nodes < (short_proof_ ? kProver.short_proof_nodes : kProver.undived_nodes)
           ? 0

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 
+#include "model/thresholds.hpp"
 #include "system/parallel.hpp"
 
 namespace evenspan {
@@ -16,9 +17,8 @@ struct RootTuning {
   double hurried_stall = 0.3;  ///< The same after hurry().
   int streak = 2;              ///< After this many targets in a row were ruled out, the goal itself is tried,
   double near_goal = 2e-4;     ///< as it is within this relative gap.
-  /// From so many pairs on, a bisection may not end in time. So it starts at the lowest target, and also
+  /// On many pairs, a bisection may not end in time. So it starts at the lowest target, and also
   /// tries the one at which its prices should break even:
-  double many_pairs = 2e4;
   double caution = 0.25;         ///< lower by this part of the step,
   double least_rise = 0.04;      ///< if that closes this part of the gap.
   int most_counting_steps = 50;  ///< Of the counting bound's bisection.
@@ -38,7 +38,7 @@ RootBound::RootBound(const Problem& problem, Proof start, Prices prices)
       first_(proof_.target) {}
 
 bool RootBound::large() const {
-  return problem_.pairs() >= kRoot.many_pairs;
+  return problem_.pairs() >= kThresholds.priced_pairs;
 }
 
 bool RootBound::stalled(double goal) const {

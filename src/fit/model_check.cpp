@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <map>
 
 #include "model/loads.hpp"
 #include "text/names.hpp"
@@ -68,15 +69,24 @@ std::string describe(const Instance& instance, const Result& result, const Miss&
                                             miss.quicker->time, miss.quicker->units));
 }
 
+/// The copies of a machine get one warning together.
 void check_ranges(const Instance& instance, Result& result) {
   const Loads loads = loads_of(instance, result.assignment);
+  std::map<int, std::vector<int>> outside;
   for (int k = 0; k < std::ssize(instance.measured_units()); ++k) {
     const UnitRange& range = instance.measured_units()[k];
     const bool idle = loads[k].a == 0 && loads[k].b == 0;
-    if (idle || (result.units[k] >= range.low && result.units[k] <= range.high)) continue;
+    if (!idle && (result.units[k] < range.low || result.units[k] > range.high))
+      outside[instance.original(k)].push_back(k);
+  }
+  for (const auto& [original, machines] : outside) {
+    const int first = machines[0];
+    const UnitRange& range = instance.measured_units()[first];
     result.warnings.push_back(fmt::format(
-        "machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated",
-        name_or_number(instance.machine_names(), k), result.units[k], range.low, range.high));
+        "machine {} gets {:g} units, outside the measured range {:g} to {:g}; its times are extrapolated{}",
+        name_or_number(instance.machine_names(), first), result.units[first], range.low, range.high,
+        machines.size() > 1 ? fmt::format(". That holds for {} machines of this kind", machines.size())
+                            : ""));
   }
 }
 

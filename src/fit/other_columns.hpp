@@ -1,5 +1,5 @@
-// The columns of a file of timings that give no task, machine, count of units or time. One that varies among
-// what fit takes as repeats is either understood, or named in a warning.
+// The columns of a file of timings that give no task, machine, count of units or time. One that varies within
+// a task and a machine is either understood, or named in a warning.
 #pragma once
 
 #include <map>
@@ -17,6 +17,8 @@ class OtherColumns {
   /// to write for each run.
   OtherColumns(const CsvReader& csv, const std::set<std::size_t>& used, std::string_view own);
 
+  /// Whether the row is a mean or the like, where other rows give the number of a repeat.
+  bool is_aggregate(const CsvReader& csv);
   /// Whether one of them says that the row's run failed.
   bool failed(const CsvReader& csv);
   /// Takes note of a row that is fitted.
@@ -24,18 +26,25 @@ class OtherColumns {
   std::vector<std::string> warnings() const;
 
  private:
-  enum class Meaning { unknown, counter, state, exit_code, success, failure };
+  enum class Meaning { unknown, counter, measured, state, exit_code, success, failure };
   struct Column {
     std::size_t place;
     std::string heading;
     Meaning meaning;
-    bool varies = false;             ///< Among repeats.
+    bool varies = false;             ///< Among repeats,
+    bool follows_units = false;      ///< or from one count of units to another.
+    bool is_units = true;            ///< Whether it only repeats that count.
     std::set<std::string> values{};  ///< Of a counter, all; of an outcome, those that were not understood.
     std::size_t understood = 0;      ///< Rows, of an outcome.
+
+    bool is_outcome() const { return meaning >= Meaning::state; }
   };
 
   std::vector<Column> columns_;
+  std::vector<std::size_t> repeats_;  ///< The places of those that number them.
   std::size_t rows_ = 0;
+  std::size_t aggregates_ = 0;
+  std::map<std::pair<int, int>, std::vector<std::string>> first_of_pairs_;
   std::map<std::tuple<int, int, double>, std::vector<std::string>> first_repeats_;
 };
 

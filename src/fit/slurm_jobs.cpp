@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "text/ranges.hpp"
+
 namespace evenspan {
 namespace {
 
@@ -19,8 +21,22 @@ SlurmJobs::SlurmJobs(const CsvReader& csv)
     if (const auto column = csv.column(heading)) only_of_jobs_ = column;
   }
   std::map<std::string, std::string> first_ids;  // Of each array.
+  std::set<std::string> names;                   // With their counts of CPUs.
+  const bool raw_ids = id_ && !csv.column("JobID");
+  const std::optional<std::size_t> state = csv.column("State");
+  const std::optional<std::size_t> cpus =
+      csv.column("AllocCPUS") ? csv.column("AllocCPUS") : csv.column("NCPUS");
   for (CsvReader rows = csv; rows.next();) {
-    if (is_step(rows) || id(rows).find('_') == std::string_view::npos) continue;
+    const std::string_view own = id(rows);
+    const bool step = is_step(rows);
+    if (step && state && own.find('.') != std::string_view::npos &&
+        among("failed out_of_memory out_of_me+ timeout node_fail", lower_case(rows.field(*state).value)))
+      failed_.emplace(own.substr(0, own.find('.')));
+    heterogeneous_ |= !own.empty() && own.find('+') < own.size() - 1;
+    may_hide_arrays_ |=
+        !step && raw_ids &&
+        !names.insert(name(rows) + '\n' + std::string(cpus ? rows.field(*cpus).value : "")).second;
+    if (step || own.find('_') == std::string_view::npos) continue;
     if (first_ids.try_emplace(std::string(array_of(id(rows))), id(rows)).first->second != id(rows))
       arrays_.insert(name(rows));
   }
@@ -62,6 +78,14 @@ std::vector<std::string> SlurmJobs::warnings() const {
     warnings.emplace_back(
         "it has no column JobID, so only the steps batch and extern can be told from jobs; add it, or give "
         "sacct -X");
+  if (heterogeneous_)
+    warnings.emplace_back(
+        "ids such as 100+1 are the components of heterogeneous jobs, which ran together and were fitted as "
+        "runs of their own; remove them");
+  if (may_hide_arrays_)
+    warnings.emplace_back(
+        "JobIDRaw hides arrays, so jobs of one name and size were averaged; if they are an array's elements, "
+        "give sacct JobID");
   if (cut_ids_)
     warnings.emplace_back(
         "ids that end in + were cut short, so steps and the elements of arrays may be mistaken; run sacct "

@@ -15,6 +15,8 @@ class SlurmJobs {
 
   /// Call it for each row in turn.
   bool is_step(const CsvReader& csv);
+  /// Whether a step of the row's job failed, which need not show in the job's own state.
+  bool has_failed_step(const CsvReader& csv) const { return failed_.contains(std::string(id(csv))); }
   /// What tells the row's work from that of the other elements of its array, such as "_3". Empty if no array
   /// of its name has several elements.
   std::string element(const CsvReader& csv) const;
@@ -29,6 +31,9 @@ class SlurmJobs {
   std::optional<std::size_t> only_of_jobs_;  ///< A column that steps leave empty.
   bool has_state_;
   bool cut_ids_ = false;
+  bool heterogeneous_ = false;
+  bool may_hide_arrays_ = false;
+  std::set<std::string> failed_;  ///< The ids of jobs.
   std::set<std::string> arrays_;  ///< By name, those with several elements.
   std::string last_array_;        ///< Of the last job: its id up to any index, and its name.
   std::string last_name_;

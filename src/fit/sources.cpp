@@ -52,6 +52,30 @@ void delimit_fixed_columns(std::string& content) {
   }
 }
 
+void uncomment_header(std::string& content) {
+  std::size_t header = std::string::npos;
+  std::size_t line = 0;
+  for (; line < content.size() && content[line] == '#';
+       line = std::min(content.size(), content.find('\n', line)) + 1)
+    header = line;
+  if (header == std::string::npos || line >= content.size()) return;
+  // The line below must be a row with as many fields, and the comment no heading of a first column that
+  // counts rows.
+  const auto fields = [&](std::size_t start) {
+    std::string text = content.substr(start, content.find('\n', start) - start);
+    std::ranges::replace_if(
+        text, [](char c) { return c == ',' || c == ';' || c == '\t' || c == '|'; }, ' ');
+    std::vector<std::string> words;
+    for (const std::string_view word : split_at(text, ' ')) {
+      if (!word.empty()) words.emplace_back(word);
+    }
+    return words;
+  };
+  const std::vector<std::string> below = fields(line);
+  if (fields(header + 1).size() == below.size() && std::ranges::any_of(below, looks_numeric))
+    content[header] = ' ';
+}
+
 std::vector<std::string> command_templates(
     const std::vector<std::pair<std::string, std::string>>& commands_and_values,
     const std::string& placeholder) {

@@ -13,6 +13,9 @@ namespace evenspan {
 /// --parsable2 does, and moves no character. Any other text stays as it is.
 void delimit_fixed_columns(std::string& content);
 
+/// gnuplot and NumPy write the header as a comment. It keeps every byte in its place.
+void uncomment_header(std::string& content);
+
 /// Each of hyperfine's commands with `placeholder` where its parameter's value was put in. The value may
 /// occur by chance too, so a command takes the reading that the most commands share.
 std::vector<std::string> command_templates(

@@ -4,6 +4,7 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
 #include <map>
 #include <set>
@@ -32,9 +33,10 @@ constexpr std::size_t kFileName = SIZE_MAX;            // As a column.
 constexpr std::string_view kOfSacct =
     "jobid jobidraw elapsed elapsedraw eligible cputime cputimeraw totalcpu usercpu systemcpu avecpu maxrss "
     "averss maxvmsize "
-    "avevmsize maxdiskread maxdiskwrite consumedenergy timelimit reqmem account user qos";
+    "avevmsize maxdiskread maxdiskwrite consumedenergy timelimit reqmem account user qos "
+    "alloccpus ncpus reqcpus ntasks nnodes allocnodes alloctres reqtres";
 constexpr std::string_view kOfHyperfine =
-    "command mean stddev median user system min max times memoryusagebyte";
+    "command mean stddev median user system min max times memoryusagebyte failedruns";
 
 /// What all files add to.
 struct Gathered {
@@ -84,12 +86,21 @@ class TimingsReader {
     if (time_unit_) used.insert(*time_unit_);
     OtherColumns others(csv_, used, slurm_ ? kOfSacct : hyperfine_ ? kOfHyperfine : "");
     const std::optional<std::size_t> state = slurm_ ? csv_.column("State") : std::nullopt;
+    const std::optional<std::size_t> failed_runs = hyperfine_ ? csv_.column(kFailedRuns) : std::nullopt;
     for (row_ = 0; csv_.next(); ++row_) {
       csv_.check_width(width_);
+      if (failed_runs)
+        all_.timings.failed_jobs +=
+            std::llround(std::min(1e9, parse_plain(csv_.field(*failed_runs).value).value_or(0)));
       if (slurm_ && slurm_->is_step(csv_)) {
         ++all_.timings.job_steps;
+      } else if (hyperfine_ && command_ && csv_.field(units_.value_or(0)).value.empty()) {
+        warn(fmt::format("the result {} has no count of units, so it was left out",
+                         shown(csv_.field(*command_).value)));
+      } else if (others.is_aggregate(csv_)) {
+        continue;
       } else if ((state && !lower_case(csv_.field(*state).value).starts_with("completed")) ||
-                 others.failed(csv_)) {
+                 (slurm_ && slurm_->has_failed_step(csv_)) || others.failed(csv_)) {
         ++all_.timings.failed_jobs;
       } else {
         add_row(numbers, others);
@@ -120,8 +131,9 @@ class TimingsReader {
 
   void add_row(NumberReader& numbers, OtherColumns& others) {
     const std::string own = name(task_, "task", stem_);
+    const int known = all_.tasks.size();
     const int task = all_.tasks.add(own + (slurm_ ? slurm_->element(csv_) : ""));
-    if (!units_ && !task_.empty() && classify(own) == Heading::total)
+    if (!task_.empty() && task == known && classify(own) == Heading::total)
       warn(fmt::format("the row {} was taken as a task; remove it if it sums up the others", shown(own)));
     const int machine = all_.machines.add(name(machine_, "machine", "machine"));
     for (const TimeColumn& times : times_) {
@@ -301,6 +313,7 @@ Timings read_timings(std::vector<Text> texts, const FitOptions& options) {
     }
     refuse_markup(text);
     delimit_fixed_columns(text.content);
+    uncomment_header(text.content);
     TimingsReader(text, stem, options, all).read();
   }
   for (const auto& [role, given] :

@@ -44,7 +44,26 @@ ParsedInstance from_durations(const Text& text, const ReadOptions& options,
                     .task_names = std::move(names),
                     .speeds = options.speeds};
   if (options.speeds.empty()) data.copies.push_back(m);
-  return {std::move(data), m};
+  return {std::move(data), m, "durations"};
+}
+
+std::string ListReading::words() const {
+  return capacity ? fmt::format("{} sizes for bins of {}", durations.size(), *capacity)
+                  : fmt::format("{} durations{}", durations.size(),
+                                machines ? fmt::format(" on {} identical machines", *machines) : "");
+}
+
+ParsedInstance from_list(const Text& text, const ReadOptions& options, const ListReading& list) {
+  if (list.capacity && !wants_durations(options) && options.copies.empty()) {
+    text.fail(fmt::format(
+        "it holds {}, and does not say what runs them. Give --machines M, or find the fewest bins with "
+        "evenspan frontier FILE --machines 1:{} --deadline {}",
+        list.words(), list.durations.size(), *list.capacity));
+  }
+  ParsedInstance parsed = from_durations(text, options, list.durations, {}, list.machines);
+  parsed.format = list.format;
+  parsed.capacity = list.capacity;
+  return parsed;
 }
 
 ParsedInstance from_run(const Text& text, const ReadOptions& options, std::vector<double> values) {
@@ -68,14 +87,15 @@ ParsedInstance from_run(const Text& text, const ReadOptions& options, std::vecto
                                                 : InstanceData{n, m, std::move(values)});
 }
 
-ParsedInstance from_matrix(const Text& text, const ReadOptions& options, InstanceData data) {
+ParsedInstance from_matrix(const Text& text, const ReadOptions& options, InstanceData data,
+                           std::string_view format) {
   if (data.machines == 1 && wants_durations(options))
     return from_durations(text, options, data.a, std::move(data.task_names));
   ReadOptions own = options;
   own.columns.clear();
   check_against_file(text, own, data.tasks, data.machines);
   const int machines = data.machines;
-  return {std::move(data), machines};
+  return {std::move(data), machines, format};
 }
 
 void check_against_file(const Text& text, const ReadOptions& options, int tasks, int machines) {

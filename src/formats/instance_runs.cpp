@@ -1,145 +1,17 @@
-// Numbers between white space: the ETC, Fanjul-Ruiz and P||Cmax formats, which start with their sizes, and
-// bare runs.
+// Numbers between white space. Each format whose header counts what follows says whether the file fits it,
+// from the numbers and the lines that they stand on. No option bears on that. Where none fits, lines of like
+// shape are a plain list.
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
-#include <algorithm>
 #include <cmath>
 
-#include "formats/arrangement.hpp"
-#include "model/limits.hpp"
-#include "system/memory.hpp"
-#include "text/number.hpp"
+#include "formats/number_lines.hpp"
 
 namespace evenspan {
 namespace {
 
-class Tokens {
- public:
-  explicit Tokens(const Text& text) : at_(text.content.data()) {}
-
-  /// The next token; empty, but with a place, at the end.
-  std::string_view next() {
-    const char* start = at_;
-    while (blank(*start)) ++start;
-    const char* end = start;
-    while (*end > ' ' || (*end != 0 && !blank(*end))) ++end;
-    at_ = end;
-    return {start, static_cast<std::size_t>(end - start)};
-  }
-
-  /// Appends at most `most` short times that follow one another after the same kind of blank.
-  void take_short_times(const NumberReader& numbers, std::size_t most, std::vector<double>& values) {
-    if (!blank(*at_)) return;
-    if (const char* after = numbers.take_short_times(at_ + 1, *at_, most, values)) at_ = after;
-  }
-
-  const char* place() const { return at_; }
-
-  bool at_line_end() {
-    while (*at_ == ' ' || *at_ == '\t') ++at_;
-    return *at_ == '\n' || *at_ == 0;
-  }
-
-  /// The tokens of the next line that has any, or its first `most`.
-  std::vector<std::string_view> line(std::size_t most) {
-    std::vector<std::string_view> tokens(1, next());
-    while (tokens.size() < most && !at_line_end()) tokens.push_back(next());
-    return tokens;
-  }
-
-  void skip_line() {
-    while (*at_ != '\n' && *at_ != 0) ++at_;
-  }
-
-  /// Moves past the next line that has any tokens, and counts them.
-  std::size_t count_line() {
-    std::size_t count = next().empty() ? 0 : 1;
-    for (; !at_line_end(); ++count) next();
-    return count;
-  }
-
- private:
-  static bool blank(char c) { return c == ' ' || c == '\n' || c == '\t'; }
-
-  const char* at_;
-};
-
-/// Fanjul-Ruiz files repeat m on a line of its own, and then have rows of pairs.
-bool has_pairs(Tokens tokens, const std::vector<std::string_view>& header) {
-  const std::vector<std::string_view> second = tokens.line(2);
-  return second.size() == 1 && second[0] == header[1] && tokens.line(2).size() == 2;
-}
-
-/// Appends the times of a line of short numbers whose machines come in order, as in the public files.
-/// For any other line it returns false and changes nothing.
-bool read_plain_row(Tokens& tokens, const NumberReader& numbers, std::size_t machines,
-                    std::vector<double>& times) {
-  Tokens ahead = tokens;
-  if (ahead.next() != "0" || *ahead.place() == '\n') return false;
-  const std::size_t first = times.size();
-  thread_local std::vector<double> row;
-  row.assign(1, 0);
-  ahead.take_short_times(numbers, 2 * machines - 1, row);
-  if (row.size() < 2 * machines || !ahead.at_line_end()) return false;
-  for (std::size_t k = 0; k < machines && row[2 * k] == static_cast<double>(k); ++k)
-    times.push_back(row[2 * k + 1]);
-  if (times.size() < first + machines) {
-    times.resize(first);
-    return false;
-  }
-  tokens = ahead;
-  return true;
-}
-
-/// With `gaps`, a task is barred from the machines that its line leaves out.
-void read_pairs(const Text& text, Tokens& tokens, NumberReader& numbers, bool gaps, InstanceData& data) {
-  const auto m = static_cast<std::size_t>(data.machines);
-  tokens.next();
-  for (int i = 0; i < data.tasks; ++i) {
-    if (read_plain_row(tokens, numbers, m, data.a)) continue;
-    data.a.resize(data.a.size() + m, -1);
-    for (std::size_t pair = 0; pair < m; ++pair) {
-      const bool cut = pair > 0 && tokens.at_line_end();
-      if (cut && gaps) break;
-      const char* line_end = tokens.place();
-      const std::string_view machine = tokens.next();
-      if (cut || machine.empty() || tokens.at_line_end()) {
-        text.fail_at(line_end, fmt::format("task {} has {} of its {} pairs of machine and time{}", i, pair, m,
-                                           cut ? "; add the rest" + std::string(kMissingHint) : ""));
-      }
-      const double k = numbers.number(machine, machine.data());
-      if (!(k >= 0 && k < data.machines) || k != std::floor(k)) {
-        text.fail_at(machine.data(),
-                     fmt::format("{} is no machine; they run from 0 to {}", shown(machine), m - 1));
-      }
-      double& slot = data.a[i * m + static_cast<std::size_t>(k)];
-      if (slot >= 0) text.fail_at(machine.data(), fmt::format("task {} lists machine {} twice", i, k));
-      const std::string_view time = tokens.next();
-      slot = numbers.time(time, time.data());
-    }
-    std::replace(data.a.end() - data.machines, data.a.end(), -1.0, kBarred);
-    if (!tokens.at_line_end())
-      text.fail_at(tokens.place(), fmt::format("task {} has more than {} pairs of machine and time", i, m));
-  }
-}
-
-/// Rows of equal length.
-struct Lines {
-  std::size_t count = 0;
-  std::size_t width = 0;
-};
-
-std::optional<Lines> even_lines(Tokens tokens) {
-  Lines lines{1, tokens.count_line()};
-  for (std::size_t width = 0; (width = tokens.count_line()) > 0; ++lines.count) {
-    if (width != lines.width) return std::nullopt;
-  }
-  return lines;
-}
-
-bool is_count(std::string_view token) {
-  return token.find_first_not_of("-0123456789") == std::string_view::npos && parse_plain(token);
-}
+constexpr std::size_t kFewNumbers = 5;  // Among fewer, a header may count the rest by chance.
 
 /// Between tabs, where they would pass for blanks.
 bool has_empty_cells(std::string_view content) {
@@ -152,192 +24,231 @@ bool has_empty_cells(std::string_view content) {
   return false;
 }
 
-class RunReader {
+/// Whether the lines wrap one list: all but the last are about equally full, and that is no fuller.
+bool is_wrapped(Tokens tokens) {
+  constexpr double kFull = 2.0 / 3;
+  std::size_t least = SIZE_MAX;
+  std::size_t most = 0;
+  std::size_t last = tokens.count_line();
+  for (std::size_t next = 0; (next = tokens.count_line()) > 0; last = next) {
+    least = std::min(least, last);
+    most = std::max(most, last);
+  }
+  const auto like = [](std::size_t fewer, std::size_t more) {
+    return fewer == more || (fewer > 2 && static_cast<double>(fewer) >= kFull * static_cast<double>(more));
+  };
+  return most == 0 || like(least, std::max(most, last));
+}
+
+/// A file that starts with one to three counts, on one line or on two.
+class SizedFile {
  public:
-  RunReader(const Text& text, const ReadOptions& options, Tokens start)
-      : text_(text),
-        options_(options),
-        start_(start),
-        numbers_(text, options.decimal, true, [start](const auto& found) {
-          Tokens rest = start;
-          for (std::string_view token = rest.next(); !token.empty() && !found(token);) token = rest.next();
-        }) {
-    numbers_.bar_missing(bars_missing(options.missing));
-  }
+  SizedFile(NumberLines& lines, const std::vector<std::string_view>& sizes, bool one_line, Tokens body)
+      : lines_(lines),
+        options_(lines.options),
+        sizes_(sizes.size()),
+        one_line_(one_line),
+        n_(parse_plain(sizes[0]).value_or(0)),
+        m_(sizes_ > 1 ? parse_plain(sizes[1]).value_or(0) : 0),
+        body_(body),
+        width_(Tokens(body).count_line()),
+        set_apart_(width_ > 0 && width_ != (one_line ? sizes_ : 1)),
+        times_(lines.read_times(body, n_ * m_)) {}
 
-  /// "p p_cmax n m", the n durations, and a closing 0.
-  ParsedInstance read_dimacs() {
-    Tokens tokens = start_;
-    const std::vector<std::string_view> line = tokens.line(5);
-    if (line.size() != 4 || !is_count(line[2]) || !is_count(line[3]))
-      text_.fail_at(line[0].data(),
-                    "this line must be p p_cmax, and then the numbers of tasks and of machines");
-    take_sizes({line[2], line[3]});
-    check_sizes(true);
-    std::vector<double> durations = read_times(tokens, n_ + 1);
-    if (!holds_durations(durations, n_))
-      text_.fail_at(line[0].data(),
-                    fmt::format("the header claims {} durations and a closing 0, but {} numbers follow", n_,
-                                durations.size()));
-    return identical(std::move(durations), n_, m_);
-  }
-
-  /// For a first line of two or three counts, or two lines of one. `body` is what follows them.
-  std::optional<ParsedInstance> read_sized(const std::vector<std::string_view>& sizes, Tokens body,
-                                           bool one_line) {
-    take_sizes(sizes);
-    if (one_line && has_pairs(body, sizes)) return read_fanjul_ruiz(body);
-    const std::size_t width = Tokens(body).count_line();
-    const bool set_apart = width != (one_line ? sizes.size() : 1) && width > 0;
-    std::vector<double> times = read_times(body, n_ * m_);
-    const bool full = n_ >= 1 && m_ >= 1 && static_cast<double>(times.size()) == n_ * m_;
-    if (full && (one_line || set_apart)) return matrix(std::move(times), body, width);
-    if (one_line && !set_apart && even_lines(start_)) return width == 0 ? read_bare() : std::nullopt;
-    if (!holds_durations(times, n_) && holds_durations(times, m_)) std::swap(n_, m_);
-    if (sizes.size() == 2 && n_ >= 1 && m_ >= 1 && holds_durations(times, n_) &&
-        (set_apart || !wants_durations(options_) || options_.machines == m_)) {
-      check_sizes(true);
-      if (width == 1)
-        warn(text_, options_,
-             fmt::format("its first two numbers were taken to mean {} durations on {} identical machines", n_,
-                         m_));
-      return identical(std::move(times), n_, m_);
+  /// Empty if no format fits. Throws if several do.
+  std::optional<ParsedInstance> read() {
+    std::vector<ListReading> lists;
+    for (const auto fit : {&SizedFile::bin_packing, &SizedFile::cutting_stock, &SizedFile::or_library,
+                           &SizedFile::identical_machines, &SizedFile::counted}) {
+      std::optional<ListReading> list = (this->*fit)();
+      const auto is_same = [&](const ListReading& other) {
+        return other.durations == list->durations &&
+               (wants_durations(options_) || other.machines == list->machines);
+      };
+      if (list && allows(options_, list->format) && std::ranges::none_of(lists, is_same))
+        lists.push_back(*std::move(list));
     }
-    if (!one_line || (wants_durations(options_) && !set_apart)) return read_bare();
-    fail_count(body, times.size());
+    const bool matrix = allows(options_, "etc") && is_matrix();
+    if (matrix) std::erase_if(lists, [](const ListReading& list) { return list.machines == 1; });
+    if (lists.size() + (matrix ? 1 : 0) > 1) refuse(lists, matrix);
+    if (matrix) return read_matrix();
+    if (lists.empty()) return std::nullopt;
+    if (width_ == 1 && !one_line_ && options_.format.empty()) {
+      warn(lines_.text, options_,
+           fmt::format("its first {} taken to mean {}; --format durations takes every number as one",
+                       lists[0].format == "counted" ? "number was" : "two numbers were", lists[0].words()));
+    }
+    return from_list(lines_.text, options_, lists[0]);
   }
 
-  std::optional<ParsedInstance> read_bare() {
-    Tokens tokens = start_;
-    const std::size_t first = tokens.count_line();
-    const std::size_t second = tokens.count_line();
-    if (first > 1 && second > 1 && options_.shape.empty() &&
-        (!wants_durations(options_) || even_lines(start_)))
-      return std::nullopt;
-    std::vector<double> values = read_times(start_, 0);
-    const auto count = static_cast<double>(values.size());
-    if (options_.shape.empty() && wants_durations(options_) && count > 2 && first == 1) {
-      if (second > 1 && values[0] == count - 1) {
-        values.erase(values.begin());
-      } else if (values[0] == count - 1 || values[0] == count - 2 || values[1] == count - 2) {
-        warn(text_, options_,
-             fmt::format("all {} numbers were taken as durations. If the first give sizes, say how many "
-                         "durations follow with --shape Nx1",
-                         count));
-      }
+  /// Whether its first line stands apart as the header of a matrix, which the rest then fails.
+  bool is_broken_matrix() const {
+    return options_.format == "etc"
+               ? sizes_ > 1
+               : one_line_ && sizes_ > 1 &&
+                     (set_apart_ || (!wants_durations(options_) && !even_width(lines_.start)));
+  }
+
+  [[noreturn]] void fail_count() const {
+    lines_.check_sizes(n_, m_);
+    const auto claimed = static_cast<std::size_t>(n_ * m_);
+    if (times_.size() < claimed) {
+      lines_.text.fail_at(
+          lines_.text.end(),
+          fmt::format(
+              "the file ends after {} of the {} times that its header claims, for {} tasks on {} machines",
+              times_.size(), claimed, n_, m_));
     }
-    return from_run(text_, options_, std::move(values));
+    Tokens rest = body_;
+    for (std::size_t skipped = 0; skipped < claimed; ++skipped) rest.next();
+    lines_.fail_extra(rest.next(), n_ * m_);
   }
 
  private:
-  void take_sizes(const std::vector<std::string_view>& sizes) {
-    place_ = sizes[0].data();
-    n_ = parse_plain(sizes[0]).value_or(0);
-    m_ = parse_plain(sizes[1]).value_or(0);
-  }
+  bool holds(double count) const { return count >= 1 && static_cast<double>(times_.size()) == count; }
+  bool is_told() const { return !options_.format.empty(); }
+  bool is_few() const { return sizes_ + times_.size() < kFewNumbers && !set_apart_ && !is_told(); }
 
-  void check_sizes(bool like_machines = false) const {
-    if (n_ >= 1 && m_ >= 1 && n_ * (like_machines && m_ <= kMaxCopies ? 1 : m_) <= kMaxPairs) return;
-    text_.fail_at(place_,
-                  fmt::format("the header claims {} tasks on {} machines; an instance has from 1 to {} pairs",
-                              n_, m_, kMaxPairs));
-  }
-
-  /// All numbers up to the end.
-  std::vector<double> read_times(Tokens tokens, double expected) {
-    std::vector<double> times;
-    const double most = static_cast<double>(text_.content.size()) / 2;
-    reserve_large(times, static_cast<std::size_t>(expected >= 1 && expected <= most ? expected : most / 4));
-    for (std::size_t turn = 0; std::ssize(times) <= kMaxPairs; ++turn) {
-      const std::size_t before = times.size();
-      // Among long numbers, trying for short ones every time would only cost time.
-      if (turn % 8 == 0) tokens.take_short_times(numbers_, kMaxPairs, times);
-      if (times.size() > before) continue;
-      const std::string_view token = tokens.next();
-      if (token.empty()) return times;
-      refuse_resources(token);
-      times.push_back(numbers_.time(token, token.data()));
+  /// The second numbers of so many lines of two, whose first count them. Empty if they are not that.
+  std::vector<double> numbered(double count) const {
+    std::vector<double> durations;
+    if (!holds(2 * count) || width_ != 2 || count < (is_told() ? 1 : 3) || times_[0] > 1) return {};
+    for (std::size_t row = 0; 2 * row < times_.size(); ++row) {
+      if (times_[2 * row] != times_[0] + static_cast<double>(row)) return {};
+      durations.push_back(times_[2 * row + 1]);
     }
-    text_.fail(fmt::format("the file passes the limit of {} pairs", kMaxPairs));
+    return even_width(body_) ? durations : std::vector<double>();
   }
 
-  void refuse_resources(std::string_view token) const {
-    if (token[0] <= '9' || (!lower_case(token).starts_with("resource") && token != "SSD")) return;
-    text_.fail_at(
-        token.data(),
-        fmt::format("the section {} makes this another problem: there, tasks {}, which evenspan does not "
-                    "model. To schedule the times alone, cut the file here",
-                    shown(token),
-                    token == "SSD" ? "have setup times" : "hold a renewable resource while they run"));
+  bool is_matrix() const { return m_ >= 1 && holds(n_ * m_) && (one_line_ || set_apart_ || is_told()); }
+
+  /// n, the capacity, and n sizes within it, each on a line.
+  std::optional<ListReading> bin_packing() const {
+    const bool fits =
+        sizes_ == 2 && holds(n_) &&
+        (is_told() || (!one_line_ && !is_few() && std::ranges::max(times_) <= m_ && even_width(body_) == 1));
+    return fits ? std::optional(ListReading{"bpp", times_, {}, m_}) : std::nullopt;
   }
 
-  static bool holds_durations(const std::vector<double>& values, double count) {
-    const auto size = static_cast<double>(values.size());
-    return size == count || (size == count + 1 && size > 1 && values.back() == 0);
+  /// The same with n lines of a size and its demand.
+  std::optional<ListReading> cutting_stock() const {
+    if (sizes_ != 2 || !holds(2 * n_) || (!is_told() && (one_line_ || even_width(body_) != 2)))
+      return std::nullopt;
+    double tasks = 0;
+    for (std::size_t at = 0; at < times_.size(); tasks += times_[at + 1], at += 2) {
+      if ((times_[at] > m_ && !is_told()) || times_[at + 1] != std::floor(times_[at + 1]))
+        return std::nullopt;
+    }
+    constexpr double kMostDemand = 1e8;
+    if (tasks > kMostDemand)
+      lines_.text.fail(fmt::format(
+          "as a cutting-stock problem its demands sum to {}, past the limit of {:.0f}", tasks, kMostDemand));
+    ListReading list{"csp", {}, {}, m_};
+    for (std::size_t at = 0; at < times_.size(); at += 2)
+      list.durations.insert(list.durations.end(), static_cast<std::size_t>(times_[at + 1]), times_[at]);
+    return list;
   }
 
-  ParsedInstance identical(std::vector<double> durations, double tasks, double machines) const {
-    durations.resize(static_cast<std::size_t>(tasks));
-    return from_durations(text_, options_, durations, {}, static_cast<int>(machines));
+  /// One problem without its name: "capacity n best", and n sizes.
+  std::optional<ListReading> or_library() const {
+    const bool fits = sizes_ == 3 && holds(m_) && std::ranges::max(times_) <= n_ && even_width(body_) == 1;
+    return fits ? std::optional(ListReading{"or-library", times_, {}, n_}) : std::nullopt;
   }
 
-  ParsedInstance matrix(std::vector<double> times, Tokens body, std::size_t width) const {
-    InstanceData data{static_cast<int>(n_), static_cast<int>(m_), std::move(times)};
+  /// n and m in either order, and n durations, perhaps numbered.
+  std::optional<ListReading> identical_machines() const {
+    if (sizes_ != 2 || n_ < 1 || m_ < 1) return std::nullopt;
+    // A bare matrix of two columns, and a capacity above the number of sizes, are likelier than this.
+    const bool unlikely =
+        !is_told() && ((one_line_ && even_width(lines_.start)) || (m_ > n_ && bin_packing()));
+    for (const auto& [n, m] : {std::pair(n_, m_), std::pair(m_, n_)}) {
+      std::vector<double> durations = numbered(n);
+      if (durations.empty() && holds_durations(times_, n) && !unlikely)
+        durations.assign(times_.begin(), times_.begin() + std::llround(n));
+      if (durations.empty() || (is_few() && wants_durations(options_) && options_.machines != m)) continue;
+      lines_.check_sizes(n, m, true);
+      return ListReading{"pcmax", std::move(durations), static_cast<int>(m)};
+    }
+    return std::nullopt;
+  }
+
+  /// n on a line of its own, and n durations, perhaps numbered.
+  std::optional<ListReading> counted() const {
+    ListReading list{"counted", sizes_ == 1 ? numbered(n_) : std::vector<double>()};
+    if (sizes_ == 1 && holds(n_) && !is_few()) list.durations = times_;
+    if (sizes_ == 2 && !one_line_ && holds(n_ - 1) && !is_few() && m_ >= 0 &&
+        (is_told() || is_wrapped(lines_.start))) {
+      list.durations = times_;
+      list.durations.insert(list.durations.begin(), m_);
+    }
+    return list.durations.empty() ? std::nullopt : std::optional(std::move(list));
+  }
+
+  ParsedInstance read_matrix() {
+    InstanceData data{static_cast<int>(n_), static_cast<int>(m_), std::move(times_)};
     // The sizes may come in either order, so rows as long as the first size are the file's true rows.
-    if (n_ != m_ && m_ > 1 && n_ > 1 && static_cast<double>(width) == n_ && even_lines(body)) {
-      if (options_.rows.empty()) fail_for_rows(text_, data.machines, data.tasks);
+    if (n_ != m_ && m_ > 1 && n_ > 1 && static_cast<double>(width_) == n_ && even_width(body_)) {
+      if (options_.rows.empty()) fail_for_rows(lines_.text, data.machines, data.tasks);
       std::swap(data.tasks, data.machines);
     }
-    warn_if_wide(text_, options_, data);
-    return from_matrix(text_, options_,
-                       options_.rows == "machines" ? transposed(std::move(data)) : std::move(data));
+    warn_if_wide(lines_.text, options_, data);
+    return from_matrix(lines_.text, options_,
+                       options_.rows == "machines" ? transposed(std::move(data)) : std::move(data), "etc");
   }
 
-  ParsedInstance read_fanjul_ruiz(Tokens tokens) {
-    check_sizes();
-    const bool gaps = bars_missing(options_.missing);
-    if (4 * (gaps ? std::max(n_, m_) : n_ * m_) > static_cast<double>(text_.content.size())) {
-      text_.fail_at(place_, fmt::format("the header claims {} tasks on {} machines, more than the "
-                                        "file's {} bytes can hold; times are missing. Add them{}",
-                                        n_, m_, text_.content.size(), kMissingHint));
-    }
-    InstanceData data{.tasks = static_cast<int>(n_), .machines = static_cast<int>(m_)};
-    reserve_large(data.a, static_cast<std::size_t>(n_ * m_));
-    read_pairs(text_, tokens, numbers_, gaps, data);
-    if (const std::string_view extra = tokens.next(); !extra.empty()) {
-      refuse_resources(extra);
-      fail_extra(extra);
-    }
-    return from_matrix(text_, options_, std::move(data));
+  [[noreturn]] void refuse(const std::vector<ListReading>& lists, bool matrix) const {
+    std::vector<std::string> readings;
+    readings.reserve(lists.size() + 1);
+    for (const ListReading& list : lists)
+      readings.push_back(fmt::format("{} (--format {})", list.words(), list.format));
+    if (matrix)
+      readings.push_back(fmt::format("the times of {} tasks on {} machines (--format etc)", n_, m_));
+    lines_.text.fail(fmt::format("it can be read in {} ways; say which: {}", readings.size(),
+                                 fmt::join(readings, ", or ")));
   }
 
-  [[noreturn]] void fail_extra(std::string_view extra) const {
-    text_.fail_at(extra.data(), fmt::format("{} follows the last of the {} times that the header claims",
-                                            shown(extra), n_ * m_));
-  }
-
-  [[noreturn]] void fail_count(Tokens body, std::size_t count) const {
-    check_sizes();
-    const auto claimed = static_cast<std::size_t>(n_ * m_);
-    if (count < claimed) {
-      text_.fail_at(
-          text_.end(),
-          fmt::format(
-              "the file ends after {} of the {} times that its header claims, for {} tasks on {} machines",
-              count, claimed, n_, m_));
-    }
-    for (std::size_t skipped = 0; skipped < claimed; ++skipped) body.next();
-    fail_extra(body.next());
-  }
-
-  const Text& text_;
+  NumberLines& lines_;
   const ReadOptions& options_;
-  Tokens start_;
-  NumberReader numbers_;
-  const char* place_ = nullptr;  ///< Of the sizes.
-  double n_ = 0;
-  double m_ = 0;
+  std::size_t sizes_;
+  bool one_line_;
+  double n_;  ///< The first size, and the second or 0.
+  double m_;
+  Tokens body_;
+  std::size_t width_;  ///< Of the body's first line.
+  bool set_apart_;     ///< Whether that is another than the header's.
+  std::vector<double> times_;
 };
+
+/// Empty for lines of several numbers that are all alike, which are a table's.
+std::optional<ParsedInstance> read_plain(NumberLines& lines) {
+  const ReadOptions& options = lines.options;
+  const bool told = !options.shape.empty() || options.format == "durations";
+  Tokens tokens = lines.start;
+  const std::size_t first = tokens.count_line();
+  const std::size_t second = tokens.count_line();
+  if (!told && first > 1 && second > 1 && (!wants_durations(options) || even_width(lines.start)))
+    return std::nullopt;
+  std::vector<double> values = lines.read_times(lines.start);
+  if (!told && !is_wrapped(lines.start)) {
+    tokens = lines.start;
+    while (Tokens(tokens).count_line() == first) tokens.count_line();
+    lines.text.fail_at(
+        Tokens(tokens).next().data(),
+        fmt::format(
+            "this line holds {} numbers and the first holds {}, and no header counts them. If all are "
+            "durations, give --format durations; for one run of times, --shape NxM",
+            Tokens(tokens).count_line(), first));
+  }
+  const auto count = static_cast<double>(values.size());
+  if (!told && count > 2 && first == 1 &&
+      (values[0] == count - 1 || values[0] == count - 2 || values[1] == count - 2)) {
+    warn(lines.text, options,
+         fmt::format("all {} numbers were taken as durations. If the first give sizes, say how many "
+                     "durations follow with --shape Nx1",
+                     count));
+  }
+  return from_run(lines.text, options, std::move(values));
+}
 
 }  // namespace
 
@@ -351,29 +262,41 @@ std::optional<ParsedInstance> parse_number_run(const Text& text, const ReadOptio
     commented = true;
     ahead.skip_line();
   }
+  NumberLines lines(text, options, start);
+  if (auto parsed = allows(options, "pcmax") ? parse_dimacs(lines) : std::nullopt) return parsed;
+  if (auto parsed = allows(options, "or-library") ? parse_or_library(lines) : std::nullopt) return parsed;
   Tokens body = start;
   std::vector<std::string_view> first = body.line(kSampled);
-  RunReader reader(text, options, start);
-  if (first.size() > 1 && first[0] == "p" && first[1] == "p_cmax") return reader.read_dimacs();
   // A table whose corner is empty may have numbers for its machines' names.
   const bool empty_corner = first[0].data() > text.content.data() && first[0].data()[-1] == '\t';
-  if (empty_corner || !options.columns.empty() || (commented && options.shape.empty() && even_lines(start)))
+  const bool guessing = options.format.empty();
+  const bool headed = options.shape.empty() && options.format != "durations";
+  if (!options.columns.empty() || (guessing && (empty_corner || (commented && headed && even_width(start)))))
     return std::nullopt;
-  const bool sized = (first.size() == 2 || first.size() == 3) && is_count(first[0]) && is_count(first[1]);
+  if (auto parsed = headed && allows(options, "fanjul-ruiz") ? parse_fanjul_ruiz(lines) : std::nullopt)
+    return parsed;
   const bool gaps = bars_missing(options.missing);
-  if (gaps && has_empty_cells(text.content) && !(sized && has_pairs(body, first))) return std::nullopt;
-  if (sized && options.shape.empty()) return reader.read_sized(first, body, true);
-  body.skip_line();
-  const std::vector<std::string_view> second = body.line(kSampled);
+  if (guessing && gaps && has_empty_cells(text.content)) return std::nullopt;
+
+  const bool two_counts =
+      (first.size() == 2 || first.size() == 3) && is_count(first[0]) && is_count(first[1]);
+  Tokens below = body;
+  below.skip_line();
+  const std::vector<std::string_view> second = below.line(kSampled);
   const auto plain = [&](std::string_view token) {
     return parse_plain(token) || (gaps && !token.empty() && marks_missing(token));
   };
-  if (!std::ranges::all_of(first, plain) || (!second[0].empty() && !std::ranges::all_of(second, plain)))
+  if (!(two_counts && headed) &&
+      (!std::ranges::all_of(first, plain) || (!second[0].empty() && !std::ranges::all_of(second, plain))))
     return std::nullopt;
-  if (first.size() == 1 && second.size() == 1 && is_count(first[0]) && is_count(second[0]) &&
-      options.shape.empty())
-    return reader.read_sized({first[0], second[0]}, body, false);
-  return reader.read_bare();
+  if (headed && (two_counts || (first.size() == 1 && is_count(first[0])))) {
+    const bool two_lines = first.size() == 1 && second.size() == 1 && is_count(second[0]);
+    if (two_lines) first.push_back(second[0]);
+    SizedFile sized(lines, first, two_counts, two_lines ? below : body);
+    if (auto parsed = sized.read()) return parsed;
+    if (allows(options, "etc") && sized.is_broken_matrix()) sized.fail_count();
+  }
+  return allows(options, "durations") || !headed ? read_plain(lines) : std::nullopt;
 }
 
 }  // namespace evenspan

@@ -188,6 +188,7 @@ std::string to_json(const StudyResult& result) {
     json.member("disk_bytes", result.disk_bytes).member("memory_bytes", result.memory_bytes);
   }
   return json.member("failures", result.failures)
+      .member("unverified", result.unverified)
       .member("notes", result.notes)
       .member("summary", result.summary)
       .member("warnings", result.warnings)

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "guide/soft_assignment.hpp"
+#include "model/thresholds.hpp"
 #include "numeric/random.hpp"
 #include "numeric/symmetric_matrix.hpp"
 #include "split/best_split.hpp"
@@ -48,8 +49,7 @@ struct GuideTuning {
   Work solve = 500;               ///< Work of a Newton system, beside m² (8 + m / 8).
   double root_precision = 0.02;   ///< Of the search's guide.
   double precision_without_units = 1e-7;        ///< Then sharp rates single out the few pairs that matter;
-  double large_precision_without_units = 1e-3;  ///< but this is enough
-  double many_pairs = 1e6;                      ///< past so many.
+  double large_precision_without_units = 1e-3;  ///< but on very many this is enough.
   double least_start_share = 0.01;  ///< Of the mean units, for a machine that the start leaves none.
 };
 constexpr GuideTuning kGuide;
@@ -206,7 +206,7 @@ class Newton {
     for (int k = 0; k < m; ++k) slopes[k] = priced_load(k) + temperature - state_.rates[k] * state_.value;
     std::vector<double> direction = slopes;
     std::vector<double> scaling = state_.rates;
-    if (m <= kDenseCurvatureLimit) {
+    if (m <= kThresholds.dense_hessian_machines) {
       hessian_.reset(m);
       for (int k = 0; k < m; ++k) {
         for (int l = 0; l <= k; ++l) hessian_(l, k) = soft_.curvature[k * m + l] / temperature;
@@ -354,9 +354,9 @@ Guide find_guide(const Problem& problem, double precision, Budget& budget) {
 }
 
 Guide root_guide(const Problem& problem, Budget& budget, const MachineRates& start) {
-  const double precision = problem.uses_units()                  ? kGuide.root_precision
-                           : problem.pairs() > kGuide.many_pairs ? kGuide.large_precision_without_units
-                                                                 : kGuide.precision_without_units;
+  const double precision = problem.uses_units()                       ? kGuide.root_precision
+                           : problem.pairs() > kThresholds.held_pairs ? kGuide.large_precision_without_units
+                                                                      : kGuide.precision_without_units;
   return cool(problem, start.units.empty() ? first_guess(problem) : guess_from(problem, start), precision,
               budget);
 }

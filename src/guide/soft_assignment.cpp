@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 
+#include "model/thresholds.hpp"
 #include "numeric/kernels.hpp"
 #include "numeric/random.hpp"
 #include "system/parallel.hpp"
@@ -34,7 +35,7 @@ struct Fraction {
 
 void add_task_curvature(std::span<const Fraction> fractions, int machines, double scale,
                         SoftAssignment& sum) {
-  const bool dense = machines <= kDenseCurvatureLimit;
+  const bool dense = machines <= kThresholds.dense_hessian_machines;
   double total = 0;
   for (const Fraction& own : fractions) total += own.fraction;
   for (std::size_t j = 0; j < fractions.size(); ++j) {
@@ -144,7 +145,7 @@ std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& gui
     sum.least = sum.smoothed = sum.curvature_terms = 0;
     sum.sum_a.assign(m, 0);
     sum.sum_b.assign(m, 0);
-    sum.curvature.assign(m <= kDenseCurvatureLimit ? m * m : m, 0);
+    sum.curvature.assign(m <= kThresholds.dense_hessian_machines ? m * m : m, 0);
     const int first = static_cast<int>(chunk) * each;
     for (int block = first; block < std::min(blocks, first + each); ++block)
       evaluator.add_block(block * kBlock, sum);

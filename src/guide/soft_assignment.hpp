@@ -8,9 +8,6 @@
 
 namespace evenspan {
 
-/// Above this many machines, the curvature is kept as its diagonal alone.
-inline constexpr int kDenseCurvatureLimit = 256;
-
 struct SoftAssignment {
   double least = 0;     ///< The sum of each task's least cost.
   double smoothed = 0;  ///< The sum of their soft minima.

@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include "evenspan/options.hpp"
+#include "formats/instance_reader.hpp"
 #include "model/family.hpp"
 #include "solve/methods.hpp"
 
@@ -105,8 +106,9 @@ std::vector<Option> options_of(Options& options) {
   EVENSPAN_OPTION(baseline, "M", "the method to beat; by default lpt for paper, and else the best of the others", .stored = false);
   EVENSPAN_OPTION(labels, "M=TEXT", "a method's name in print; may be repeated", .form = Form::each);
   EVENSPAN_OPTION(pdf, "", "write each plot as PDF too, without its title");
-  EVENSPAN_OPTION(format, "F", kExport ? "lp or mps; by default as --out ends, else lp"
-                                       : "json or csv; by default as --out ends, else json");
+  EVENSPAN_OPTION(format, "F", kExport          ? "lp or mps; by default as --out ends, else lp"
+                               : kRead || kStudy ? "the instance's format, which turns all guessing off: " + format_names()
+                                                 : "json or csv; by default as --out ends, else json");
   EVENSPAN_OPTION(formulation, "F", "bits, levels, bits+cuts or levels+cuts");
   EVENSPAN_OPTION(dry_run, "", "check the plan against its folder and files, and run nothing", .stored = false);
   EVENSPAN_OPTION(estimate, "", "time a small sample, say what the rest of the study would take, and store nothing", .stored = false);

@@ -4,15 +4,14 @@
 #include <numeric>
 
 #include "construct/least_loaded.hpp"
+#include "model/thresholds.hpp"
 #include "system/timed_sort.hpp"
 
 namespace evenspan {
 namespace {
 
 struct LongestFirstTuning {
-  /// The packer does better from LPT's even loads than from MULTIFIT's, unless it has this many machines to
-  /// visit, and this gap to close.
-  int least_machines = 4000;
+  /// Below this gap, MULTIFIT is not tried.
   double least_gap = 0.01;
   int targets = 7;                   ///< Of the bisection.
   std::size_t between_polls = 4096;  ///< Tasks, for each look at the clock.
@@ -81,7 +80,7 @@ std::vector<int> longest_first(const DurationList& list, double floor, const Dea
     assignment[order[j].second] = heap.least(0).machine;
     heap.add(0, -order[j].first);
   }
-  if (count < kLongestFirst.least_machines || deadline.passed()) return assignment;
+  if (count < kThresholds.multifit_machines || deadline.passed()) return assignment;
   double low = floor;
   double high = latest_end(list, assignment);
   if (high <= low * (1 + kLongestFirst.least_gap)) return assignment;

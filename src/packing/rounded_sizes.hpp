@@ -19,6 +19,6 @@ namespace evenspan {
 
 /// Raises `known`, as long as those prices rule out the next makespan up to `goal`.
 Proof rounded_size_proof(const DurationList& list, const Lattice& lattice, Proof known, double goal,
-                         const Deadline& deadline);
+                         Budget& budget);
 
 }  // namespace evenspan

@@ -44,6 +44,7 @@ std::string Plan::command_for(const std::string& family, const std::string& inst
     add("machines", options.machines.empty() ? "" : fmt::format("{}", machines));
     add("speeds", list(options.speeds));
     add("copies", list(options.copies));
+    add("format", options.format);
     add("rows", options.rows);
     add("columns", list(options.columns));
     add("shape", options.shape);

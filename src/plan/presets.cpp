@@ -75,9 +75,11 @@ void fill_defaults(StudyOptions& options) {
     return;
   }
   if (!options.rows.empty() || !options.columns.empty() || !options.shape.empty() ||
-      !options.speeds.empty() || !options.missing.empty() || !options.copies.empty())
+      !options.speeds.empty() || !options.missing.empty() || !options.copies.empty() ||
+      !options.format.empty())
     throw InputError(
-        "rows, columns, shape, speeds, copies and missing say how to read files, and this study has none");
+        "format, rows, columns, shape, speeds, copies and missing say how to read files, and this study has "
+        "none");
   if (preset) fill(options.tasks, {30, 60, 90, 120});
   if (preset) fill(options.machines, {2, 4, 6, 8, 10});
   if (options.tasks.empty() || options.machines.empty()) {

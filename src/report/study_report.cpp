@@ -274,6 +274,7 @@ std::string write_report(const Survey& survey, const ReportSetting& setting, Rep
               "Several versions{} made this study, and their results may differ. In the order of the rows,",
               setting.manifest.plan.timed() ? " or counts of threads" : ""),
           maker_notes(setting.manifest, setting.makers)) +
+      alerts("Warnings about its files:", setting.manifest.file_warnings) +
       alerts("Failures:", survey.summary.failure_notes);
   const Sections sections(all, page);
   sections.add_space(space);

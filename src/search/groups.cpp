@@ -43,14 +43,15 @@ Instance instance_of(const Problem& problem, std::span<const int> machines, std:
 
 }  // namespace
 
-int GroupSearch::group_size(int kinds) {
-  return std::max(kGroups.least_size, kGroups.per_kind * kinds);
+int GroupSearch::group_size(int machines, int kinds) {
+  const int size = std::max(kGroups.least_size, std::min(kGroups.per_kind * kinds, machines / 2));
+  return size >= kinds && 2 * size <= machines ? size : 0;
 }
 
 GroupSearch::GroupSearch(const Problem& problem, std::uint64_t seed)
     : problem_(problem),
       random_(seed),
-      size_(group_size(problem.machine_kinds().size())),
+      size_(group_size(problem.machines, problem.machine_kinds().size())),
       quota_(kGroups.per_pair * size_ * size_ * std::max(1.0, 1.0 * problem.tasks / problem.machines)) {}
 
 Work GroupSearch::shortest_attempt() const {

@@ -15,8 +15,8 @@ class GroupSearch final : public Search {
  public:
   GroupSearch(const Problem& problem, std::uint64_t seed);
 
-  /// The machines in a group, which has room for a few of each kind.
-  static int group_size(int kinds);
+  /// The machines in a group, which has room for up to a few of each kind. 0 if they do not make two groups.
+  static int group_size(int machines, int kinds);
 
   void plan(const Solution& best, double floor, int attempts, Budget& budget) override;
   double attempt(int index, Budget& budget) override;

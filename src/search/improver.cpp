@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "model/thresholds.hpp"
 #include "search/candidates.hpp"
 #include "search/neighbourhood.hpp"
 #include "search/repack.hpp"
@@ -44,11 +45,10 @@ struct ImproverTuning {
   Spread neighbourhood_machines{3, 14};  ///< Larger ones find more, and fewer can be tried.
   double least_neighbourhoods = 4;       ///< In one attempt.
   Work neighbourhood_work = 3e5;         ///< For each of its machines, at most.
-  int covered_machines = 20;      ///< On fewer, ejection chains are short, and the last tactic is left out.
-  double merit_memory = 0.8;      ///< Nearer 1, a tactic lives longer on old gains.
-  double merit_reward = 2;        ///< For a round's best gain; every tactic has 1 without any.
-  Work least_per_free_pair = 60;  ///< Of an attempt,
-  Work least_per_task = 200;      ///< with this.
+  double merit_memory = 0.8;             ///< Nearer 1, a tactic lives longer on old gains.
+  double merit_reward = 2;               ///< For a round's best gain; every tactic has 1 without any.
+  Work least_per_free_pair = 60;         ///< Of an attempt,
+  Work least_per_task = 200;             ///< with this.
 };
 constexpr ImproverTuning kImprover;
 
@@ -96,7 +96,7 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
     guided_makespan_ = best.makespan;
   }
   attempts_.clear();
-  const int tactics = problem_.machines >= kImprover.covered_machines ? kTactics : kTactics - 1;
+  const int tactics = problem_.machines >= kThresholds.covering_machines ? kTactics : kTactics - 1;
   for (int index = 0; index < attempts; ++index) {
     double total = 0;
     for (int t = 0; t < tactics; ++t) total += 1 + merit_[t];

@@ -3,19 +3,24 @@
 #include <cassert>
 
 #include "construct/greedy.hpp"
+#include "model/thresholds.hpp"
 #include "packing/list_search.hpp"
 #include "packing/longest_first.hpp"
 #include "search/groups.hpp"
 #include "search/improver.hpp"
 #include "search/rounding.hpp"
+#include "solve/portfolio.hpp"
 
 namespace evenspan {
 namespace {
 
-constexpr double kCheapPairs = 1e6;  // So many are laid out whatever the kinds are.
-constexpr double kShortList = 5e4;   // In pairs.
-constexpr double kPricedTasks =
-    2e4;  // On a longer list, column generation adds nothing to the bounds by rounding.
+/// The improver works on all pairs. Its wait grows faster than they do, so that its memory stays small beside
+/// any run's work.
+Work improver_joins_after(double pairs) {
+  constexpr Work kPerPair = 250;
+  const double scale = std::max(1.0, pairs / kThresholds.held_pairs);
+  return kPerPair * pairs * scale * scale;
+}
 
 }  // namespace
 
@@ -25,8 +30,8 @@ Layout::Layout(const Instance& instance, bool divisible)
 
       kinds_(MachineKinds(lowest_with_same_times(instance), AllowedUnits(instance, divisible)).size()),
       list_(DurationList::of(instance)) {
-  const bool grouped = 1.0 * instance.tasks() * instance.machines() > kCheapPairs &&
-                       instance.machines() >= 4.0 * GroupSearch::group_size(kinds_);
+  const bool grouped =
+      pairs() > kThresholds.cheap_pairs && GroupSearch::group_size(instance.machines(), kinds_) > 0;
   shape_ = list_ ? Shape::list : grouped ? Shape::kinds : Shape::matrix;
 }
 
@@ -38,15 +43,14 @@ const Lattice& Layout::lattice() {
 double Layout::searched_pairs() const {
   const double tasks = instance_.tasks();
   const double width = shape_ == Shape::list    ? 1
-                       : shape_ == Shape::kinds ? GroupSearch::group_size(kinds_)
+                       : shape_ == Shape::kinds ? GroupSearch::group_size(instance_.machines(), kinds_)
                                                 : kInfinity;
-  return std::min(tasks * instance_.machines(), std::max(kCheapPairs, tasks * width));
+  return std::min(tasks * instance_.machines(), std::max(kThresholds.held_pairs, tasks * width));
 }
 
 bool Layout::prepare(const MachineRates& start, const Deadline& deadline) {
   if (prepared_ || deadline.passed()) return !deadline.passed();
-  if (!list_ || 1.0 * instance_.tasks() * instance_.machines() <= kCheapPairs ||
-      distinct_pairs() <= kPricedTasks)
+  if (!list_ || pairs() <= kThresholds.held_pairs || distinct_pairs() <= kThresholds.priced_pairs)
     problem_.emplace(instance_, divisible_, deadline);
   Budget unlimited(deadline, kInfinity);
   if (problem_ && shape_ == Shape::matrix && !deadline.passed())
@@ -60,26 +64,34 @@ Solution Layout::quick_schedule(double floor, const Deadline& deadline) const {
       list_ ? longest_first(*list_, floor, deadline) : greedy_assignment(instance_, deadline));
 }
 
-Solution Layout::rounded_guide(std::uint64_t seed, const Deadline& deadline) const {
-  if (shape_ != Shape::matrix) return {};
-  Budget unlimited(deadline, kInfinity);
-  const Guide guide = with_allowed_units(*problem(), guide_, unlimited);
-  return deadline.passed() ? Solution{}
-                           : with_best_split(*problem(), round_guide(*problem(), guide, seed, unlimited));
+Solution Layout::rounded_guide(std::uint64_t seed, Budget& budget) const {
+  const Guide guide = with_allowed_units(*problem(), guide_, budget);
+  return budget.exhausted() ? Solution{}
+                            : with_best_split(*problem(), round_guide(*problem(), guide, seed, budget));
 }
 
+Solution Layout::rounded_guide(std::uint64_t seed, const Deadline& deadline) const {
+  Budget unlimited(deadline, kInfinity);
+  return shape_ == Shape::matrix ? rounded_guide(seed, unlimited) : Solution{};
+}
+
+// The packer cannot trade one long task for another past the target, and no group sees all machines, so the
+// improver stands by for both.
 std::unique_ptr<Search> Layout::search(double floor, std::uint64_t seed) {
   assert(prepared_);
-  if (list_)
-    return std::make_unique<ListSearch>(instance_, divisible_, *list_, floor, lattice().quantum(), seed);
-  if (shape_ == Shape::kinds) return std::make_unique<GroupSearch>(*problem(), seed);
-  return std::make_unique<Improver>(*problem(), guide_, seed);
-}
-
-std::unique_ptr<Search> Layout::second_search(std::uint64_t seed, Budget& budget) {
-  if (!list_ || problem() == nullptr || problem()->pairs() > kShortList) return nullptr;
-  guide_ = root_guide(*problem(), budget);
-  return budget.exhausted() ? nullptr : std::make_unique<Improver>(*problem(), guide_, seed);
+  if (shape_ == Shape::matrix) return std::make_unique<Improver>(*problem(), guide_, seed);
+  auto searches =
+      list_ ? std::make_unique<Portfolio>("packing",
+                                          std::make_unique<ListSearch>(instance_, divisible_, *list_, floor,
+                                                                       lattice().quantum(), seed))
+            : std::make_unique<Portfolio>("groups", std::make_unique<GroupSearch>(*problem(), seed));
+  if (problem() == nullptr) return searches;
+  searches->add("improver", improver_joins_after(pairs()), [this, seed](Solution& first, Budget& budget) {
+    guide_ = root_guide(*problem(), budget);
+    if (!budget.exhausted()) first = rounded_guide(seed, budget);
+    return budget.exhausted() ? nullptr : std::make_unique<Improver>(*problem(), guide_, seed);
+  });
+  return searches;
 }
 
 }  // namespace evenspan

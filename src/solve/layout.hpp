@@ -13,7 +13,7 @@ class Layout {
  public:
   enum class Shape {
     list,    ///< Durations on machines that differ at most in speed.
-    kinds,   ///< Too many pairs to lay out, and many machines of each kind.
+    kinds,   ///< Many pairs, and several machines of each kind.
     matrix,  ///< Any other.
   };
 
@@ -24,6 +24,7 @@ class Layout {
   /// Null for another shape.
   const DurationList* list() const { return list_ ? &*list_ : nullptr; }
   const Lattice& lattice();
+  double pairs() const { return 1.0 * instance_.tasks() * instance_.machines(); }
   /// Those that the search works on, by which its budget goes.
   double searched_pairs() const;
   /// Those of one machine of each kind.
@@ -41,11 +42,10 @@ class Layout {
   /// These two follow prepare(). The first is empty unless the shape has a guide.
   Solution rounded_guide(std::uint64_t seed, const Deadline& deadline) const;
   std::unique_ptr<Search> search(double floor, std::uint64_t seed);
-  /// One to take turns with that, or null. The packer cannot trade one long task for another past the target,
-  /// which short lists of nearly equal durations need, so there the improver stands by.
-  std::unique_ptr<Search> second_search(std::uint64_t seed, Budget& budget);
 
  private:
+  Solution rounded_guide(std::uint64_t seed, Budget& budget) const;
+
   const Instance& instance_;
   bool divisible_;
   int kinds_;

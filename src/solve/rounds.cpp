@@ -43,21 +43,20 @@ Work work_limit(double pairs, const SolveOptions& options, double scale) {
          (kRound.effort_per_root_pair * std::sqrt(pairs) + kRound.effort_per_pair * pairs);
 }
 
-RoundDealer::RoundDealer(Work shortest_attempt, const Deadline& deadline, Work limit, bool proving,
-                         int threads)
+RoundDealer::RoundDealer(const Deadline& deadline, Work limit, bool proving, int threads)
     : deadline_(deadline),
       limit_(limit),
       proving_too_(proving),
-      shortest_(kRound.least_task + shortest_attempt),
       least_width_(deadline.limit() ? (threads > 0 ? threads : pool_threads())
                    : proving        ? 1
                                     : std::min(kRound.widest_start, limit / kRound.work_per_first_task)),
       begin_(deadline.elapsed()),
-      wanted_(std::max(kRound.first_tasks, least_width_) * shortest_),
       planning_(deadline, kInfinity) {}
 
 // Rounds grow in the length of their tasks and in their number, and shrink as the time runs out.
-Round RoundDealer::next_round() {
+Round RoundDealer::next_round(Work shortest_attempt) {
+  const Work shortest = kRound.least_task + shortest_attempt;
+  if (wanted_ == 0) wanted_ = std::max(kRound.first_tasks, least_width_) * shortest;
   Work total = std::min(wanted_, std::max(limit_ - spent_, kRound.least_last_round * wanted_));
   double width = std::max(std::sqrt(total / kRound.work_per_squared_width), least_width_);
   if (proving_too_)
@@ -70,9 +69,9 @@ Round RoundDealer::next_round() {
     total = std::min(total, rate * std::min(kRound.longest_seconds, seconds));
     width = std::min(width, kRound.tasks_per_thread * least_width_);
   }
-  const int count = static_cast<int>(std::clamp(std::min(width, total / shortest_), 2.0, 1.0 * kMaxThreads));
+  const int count = static_cast<int>(std::clamp(std::min(width, total / shortest), 2.0, 1.0 * kMaxThreads));
   planning_ = Budget(deadline_, kInfinity);
-  return round_ = {count, std::max(shortest_, total / count)};
+  return round_ = {count, std::max(shortest, total / count)};
 }
 
 int RoundDealer::deal(std::vector<Work> prover_quotas) {

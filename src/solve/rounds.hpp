@@ -22,11 +22,11 @@ Work work_limit(double pairs, const SolveOptions& options, double scale);
 
 class RoundDealer {
  public:
-  RoundDealer(Work shortest_attempt, const Deadline& deadline, Work limit, bool proving, int threads);
+  RoundDealer(const Deadline& deadline, Work limit, bool proving, int threads);
 
   Work spent() const { return spent_; }
   bool used_up() const { return spent_ >= limit_; }
-  Round next_round();
+  Round next_round(Work shortest_attempt);
   /// Gives the prover's tasks these quotas, and the rest of the round to attempts. Returns how many attempts.
   int deal(std::vector<Work> prover_quotas);
   /// For work done between rounds.
@@ -40,10 +40,9 @@ class RoundDealer {
   const Deadline& deadline_;
   Work limit_;
   bool proving_too_;
-  Work shortest_;  ///< The least that a task gets.
   double least_width_;
   double begin_;
-  Work wanted_;  ///< For the next round.
+  Work wanted_ = 0;  ///< For the next round.
   Work spent_ = 0;
   Round round_{};
   std::vector<Work> quotas_;  ///< The prover's, then the attempts'.

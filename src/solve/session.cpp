@@ -4,6 +4,7 @@
 #include <cassert>
 
 #include "exact/elementary.hpp"
+#include "model/thresholds.hpp"
 #include "packing/rounded_sizes.hpp"
 #include "solve/rounds.hpp"
 #include "split/idle_machines.hpp"
@@ -12,17 +13,16 @@ namespace evenspan {
 namespace {
 
 struct SessionTuning {
-  double proof_effort = 25;         ///< The work of `exact`, as a multiple of that of `search`.
-  double most_counted_pairs = 1e6;  ///< Past this the counting bound costs more than it can give.
-  double gap_margin = 1e-12;        ///< So that a goal which is ruled out meets --gap despite rounding.
-  double large_pairs =
-      1e5;  ///< From here on, the last digits of the continuous bound cost more than a search;
-  double width_per_gap = 0.2;  ///< so under --gap it may be this part of that gap wide.
+  double proof_effort = 25;      ///< The work of `exact`, as a multiple of that of `search`.
+  Work rounding_work = 5e7;      ///< For the bounds from rounded sizes,
+  Work rounding_per_task = 300;  ///< with this.
+  double gap_margin = 1e-12;     ///< So that a goal which is ruled out meets --gap despite rounding.
+  double width_per_gap =
+      0.2;  ///< Under --gap, the continuous bound of a large instance may be this part of that gap wide.
 
   double time_for_continuous = 0.3;  ///< Of a time limit, where a search or a proof follows.
   double proof_beside_packing =
-      0.4;       ///< Of the prover's usual work, on lists and kinds while the search still gains.
-  int turn = 2;  ///< After so many rounds without a gain, two searches change places.
+      0.4;  ///< Of the prover's usual work, on lists and kinds while the search still gains.
 };
 constexpr SessionTuning kSession;
 
@@ -68,7 +68,7 @@ void Session::forget_schedule() {
 }
 
 bool Session::large() const {
-  return 1.0 * instance_.tasks() * instance_.machines() >= kSession.large_pairs;
+  return 1.0 * instance_.tasks() * instance_.machines() >= kThresholds.cheap_pairs;
 }
 
 void Session::spare_bound_for_gap() {
@@ -79,8 +79,8 @@ Layout& Session::layout() {
   return layout_ ? *layout_ : layout_.emplace(instance_, options_.divisible);
 }
 
-const Proof& Session::elementary() {
-  return elementary_ ? *elementary_ : elementary_.emplace(elementary_proof(instance_, options_.divisible));
+const Proof& Session::elementary(bool proving) {
+  return elementary_ ? *elementary_ : elementary_.emplace(elementary_proof(instance_, options_.divisible, proving || layout().list() != nullptr));
 }
 
 const ContinuousBound& Session::converged(bool alone) {
@@ -120,7 +120,7 @@ void Session::bound_continuously() {
   double proved = bounds_.proof.target;
   // Finding the lattice takes a pass over the times, which a large instance may have no time left for.
   if (plain.target >= bound.proof.target && proved > 0 &&
-      (layout().distinct_pairs() <= kSession.most_counted_pairs || !deadline_.passed()))
+      (layout().distinct_pairs() <= kThresholds.held_pairs || !deadline_.passed()))
     proved = layout().lattice().bound_above(proved);
   bounds_.lower = std::max(bounds_.lower.value_or(0), proved);
   if (options_.certify) bounds_.certified = proved;
@@ -148,7 +148,7 @@ StoppedBy Session::search() {
 void Session::raise_by_counting(const Problem& problem) {
   const PhaseTimer timer(statistics_, "cheap_bounds");
   raise_bound(bounds_.proof.target);
-  if (reason_to_stop() || layout().distinct_pairs() > kSession.most_counted_pairs) return;
+  if (reason_to_stop() || layout().distinct_pairs() > kThresholds.held_pairs) return;
   Budget unlimited(deadline_, kInfinity);
   bounds_.proof = counting_proof(problem, std::move(bounds_.proof), goal(), unlimited);
   raise_bound(bounds_.proof.target);
@@ -156,15 +156,17 @@ void Session::raise_by_counting(const Problem& problem) {
 
 StoppedBy Session::search_and_prove() {
   // A schedule comes first where the clock may run out. Otherwise the bound does, which takes less memory.
-  elementary();
+  elementary(true);
   if (!options_.time_limit && !bounds_.continuous) converged(false);
   find_first_schedule();
   if (!bounds_.continuous) converged(false);
   bound_continuously();
   if (!prepare()) return reason_to_stop().value_or(StoppedBy::time);
   if (const DurationList* list = layout().list(); list != nullptr && !reason_to_stop()) {
-    bounds_.proof =
-        rounded_size_proof(*list, layout().lattice(), std::move(bounds_.proof), goal(), deadline_);
+    const PhaseTimer timer(statistics_, "rounded_sizes");
+    Budget budget(deadline_, kSession.rounding_work + kSession.rounding_per_task * instance_.tasks());
+    bounds_.proof = rounded_size_proof(*list, layout().lattice(), std::move(bounds_.proof), goal(), budget);
+    statistics_["work_rounded_sizes"] = budget.spent();
     raise_bound(bounds_.proof.target);
     if (options_.certify) bounds_.certified = layout().lattice().bound_above(bounds_.proof.target);
   }
@@ -201,17 +203,12 @@ StoppedBy Session::run_rounds(Prover* prover, double floor, double effort) {
   const bool listed = layout().list() != nullptr;
   std::unique_ptr<Search> search = layout().search(listed ? elementary().target : 0, options_.seed);
   const Work limit = work_limit(layout().searched_pairs(), options_, effort);
-  RoundDealer dealer(search->shortest_attempt(), deadline_, limit, prover != nullptr, options_.threads);
-  std::unique_ptr<Search> resting;
+  RoundDealer dealer(deadline_, limit, prover != nullptr, options_.threads);
   int idle_rounds = 0;
   for (double before = kInfinity; !reason_to_stop();) {
     if (dealer.used_up()) return StoppedBy::effort;
-    const Round round = dealer.next_round();
+    const Round round = dealer.next_round(search->shortest_attempt());
     idle_rounds = best_.makespan < before ? 0 : idle_rounds + 1;
-    if (idle_rounds > 0 && idle_rounds % kSession.turn == 0) {
-      if (!resting) resting = layout().second_search(options_.seed, dealer.planning());
-      if (resting) std::swap(search, resting);
-    }
     const Work slice =
         round.slice *
         (layout().shape() == Layout::Shape::matrix || idle_rounds > 0 ? 1 : kSession.proof_beside_packing);

@@ -80,7 +80,7 @@ class Session {
   /// Whether the continuous bound costs so much that a search alone does not wait for it.
   bool large() const;
   Layout& layout();
-  const Proof& elementary();
+  const Proof& elementary(bool proving = false);
   bool prepare();
   void find_first_schedule();
   void raise_bound(double ruled_out);

@@ -194,7 +194,7 @@ bool update_plan(Plan& plan, const Probes& probes, const Prober& prober, std::ve
   if (outdated || plan.file_hashes != stored.plan.file_hashes || plan.open_redos != stored.plan.open_redos ||
       plan.options.commands != stored.plan.options.commands ||
       plan.options.workers != stored.plan.options.workers)
-    write_manifest({plan, stored.begun_by, stored.continued_by, stored.own_methods});
+    write_manifest({plan, stored.begun_by, stored.continued_by, stored.own_methods, stored.file_warnings});
   return outdated;
 }
 
@@ -222,6 +222,16 @@ void record_own(const Plan& plan, const std::vector<OwnRecord>& records) {
     }
   }
   if (stored.own_methods != before) write_manifest(stored);
+}
+
+void record_warning(const Plan& plan, const std::string& warning) {
+  const ManifestLock lock(plan);
+  Manifest stored = read_manifest(plan.options.out);
+  std::vector<std::string>& all = stored.file_warnings;
+  if (std::ranges::binary_search(all, warning)) return;
+  all.insert(std::ranges::upper_bound(all, warning), warning);
+  all.resize(std::min(all.size(), kMostFileWarnings));
+  write_manifest(stored);
 }
 
 void close_redos(const Plan& plan) {

@@ -27,6 +27,9 @@ void record_stops(const Plan& plan);
 /// Records what is known of the own methods' code, where that is new.
 void record_own(const Plan& plan, const std::vector<OwnRecord>& records);
 
+/// Keeps a warning about one of its files, for the report.
+void record_warning(const Plan& plan, const std::string& warning);
+
 /// Records that a report has seen this edition of the study whole.
 void close_redos(const Plan& plan);
 

@@ -266,7 +266,7 @@ void write_manifest(const Manifest& manifest) {
     each_field_of_own(own, add);
     json.close('}');
   }
-  json.close(']');
+  json.close(']').member("file_warnings", manifest.file_warnings);
   if (manifest.plan.options.precision)
     json.member("decided", manifest.plan.decided).member("stops", manifest.plan.stops);
   json.member("header", trimmed(manifest.plan.row_format.header())).key("plan").open('{');
@@ -298,6 +298,7 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   std::vector<MethodChange> changes;
   std::vector<OpenRedo> open_redos;
   std::vector<OwnRecord> own_methods;
+  std::vector<std::string> file_warnings;
   std::int64_t decided = 0;
   std::vector<std::int64_t> stops;
   json.object([&](const std::string& key, const char* place) {
@@ -310,6 +311,8 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
       plan.emplace(load_plan(text, json, folder));
     } else if (key == "decided") {
       load(json, decided);
+    } else if (key == "file_warnings") {
+      load(json, file_warnings);
     } else if (key == "stops") {
       load(json, stops);
     } else if (key == "header") {
@@ -362,7 +365,8 @@ Manifest parse_manifest(const Text& text, const fs::path& folder) {
   if (plan->row_format.has_features() != plan->options.features ||
       plan->row_format.with_features(false).with_features(plan->options.features).header() != header + "\n")
     text.fail("its header does not fit its plan's features");
-  return {*std::move(plan), std::move(begun_by), std::move(continued_by), std::move(own_methods)};
+  return {*std::move(plan), std::move(begun_by), std::move(continued_by), std::move(own_methods),
+          std::move(file_warnings)};
 }
 
 }  // namespace evenspan

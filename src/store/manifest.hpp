@@ -47,6 +47,8 @@ struct OwnRecord {
   bool operator==(const OwnRecord&) const = default;
 };
 
+inline constexpr std::size_t kMostFileWarnings = 20;
+
 struct Manifest {
   /// Null if there is none.
   OwnRecord* last_record_of(const std::string& name);
@@ -55,7 +57,8 @@ struct Manifest {
   Maker begun_by;
   /// What other builds made or set out to make: in order, and without overlaps. The rest is begun_by's.
   std::vector<Stretch> continued_by{};
-  std::vector<OwnRecord> own_methods{};  ///< The oldest first.
+  std::vector<OwnRecord> own_methods{};      ///< The oldest first.
+  std::vector<std::string> file_warnings{};  ///< The first, in the order of the alphabet.
 };
 
 /// Reads every format version. The custom methods come back with names alone.

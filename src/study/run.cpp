@@ -123,7 +123,8 @@ std::int64_t run_shard(Plan& plan, Store& store, Programs& programs, const Deadl
   const Shard shard(plan, plan.options.shard, plan.options.shards);
   Position end = resume(plan, store, stop, warnings);
   if (stop.passed()) return end.instances;
-  const Runner runner(plan, stop, programs);
+  Runner runner(plan, stop, programs);
+  runner.on_warning = [&](const std::string& warning) { record_warning(plan, warning); };
   // A draft that was begun earlier may have passed over failures that would now go away.
   if (Update update(plan, runner, store, stop); update.is_under_way()) end = update.run(warnings);
   if (stop.passed()) return end.instances;

@@ -20,8 +20,6 @@ namespace evenspan {
 
 namespace {
 
-constexpr std::size_t kWarningsKept = 20;
-
 void record(const Instance& instance, Solution solution, const Loads& loads, Outcome& outcome) {
   outcome.makespan = solution.makespan;
   outcome.lemma1 = lemma1_time(instance, loads);
@@ -66,12 +64,13 @@ Instance Runner::load(InstanceId id) const {
   ReadOptions options = plan.read_options(cell);
   options.warn = [&](const std::string& warning) {
     const std::lock_guard lock(warnings_lock_);
-    if (warnings_.insert(warning).second && warnings_.size() > kWarningsKept)
-      warnings_.erase(--warnings_.end());
+    if (!warnings_.insert(warning).second) return;
+    if (warnings_.size() > kMostFileWarnings) warnings_.erase(--warnings_.end());
+    if (on_warning && warnings_.contains(warning)) on_warning(warning);
   };
   ParsedInstance parsed = parse_instance(text, options);
   const int machines = parsed.machines();
-  return finish_instance(text, std::move(parsed), units(machines));
+  return finish_instance(text, std::move(parsed), units(machines), options);
 }
 
 bool Runner::can_load(InstanceId id) const {

@@ -41,8 +41,9 @@ class Runner {
   const Plan& plan;
   const Deadline& stop;
   Programs& programs;
-  SolveOptions solving;                    ///< For the study's own bound.
-  std::vector<std::string> method_fields;  ///< Their names, as rows have them.
+  SolveOptions solving;                                ///< For the study's own bound.
+  std::vector<std::string> method_fields;              ///< Their names, as rows have them.
+  std::function<void(const std::string&)> on_warning;  ///< Hears each that joins warnings(), one at a time.
 
  private:
   std::uint64_t own_seed(InstanceId id, int repeat) const;

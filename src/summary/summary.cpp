@@ -70,6 +70,7 @@ void Summary::count_rows(const Observation& seen) {
   const Plan& plan = scope.plan;
   bool wide = false;
   bool verified = false;
+  bool open = false;
   for (std::size_t j = 0; j < seen.rows.size(); ++j) {
     const StoredRow& row = seen.rows[j];
     if (const int method = plan.runs[j].method; !row.error.empty()) {
@@ -78,6 +79,7 @@ void Summary::count_rows(const Observation& seen) {
         note_failure((row.unread() ? "" : plan.method_names[method] + ": ") + plain_text(row.error));
     }
     verified |= row.certified_bound >= row.lower_bound;
+    open |= plan.options.certify && !std::isnan(row.lower_bound) && std::isnan(row.certified_bound);
     wide |= !std::isnan(row.continuous_bound) &&
             !(row.continuous_upper <= (1 + plan.options.bound_tolerance) * row.continuous_bound);
   }
@@ -85,6 +87,7 @@ void Summary::count_rows(const Observation& seen) {
   unread += seen.rows[0].unread() ? 1 : 0;
   verified_bounds += verified ? 1 : 0;
   wide_bounds += wide ? 1 : 0;
+  undecided += open ? 1 : 0;
 }
 
 void Summary::add_traces(const Observation& seen, std::string_view lines, Cell& cell) const {
@@ -140,6 +143,7 @@ void Summary::merge(const Summary& later) {
   unread += later.unread;
   verified_bounds += later.verified_bounds;
   wide_bounds += later.wide_bounds;
+  undecided += later.undecided;
   std::vector<int> renumbered;
   for (const Cell& from : later.cells) {
     Cell& into = cells[renumbered.emplace_back(cell_of(later.cell_index_.names()[renumbered.size()]))];

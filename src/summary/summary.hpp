@@ -68,6 +68,7 @@ class Summary {
   std::int64_t unread = 0;           ///< Instances whose file could not be read. They are in no cell.
   std::int64_t wide_bounds = 0;      ///< Those whose continuous bound missed the tolerance.
   std::int64_t verified_bounds = 0;  ///< Those whose whole bound the checker verified.
+  std::int64_t undecided = 0;        ///< Those whose certificate it left undecided.
   std::vector<Cell> cells;
   /// By stratum, with a row for each set of times: the mean over its instances. Empty where each set is one
   /// instance of a grid.

@@ -63,8 +63,9 @@ std::optional<double> with_letters(std::string_view text, std::string_view lette
 
 std::optional<double> parse_clock_time(std::string_view text) {
   if (text.find(':') != std::string_view::npos) return with_colons(text);
-  // One part alone, such as 5m, is as likely a name.
-  if (!text.starts_with('P')) return with_letters(text, "dhms", 2);
+  // One part alone, such as 5m, is as likely a name, unless it is in seconds.
+  if (!text.starts_with('P'))
+    return with_letters(text, "dhms", text.ends_with('s') && !text.ends_with(" s") ? 1 : 2);
   const std::size_t time = text.find('T');
   if (time == std::string_view::npos) return std::nullopt;
   return with_letters(std::string(text.substr(1, time - 1)).append(text.substr(time + 1)), "DHMS", 1);

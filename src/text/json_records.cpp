@@ -3,7 +3,10 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include <algorithm>
+#include <cmath>
 #include <cstring>
+#include <set>
 
 #include "text/csv.hpp"
 #include "text/json_reader.hpp"
@@ -15,7 +18,7 @@ namespace {
 
 using Row = std::vector<std::string>;
 
-/// A value as the text of a cell.
+/// A value as the text of a cell. A list gives its values between blanks, less those that repeat.
 std::string cell_of(JsonReader& json) {  // NOLINT(misc-no-recursion)
   if (json.peek() == '"') return json.string();
   if (json.null()) return "";
@@ -42,13 +45,61 @@ void add_line(const Row& row, std::string& table) {
   table += '\n';
 }
 
+/// One of hyperfine's results, whose mean is taken over failed runs too.
+struct Runs {
+  /// Adds their number, and gives the rest their mean.
+  void leave_out_failed(NameIndex& keys, Row& row) const {
+    const auto good = std::ranges::count(exit_codes, "0");
+    if (times.size() != exit_codes.size() || good == std::ssize(times)) return;
+    const auto cell = [&](const char* key) -> std::string& {
+      const std::size_t column = keys.add(key);
+      row.resize(std::max(row.size(), column + 1));
+      return row[column];
+    };
+    double sum = 0;
+    for (std::size_t run = 0; run < times.size(); ++run)
+      sum += exit_codes[run] == "0" ? parse_plain(times[run]).value_or(NAN) : 0;
+    cell("exit_codes") = good > 0 ? "0" : "failed";
+    cell(kFailedRuns) = std::to_string(std::ssize(times) - std::max<std::ptrdiff_t>(1, good));
+    if (good > 0) cell("mean") = fmt::to_string(sum / static_cast<double>(good));
+  }
+
+  Row times;
+  Row exit_codes;
+};
+
+/// Google Benchmark's aggregates are no work. Where it gives a mean, that stands for the benchmark's runs.
+void keep_means(const std::vector<std::string>& keys, std::vector<Row>& rows) {
+  const auto column = [&](const char* key) {
+    return static_cast<std::size_t>(std::ranges::find(keys, key) - keys.begin());
+  };
+  const std::size_t type = column("run_type");
+  const std::size_t aggregate = column("aggregate_name");
+  const std::size_t run = column("run_name");
+  const std::size_t name = column("name");
+  if (std::max({type, aggregate, run, name}) == keys.size()) return;
+  std::set<std::string> averaged;
+  for (Row& row : rows) {
+    row.resize(keys.size());
+    if (row[aggregate] == "mean") averaged.insert(row[name] = row[run]);
+  }
+  std::erase_if(rows, [&](const Row& row) {
+    return row[aggregate] != "mean" && (row[type] == "aggregate" || averaged.contains(row[run]));
+  });
+}
+
 std::string table_of_objects(const Text& text, JsonReader& json) {
   constexpr int kMostKeys = 1000;  // Each record has a cell for every key.
   NameIndex keys;
   std::vector<Row> rows;
   json.array([&] {
     Row& row = rows.emplace_back();
+    Runs runs;
     const auto add = [&](const std::string& key, const char* place) {
+      if ((key == "times" || key == "exit_codes") && json.peek() == '[') {
+        JsonReader ahead = json;
+        ahead.array([&] { (key == "times" ? runs.times : runs.exit_codes).push_back(cell_of(ahead)); });
+      }
       const std::size_t column = keys.add(key);
       if (keys.size() > kMostKeys)
         text.fail_at(place, fmt::format("the records have more than {} keys; save them as CSV", kMostKeys));
@@ -60,7 +111,9 @@ std::string table_of_objects(const Text& text, JsonReader& json) {
       const std::string prefix = key == "parameters" ? "parameter_" : key + "_";
       json.object([&](const std::string& inner, const char* own) { add(prefix + inner, own); });
     });
+    runs.leave_out_failed(keys, row);
   });
+  keep_means(keys.names(), rows);
   std::string table;
   add_line(keys.names(), table);
   for (const Row& row : rows) add_line(row, table);

@@ -9,6 +9,7 @@
 #include <map>
 #include <numeric>
 #include <optional>
+#include <set>
 #include <span>
 #include <tuple>
 
@@ -216,17 +217,34 @@ class TreeWalk {
   std::size_t batch_size_ = 0;
 };
 
-/// The copies of a machine that have the same speed and limits, as one.
+/// For each machine whose times are stored, the first with the same times.
+std::map<int, int> first_alike(const Instance& instance) {
+  const auto before = [&](int k, int other) {
+    for (int i = 0; i < instance.tasks(); ++i) {
+      const std::pair own(instance.a(i, k), instance.b(i, k));
+      if (const std::pair theirs(instance.a(i, other), instance.b(i, other)); own != theirs) return own < theirs;
+    }
+    return false;
+  };
+  std::set<int, decltype(before)> distinct(before);
+  std::map<int, int> firsts;
+  for (int k = 0; k < instance.machines(); ++k) {
+    if (instance.original(k) == k) firsts[k] = *distinct.insert(k).first;
+  }
+  return firsts;
+}
+
+/// The machines that have the same times, speed and limits, as one.
 std::vector<plain::Machine> kinds_of(const Instance& instance) {
   const auto limit = [](const std::vector<double>& limits, int k) { return limits.empty() ? 0 : limits[k]; };
+  const std::map<int, int> alike = first_alike(instance);
   std::map<std::tuple<int, double, double, double>, std::size_t> places;
   std::vector<plain::Machine> kinds;
+  auto place = places.end();
   for (int k = 0; k < instance.machines(); ++k) {
-    const auto [place, is_new] =
-        places.try_emplace({instance.original(k), instance.speed(k), limit(instance.min_units(), k),
-                            limit(instance.max_units(), k)},
-                           kinds.size());
-    if (is_new) kinds.push_back({.open = {}, .units = {}, .index = k, .count = 0});
+    const std::tuple key(alike.at(instance.original(k)), instance.speed(k), limit(instance.min_units(), k), limit(instance.max_units(), k));
+    if (place == places.end() || place->first != key) place = places.try_emplace(key, kinds.size()).first;
+    if (place->second == kinds.size()) kinds.push_back({.open = {}, .units = {}, .index = k, .count = 0});
     ++kinds[place->second].count;
   }
   return kinds;
@@ -274,6 +292,21 @@ bool no_makespan_between(const Instance& instance, bool divisible, double target
   return true;
 }
 
+/// Machines that differ only in speed can do no more than as many of the fastest. The pigeonhole bound's
+/// prices rule those out.
+bool rule_out_fastest(const Claim& claim, const ProofStep& step, double steps,
+                      const std::function<bool()>& stop) {
+  const Instance& instance = claim.instance;
+  const std::vector<double>& speeds = instance.data().speeds;
+  if (speeds.empty() || !instance.min_units().empty() || !instance.max_units().empty() ||
+      !std::ranges::all_of(step.task_prices, [](double price) { return price == 0 || price == 1; }))
+    return false;
+  const auto fastest = static_cast<int>(std::ranges::max_element(speeds) - speeds.begin());
+  Node node(claim, {{.open = {}, .units = {}, .index = fastest, .count = instance.machines()}});
+  node.propagate(claim);
+  return node.empty || plain::verify_prices(claim, node, step, steps, stop) == Verification::verified;
+}
+
 Fault root_fault(const Instance& instance, const Certificate& certificate, double steps,
                  const std::function<bool()>& stop) {
   const ProofStep step{
@@ -283,6 +316,7 @@ Fault root_fault(const Instance& instance, const Certificate& certificate, doubl
   if (certificate.target == 0) return std::nullopt;
   const Claim claim(instance, certificate.divisible, certificate.target);
   if (plain::exceed_all_time(claim, certificate.task_prices)) return std::nullopt;
+  if (rule_out_fastest(claim, step, steps, stop)) return std::nullopt;
   std::vector<plain::Machine> kinds = kinds_of(instance);
   if (too_large(instance, kinds.size()))
     return {{Verification::undecided, "the machines have too many speeds for its knapsacks"}};

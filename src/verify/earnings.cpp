@@ -96,16 +96,21 @@ void Earnings::relax(Range& range) {
   range.rate = top.rate();
   range.relaxed = earned_ + top.fractional() - price * low;
   fractional_lower_ = std::max(fractional_lower_, range.relaxed - doubt(range));
-  range.upper = std::min(range.upper, range.relaxed);
+  range.upper = std::min(range.upper, earned_ + market_->whole(top.fractional()) - price * low);
   if (doubt(range) > 0) range.upper = std::min(range.upper, earned_ + convex_bound(range.units, top.rate()));
 }
 
 void Earnings::solve(Range& range, double floor, double slack) {
   const double price = market_->unit_price;
   const double least = floor - earned_ + price * range.units.low;
-  const auto [found, upper] = knapsack(range.units.high).best(least, slack, market_->steps, !range.solved);
+  const Knapsack top = knapsack(range.units.high);
+  // Where profits are whole, only a packing that is better by a whole quantum matters.
+  const double step = market_->quantum - 4 * (top.margin() + market_->error());
+  const bool stepped = step > market_->quantum / 2 && step > slack;
+  const auto [found, upper] = top.best(stepped ? market_->whole(least) : least, stepped ? step : slack,
+                                       market_->steps, !range.solved);
   if (found > least) lower_ = std::max(lower_, earned_ + found - price * range.units.low - doubt(range));
-  range.upper = std::min(range.upper, earned_ + upper - price * range.units.low);
+  range.upper = std::min(range.upper, earned_ + market_->whole(upper) - price * range.units.low);
   range.solved = true;
 }
 

@@ -1,6 +1,8 @@
 // Closes in on one machine's max over u of K(u) - μ u, from above and from below. K counts only open tasks.
 #pragma once
 
+#include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "verify/knapsack.hpp"
@@ -15,6 +17,14 @@ struct Market {
   double unit_price;
   double mean_price;
   double steps;
+  double quantum = 0;  ///< Above 0 if every task's price is exactly a multiple of it.
+
+  /// More than the error that a knapsack's upper bounds leave to their user.
+  double error() const { return 8 * kEpsilon * mean_price * static_cast<double>(task_prices.size()); }
+  /// The most that tasks can be worth, given a knapsack's upper bound on that.
+  double whole(double upper) const {
+    return quantum > 0 ? std::min(upper, std::floor((upper + error()) / quantum) * quantum) : upper;
+  }
 };
 
 class Earnings {

@@ -91,10 +91,38 @@ Knapsack::Best Knapsack::by_counting(double enough, double& steps) const {
   return {std::max(fewer.found, more.found), std::max(fewer.upper, more.upper)};
 }
 
+// No packing has two items that each weigh more than half the capacity. So it has none of them, or one and a
+// packing of the room that this leaves.
+Knapsack::Best Knapsack::by_long_items(double floor, double slack,
+                                       double& steps) const {  // NOLINT(misc-no-recursion)
+  std::vector<Item> shorter;
+  std::vector<Item> longer;
+  for (const Item& item : items_) (2 * item.weight > capacity_ ? longer : shorter).push_back(item);
+  const Knapsack without(shorter, capacity_);
+  Best all = without.best(floor, slack, steps);
+  const double rate = shorter.empty() ? 0 : shorter[0].profit / shorter[0].weight;
+  std::ranges::sort(longer, {}, [](const Item& item) { return std::pair(item.weight, -item.profit); });
+  double dearest = 0;
+  for (const Item& item : longer) {
+    if (item.profit <= std::exchange(dearest, std::max(dearest, item.profit))) continue;
+    const double room = capacity_ - item.weight;
+    Best rest{0, rate * room};
+    if (!(item.profit + rest.upper <= all.found + slack)) {
+      steps -= 5 * static_cast<double>(shorter.size());
+      if (steps < 0) return {all.found, fractional()};
+      rest = Knapsack(shorter, room).best(all.found - item.profit, slack, steps);
+    }
+    all = {std::max(all.found, item.profit + rest.found),
+           std::max(all.upper, item.profit + rest.upper + margin_)};
+  }
+  return all;
+}
+
 // Starts from the items that gain, and tries every set of changes to them, the cheapest first. A state is
 // worth at most its profit plus rate times its room, and any further change takes at least the next one's
 // loss off that.
-Knapsack::Best Knapsack::best(double floor, double slack, double& steps, bool may_count) const {
+Knapsack::Best Knapsack::best(double floor, double slack, double& steps,
+                              bool may_count) const {  // NOLINT(misc-no-recursion)
   double best = std::max(floor, greedy_);
   std::vector<std::pair<double, Item>> changes;
   Item start{0, 0};
@@ -110,6 +138,9 @@ Knapsack::Best Knapsack::best(double floor, double slack, double& steps, bool ma
   }
   std::ranges::sort(changes, [](const auto& x, const auto& y) { return x.first < y.first; });
   best = std::max(best, start.profit);
+  const bool start_is_long = std::ranges::any_of(items_, [&](const Item& item) {
+    return 2 * item.weight > capacity_ && item.profit > rate_ * item.weight;
+  });
   std::vector<Item> states{start};  // Undominated, by rising weight.
   std::vector<Item> changed;
   std::vector<Item> merged;
@@ -127,6 +158,7 @@ Knapsack::Best Knapsack::best(double floor, double slack, double& steps, bool ma
       if (counted.upper - std::max(best, counted.found) < (fractional_ - best) / 2)
         return {std::max(best, counted.found), std::max(best, counted.upper)};
     }
+    if (states.size() > kManyStates && start_is_long) return by_long_items(best, slack, steps);
     changed = states;
     for (Item& state : changed) state = {state.profit + change.profit, state.weight + change.weight};
     merged.resize(2 * states.size());

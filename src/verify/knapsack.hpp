@@ -30,6 +30,8 @@ class Knapsack {
   /// No packing is worth more. Going against the sign of an item's gain, profit - rate weight, costs that
   /// gain.
   double fractional() const { return fractional_ + margin_; }
+  /// What its upper bounds allow for their own rounding.
+  double margin() const { return margin_; }
 
   struct Best {
     double found;  ///< About the profit of a real packing, unless it is the floor.
@@ -43,6 +45,7 @@ class Knapsack {
   Best by_counting(double enough, double& steps) const;
 
  private:
+  Best by_long_items(double floor, double slack, double& steps) const;
   Best on_side(double count, double sign, double enough, double& steps) const;
 
   std::vector<Item> items_;

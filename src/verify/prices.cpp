@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "verify/earnings.hpp"
 
@@ -10,12 +11,26 @@ namespace {
 
 constexpr double kClearSurplus = 1e-9;  // Of the mean price: rounding may hide a smaller one.
 
-/// Any prices will do, so these are scaled to about 1 and the tiniest are dropped. Then nothing overflows.
+/// The greatest common divisor of whole prices, or else 0.
+double divisor_of(const std::vector<double>& prices) {
+  long long divisor = 0;
+  for (const double price : prices) {
+    if (price > 0x1p50 || price != std::floor(price)) return 0;
+    if (divisor != 1) divisor = std::gcd(divisor, static_cast<long long>(price));
+  }
+  return static_cast<double>(divisor);
+}
+
+/// Any prices will do, so these are scaled to about 1, by a power of two, and the tiniest are dropped. Then
+/// nothing overflows.
 Market market_of(const Claim& claim, const ProofStep& step, double steps) {
   constexpr double kTiniest = 1e-60;
   const double highest = std::max(step.unit_price, std::ranges::max(step.task_prices));
-  const auto scaled = [&](double price) { return price > kTiniest * highest ? price / highest : 0; };
-  Market market{claim, step.task_prices, scaled(step.unit_price), 0, steps};
+  const auto scaled = [&](double price) {
+    return price > kTiniest * highest ? std::scalbn(price, -std::ilogb(highest)) : 0;
+  };
+  Market market{
+      claim, step.task_prices, scaled(step.unit_price), 0, steps, scaled(divisor_of(step.task_prices))};
   for (double& price : market.task_prices) market.mean_price += price = scaled(price);
   market.mean_price /= claim.instance.tasks();
   return market;

@@ -67,3 +67,13 @@ def test_fit_takes_a_table_and_its_instance_keeps_the_measurements():
     assert (fitted.failed_jobs, fitted.instance.measurements[2]) == (1, (0, 0, 6, 190))
     result = evenspan.solve(pickle.loads(pickle.dumps(fitted.instance)), units=6)
     assert result.measured_makespan == 190 and "poor fit" in result.warnings[0]
+
+
+def test_every_level_of_an_index_names_the_task():
+    index = pandas.MultiIndex.from_tuples([("x", 7), ("x", 30), ("y", 7)], names=["suite", "size"])
+    read = evenspan.instance(pandas.DataFrame({"m1": [3, 4, 9], "m2": [5, 1, 2]}, index))
+    assert (read.machine_names, read.task_names) == (["m1", "m2"], ["x/7", "x/30", "y/7"])
+
+
+def test_a_timedelta_beside_a_barred_pair_keeps_its_unit():
+    assert evenspan.instance([[np.timedelta64(90, "m"), None]]).a.tolist() == [[5400, np.inf]]

@@ -25,6 +25,12 @@ def is_labelled(value: Any) -> bool:
     return is_frame(value) and any(list(axis) != list(range(len(axis))) for axis in value.axes)
 
 
+def seconds_of(value: Any) -> Any:
+    if isinstance(value, np.timedelta64):
+        return value / np.timedelta64(1, "s")
+    return value.total_seconds() if isinstance(value, datetime.timedelta) else value
+
+
 def in_seconds(values: Any) -> Any:
     """The values, with seconds for any timedeltas."""
     array = np.asarray(values)
@@ -34,7 +40,7 @@ def in_seconds(values: Any) -> Any:
         raise TypeError("it holds dates, not times")
     if array.dtype.kind != "O":
         return array
-    return np.frompyfunc(lambda one: one.total_seconds() if isinstance(one, datetime.timedelta) else one, 1, 1)(array)
+    return np.frompyfunc(seconds_of, 1, 1)(array)
 
 
 def with_task_names(times: Any) -> Any:
@@ -42,6 +48,8 @@ def with_task_names(times: Any) -> Any:
     table = times.to_frame("duration") if times.ndim == 1 else times
     table = table.apply(lambda column: column.map(lambda one: math.inf if one is None else one))
     has_text = any(isinstance(one, str) for one in table.head(1).to_numpy().ravel())
+    if table.index.nlevels > 1 and "machine" not in [str(name).lower() for name in table.index.names]:
+        table = table.set_axis(["/".join(map(str, labels)) for labels in table.index])  # All levels name the task.
     if table.index.nlevels > 1 or has_text or any(ID.fullmatch(str(name)) for name in table.columns):
         return table
     corner = "machine" if str(table.index.name).lower() == "machine" else "task"

@@ -1,6 +1,7 @@
 """Making instances, and taking schedules in their several forms."""
 
 import math
+import warnings
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -158,6 +159,10 @@ def instance(
         if flat and a.machines > 1:
             raise ValueError(
                 f"machines and speeds are for one machine's times, but there are {a.machines}; give copies"
+            )
+        if (counts or paces) and units is None and a.measured_units and a.b.any():
+            warnings.warn(
+                f"the copies share the {count} units that were measured without them; give units", stacklevel=2
             )
         if counts or paces:
             return with_copies(a, count, counts, paces, least, most)

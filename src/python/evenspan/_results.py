@@ -257,6 +257,7 @@ class StudyResult:
     seconds: float | None = None
     disk_bytes: int | None = None
     memory_bytes: int | None = None
+    unverified: int = 0
 
     def to_pandas(self) -> Any:
         """Returns the rows as a pandas DataFrame."""

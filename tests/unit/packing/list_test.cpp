@@ -54,8 +54,10 @@ TEST(RoundedSizes, NeverRuleOutTheOptimumAndOftenPassTheMeanLoad) {
     const double plain =
         std::max(std::ranges::max(list.durations),
                  std::accumulate(list.durations.begin(), list.durations.end(), 0.0) / instance.machines());
+    const Deadline never;
+    Budget budget(never, seed % 8 == 0 ? 1000 : kInfinity);
     const Proof proof =
-        rounded_size_proof(list, Lattice(instance, false), {just_below(plain), {}}, 3 * plain, {});
+        rounded_size_proof(list, Lattice(instance, false), {just_below(plain), {}}, 3 * plain, budget);
     if (proof.prices.tasks.empty()) continue;
     ++raised;
     ASSERT_LT(proof.target, brute::optimum(instance, false)) << seed;
