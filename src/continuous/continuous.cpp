@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <utility>
 
 #include "continuous/cover.hpp"
@@ -37,8 +38,11 @@ class PathFollower {
     double thinned_at = 0;
     while (++result_.rounds <= kMostRounds && tau > kLeastTemperature) {
       const int steps = newton_.steps();
-      const bool solved = newton_.solve(std::min(kTuning.residual * tau, kTuning.most_residual));
+      const double before = result_.rounds > 1 ? newton_.residual() : kInfinity;
+      const double goal = std::min(kTuning.residual * tau, kTuning.most_residual);
+      const bool solved = newton_.solve(goal) || newton_.residual() < kTuning.stalled * goal;
       if (stop_.passed()) break;
+      if (solved) foothold_ = {mix_.prices, mix_.target, newton_.capacity(), tau};
       // An attempt to close the gap costs as much as a step or two, so it is made sooner where they are many.
       const bool near = std::min(gap_, tau) < tolerance_ * std::max(2.0, 0.7 * (newton_.steps() - steps));
       if (solved && near && close_gap()) break;
@@ -46,11 +50,12 @@ class PathFollower {
       // that.
       const bool slack = newton_.capacity() < kTuning.least_scale * mix_.problem.tasks;
       if (slack && !(solved && near) && cover()) break;
+      const bool lost = foothold_.tau > 0 && newton_.residual() > kTuning.lost * goal;
       double colder = tau;
       if (solved) {
         if (!near) newton_.find_tangent();
-        colder *=
-            std::clamp(kTuning.least_cooling * tolerance_ / gap(), kTuning.cooling, kTuning.least_cooling);
+        colder *= std::clamp(kTuning.least_cooling * tolerance_ / gap(), cooling_,
+                             std::max(cooling_, kTuning.least_cooling));
         newton_.move(1 - colder / tau);
       }
       if (slack) mix_.target = std::min(mix_.target, result_.upper);
@@ -59,7 +64,9 @@ class PathFollower {
       const std::optional<double> violation = choose_patterns(thinning ? kTuning.least_weight : -1);
       if (!violation || done()) break;
       if (*violation < kTuning.violation) tau = colder;
-      mix_.set_temperature(tau, newton_.capacity());
+      if (lost) tau = step_back();
+      mix_.set_temperature(tau, lost ? foothold_.capacity : newton_.capacity());
+      solved || lost || newton_.residual() < before / 2 ? creeping_from_.reset() : stride_on();
     }
     if (!done()) cover();
     if (stop_.passed() && fallback.target > result_.proof.target) result_.proof = fallback;
@@ -70,6 +77,26 @@ class PathFollower {
  private:
   bool done() const { return result_.upper <= (1 + tolerance_) * result_.proof.target; }
   double gap() const { return mix_.target / result_.proof.target - 1; }
+
+  /// Newton's method has left the path. It goes back to the last point that it solved, with the patterns that
+  /// it has found since, and cools more slowly from there.
+  double step_back() {
+    mix_.prices = foothold_.prices;
+    mix_.target = foothold_.target;
+    cooling_ = std::min(kTuning.slowest_cooling, std::sqrt(cooling_));
+    return foothold_.tau;
+  }
+
+  /// The residual does not fall where some of the prices must rise a long way together, since steps are held
+  /// to about τ. So each round that gains nothing adds the whole of its move again, which is Polyak's
+  /// momentum.
+  void stride_on() {
+    const std::optional<Prices> from = std::exchange(creeping_from_, mix_.prices);
+    if (!from) return;
+    for (std::size_t i = 0; i < from->tasks.size(); ++i)
+      mix_.prices.tasks[i] += mix_.prices.tasks[i] - from->tasks[i];
+    mix_.prices.unit = std::max(mix_.prices.unit / 2, 2 * mix_.prices.unit - from->unit);
+  }
 
   bool cover() {
     const double time = stop_.passed() ? kInfinity : covering_time(mix_);
@@ -126,7 +153,17 @@ class PathFollower {
     proved_ = true;
   }
 
+  struct Foothold {
+    Prices prices;
+    double target = 0;
+    double capacity = 0;
+    double tau = 0;
+  };
+
   Mix mix_;
+  Foothold foothold_;
+  std::optional<Prices> creeping_from_;
+  double cooling_ = kTuning.cooling;
   bool keep_cover_;
   double tolerance_;
   bool timed_;

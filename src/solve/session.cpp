@@ -80,7 +80,9 @@ Layout& Session::layout() {
 }
 
 const Proof& Session::elementary(bool proving) {
-  return elementary_ ? *elementary_ : elementary_.emplace(elementary_proof(instance_, options_.divisible, proving || layout().list() != nullptr));
+  return elementary_ ? *elementary_
+                     : elementary_.emplace(elementary_proof(instance_, options_.divisible,
+                                                            proving || layout().list() != nullptr));
 }
 
 const ContinuousBound& Session::converged(bool alone) {

@@ -222,7 +222,8 @@ std::map<int, int> first_alike(const Instance& instance) {
   const auto before = [&](int k, int other) {
     for (int i = 0; i < instance.tasks(); ++i) {
       const std::pair own(instance.a(i, k), instance.b(i, k));
-      if (const std::pair theirs(instance.a(i, other), instance.b(i, other)); own != theirs) return own < theirs;
+      if (const std::pair theirs(instance.a(i, other), instance.b(i, other)); own != theirs)
+        return own < theirs;
     }
     return false;
   };
@@ -242,7 +243,8 @@ std::vector<plain::Machine> kinds_of(const Instance& instance) {
   std::vector<plain::Machine> kinds;
   auto place = places.end();
   for (int k = 0; k < instance.machines(); ++k) {
-    const std::tuple key(alike.at(instance.original(k)), instance.speed(k), limit(instance.min_units(), k), limit(instance.max_units(), k));
+    const std::tuple key(alike.at(instance.original(k)), instance.speed(k), limit(instance.min_units(), k),
+                         limit(instance.max_units(), k));
     if (place == places.end() || place->first != key) place = places.try_emplace(key, kinds.size()).first;
     if (place->second == kinds.size()) kinds.push_back({.open = {}, .units = {}, .index = k, .count = 0});
     ++kinds[place->second].count;
