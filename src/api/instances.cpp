@@ -1,6 +1,7 @@
 // generate(), read(), write(), export_model() and fit().
 #include <fmt/format.h>
 
+#include "construct/greedy.hpp"
 #include "evenspan/options.hpp"
 #include "evenspan/results.hpp"
 #include "fit/fit.hpp"
@@ -59,7 +60,7 @@ void write(const Instance& instance, const std::string& path, const WriteOptions
 
 ExportResult export_model(const Instance& instance, const std::string& path, const ExportOptions& options) {
   const bool mps = choose_format(options.format, path, "lp", "mps") == "mps";
-  const Milp model = milp_of(instance, options.formulation);
+  const Milp model = milp_of(instance, greedy_assignment(instance), options.formulation);
   OutputFile out(path);
   mps ? write_mps(model, out) : write_lp(model, out);
   out.commit();

@@ -37,7 +37,7 @@ class Builder {
     if (instance_.has_bars() || earliest_end || machines_ > 10) {
       deal_by_heaps(tasks, earliest_end);
     } else {
-      machines_ <= 4 ? deal<4>(tasks) : deal<10>(tasks);
+      machines_ <= 2 ? deal<2>(tasks) : machines_ <= 4 ? deal<4>(tasks) : machines_ <= 7 ? deal<7>(tasks) : deal<10>(tasks);
     }
     return std::move(assignment_);
   }

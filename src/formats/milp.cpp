@@ -7,7 +7,6 @@
 #include <cmath>
 #include <utility>
 
-#include "construct/greedy.hpp"
 #include "split/best_split.hpp"
 
 namespace evenspan {
@@ -17,7 +16,7 @@ using Sense = Milp::Sense;
 using Terms = std::vector<Milp::Term>;
 
 constexpr double kMostLevels = 2000;
-constexpr double kRoomAboveGreedy = 1.001;
+constexpr double kRoomAboveKnown = 1.001;
 constexpr std::array kSecants = {0.6, 0.95, 1.5};  // Where the cuts touch, as multiples of the mean units.
 // Solvers judge rows to about 1e-7, whatever their size. A makespan between these is left as it is; any other
 // is scaled by a power of ten to about kScaledMakespan.
@@ -30,11 +29,11 @@ constexpr double kMostUnits = 1e6;
 
 class Builder {
  public:
-  explicit Builder(const Instance& instance) : instance_(instance), allowed_(instance, false) {
-    // A greedy schedule caps the makespan, which every big-M below rests on. It may be optimal, and without
+  Builder(const Instance& instance, const std::vector<int>& known) : instance_(instance), allowed_(instance, false) {
+    // The known schedule caps the makespan, which every big-M below rests on. It may be optimal, and without
     // some room above it a solver's presolve can round the only solutions away.
-    cap_ = best_whole_split(instance, loads_of(instance, greedy_assignment(instance))).makespan *
-           kRoomAboveGreedy;
+    cap_ = best_whole_split(instance, loads_of(instance, known)).makespan *
+           kRoomAboveKnown;
     double wanted = 0;
     for (int k = 0; k < instance.machines(); ++k) {
       most_units_ = std::max(most_units_, allowed_.most(k));
@@ -189,7 +188,7 @@ class Builder {
 
 }  // namespace
 
-Milp milp_of(const Instance& instance, std::string formulation) {
+Milp milp_of(const Instance& instance, const std::vector<int>& known, std::string formulation) {
   if (formulation.empty()) formulation = "bits+cuts";
   const bool cuts = formulation.ends_with("+cuts");
   const std::string base = formulation.substr(0, formulation.size() - (cuts ? 5 : 0));
@@ -197,7 +196,7 @@ Milp milp_of(const Instance& instance, std::string formulation) {
     throw InputError(
         fmt::format("unknown formulation \"{}\"; use bits, levels, bits+cuts or levels+cuts", formulation));
   }
-  Builder builder(instance);
+  Builder builder(instance, known);
   const bool linear = builder.linear();
   if (!linear && builder.most_units() > kMostUnits) {
     throw InputError(

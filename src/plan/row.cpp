@@ -44,9 +44,13 @@ void append_seconds(std::string& out, double seconds) {
 }
 
 std::string_view take_field(std::string_view& line) {
-  std::size_t end = line.starts_with('"') ? 0 : std::min(line.size(), line.find(','));
-  for (bool quoted = false; end < line.size() && (quoted || line[end] != ','); ++end)
-    quoted ^= line[end] == '"';
+  // Many fields are empty, and need no search.
+  std::size_t end = 0;
+  if (line.starts_with('"')) {
+    for (bool quoted = false; end < line.size() && (quoted || line[end] != ','); ++end) quoted ^= line[end] == '"';
+  } else if (!line.starts_with(',')) {
+    end = std::min(line.size(), line.find(','));
+  }
   const std::string_view field = line.substr(0, end);
   line.remove_prefix(std::min(line.size(), end + 1));
   return field;

@@ -87,12 +87,6 @@ CertificateFinding verify(const Instance& instance, const Certificate& certifica
       instance, certificate, steps, [&] { return deadline.passed(); }, options.callback);
 }
 
-std::optional<double> settle_bound(std::optional<double> bound, double makespan) {
-  constexpr double kRoundingError = 1e-14;
-  if (bound && std::abs(*bound - makespan) <= kRoundingError * *bound) return makespan;
-  return bound;
-}
-
 Status status_of(double makespan, std::optional<double> bound) {
   if (bound && !(*bound <= makespan * (1 + kOptimalGap))) {
     throw std::logic_error(

@@ -1,6 +1,8 @@
 // What solve() and the study share.
 #pragma once
 
+#include <cmath>
+
 #include "solve/methods.hpp"
 #include "solve/session.hpp"
 
@@ -24,7 +26,11 @@ Solution run_part(const Part& part, const Materials& materials, Solution start =
 double run_bound(const SolveOptions& options, Session& session);
 
 /// A bound for showing beside a schedule: where the two differ by rounding error alone, the makespan.
-std::optional<double> settle_bound(std::optional<double> bound, double makespan);
+inline std::optional<double> settle_bound(std::optional<double> bound, double makespan) {
+  constexpr double kRoundingError = 1e-14;
+  if (bound && std::abs(*bound - makespan) <= kRoundingError * *bound) return makespan;
+  return bound;
+}
 
 /// Throws std::logic_error if the bound lies above the makespan of a schedule, since one of them is wrong.
 Status status_of(double makespan, std::optional<double> bound);

@@ -254,7 +254,6 @@ void InstanceRun::write(const std::vector<const Outcome*>& outcomes, const Knowl
   if (instance_)
     sizes = {std::to_string(instance_->tasks()), std::to_string(instance_->machines()),
              std::to_string(instance_->units())};
-  const std::string seed = std::to_string(plan_.options.seed);
   for (std::size_t j = 0; j < plan_.runs.size(); ++j) {
     const Run& run = plan_.runs[j];
     const Outcome& outcome = *outcomes[j];
@@ -265,7 +264,7 @@ void InstanceRun::write(const std::vector<const Outcome*>& outcomes, const Knowl
     if (!kept(j) || known != stored_knowledge_ || !keep(kRows)) {
       plan_.row_format.append(
           block.bytes[kRows],
-          {name, family, sizes[0], sizes[1], sizes[2], seed, runner_.method_fields[run.method],
+          {name, family, sizes[0], sizes[1], sizes[2], runner_.seed_field, runner_.method_fields[run.method],
            std::to_string(run.repeat), runner_.seed_of(id(), run), &features_},
           outcome, known);
     } else if (pending_.growth->adds_features) {

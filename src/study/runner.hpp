@@ -43,6 +43,7 @@ class Runner {
   Programs& programs;
   SolveOptions solving;                                ///< For the study's own bound.
   std::vector<std::string> method_fields;              ///< Their names, as rows have them.
+  std::string seed_field = std::to_string(plan.options.seed);
   std::function<void(const std::string&)> on_warning;  ///< Hears each that joins warnings(), one at a time.
 
  private:
