@@ -5,6 +5,7 @@ import functools
 import json
 import os
 import subprocess
+import tempfile
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,15 +31,14 @@ class Run:
 def run(*arguments: object, program: Path = PROGRAM) -> Run:
     """Runs a program to its end, with its wall time and peak memory. A failure raises."""
     command = [str(program), *map(str, arguments)]
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        assert process.stdout is not None
-        output = process.stdout.read()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode != 0:
-        raise subprocess.CalledProcessError(process.returncode, command, output)
-    return Run(output, time.perf_counter() - start, usage.ru_maxrss * 1024 / 1e6)
+    # A child's own peak would count this process's memory too, so GNU time stands between.
+    with tempfile.NamedTemporaryFile("r") as peak:
+        start = time.perf_counter()
+        done = subprocess.run(["time", "-q", "-f", "%M", "-o", peak.name, *command], stdout=subprocess.PIPE, text=True)
+        seconds = time.perf_counter() - start
+        if done.returncode != 0:
+            raise subprocess.CalledProcessError(done.returncode, command, done.stdout)
+        return Run(done.stdout, seconds, int(peak.read()) * 1024 / 1e6)
 
 
 @functools.cache

@@ -1,8 +1,8 @@
 // A pool that runs everything on one thread, claims to have --threads, and predicts how long that many cores
 // take.
 //
-// It times each task by the thread's processor clock, and keeps a second clock for the many cores:
-// - A loop takes the larger of its work over the cores and its longest task, plus 3 µs. Loops inside count
+// It times each job by the thread's processor clock, and keeps a second clock for the many cores:
+// - A loop takes the larger of its work over the cores and its longest job, plus 3 µs. Loops inside count
 // likewise.
 // - A queue is played out event by event, with its dealer as the one serial part. It too takes at least its
 // work
@@ -100,7 +100,7 @@ void isolated(const std::function<void()>& body) {
 }
 
 void parallel_for(std::size_t count, Work each, const std::function<void(std::size_t)>& body) {
-  const auto grain = static_cast<std::size_t>(std::max(1.0, kTaskWork / std::max(each, 1.0)));
+  const auto grain = static_cast<std::size_t>(std::max(1.0, kJobWork / std::max(each, 1.0)));
   const auto range = [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) body(i);
   };
@@ -114,17 +114,17 @@ void parallel_for(std::size_t count, Work each, const std::function<void(std::si
   saved = saved_before + all.work - (std::max(all.work / cores, longest) + kHandOver);
 }
 
-void run_queue(const std::function<std::optional<Task>()>& next) {
+void run_queue(const std::function<std::optional<Job>()>& next) {
   const double saved_before = saved;
   double now = 0;  // The dealer's clock.
   const Timing all = timed([&] {
     std::multimap<double, std::function<void()>> ends;
     while (true) {
-      for (std::optional<Task> task; std::ssize(ends) < cores;) {
-        now += timed([&] { task = next(); }).time;
-        if (!task) break;
-        ends.emplace(now + kHandOver + timed([&] { run_with_programs(std::exchange(task->work, {})); }).time,
-                     std::move(task->then));
+      for (std::optional<Job> job; std::ssize(ends) < cores;) {
+        now += timed([&] { job = next(); }).time;
+        if (!job) break;
+        ends.emplace(now + kHandOver + timed([&] { run_with_programs(std::exchange(job->work, {})); }).time,
+                     std::move(job->then));
       }
       if (ends.empty()) return;
       const auto ended = ends.extract(ends.begin());

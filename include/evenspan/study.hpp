@@ -36,8 +36,8 @@ struct CustomMethod {
   /// docs/methods.md.
   std::vector<std::string> worker{};
   std::string setup{};
-  std::string source{};   ///< Its code, of which a study records a hash,
-  std::string runtime{};  ///< and what runs that, such as "Python 3.11.2".
+  std::string source{};   ///< Its code, of which a study records a hash.
+  std::string runtime{};  ///< What runs that code, such as "Python 3.11.2".
 };
 
 struct CustomFamily {

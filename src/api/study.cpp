@@ -107,30 +107,17 @@ StudyResult write_study_report(const Manifest& manifest, std::vector<std::int64_
   return result;
 }
 
-StudyResult run_study(Plan& plan) {
-  const StudyOptions& options = plan.options;
-  const std::int64_t total = Shard(plan, options.shard, options.shards).size();
-  const std::vector<std::string> unreadable = hash_files(plan);
-  const std::vector<Mark> marks = read_marks(options.marks);
-  if (const bool stored = fs::exists(fs::path(options.out) / "study.json");
-      !marks.empty() && !options.features && !(stored && read_manifest(options.out).plan.options.features))
+std::vector<Mark> marks_for(const StudyOptions& options) {
+  std::vector<Mark> marks = read_marks(options.marks);
+  const bool stored = fs::exists(fs::path(options.out) / "study.json");
+  if (!marks.empty() && !options.features && !(stored && read_manifest(options.out).plan.options.features))
     throw InputError(kMarksNeedFeatures);
-  std::vector<std::string> warnings = precision_warnings(plan);
-  const Deadline stop(std::nullopt, options.interrupted);
-  Needs(plan).check_cells();
-  if (options.estimate) {
-    const std::optional<Manifest> stored = join_folder(plan);
-    return estimate_study(plan, stored ? &stored->plan : nullptr, stop);
-  }
-  if (options.dry_run) {
-    check_folder(plan);
-    warnings.insert(warnings.end(), unreadable.begin(), unreadable.end());
-    return {.total = total, .warnings = warnings};
-  }
-  claim_folder(plan);
-  const fs::path folder = shard_folder(plan, options.shard);
-  fs::create_directories(folder);
-  Store store(folder, File::Mode::write, layout_of(plan));
+  return marks;
+}
+
+/// Takes the shard's store for this process, and finishes whatever a kill left half done.
+void take_over(const Plan& plan, Store& store, std::vector<std::string>& warnings) {
+  const StudyOptions& options = plan.options;
   if (!store.lock()) {
     throw InputError(
         fmt::format("{}: another process is running share {}/{} of this study. Nothing was changed; wait for "
@@ -149,30 +136,73 @@ StudyResult run_study(Plan& plan) {
   }
   store.finish_replacing();
   mend_gathered(plan);
-  Programs programs;
-  const Runner probing(plan, stop, programs);
+}
+
+/// Tries the methods against what is stored of them, and only then records the call's changes in study.json.
+std::vector<OwnRecord> settle_methods(Plan& plan, Programs& programs, const Deadline& stop,
+                                      std::vector<std::string>& warnings) {
+  const Runner runner(plan, stop, programs);
   const Prober prober = [&](const std::string& name) {
-    return probing.probe(static_cast<int>(
-        std::ranges::find(plan.runs, plan.method_index(name), &Run::method) - plan.runs.begin()));
+    return runner.probe(static_cast<int>(std::ranges::find(plan.runs, plan.method_index(name), &Run::method) -
+                                         plan.runs.begin()));
   };
-  const Manifest stored = read_manifest(options.out);
+  const Manifest stored = read_manifest(plan.options.out);
   const Probes probes = probe_redos(stored.plan, plan, prober);
-  std::vector<OwnRecord> records = check_same_methods(probing, stored, warnings);
-  if (stop.passed()) return {.results = folder / "results.csv", .total = total};
-  if (update_plan(plan, probes, prober, warnings)) remove_report(options.out, plan);
+  std::vector<OwnRecord> records = check_same_methods(runner, stored, warnings);
+  if (stop.passed()) return {};
+  if (update_plan(plan, probes, prober, warnings)) remove_report(plan.options.out, plan);
   record_own(plan, records);
-  const std::int64_t done = run_shard(plan, store, programs, stop, warnings);
+  return records;
+}
+
+/// A worker says what runs it only once it has started.
+void record_runtimes(const Plan& plan, const Programs& programs, std::vector<OwnRecord> records) {
   for (OwnRecord& record : records) {
     if (record.runtime.empty()) record.runtime = programs.runtime(record.name);
   }
   record_own(plan, records);
-  StudyResult result{.results = folder / "results.csv", .total = options.precision ? plan.total() : total};
-  if (!stop.passed()) {
-    result = options.shards > 1
-                 ? shard_result(plan, store, total, stop)
-                 : write_study_report(read_manifest(folder), {}, report_options(options), marks, stop);
-  }
+}
+
+StudyResult run_study(Plan& plan, const std::vector<Mark>& marks, const Deadline& stop,
+                      std::vector<std::string>& warnings) {
+  const StudyOptions& options = plan.options;
+  claim_folder(plan);
+  const fs::path folder = shard_folder(plan, options.shard);
+  fs::create_directories(folder);
+  Store store(folder, File::Mode::write, layout_of(plan));
+  take_over(plan, store, warnings);
+
+  Programs programs;
+  const std::vector<OwnRecord> records = settle_methods(plan, programs, stop, warnings);
+  const std::int64_t done = stop.passed() ? 0 : run_shard(plan, store, programs, stop, warnings);
+  record_runtimes(plan, programs, records);
+
+  const std::int64_t total = Shard(plan, options.shard, options.shards).size();
+  StudyResult result = stop.passed()        ? StudyResult{.results = folder / "results.csv", .total = total}
+                       : options.shards > 1 ? shard_result(plan, store, total, stop)
+                                            : write_study_report(read_manifest(folder), {},
+                                                                 report_options(options), marks, stop);
   result.done = done;
+  return result;
+}
+
+/// What every kind of call checks first; then the estimate, the dry run or the run.
+StudyResult answer(Plan& plan) {
+  const StudyOptions& options = plan.options;
+  const std::vector<std::string> unreadable = hash_files(plan);
+  const std::vector<Mark> marks = marks_for(options);
+  const Deadline stop(std::nullopt, options.interrupted);
+  Needs(plan).check_cells();
+  if (options.estimate) {
+    const std::optional<Manifest> stored = join_folder(plan);
+    return estimate_study(plan, stored ? &stored->plan : nullptr, stop);
+  }
+  std::vector<std::string> warnings = precision_warnings(plan);
+  if (options.dry_run) check_folder(plan);
+  StudyResult result =
+      options.dry_run
+          ? StudyResult{.total = Shard(plan, options.shard, options.shards).size(), .warnings = unreadable}
+          : run_study(plan, marks, stop, warnings);
   result.warnings.insert(result.warnings.begin(), warnings.begin(), warnings.end());
   return result;
 }
@@ -186,7 +216,7 @@ StudyResult study(const StudyOptions& options) {
   plan.check_callables();
   check_names(plan, report_options(options));
   StudyResult result;
-  with_threads(options.threads, [&] { result = run_study(plan); });
+  with_threads(options.threads, [&] { result = answer(plan); });
   return result;
 }
 

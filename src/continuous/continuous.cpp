@@ -117,7 +117,8 @@ class PathFollower {
     const double enough =
         std::min(mix_.target, result_.upper) / (1 + (1 - kTuning.accuracy / 2) * tolerance_);
     newton_.move(1);
-    // The envelope is sharp at its own target alone, so that should be no higher than is needed.
+    // The lower side is tight only near the T at which the knapsacks are solved. So they are solved at the
+    // least T that would close the gap.
     mix_.target = std::min(mix_.target, enough);
     const double error = kTuning.accuracy * tolerance_ * newton_.capacity() / mix_.problem.machines;
     keep(bound_envelope(mix_, {.error = error}, stop_).proof);

@@ -42,8 +42,8 @@ struct Block {
   Four income;      ///< Σ x π
   Four unit_cost;   ///< μ (u - low), with the elastic part at u*.
   Four idle;        ///< The barrier, which is also the worth of the time left unused.
-  Four curvature;   ///< Of the knapsack's dual in the relative change of λ,
-  Four elasticity;  ///< and the elastic part's share of that, which λ has in common with μ.
+  Four curvature;   ///< The second derivative of the knapsack's dual in ln λ.
+  Four elasticity;  ///< The part of it that comes from the elastic units.
 
   bool weighs() const { return any(weight > 0); }
 };

@@ -7,20 +7,20 @@ namespace evenspan::continuous {
 struct Tuning {
   // The smoothing.
   double first_temperature = 0.16;
-  double cooling = 0.42;         ///< τ falls by this factor,
-  double least_cooling = 0.7;    ///< or by up to this one where the gap is nearly closed.
+  double cooling = 0.42;         ///< From round to round, τ falls by this factor.
+  double least_cooling = 0.7;    ///< Where the gap is nearly closed, the factor rises up to this.
   double slowest_cooling = 0.8;  ///< After the path was lost.
   double pattern_heat = 0.75;    ///< θ over τ Σ s x (1 - x). Colder is exact sooner, and harder to solve.
   double least_scale = 0.1;      ///< Of a mean price: the least s, and the like for θ and ε.
   double give = 0.5;             ///< g
 
   // Newton's method. Residuals are the mean misses in cover, weighted by price.
-  double residual = 0.5;        ///< Times τ: at this, a temperature is solved,
-  double most_residual = 0.05;  ///< if it is below this too.
-  double stalled = 3;           ///< Once its steps are used up, so many times that goal will do,
-  double lost = 30;             ///< and past so many it has lost the path.
-  double caution = 0.1;         ///< The least damping of a temperature's first step,
-  double relief = 1.5;          ///< which each full step divides by this.
+  double residual = 0.5;        ///< A temperature is solved at a residual of this times τ.
+  double most_residual = 0.05;  ///< That goal is never above this.
+  double stalled = 3;           ///< After the last step, so many times the goal counts as solved.
+  double lost = 30;             ///< Past so many times the goal, the path is lost.
+  double caution = 0.1;         ///< The least damping of a temperature's first step.
+  double relief = 1.5;          ///< Each full step divides the damping by this.
   double tangent_caution = 0.02;
   double forcing = 0.05;  ///< Conjugate gradients stop at this part of the squared residual, at first.
   double tangent_forcing = 0.004;

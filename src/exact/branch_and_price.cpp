@@ -13,10 +13,10 @@ struct NodeTuning {
   double foresight = 12;  ///< See LagrangianDual::refute().
   /// A node that fixing cuts to this part of its pairs is priced again, not branched on.
   double solve_again = 0.7;
-  Work node = 3000;         ///< Work of setting up a node,
-  Work per_open_pair = 30;  ///< for each pair still open,
-  Work per_task = 40;       ///< each task,
-  Work per_pair = 2;        ///< and each pair.
+  Work node = 3000;         ///< The fixed work of setting up a node.
+  Work per_open_pair = 30;  ///< Its work for each pair that is still open.
+  Work per_task = 40;       ///< Its work for each task.
+  Work per_pair = 2;        ///< Its work for each pair.
 };
 constexpr NodeTuning kNode;
 

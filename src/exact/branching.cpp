@@ -11,8 +11,8 @@ namespace {
 /// A score estimates what the bound gains, in mean task prices.
 struct BranchingTuning {
   double task_weight = 2;           ///< Times a task's price and x (1 - x), for its fraction x on a machine.
-  double least_price = 0.01;        ///< So that tasks without a price can be chosen,
-  double whole_task = 1e-3;         ///< and those that are not split at all.
+  double least_price = 0.01;        ///< It lets a task without a price be chosen.
+  double whole_task = 1e-3;         ///< It lets a task that is not split be chosen.
   double units_weight = 30;         ///< Times the unit price and the spread of a machine's units.
   double least_units_score = 0.01;  ///< Below it, cutting the units gains too little.
   double end_margin = 0.05;      ///< Of a real range of units: a cut nearer to an end would hardly narrow it.

@@ -14,28 +14,28 @@ struct ProverTuning {
   /// Of the gap: how far above the bound the first tree aims. Further gives larger trees.
   double first_stride = 0.25;
   double stride_growth = 1.2;  ///< From one tree to the next.
-  double near_goal = 1;        ///< Of a stride: a tree this close to the goal aims at it,
-  double small_gap = 1e-5;     ///< as does any within this relative gap.
-  /// A tree is on course if its pace would close it within this many times the work so far,
+  double near_goal = 1;        ///< A tree within so many strides of the goal aims at the goal.
+  double small_gap = 1e-5;     ///< So does any tree within this relative gap.
+  /// A tree is on course if its pace would close it within this many times the work so far.
   double horizon = 30;
-  Work tree_trial = 3e7;           ///< or if it has had less than this.
+  Work tree_trial = 3e7;           ///< A tree that has had less work than this counts as on course.
   Work long_tree = 2e8;            ///< After this, the root's prices get more work in any case.
   double undived_nodes = 4;        ///< Most trees are done within so many, and need no dives.
   double short_proof_nodes = 100;  ///< The same after expect_short_proof().
   double lost_tree = 1e-3;         ///< With less progress, its target is likely within reach.
   double lowest_dives = 0.5;       ///< The part of the dives that aim at the bound itself.
-  Work before_enumerating = 1e7;   ///< Prices give way to enumeration after this much work,
-  Work per_assignment = 1000;      ///< and this for each of the m^n assignments.
+  Work before_enumerating = 1e7;   ///< Prices give way to enumeration after this much work.
+  Work per_assignment = 1000;      ///< That limit grows by this for each of the m^n assignments.
 };
 constexpr ProverTuning kProver;
 
 /// The parts of a round that the prover takes from the search.
 struct ProverQuotas {
-  double root_early = 0.7;         ///< For the root's prices, while a quick proof is likely
-  double root_short_proof = 0.9;   ///< (or this after expect_short_proof()),
-  Work early_work = 1e8;           ///< that is, up to this much work.
-  double root_late = 0.4;          ///< After that,
-  double root_beside_tree = 0.15;  ///< and beside a tree.
+  double root_early = 0.7;         ///< The root's part while a quick proof is likely.
+  double root_short_proof = 0.9;   ///< The same after expect_short_proof().
+  Work early_work = 1e8;           ///< A quick proof counts as likely up to this much work.
+  double root_late = 0.4;          ///< The root's part after that.
+  double root_beside_tree = 0.15;  ///< The root's part beside a tree.
   double tree = 0.9;               ///< For a tree.
   double diving = 0.2;             ///< For dives, beside a tree.
   double diving_instead = 0.7;     ///< And beside one that is lost.

@@ -59,8 +59,8 @@ class Prover {
   std::vector<Diver> divers_;
   std::vector<Solution> dived_;  ///< By each diver of this round. They come after the tree's walks.
   int walks_ = 0;
-  WarmStart root_start_;  ///< For the divers, since the root may move on beside them;
-  double ruled_out_ = 0;  ///< as may its bound.
+  WarmStart root_start_;  ///< A copy for the divers, since the root may move on beside them.
+  double ruled_out_ = 0;  ///< The root's bound, copied likewise.
   double dive_gains_ = 0;
   double goal_ = 0;
   double branched_ = 0;

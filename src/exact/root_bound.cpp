@@ -15,12 +15,12 @@ struct RootTuning {
   int most_patience = 1 << 16;  ///< It doubles with each retry.
   double stall = 0.1;          ///< Over the patience: the bisection ends once this part of its range is left.
   double hurried_stall = 0.3;  ///< The same after hurry().
-  int streak = 2;              ///< After this many targets in a row were ruled out, the goal itself is tried,
-  double near_goal = 2e-4;     ///< as it is within this relative gap.
+  int streak = 2;              ///< After so many targets in a row were ruled out, the goal is tried.
+  double near_goal = 2e-4;     ///< The goal is tried too once it is within this relative gap.
   /// On many pairs, a bisection may not end in time. So it starts at the lowest target, and also
-  /// tries the one at which its prices should break even:
-  double caution = 0.25;         ///< lower by this part of the step,
-  double least_rise = 0.04;      ///< if that closes this part of the gap.
+  /// tries the one at which its prices should break even.
+  double caution = 0.25;         ///< That target is lowered by this part of the step.
+  double least_rise = 0.04;      ///< It is tried only if it closes this part of the gap.
   int most_counting_steps = 50;  ///< Of the counting bound's bisection.
 };
 constexpr RootTuning kRoot;

@@ -14,8 +14,8 @@ namespace evenspan {
 namespace {
 
 struct ContestTuning {
-  Work run = 1500;     ///< Making an instance and evaluating two schedules,
-  Work per_pair = 25;  ///< and for each pair.
+  Work run = 1500;     ///< The fixed work of making an instance and evaluating two schedules.
+  Work per_pair = 25;  ///< Their work for each pair.
   Work call = 1e5;     ///< Of a callable, a worker or the relaxation. Results must not hang on its true time.
   Work command = 4e6;
   int most_exchanges = 8;  ///< In one descent. The next run goes on from there.

@@ -19,14 +19,14 @@ struct HuntTuning {
       2000;  ///< Of the budget. A slow method gets fewer chains, so that each gets somewhere.
   int least_chains = 4;
   int most_chains = 64;
-  double first_length = 8;         ///< Runs of a chain in the first round. It doubles from round to round,
-  double most_length = 20000;      ///< up to this.
-  Spread heat{0.002, 0.06};        ///< A new chain's first temperature,
-  Spread reheat{0.0005, 0.02};     ///< and that of one which starts from the worst case so far.
+  double first_length = 8;         ///< A chain's runs in the first round. They double from round to round.
+  double most_length = 20000;      ///< The most runs of a chain in one round.
+  Spread heat{0.002, 0.06};        ///< A new chain's first temperature.
+  Spread reheat{0.0005, 0.02};     ///< That of a chain which starts from the worst case so far.
   double cooling = 0.1;            ///< Over a chain's length.
   double least_simplifying = 300;  ///< Runs, whatever the budget.
-  int most_scales = 40;            ///< That are tried in one pass,
-  int most_halvings = 6;           ///< and lower values for one place.
+  int most_scales = 40;            ///< One pass tries so many scales.
+  int most_halvings = 6;           ///< It halves one time at most so often.
   double holds = 1 - 1e-12;        ///< A ratio holds if it keeps this part.
 };
 constexpr HuntTuning kHunt;

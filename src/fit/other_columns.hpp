@@ -31,8 +31,8 @@ class OtherColumns {
     std::size_t place;
     std::string heading;
     Meaning meaning;
-    bool varies = false;             ///< Among repeats,
-    bool follows_units = false;      ///< or from one count of units to another.
+    bool varies = false;             ///< Whether it differs among repeats.
+    bool follows_units = false;      ///< Whether it differs between counts of units.
     bool is_units = true;            ///< Whether it only repeats that count.
     std::set<std::string> values{};  ///< Of a counter, all; of an outcome, those that were not understood.
     std::size_t understood = 0;      ///< Rows, of an outcome.

@@ -21,11 +21,11 @@ struct GuideTuning {
   double cooling = 4;              ///< From one level to the next; faster needs more steps on each.
   int most_levels = 60;            ///< Never reached but on extreme scales.
   int most_steps = 30;             ///< On one level.
-  double rough = 0.3;              ///< The tolerance between moves of the units,
-  double middling = 0.1;           ///< at the end of a level,
-  double settled = 0.03;           ///< while the units settle,
-  double repriced = 0.01;          ///< of a guide for the search,
-  double fine = 0.003;             ///< and on the last level.
+  double rough = 0.3;              ///< The tolerance between moves of the units.
+  double middling = 0.1;           ///< The tolerance at the end of a level.
+  double settled = 0.03;           ///< The tolerance while the units settle.
+  double repriced = 0.01;          ///< The tolerance of a guide for the search.
+  double fine = 0.003;             ///< The tolerance on the last level.
   int unit_updates = 2;            ///< On each level.
   int most_settling_passes = 12;   ///< After the last.
   double least_saving = 1e-5;      ///< Of the value; below it the units have settled.
@@ -41,15 +41,15 @@ struct GuideTuning {
   double colder = 16;                        ///< By this factor.
   double last_level = 1.5;                   ///< A level within this factor of the coldest is the last.
   double regularisation = 1e-13;  ///< Of the Hessian, which is all but singular along a scaling of the rates.
-  double most_fall = 0.9;         ///< Of a rate in one step,
-  double most_rise = 10;          ///< and its rise.
+  double most_fall = 0.9;         ///< A rate falls by at most this part in one step.
+  double most_rise = 10;          ///< It rises by at most this multiple.
   double sufficient_gain = 0.05;  ///< Armijo's constant.
   Spread backtrack{0.1, 0.5};     ///< How much a failed step is shortened.
   int most_backtracks = 20;       ///< Then the step is given up.
   Work solve = 500;               ///< Work of a Newton system, beside m² (8 + m / 8).
   double root_precision = 0.02;   ///< Of the search's guide.
-  double precision_without_units = 1e-7;        ///< Then sharp rates single out the few pairs that matter;
-  double large_precision_without_units = 1e-3;  ///< but on very many this is enough.
+  double precision_without_units = 1e-7;  ///< Without units, sharp rates single out the pairs that matter.
+  double large_precision_without_units = 1e-3;  ///< With very many pairs, this is sharp enough.
   double least_start_share = 0.01;  ///< Of the mean units, for a machine that the start leaves none.
 };
 constexpr GuideTuning kGuide;

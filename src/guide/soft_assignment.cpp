@@ -17,9 +17,9 @@ struct CurvatureTuning {
   double least_fraction = 1e-4;  ///< Of a task on a machine; less adds nothing that matters.
   int fewest_tasks = 20;         ///< For each machine, in the sample; fewer give poor Newton steps.
   double most_tasks = 100;       ///< For each machine; more give no better ones.
-  Work pass = 500;               ///< Work of an evaluation,
-  Work per_pair = 5;             ///< for each pair,
-  Work per_term = 2;             ///< and for each term of the Hessian.
+  Work pass = 500;               ///< The fixed work of an evaluation.
+  Work per_pair = 5;             ///< Its work for each pair.
+  Work per_term = 2;             ///< Its work for each term of the Hessian.
 };
 constexpr CurvatureTuning kCurvature;
 

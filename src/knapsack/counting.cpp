@@ -11,8 +11,8 @@ namespace {
 struct CountingTuning {
   int most_cuts = 14;
   double least_gain = 0.1;  ///< Of what is in doubt; a side that cannot lose this much ends the attempt.
-  double fee_growth = 4;    ///< While the least U is not yet enclosed,
-  double most_fee = 100;    ///< up to so many times the highest profit.
+  double fee_growth = 4;    ///< The fee grows by this factor until the least U is enclosed.
+  double most_fee = 100;    ///< It grows to at most so many times the highest profit.
   std::size_t core = 16;    ///< Items on either side of the break, among which a packing is sought.
   int core_states = 4000;
   Work per_item = 5;  ///< For one fee.
@@ -143,8 +143,8 @@ class Counter {
  private:
   const Knapsack& knapsack_;
   KnapsackSolver& solver_;
-  std::vector<double> ratios_;  ///< At the last fee,
-  std::vector<int> taken_;      ///< as are the items of just the break ratio that it took whole.
+  std::vector<double> ratios_;  ///< Profit over weight at the last fee.
+  std::vector<int> taken_;      ///< The items of just the break ratio that were taken whole at that fee.
   double highest_ = 0;
   Work work_ = 0;
 };

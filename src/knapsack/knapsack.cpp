@@ -17,10 +17,10 @@ struct KnapsackTuning {
   int sampled = 2048;              ///< Items, for a first guess at the break ratio.
   double most_entries = 1e7;       ///< Of a table.
   double entries_per_state = 300;  ///< That a request's states allow.
-  double first_states = 30;        ///< Before a table takes over,
-  double states_per_step = 0.1;    ///< and this many for each step of an item's mean weight.
-  int counted_items = 256;         ///< Fewer are better served by more states than by counting,
-  double counted_doubt = 1e-5;     ///< and a smaller relative doubt is not worth it.
+  double first_states = 30;        ///< A table takes over from the list of states past so many.
+  double states_per_step = 0.1;    ///< That limit grows by this for each step of an item's mean weight.
+  int counted_items = 256;         ///< With fewer items, more states do better than counting.
+  double counted_doubt = 1e-5;     ///< Counting does not pay below this relative doubt.
 };
 constexpr KnapsackTuning kKnapsack;
 

@@ -24,8 +24,8 @@ class LossTable {
   struct Request {
     int room;          ///< What the greedy packing leaves.
     double room_loss;  ///< For each step of it.
-    double most_loss;  ///< Packings that lose this much are of no interest,
-    double tolerance;  ///< nor those that save less than this over the best.
+    double most_loss;  ///< Packings that lose this much are of no interest.
+    double tolerance;  ///< A packing must beat the best by more than this.
     double most_entries;
   };
 

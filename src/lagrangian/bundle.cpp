@@ -7,8 +7,8 @@ namespace {
 
 struct BundleTuning {
   int most_idle_rounds = 6;   ///< Then a column without weight is forgotten.
-  int most_shifts = 4;        ///< Of weight, in one call of balance(),
-  double least_spread = 0.2;  ///< while the earnings differ by this part of what they did at first.
+  int most_shifts = 4;        ///< balance() shifts weight at most so often.
+  double least_spread = 0.2;  ///< It ends once the earnings differ by this part of what they did.
 };
 constexpr BundleTuning kBundle;
 

@@ -16,20 +16,20 @@ namespace evenspan {
 namespace {
 
 struct ProximalTuning {
-  int least_columns = 20;       ///< A bundle holds this many,
-  int columns_per_task = 3;     ///< and this many for each task of its machines' share,
-  int most_columns = 120;       ///< up to this.
+  int least_columns = 20;       ///< A bundle holds at least so many columns.
+  int columns_per_task = 3;     ///< It holds so many more for each task that its machines carry.
+  int most_columns = 120;       ///< It never holds more than this.
   double unit_step = 12;        ///< The step of μ times the mean units squared, over that of a task's price.
-  int most_sweeps = 18;         ///< Of block descent, for one proposal;
-  int sweeps_per_check = 3;     ///< its gain is evaluated this often.
+  int most_sweeps = 18;         ///< The sweeps of block descent for one proposal.
+  int sweeps_per_check = 3;     ///< The gain is evaluated after so many sweeps.
   double window = 0.8;          ///< Of the foresight: the rounds over which the pace is judged.
   double crawl = 0.8;           ///< It crawls if more than this part of the shortfall is left after them.
   int most_hopeless = 2;        ///< Rounds in a row whose predicted gain falls short.
   double good_rise = 0.3;       ///< Of the predicted gain; more lengthens the step
   double step_growth = 1.5;     ///< by this.
   int most_misses = 1;          ///< Rounds in a row that do not move the centre; more shorten the step
-  double step_shrinkage = 0.8;  ///< by this,
-  double least_step = 1e-9;     ///< down to this.
+  double step_shrinkage = 0.8;  ///< The factor by which the step then shrinks.
+  double least_step = 1e-9;     ///< The step never falls below this.
   double least_first_step = 1e-7;
   double least_inherited = 0.02;  ///< Of the first step that the model would choose itself.
   Work sweep_work = 3.5;          ///< In scans of the bundles.

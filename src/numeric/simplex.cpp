@@ -17,8 +17,8 @@ struct SimplexTuning {
   int pivots_per_inversion = 8;  ///< Times the rows.
   int most_pivots = 50;          ///< In one solve, times the rows.
   std::size_t candidates = 24;   ///< The best columns of a full scan, which serve the next few pivots.
-  Work entry_work = 1;           ///< Of a column that is scanned,
-  Work inverse_work = 0.2;       ///< and of the inverse.
+  Work entry_work = 1;           ///< The work for each entry of a column that is scanned.
+  Work inverse_work = 0.2;       ///< The work for each entry of the inverse.
   Work row_work = 5;             ///< For each row, in a pivot.
 };
 constexpr SimplexTuning kSimplex;

@@ -10,8 +10,8 @@ namespace evenspan {
 namespace {
 
 struct CommandTuning {
-  double grace_seconds = 0.5;  ///< A program may pass its time limit by this, to start and to print,
-  double grace_part = 0.1;     ///< and by this part of the limit.
+  double grace_seconds = 0.5;  ///< A program may pass its time limit by this much.
+  double grace_part = 0.1;     ///< It may pass it by this part of the limit too.
 };
 constexpr CommandTuning kCommand;
 

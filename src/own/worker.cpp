@@ -14,8 +14,8 @@ namespace {
 
 /// Under a timeout, a worker may take that long and this much more to start.
 struct WorkerTuning {
-  double idle_start = 5;   ///< Seconds in which it uses no processor time,
-  double busy_start = 60;  ///< and in all.
+  double idle_start = 5;   ///< The seconds for which it may use no processor time.
+  double busy_start = 60;  ///< The seconds that it may take in all.
   double look = 1e-3;      ///< So often we see whether it has read its first line.
 };
 constexpr WorkerTuning kWorker;

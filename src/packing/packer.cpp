@@ -13,10 +13,10 @@ struct PackerTuning {
   /// end.
   Spread heat{5e-6, 5e-4};
   double convexity = 10;       ///< Times that: what a task as long as the target weighs extra at first.
-  std::size_t offered = 10;    ///< Tasks of the pool that a move looks at,
-  std::size_t reopened = 7;    ///< and of the machine.
-  std::size_t looked_at = 64;  ///< For either choice,
-  int most_equal = 3;          ///< which prefers to have no more of one duration.
+  std::size_t offered = 10;    ///< A move looks at so many tasks of the pool.
+  std::size_t reopened = 7;    ///< It reconsiders so many of the machine's own.
+  std::size_t looked_at = 64;  ///< Either set is chosen from among so many.
+  int most_equal = 3;          ///< Neither has more of one duration, if that can be helped.
   std::size_t shared = 8;      ///< In each half of the last two machines' subset sum.
   std::size_t patience = 100;  ///< Machines that are tried in vain before the weights grow.
   Work per_subset = 5;

@@ -29,8 +29,8 @@ constexpr AnnealingTuning kAnnealing;
 struct AnnealingWork {
   Work move = 45;             ///< Proposing and pricing one.
   Work move_with_units = 65;  ///< The same where units move too.
-  Work cache_misses = 100;    ///< More for each move, past this many pairs:
-  double cached_pairs = 3e5;  ///< About what the second-level cache holds.
+  Work cache_misses = 100;    ///< The extra work of a move when the times do not fit the cache.
+  double cached_pairs = 3e5;  ///< The pairs that the second-level cache holds.
   Work list_entry = 8;        ///< Of the swap lists.
   Work per_machine = 2;       ///< For each batch.
 };

@@ -30,11 +30,11 @@ constexpr BeamTuning kBeam;
 
 struct BeamWork {
   Work step = 1500;       ///< Placing a task.
-  Work state = 16;        ///< For each state then,
-  Work option = 11;       ///< each of its options,
-  Work machine = 0.5;     ///< and each machine.
-  Work slot = 20;         ///< Making room for a state,
-  Work slot_machine = 2;  ///< for each machine.
+  Work state = 16;        ///< The work for each state of a level.
+  Work option = 11;       ///< The work for each of a state's options.
+  Work machine = 0.5;     ///< The work for each of a state's machines.
+  Work slot = 20;         ///< The work of making room for a state.
+  Work slot_machine = 2;  ///< That room's work for each machine.
 };
 constexpr BeamWork kBeamWork;
 

@@ -11,8 +11,8 @@ struct CandidateTuning {
   /// Of the reach: spreads near ties over all machines, and lets in some dearer ones.
   double blur = 0.15;
   double most_excess = 1e6;  ///< Keeps it within a float.
-  Work per_pair = 5;         ///< Work, for each pair that is looked at,
-  Work per_choice = 80;      ///< and each that is kept.
+  Work per_pair = 5;         ///< The work of looking at a pair.
+  Work per_choice = 80;      ///< The work of keeping one.
 };
 constexpr CandidateTuning kCandidate;
 

@@ -11,8 +11,8 @@ namespace {
 
 struct ChainWork {
   Work move = 40;                ///< Applying one.
-  Work record = 300;             ///< Splitting the units for a new record,
-  Work record_per_machine = 80;  ///< and for each machine.
+  Work record = 300;             ///< Splitting the units for a new best schedule.
+  Work record_per_machine = 80;  ///< That split's work for each machine.
 };
 constexpr ChainWork kChainWork;
 

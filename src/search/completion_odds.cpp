@@ -12,8 +12,8 @@ struct OddsTuning {
   double samples_per_scale = 3;   ///< Finer curves rank states better, and cost time.
   double most_samples = 1024;     ///< Past this a curve is made coarser.
   double steepest_decay = 6;      ///< Of the log-odds from one sample of slack to the next.
-  double overrun_factor = 4;      ///< How much faster they fall with an overrun,
-  double steepest_wall = 9;       ///< up to this.
+  double overrun_factor = 4;      ///< The odds fall so much faster once a machine overruns.
+  double steepest_wall = 9;       ///< They never fall faster than this.
   double depth = 18;              ///< The log-odds at which a curve ends.
   std::size_t peak_probes = 256;  ///< Samples that estimate a curve's peak.
   float least_peak = 1e-3F;       ///< Keeps a missed peak from blowing the curve up.

@@ -14,26 +14,26 @@ namespace {
 
 /// Steps, temperatures and reaches are in penalties.
 struct CoveringTuning {
-  double first_penalty = 2;   ///< In the guide's temperatures. The reach never counts a lower one.
-  Spread penalty{1e-7, 1};    ///< In mean prices.
-  double defects = 4.5;       ///< How many there should be on average.
-  double price_step = 0.045;  ///< Of a defect's price, after a batch of moves,
-  double unit_step = 6e-4;    ///< and of a unit's, in surcharges.
-  double cycle = 5;           ///< A cycle has so many batches for each machine.
-  double squeeze = 2.5;       ///< Within one the penalty rises by this factor, so that the last defects meet,
-  double penalty_step = 0.15;  ///< and from one to the next it changes by up to this part.
-  double refresh = 0.1;        ///< The patterns' values follow it in steps of this part.
+  double first_penalty = 2;    ///< In the guide's temperatures. The reach never counts a lower one.
+  Spread penalty{1e-7, 1};     ///< In mean prices.
+  double defects = 4.5;        ///< How many there should be on average.
+  double price_step = 0.045;   ///< After a batch of moves, a defect's price moves by this.
+  double unit_step = 6e-4;     ///< The price of a unit then moves by so many surcharges.
+  double cycle = 5;            ///< A cycle has so many batches for each machine.
+  double squeeze = 2.5;        ///< In a cycle the penalty rises by this factor, so that defects meet.
+  double penalty_step = 0.15;  ///< Between cycles the penalty changes by up to this part.
+  double refresh = 0.1;        ///< The columns' values follow it in steps of this part.
   double temperature = 0.15;
-  double surcharge = 0.3;        ///< ρ',
-  double most_surcharge = 0.02;  ///< but at most this part of all prices over N.
+  double surcharge = 0.3;        ///< ρ', the penalty for each unit beyond N.
+  double most_surcharge = 0.02;  ///< ρ' is at most this part of all prices over N.
   Spread reach{1, 8};
   int most_choices = 16;
   int batch = 128;
-  unsigned unfocused = 12;   ///< Of 256 moves, so many start at any task and not at a defect,
-  unsigned triples = 170;    ///< and so many change a second task at random.
-  double pricing = 0.04;     ///< Of the work: for patterns that are priced from scratch.
-  int pricing_states = 500;  ///< For a knapsack of that,
-  Work most_pricing = 3e5;   ///< and for all of one machine's.
+  unsigned unfocused = 12;   ///< So many of 256 moves start at any task, and not at a defect.
+  unsigned triples = 170;    ///< So many of 256 moves change a second task at random.
+  double pricing = 0.04;     ///< Of the work: for columns that are priced from scratch.
+  int pricing_states = 500;  ///< The most states of a knapsack in such pricing.
+  Work most_pricing = 3e5;   ///< The most work of pricing one machine.
 };
 constexpr CoveringTuning kCovering;
 
@@ -48,7 +48,7 @@ constexpr CoveringWork kCoveringWork;
 /// A machine's candidate tasks. For each it has what taking it, or dropping it if it is held, would add to
 /// the load and to the objective. Those only steer, so they are in single precision, with times over the
 /// first makespan.
-struct Pattern {
+struct MachineColumn {
   MachineDomain domain;
   Load load;
   double units = 0;
@@ -58,19 +58,19 @@ struct Pattern {
   std::vector<float> value;
 };
 
-/// Where a task stands in a pattern.
+/// Where a task stands in a column.
 struct Slot {
   int machine;
   int place;
 };
 
-class Cover {
+class CoverSearch {
  public:
-  Cover(const Problem& problem, const Candidates& candidates, const Solution& start, CoverPrices& prices,
-        Random& random);
+  CoverSearch(const Problem& problem, const Candidates& candidates, const Solution& start,
+              CoverPrices& prices, Random& random);
 
   bool movable() const { return !movable_.empty(); }
-  /// Fits the patterns to a lower target. False if one cannot end by it, or time runs out.
+  /// Fits the columns to a lower target. False if one cannot end by it, or time runs out.
   bool aim(double target, const Deadline& deadline);
   /// Makes moves until they beat the record, and then returns true, or until the batch ends.
   bool walk(double record);
@@ -84,7 +84,7 @@ class Cover {
   std::span<const Slot> slots(int task) const {
     return std::span(slots_).subspan(starts_[task], starts_[task + 1] - starts_[task]);
   }
-  bool held(Slot slot) const { return patterns_[slot.machine].held[slot.place] != 0; }
+  bool held(Slot slot) const { return columns_[slot.machine].held[slot.place] != 0; }
   double value(int task, bool held) const {
     return prices_.tasks[task] + (covers_[task] > (held ? 1 : 0) ? -penalty_ : penalty_);
   }
@@ -106,11 +106,11 @@ class Cover {
   CoverPrices& prices_;
   Random& random_;
   double scale_;
-  double penalty_;    ///< As the patterns' values have it.
+  double penalty_;    ///< As the columns' values have it.
   double phase_ = 0;  ///< Of its cycle.
   double target_ = 0;
   double units_ = 0;
-  std::vector<Pattern> patterns_;
+  std::vector<MachineColumn> columns_;
   std::vector<int> movable_;
   std::vector<Slot> slots_;
   std::vector<int> starts_{0};
@@ -123,14 +123,14 @@ class Cover {
   Work work_ = 0;
 };
 
-Cover::Cover(const Problem& problem, const Candidates& candidates, const Solution& start, CoverPrices& prices,
-             Random& random)
+CoverSearch::CoverSearch(const Problem& problem, const Candidates& candidates, const Solution& start,
+                         CoverPrices& prices, Random& random)
     : problem_(problem),
       prices_(prices),
       random_(random),
       scale_(1 / start.makespan),
       penalty_(prices.penalty),
-      patterns_(problem.machines),
+      columns_(problem.machines),
       movable_(candidates.movable()),
       covers_(problem.tasks, 1),
       assignment_(start.assignment),
@@ -139,62 +139,62 @@ Cover::Cover(const Problem& problem, const Candidates& candidates, const Solutio
   const auto add = [](Load& sum, const Load& load) { sum = {sum.a + load.a, sum.b + load.b}; };
   for (int i = 0; i < problem.tasks; ++i) {
     for (const Choice& choice : candidates.choices(i)) {
-      Pattern& pattern = patterns_[choice.machine];
+      MachineColumn& column = columns_[choice.machine];
       const Load load = load_of(problem.instance, i, choice.machine);
       const bool own = choice.machine == assignment_[i];
-      if (own) add(pattern.load, load);
+      if (own) add(column.load, load);
       if (candidates.choices(i).size() == 1) {
-        add(pattern.domain.fixed, load);
+        add(column.domain.fixed, load);
         continue;
       }
-      slots_.push_back({choice.machine, static_cast<int>(pattern.held.size())});
-      pattern.domain.tasks.push_back(i);
-      pattern.held.push_back(own ? 1 : 0);
-      pattern.a.push_back(static_cast<float>(std::min(load.a * scale_, 2.0) * (own ? -1 : 1)));
-      pattern.b.push_back(static_cast<float>(std::min(load.b * scale_, 2 * problem.units) * (own ? -1 : 1)));
-      pattern.value.push_back(0);
+      slots_.push_back({choice.machine, static_cast<int>(column.held.size())});
+      column.domain.tasks.push_back(i);
+      column.held.push_back(own ? 1 : 0);
+      column.a.push_back(static_cast<float>(std::min(load.a * scale_, 2.0) * (own ? -1 : 1)));
+      column.b.push_back(static_cast<float>(std::min(load.b * scale_, 2 * problem.units) * (own ? -1 : 1)));
+      column.value.push_back(0);
     }
     starts_.push_back(static_cast<int>(slots_.size()));
     show(i);
   }
   for (int k = 0; k < problem.machines; ++k) {
-    patterns_[k].domain.low = problem.allowed().least(k);
-    patterns_[k].domain.high = problem.allowed().most(k);
+    columns_[k].domain.low = problem.allowed().least(k);
+    columns_[k].domain.high = problem.allowed().most(k);
     set_units(k, start.units[k]);
   }
   work_ += kCoveringWork.per_task * static_cast<double>(slots_.size() + assignment_.size());
 }
 
 /// Infinite if the machine may not have enough.
-double Cover::units_for(int machine, const Load& load, double target) const {
-  const MachineDomain& domain = patterns_[machine].domain;
+double CoverSearch::units_for(int machine, const Load& load, double target) const {
+  const MachineDomain& domain = columns_[machine].domain;
   const double units = units_needed(load, target, problem_.divisible);
   return units > domain.high ? kInfinity : std::max(domain.low, units);
 }
 
-double Cover::unit_cost(int machine, double units) const {
+double CoverSearch::unit_cost(int machine, double units) const {
   if (units == kInfinity) return kInfinity;
   return prices_.unit * units +
-         surcharge() * std::max(0.0, units_ - patterns_[machine].units + units - problem_.units);
+         surcharge() * std::max(0.0, units_ - columns_[machine].units + units - problem_.units);
 }
 
-void Cover::show(int task) {
+void CoverSearch::show(int task) {
   for (const Slot slot : slots(task)) {
-    patterns_[slot.machine].value[slot.place] =
+    columns_[slot.machine].value[slot.place] =
         static_cast<float>(held(slot) ? -value(task, true) : value(task, false));
   }
   work_ += kCoveringWork.per_slot * static_cast<double>(slots(task).size());
 }
 
-void Cover::flip(Slot slot) {
-  Pattern& pattern = patterns_[slot.machine];
-  const int task = pattern.domain.tasks[slot.place];
+void CoverSearch::flip(Slot slot) {
+  MachineColumn& column = columns_[slot.machine];
+  const int task = column.domain.tasks[slot.place];
   const int sign = held(slot) ? -1 : 1;
-  pattern.load.a += sign * problem_.a(slot.machine)[task];
-  pattern.load.b += sign * problem_.b(slot.machine)[task];
-  pattern.held[slot.place] = sign > 0 ? 1 : 0;
-  pattern.a[slot.place] = -pattern.a[slot.place];
-  pattern.b[slot.place] = -pattern.b[slot.place];
+  column.load.a += sign * problem_.a(slot.machine)[task];
+  column.load.b += sign * problem_.b(slot.machine)[task];
+  column.held[slot.place] = sign > 0 ? 1 : 0;
+  column.a[slot.place] = -column.a[slot.place];
+  column.b[slot.place] = -column.b[slot.place];
   if (covers_[task] == 0) --uncovered_;
   if (covers_[task] == 1) defects_.push_back(task);
   covers_[task] += sign;
@@ -203,13 +203,13 @@ void Cover::flip(Slot slot) {
   show(task);
 }
 
-void Cover::set_units(int machine, double units) {
-  units_ += units - std::exchange(patterns_[machine].units, units);
+void CoverSearch::set_units(int machine, double units) {
+  units_ += units - std::exchange(columns_[machine].units, units);
 }
 
 /// A defect, or now and then any task, at one of its machines. Its cheaper ones are likelier, and a task that
 /// is covered twice is drawn where it is held.
-Slot Cover::draw_slot(std::uint64_t bits) const {
+Slot CoverSearch::draw_slot(std::uint64_t bits) const {
   const bool focused = !defects_.empty() && (bits & 255U) >= kCovering.unfocused;
   const std::vector<int>& tasks = focused ? defects_ : movable_;
   const int task = tasks[pick(bits >> 8U, 24, tasks.size())];
@@ -220,43 +220,43 @@ Slot Cover::draw_slot(std::uint64_t bits) const {
 }
 
 // One or two changes are drawn, and the best one to go with them is found among all of the machine's.
-bool Cover::move() {
+bool CoverSearch::move() {
   const std::uint64_t bits = random_.next();
   const Slot slot = draw_slot(random_.next());
   const int machine = slot.machine;
-  Pattern& pattern = patterns_[machine];
-  const auto second = static_cast<int>(pick(bits >> 8U, 32, pattern.held.size()));
+  MachineColumn& column = columns_[machine];
+  const auto second = static_cast<int>(pick(bits >> 8U, 32, column.held.size()));
   std::array<int, 3> places{slot.place, second};
   int count = (bits & 255U) < kCovering.triples && second != slot.place ? 2 : 1;
-  work_ += kCoveringWork.move + kCoveringWork.per_change * static_cast<double>(pattern.held.size());
+  work_ += kCoveringWork.move + kCoveringWork.per_change * static_cast<double>(column.held.size());
 
-  Load load = pattern.load;
+  Load load = column.load;
   double gain =
-      unit_cost(machine, pattern.units) + kCovering.temperature * penalty_ * allowances()[bits >> 54U];
+      unit_cost(machine, column.units) + kCovering.temperature * penalty_ * allowances()[bits >> 54U];
   const auto change = [&](int place) {
-    const int task = pattern.domain.tasks[place];
-    const double sign = pattern.held[place] != 0 ? -1 : 1;
+    const int task = column.domain.tasks[place];
+    const double sign = column.held[place] != 0 ? -1 : 1;
     load = {load.a + sign * problem_.a(machine)[task], load.b + sign * problem_.b(machine)[task]};
-    gain += pattern.value[place];
+    gain += column.value[place];
   };
   std::array<float, 2> values{};
   for (int j = 0; j < count; ++j) {
     change(places[j]);
-    values[j] = std::exchange(pattern.value[places[j]], -std::numeric_limits<float>::max());
+    values[j] = std::exchange(column.value[places[j]], -std::numeric_limits<float>::max());
   }
   const kernel::Tariff tariff{static_cast<float>((target_ - load.a) * scale_),
                               static_cast<float>(load.b * scale_),
-                              static_cast<float>(pattern.domain.low),
-                              static_cast<float>(pattern.domain.high),
+                              static_cast<float>(column.domain.low),
+                              static_cast<float>(column.domain.high),
                               !problem_.divisible,
                               static_cast<float>(prices_.unit),
-                              static_cast<float>(problem_.units - units_ + pattern.units),
+                              static_cast<float>(problem_.units - units_ + column.units),
                               static_cast<float>(surcharge())};
   const double floor = -std::min(gain, unit_cost(machine, units_for(machine, load, target_)));
   const int last = kernel::best_change(
-      {pattern.a.data(), pattern.b.data(), pattern.value.data(), static_cast<int>(pattern.held.size())},
-      tariff, static_cast<float>(floor), scratch_.data());
-  for (int j = 0; j < count; ++j) pattern.value[places[j]] = values[j];
+      {column.a.data(), column.b.data(), column.value.data(), static_cast<int>(column.held.size())}, tariff,
+      static_cast<float>(floor), scratch_.data());
+  for (int j = 0; j < count; ++j) column.value[places[j]] = values[j];
   if (last >= 0) change(places[count++] = last);
 
   const double units = units_for(machine, load, target_);
@@ -266,19 +266,19 @@ bool Cover::move() {
   return true;
 }
 
-/// Takes the machine's best pattern, if it is better than the present one or it `must`.
-bool Cover::price(int machine, bool must) {
-  Pattern& pattern = patterns_[machine];
-  const std::vector<int>& tasks = pattern.domain.tasks;
+/// Takes the machine's best column, if it is better than the present one or it `must`.
+bool CoverSearch::price(int machine, bool must) {
+  MachineColumn& column = columns_[machine];
+  const std::vector<int>& tasks = column.domain.tasks;
   offers_.unit = prices_.unit;
-  double earned = -prices_.unit * pattern.units;
+  double earned = -prices_.unit * column.units;
   for (std::size_t j = 0; j < tasks.size(); ++j) {
-    offers_.tasks[tasks[j]] = std::max(0.0, value(tasks[j], pattern.held[j] != 0));
-    earned += pattern.held[j] != 0 ? offers_.tasks[tasks[j]] : 0;
+    offers_.tasks[tasks[j]] = std::max(0.0, value(tasks[j], column.held[j] != 0));
+    earned += column.held[j] != 0 ? offers_.tasks[tasks[j]] : 0;
   }
   const double tolerance = kCovering.temperature * penalty_;
   const double known = must ? -kInfinity : earned + tolerance;
-  PricingResult best = Pricer(problem_, machine, &pattern.domain)
+  PricingResult best = Pricer(problem_, machine, &column.domain)
                            .price({offers_, target_, known, tolerance, kCovering.pricing_states, true,
                                    kCovering.most_pricing});
   work_ += 2 * best.work + kCoveringWork.per_task * static_cast<double>(tasks.size());
@@ -291,15 +291,15 @@ bool Cover::price(int machine, bool must) {
   return true;
 }
 
-void Cover::price_near_defect() {
+void CoverSearch::price_near_defect() {
   price(draw_slot(random_.next()).machine, false);
 }
 
-bool Cover::aim(double target, const Deadline& deadline) {
+bool CoverSearch::aim(double target, const Deadline& deadline) {
   target_ = target;
   for (int k = 0; k < problem_.machines; ++k) {
     if (deadline.passed()) return false;
-    const double units = units_for(k, patterns_[k].load, target);
+    const double units = units_for(k, columns_[k].load, target);
     if (units < kInfinity) {
       set_units(k, units);
     } else if (!price(k, true)) {
@@ -309,22 +309,22 @@ bool Cover::aim(double target, const Deadline& deadline) {
   return true;
 }
 
-bool Cover::beats(double record) {
+bool CoverSearch::beats(double record) {
   if (uncovered_ > 0) return false;
   double units = 0;
-  for (int k = 0; k < problem_.machines; ++k) units += units_for(k, patterns_[k].load, just_below(record));
+  for (int k = 0; k < problem_.machines; ++k) units += units_for(k, columns_[k].load, just_below(record));
   work_ += kCoveringWork.per_slot * problem_.machines;
   return units <= problem_.units;
 }
 
-bool Cover::walk(double record) {
+bool CoverSearch::walk(double record) {
   for (int step = 0; step < kCovering.batch; ++step) {
     if (move() && beats(record)) return true;
   }
   return false;
 }
 
-void Cover::adapt_prices() {
+void CoverSearch::adapt_prices() {
   for (const int task : defects_) {
     prices_.tasks[task] += (covers_[task] == 0 ? 1 : -1) * kCovering.price_step * penalty_;
     show(task);
@@ -345,8 +345,8 @@ void Cover::adapt_prices() {
   for (const int task : movable_) show(task);
 }
 
-/// Of a task's patterns it takes the last.
-const std::vector<int>& Cover::assignment() {
+/// Of a task's columns it takes the last.
+const std::vector<int>& CoverSearch::assignment() {
   assert(uncovered_ == 0);
   for (const int task : movable_) {
     for (const Slot slot : slots(task)) assignment_[task] = held(slot) ? slot.machine : assignment_[task];
@@ -373,7 +373,7 @@ Solution search_covers(const Problem& problem, const Guide& guide, const Solutio
       std::max(kCovering.first_penalty * guide.temperature, prices.penalty * guide.value / problem.tasks);
   const Candidates candidates(problem, guide, reach, kCovering.most_choices, random.next(), budget,
                               start.assignment);
-  Cover cover(problem, candidates, start, prices, random);
+  CoverSearch cover(problem, candidates, start, prices, random);
   // On a lattice the target lies between two steps, where rounding cannot decide what fits.
   const double margin = problem.uses_units() ? 0 : problem.quantum() / 2;
   Solution best;

@@ -14,10 +14,12 @@ namespace {
 struct GroupTuning {
   int least_size = 10;
   int per_kind = 4;
-  Work per_pair = 100;  ///< A group's first quota, for each of its pairs.
-  double growth = 0.3;  ///< Of that quota, in a pass over all groups.
-  int attempts = 2;     ///< Of the improver, on one group.
-  Work setup = 20;      ///< For each pair of a group, and each task and machine of a round.
+  Work per_pair = 100;      ///< A group's first quota, for each of its pairs.
+  double growth = 0.3;      ///< Of that quota, in a pass over all groups.
+  double precision = 0.02;  ///< Of a group's guide.
+  double precision_without_units = 1e-3;
+  int attempts = 2;  ///< Of the improver, on one group.
+  Work setup = 20;   ///< For each pair of a group, and each task and machine of a round.
 };
 constexpr GroupTuning kGroups;
 
@@ -96,7 +98,8 @@ void GroupSearch::improve(const Group& group, Budget& budget) {
   const Problem own(instance_of(problem_, group.machines, tasks, units), problem_.divisible);
   Solution best = with_best_split(own, std::move(assignment));
   Budget step = budget.for_one_step();
-  const Guide root = root_guide(own, step);
+  const Guide root =
+      find_guide(own, own.uses_units() ? kGroups.precision : kGroups.precision_without_units, step);
   if (best.makespan > 0 && !step.exhausted())
     keep_better(
         best, with_best_split(own, round_guide(own, with_allowed_units(own, root, step), group.seed, step)));

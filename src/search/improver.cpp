@@ -21,8 +21,8 @@ struct ImproverTuning {
   /// Times m / n: many tasks to a machine leave a gap far above one move's cost.
   double hottest_per_machine_task = 5;
   double most_excess = 0.6;         ///< Of the gap: what its shared tasks may cost above their least.
-  int cooling_passes = 3;           ///< Towards that,
-  Spread guide_cooling{0.25, 0.7};  ///< each by such a factor.
+  int cooling_passes = 3;           ///< A guide whose shared tasks cost more is cooled at most so often.
+  Spread guide_cooling{0.25, 0.7};  ///< Each pass cools it by such a factor.
   double guide_warming = 1.5;       ///< At most, from one guide to the next.
   double new_guide_gap = 0.8;       ///< The guide is solved again once the gap has shrunk to this part.
   /// The part of the likely gap that an attempt asks for; more fails more often.
@@ -47,8 +47,8 @@ struct ImproverTuning {
   Work neighbourhood_work = 3e5;         ///< For each of its machines, at most.
   double merit_memory = 0.8;             ///< Nearer 1, a tactic lives longer on old gains.
   double merit_reward = 2;               ///< For a round's best gain; every tactic has 1 without any.
-  Work least_per_free_pair = 60;         ///< Of an attempt,
-  Work least_per_task = 200;             ///< with this.
+  Work least_per_free_pair = 60;         ///< An attempt's least work for each pair that it may change.
+  Work least_per_task = 200;             ///< An attempt's least work for each task.
 };
 constexpr ImproverTuning kImprover;
 

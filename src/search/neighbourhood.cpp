@@ -16,8 +16,8 @@ struct NeighbourhoodTuning {
   double least_luck = 0.1;    ///< Lower makes the groups vary more.
   Spread warmth{0.7, 1.4};    ///< See Repacking.
   Spread closing{0.5, 10};    ///< See BeamShape.
-  Work per_link = 4;          ///< Work of growing a group, for each machine and movable task,
-  Work per_task = 10;         ///< and of evaluating its result.
+  Work per_link = 4;          ///< Growing a group costs this for each machine and movable task.
+  Work per_task = 10;         ///< Evaluating its result costs this for each task.
 };
 constexpr NeighbourhoodTuning kNeighbourhood;
 

@@ -17,9 +17,9 @@ struct RepackTuning {
   Spread coarseness{0.01, 50};
   double misfit_time = 8;    ///< In capacities: what cannot fit must not look cheap either.
   double fit_margin = 1e-9;  ///< For the rounding of scaled times.
-  Work setup = 2000;         ///< Work of making a group's instance,
-  Work per_task = 2;         ///< for each task,
-  Work per_pair = 12;        ///< and for each of the group's pairs.
+  Work setup = 2000;         ///< The fixed work of making a group's instance.
+  Work per_task = 2;         ///< Its work for each task.
+  Work per_pair = 12;        ///< Its work for each of the group's pairs.
 };
 constexpr RepackTuning kRepack;
 

@@ -10,29 +10,45 @@
 #include "search/improver.hpp"
 #include "search/rounding.hpp"
 #include "solve/portfolio.hpp"
+#include "solve/rounds.hpp"
 
 namespace evenspan {
 namespace {
 
+struct LayoutTuning {
+  Work improver_per_pair = 250;  ///< What the improver takes to set up.
+  Work guide_per_pair = 150;     ///< What the guide and its rounding take, with room to spare.
+  double roomy_pairs = 4e6;      ///< The improver holds some 60 bytes for each pair.
+  Work work_per_second = 1e9;
+  int many_groups = 4;
+};
+constexpr LayoutTuning kLayout;
+
 /// The improver works on all pairs. Its wait grows faster than they do, so that its memory stays small beside
 /// any run's work.
 Work improver_joins_after(double pairs) {
-  constexpr Work kPerPair = 250;
-  const double scale = std::max(1.0, pairs / kThresholds.held_pairs);
-  return kPerPair * pairs * scale * scale;
+  const double scale = std::max(1.0, pairs / kLayout.roomy_pairs);
+  return kLayout.improver_per_pair * pairs * scale * scale;
 }
 
 }  // namespace
 
-Layout::Layout(const Instance& instance, bool divisible)
+// Groups pay where there are many of them, or where the run cannot afford the improver on all pairs.
+Layout::Layout(const Instance& instance, const SolveOptions& options)
     : instance_(instance),
-      divisible_(divisible),
-
-      kinds_(MachineKinds(lowest_with_same_times(instance), AllowedUnits(instance, divisible)).size()),
+      divisible_(options.divisible),
+      kinds_(MachineKinds(lowest_with_same_times(instance), AllowedUnits(instance, divisible_)).size()),
       list_(DurationList::of(instance)) {
-  const bool grouped =
-      pairs() > kThresholds.cheap_pairs && GroupSearch::group_size(instance.machines(), kinds_) > 0;
-  shape_ = list_ ? Shape::list : grouped ? Shape::kinds : Shape::matrix;
+  const int group = GroupSearch::group_size(instance.machines(), kinds_);
+  shape_ = list_                                            ? Shape::list
+           : pairs() > kThresholds.cheap_pairs && group > 0 ? Shape::kinds
+                                                            : Shape::matrix;
+  const Work budget = std::min(work_limit(searched_pairs(), options, 1),
+                               kLayout.work_per_second * options.time_limit.value_or(kInfinity));
+  if (shape_ == Shape::kinds && instance.machines() < kLayout.many_groups * group &&
+      improver_joins_after(pairs()) <= budget)
+    shape_ = Shape::matrix;
+  guided_ = shape_ == Shape::matrix || (shape_ == Shape::kinds && kLayout.guide_per_pair * pairs() <= budget);
 }
 
 const Lattice& Layout::lattice() {
@@ -53,8 +69,7 @@ bool Layout::prepare(const MachineRates& start, const Deadline& deadline) {
   if (!list_ || pairs() <= kThresholds.held_pairs || distinct_pairs() <= kThresholds.priced_pairs)
     problem_.emplace(instance_, divisible_, deadline);
   Budget unlimited(deadline, kInfinity);
-  if (problem_ && shape_ == Shape::matrix && !deadline.passed())
-    guide_ = root_guide(*problem_, unlimited, start);
+  if (problem_ && guided_ && !deadline.passed()) guide_ = root_guide(*problem_, unlimited, start);
   return prepared_ = !deadline.passed();
 }
 
@@ -72,7 +87,7 @@ Solution Layout::rounded_guide(std::uint64_t seed, Budget& budget) const {
 
 Solution Layout::rounded_guide(std::uint64_t seed, const Deadline& deadline) const {
   Budget unlimited(deadline, kInfinity);
-  return shape_ == Shape::matrix ? rounded_guide(seed, unlimited) : Solution{};
+  return guided_ ? rounded_guide(seed, unlimited) : Solution{};
 }
 
 // The packer cannot trade one long task for another past the target, and no group sees all machines, so the
@@ -87,8 +102,8 @@ std::unique_ptr<Search> Layout::search(double floor, std::uint64_t seed) {
             : std::make_unique<Portfolio>("groups", std::make_unique<GroupSearch>(*problem(), seed));
   if (problem() == nullptr) return searches;
   searches->add("improver", improver_joins_after(pairs()), [this, seed](Solution& first, Budget& budget) {
-    guide_ = root_guide(*problem(), budget);
-    if (!budget.exhausted()) first = rounded_guide(seed, budget);
+    if (!guided_) guide_ = root_guide(*problem(), budget);
+    if (!guided_ && !budget.exhausted()) first = rounded_guide(seed, budget);
     return budget.exhausted() ? nullptr : std::make_unique<Improver>(*problem(), guide_, seed);
   });
   return searches;

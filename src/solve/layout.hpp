@@ -18,7 +18,7 @@ class Layout {
   };
 
   /// The instance must outlive it.
-  Layout(const Instance& instance, bool divisible);
+  Layout(const Instance& instance, const SolveOptions& options);
 
   Shape shape() const { return shape_; }
   /// Null for another shape.
@@ -30,8 +30,8 @@ class Layout {
   /// Those of one machine of each kind.
   double distinct_pairs() const { return 1.0 * instance_.tasks() * kinds_; }
 
-  /// Lays out the problem and solves the guide, as far as the shape has a use for them. False if the deadline
-  /// came first.
+  /// Lays out the problem and solves the guide, as far as the shape and the budget allow. False if the
+  /// deadline came first.
   bool prepare(const MachineRates& start, const Deadline& deadline);
   /// Null until then, and for a long list.
   const Problem* problem() const { return prepared_ && problem_ ? &*problem_ : nullptr; }
@@ -39,7 +39,7 @@ class Layout {
 
   /// A schedule from one pass, which needs no preparing. `floor` is a bound.
   Solution quick_schedule(double floor, const Deadline& deadline) const;
-  /// These two follow prepare(). The first is empty unless the shape has a guide.
+  /// These two follow prepare(). The first is empty without a guide.
   Solution rounded_guide(std::uint64_t seed, const Deadline& deadline) const;
   std::unique_ptr<Search> search(double floor, std::uint64_t seed);
 
@@ -51,6 +51,7 @@ class Layout {
   int kinds_;
   std::optional<DurationList> list_;
   Shape shape_;
+  bool guided_;  ///< Whether prepare() solves the guide.
   std::optional<Lattice> lattice_;
   std::optional<Problem> problem_;
   Guide guide_;

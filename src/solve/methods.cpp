@@ -36,9 +36,9 @@ std::vector<int> by_baseline(const Part& /*part*/, const Materials& materials) {
 std::vector<int> by_rounding(const Part& part, const Materials& materials) {
   constexpr Work kMendingPerPair = 100;  // Less than the relaxation takes.
   const std::shared_ptr<const ContinuousBound> bound = materials.relaxation.bound(materials.stop);
-  Layout layout(materials.instance, part.options.divisible);
+  Layout layout(materials.instance, {.divisible = part.options.divisible});
   Solution rounded;
-  if (layout.shape() == Layout::Shape::matrix && layout.prepare(bound->machines, materials.stop))
+  if (layout.list() == nullptr && layout.prepare(bound->machines, materials.stop))
     rounded = layout.rounded_guide(0, materials.stop);
   if (rounded.assignment.empty()) rounded = layout.quick_schedule(bound->proof.target, materials.stop);
   const Instance& instance = materials.instance;

@@ -1,4 +1,4 @@
-// How a run's work is dealt to rounds, and a round's to its tasks. No part of the method is here.
+// How a run's work is dealt to rounds, and a round's to its jobs. No part of the method is here.
 //
 // Under a work budget all of this follows from counted work alone, so threads change nothing. Under a clock
 // it follows the pool and the time left.
@@ -11,7 +11,7 @@
 
 namespace evenspan {
 
-/// A round has work for `width` tasks of `slice` each.
+/// A round has work for `width` jobs of `slice` each.
 struct Round {
   int width;
   Work slice;
@@ -27,14 +27,14 @@ class RoundDealer {
   Work spent() const { return spent_; }
   bool used_up() const { return spent_ >= limit_; }
   Round next_round(Work shortest_attempt);
-  /// Gives the prover's tasks these quotas, and the rest of the round to attempts. Returns how many attempts.
+  /// Gives the prover's jobs these quotas, and the rest of the round to attempts. Returns how many attempts.
   int deal(std::vector<Work> prover_quotas);
   /// For work done between rounds.
   Budget& planning() { return planning_; }
 
-  using Task = std::function<void(int index, Budget& budget)>;
-  /// Runs the round's tasks in parallel, and counts their work.
-  void run(const Task& prove, const Task& attempt);
+  using Job = std::function<void(int index, Budget& budget)>;
+  /// Runs the round's jobs in parallel, and counts their work.
+  void run(const Job& prove, const Job& attempt);
 
  private:
   const Deadline& deadline_;

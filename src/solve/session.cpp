@@ -5,24 +5,16 @@
 
 #include "exact/elementary.hpp"
 #include "model/thresholds.hpp"
-#include "packing/rounded_sizes.hpp"
-#include "solve/rounds.hpp"
 #include "split/idle_machines.hpp"
 
 namespace evenspan {
 namespace {
 
 struct SessionTuning {
-  double proof_effort = 25;      ///< The work of `exact`, as a multiple of that of `search`.
-  Work rounding_work = 5e7;      ///< For the bounds from rounded sizes,
-  Work rounding_per_task = 300;  ///< with this.
-  double gap_margin = 1e-12;     ///< So that a goal which is ruled out meets --gap despite rounding.
+  double gap_margin = 1e-12;  ///< So that a goal which is ruled out meets --gap despite rounding.
   double width_per_gap =
-      0.2;  ///< Under --gap, the continuous bound of a large instance may be this part of that gap wide.
-
+      0.2;  ///< Under --gap, a large instance's continuous bound may be this part of it wide.
   double time_for_continuous = 0.3;  ///< Of a time limit, where a search or a proof follows.
-  double proof_beside_packing =
-      0.4;  ///< Of the prover's usual work, on lists and kinds while the search still gains.
 };
 constexpr SessionTuning kSession;
 
@@ -76,21 +68,21 @@ void Session::spare_bound_for_gap() {
 }
 
 Layout& Session::layout() {
-  return layout_ ? *layout_ : layout_.emplace(instance_, options_.divisible);
+  return layout_ ? *layout_ : layout_.emplace(instance_, options_);
 }
 
-const Proof& Session::elementary(bool proving) {
+const Proof& Session::elementary_bounds(bool proving) {
   return elementary_ ? *elementary_
                      : elementary_.emplace(elementary_proof(instance_, options_.divisible,
                                                             proving || layout().list() != nullptr));
 }
 
-const ContinuousBound& Session::converged(bool alone) {
+const ContinuousBound& Session::relax(Haste haste) {
   if (converged_) return *converged_;
   const PhaseTimer timer(statistics_, "continuous_bound");
   if (const DurationList* list = layout().list()) return converged_.emplace(list_bound(instance_, *list));
   const auto hurry = [&] {
-    return !alone && options_.time_limit &&
+    return haste == Haste::hurried && options_.time_limit &&
            deadline_.elapsed() > kSession.time_for_continuous * *options_.time_limit;
   };
   const ContinuousBound& bound = converged_.emplace(
@@ -101,8 +93,8 @@ const ContinuousBound& Session::converged(bool alone) {
   return bound;
 }
 
-bool Session::prepare() {
-  const MachineRates start = large() || deadline_.passed() ? MachineRates() : converged(false).machines;
+bool Session::lay_out() {
+  const MachineRates start = large() || deadline_.passed() ? MachineRates() : relax(Haste::hurried).machines;
   const PhaseTimer timer(statistics_, "relaxation");
   return layout().prepare(start, deadline_);
 }
@@ -114,8 +106,11 @@ void Session::raise_bound(double ruled_out) {
 
 void Session::bound_continuously() {
   if (bounds_.continuous) return;
-  const Proof& plain = elementary();
-  const ContinuousBound& bound = converged(true);
+  const Proof& elementary = elementary_bounds();
+  take_bounds(elementary, relax(Haste::patient));
+}
+
+void Session::take_bounds(const Proof& plain, const ContinuousBound& bound) {
   bounds_.continuous = bound.proof.target;
   if (bound.upper < kInfinity) bounds_.continuous_upper = bound.upper;
   bounds_.proof = plain.target >= bound.proof.target ? plain : bound.proof;
@@ -127,110 +122,6 @@ void Session::bound_continuously() {
   bounds_.lower = std::max(bounds_.lower.value_or(0), proved);
   if (options_.certify) bounds_.certified = proved;
   report(best_.makespan);
-}
-
-void Session::find_first_schedule() {
-  const bool guided = layout().shape() == Layout::Shape::matrix;
-  const auto quick = [&] { return layout().quick_schedule(guided ? 0 : elementary().target, deadline_); };
-  // The clock may run out before the guide is solved, and then a fair schedule must be at hand.
-  Solution fallback = !guided || (options_.time_limit && best_.assignment.empty()) ? quick() : Solution{};
-  if (prepare()) {
-    const PhaseTimer timer(statistics_, "first_schedule");
-    offer(layout().rounded_guide(options_.seed, deadline_));
-  }
-  offer(std::move(fallback));
-  if (best_.assignment.empty()) offer(quick());
-}
-
-StoppedBy Session::search() {
-  if (best_.assignment.empty()) find_first_schedule();
-  return prepare() ? run_rounds(nullptr, 0, 1) : deadline_.reason();
-}
-
-void Session::raise_by_counting(const Problem& problem) {
-  const PhaseTimer timer(statistics_, "cheap_bounds");
-  raise_bound(bounds_.proof.target);
-  if (reason_to_stop() || layout().distinct_pairs() > kThresholds.held_pairs) return;
-  Budget unlimited(deadline_, kInfinity);
-  bounds_.proof = counting_proof(problem, std::move(bounds_.proof), goal(), unlimited);
-  raise_bound(bounds_.proof.target);
-}
-
-StoppedBy Session::search_and_prove() {
-  // A schedule comes first where the clock may run out. Otherwise the bound does, which takes less memory.
-  elementary(true);
-  if (!options_.time_limit && !bounds_.continuous) converged(false);
-  find_first_schedule();
-  if (!bounds_.continuous) converged(false);
-  bound_continuously();
-  if (!prepare()) return reason_to_stop().value_or(StoppedBy::time);
-  if (const DurationList* list = layout().list(); list != nullptr && !reason_to_stop()) {
-    const PhaseTimer timer(statistics_, "rounded_sizes");
-    Budget budget(deadline_, kSession.rounding_work + kSession.rounding_per_task * instance_.tasks());
-    bounds_.proof = rounded_size_proof(*list, layout().lattice(), std::move(bounds_.proof), goal(), budget);
-    statistics_["work_rounded_sizes"] = budget.spent();
-    raise_bound(bounds_.proof.target);
-    if (options_.certify) bounds_.certified = layout().lattice().bound_above(bounds_.proof.target);
-  }
-  const Problem* problem = layout().problem();
-  if (problem == nullptr) return run_rounds(nullptr, bounds_.lower.value_or(0), kSession.proof_effort);
-  const Proof& start = converged_ && converged_->proof.target > 0 ? converged_->proof : bounds_.proof;
-  Prices prices = layout().shape() == Layout::Shape::matrix && bounds_.continuous == 0.0
-                      ? prices_of(*problem, layout().guide())
-                      : start.prices;
-  prices.tasks.resize(instance_.tasks());
-  raise_by_counting(*problem);
-  Prover prover(*problem, bounds_.proof, std::move(prices), options_.seed, limits_.tree_memory);
-  if (close_start_) prover.expect_short_proof();
-  if (options_.certify) prover.record(limits_.proof_numbers);
-  const StoppedBy reason = run_rounds(&prover, bounds_.lower.value_or(0), kSession.proof_effort);
-  prover.add_statistics(statistics_);
-  keep_proof(prover);
-  return reason;
-}
-
-void Session::keep_proof(Prover& prover) {
-  bounds_.proof = prover.proof();
-  TreeProof tree = prover.take_tree_proof();
-  const double recorded = std::max(bounds_.proof.target, tree.target);
-  if (tree.target > bounds_.proof.target) bounds_.tree = std::make_shared<const TreeProof>(std::move(tree));
-  if (bounds_.proof.target > 0) bounds_.proof.target = layout().lattice().lift(bounds_.proof.target);
-  if (options_.certify && recorded > 0) bounds_.certified = layout().lattice().bound_above(recorded);
-}
-
-// In each round the search attacks the best schedule from above, while the prover tries to rule out the
-// makespans just below it. Then each hears what the other found.
-StoppedBy Session::run_rounds(Prover* prover, double floor, double effort) {
-  const PhaseTimer timer(statistics_, "rounds");
-  const bool listed = layout().list() != nullptr;
-  std::unique_ptr<Search> search = layout().search(listed ? elementary().target : 0, options_.seed);
-  const Work limit = work_limit(layout().searched_pairs(), options_, effort);
-  RoundDealer dealer(deadline_, limit, prover != nullptr, options_.threads);
-  int idle_rounds = 0;
-  for (double before = kInfinity; !reason_to_stop();) {
-    if (dealer.used_up()) return StoppedBy::effort;
-    const Round round = dealer.next_round(search->shortest_attempt());
-    idle_rounds = best_.makespan < before ? 0 : idle_rounds + 1;
-    const Work slice =
-        round.slice *
-        (layout().shape() == Layout::Shape::matrix || idle_rounds > 0 ? 1 : kSession.proof_beside_packing);
-    before = best_.makespan;
-    const int attempts =
-        dealer.deal(prover != nullptr ? prover->plan(goal(), round.width, slice) : std::vector<Work>());
-    search->plan(best_, prover != nullptr ? bounds_.lower.value_or(0) : floor, attempts, dealer.planning());
-    dealer.run([&](int task, Budget& budget) { report(prover->work(task, budget)); },
-               [&](int task, Budget& budget) { report(search->attempt(task, budget)); });
-    search->collect(best_, statistics_);
-    if (prover != nullptr) {
-      prover->collect(best_);
-      raise_bound(prover->ruled_out());
-      if (!listed) search->suggest_units(prover->promising_units());
-    }
-    report(best_.makespan);
-    ++statistics_["rounds"];
-    statistics_["budget_used"] = dealer.spent() / limit;
-  }
-  return reason_to_stop().value_or(StoppedBy::done);
 }
 
 void Session::use_idle_machines() {

@@ -75,21 +75,31 @@ class Session {
   const Statistics& statistics() const { return statistics_; }
 
  private:
-  /// `alone` lets it take all the time that is left.
-  const ContinuousBound& converged(bool alone);
+  /// A hurried relaxation leaves most of a time limit to what follows it.
+  enum class Haste { hurried, patient };
+
+  // The phases. The first three are computed once, and kept.
+  const Proof& elementary_bounds(bool proving = false);
+  const ContinuousBound& relax(Haste haste);
+  /// False if the deadline came first.
+  bool lay_out();
+  void find_first_schedule();
+  void take_bounds(const Proof& plain, const ContinuousBound& bound);
+  void bound_by_rounded_sizes();
+  Prices first_prices(const ContinuousBound& relaxation);
+  void bound_by_counting(const Problem& problem);
+  /// `floor` is a proved bound, and `effort` a multiple of a search's work.
+  StoppedBy run_rounds(Prover* prover, double floor, double effort);
+  void keep_proof(Prover& prover);
+
   /// Whether the continuous bound costs so much that a search alone does not wait for it.
   bool large() const;
   Layout& layout();
-  const Proof& elementary(bool proving = false);
-  bool prepare();
-  void find_first_schedule();
   void raise_bound(double ruled_out);
   void report(double makespan);
-  void raise_by_counting(const Problem& problem);
   std::optional<StoppedBy> reason_to_stop() const;
+  /// The makespan that the prover must rule out for the run to end.
   double goal() const;
-  void keep_proof(Prover& prover);
-  StoppedBy run_rounds(Prover* prover, double floor, double effort);
 
   const Instance& instance_;
   const SolveOptions& options_;

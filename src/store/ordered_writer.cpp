@@ -4,10 +4,10 @@ namespace evenspan {
 namespace {
 
 struct WriterTuning {
-  std::size_t block_bytes = 1U << 17U;    ///< A block is written once it has so many,
-  double run_seconds = 1e-3;              ///< or runs that took so long for each thread,
-  double block_seconds = 0.02;            ///< or so long after the last,
-  double part_of_run = 0.25;              ///< or sooner in a run that has only just begun.
+  std::size_t block_bytes = 1U << 17U;    ///< A block is written once it has so many bytes.
+  double run_seconds = 1e-3;              ///< It is written once its runs took so long for each thread.
+  double block_seconds = 0.02;            ///< It is written so long after the last at the latest.
+  double part_of_run = 0.25;              ///< Early on, that wait is at most this part of the time so far.
   std::size_t waiting_bytes = 4U << 20U;  ///< For each thread. More go to the log at once.
 };
 constexpr WriterTuning kWriter;
@@ -57,7 +57,7 @@ void OrderedWriter::gather() {
   }
 }
 
-std::optional<Task> OrderedWriter::next_write() {
+std::optional<Job> OrderedWriter::next_write() {
   gather();
   if (gathered_.empty()) return std::nullopt;
   const double now = watch_.seconds();
@@ -67,7 +67,7 @@ std::optional<Task> OrderedWriter::next_write() {
 }
 
 // Only the places in the files are handed out in turn. Copying, checksums and writes run in parallel.
-Task OrderedWriter::write_gathered() {
+Job OrderedWriter::write_gathered() {
   const Position at = end_;
   for (const Finished& part : gathered_) {
     end_ = Store::after(end_, part.block);

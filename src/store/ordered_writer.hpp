@@ -20,7 +20,7 @@ class Gate {
   virtual bool is_closed() const = 0;
 };
 
-/// One call at a time; only the work of its tasks runs beside those.
+/// One call at a time; only the work of its jobs runs beside those.
 class OrderedWriter {
  public:
   OrderedWriter(const Plan& plan, const Store& store, const Position& end, Gate* gate = nullptr);
@@ -31,7 +31,7 @@ class OrderedWriter {
   /// `turn` counts from 0, in the order of the rows.
   void add(std::int64_t turn, Finished finished);
   /// The writing of a block, if one is due.
-  std::optional<Task> next_write();
+  std::optional<Job> next_write();
   /// Puts all that is finished on disk: in the store if its turn has come, and else in the log.
   void save();
   /// With nothing left `unfinished`, it removes the log. Returns the store's end, once that is on disk.
@@ -51,7 +51,7 @@ class OrderedWriter {
 
   bool is_full() const;
   void gather();
-  Task write_gathered();
+  Job write_gathered();
   void log_waiting();
 
   const Store& store_;

@@ -15,8 +15,8 @@ namespace evenspan {
 namespace {
 
 struct EstimateTuning {
-  double least_seconds = 1;  ///< The sample goes on so long, if the study does,
-  double most_seconds = 10;  ///< and until each cell has an instance in it, but no longer than this.
+  double least_seconds = 1;  ///< The sample goes on at least so long, if the study does.
+  double most_seconds = 10;  ///< It goes on up to so long, to reach every cell.
   double own_bytes = 12e6;   ///< The memory of the program and its report.
   double report_bytes = 5e5;
   double report_seconds = 0.02;
@@ -63,7 +63,7 @@ class Sampling {
     const auto cells = std::ssize(order_);
     std::int64_t next = 0;
     double bytes = 0;
-    run_queue([&]() -> std::optional<Task> {
+    run_queue([&]() -> std::optional<Job> {
       const InstanceId id{next / cells, order_[next % cells]};
       const double need = needs.to_load(id.cell).bytes;
       if (id.number >= plan_.instances || runner_.stop.passed() ||
@@ -73,11 +73,11 @@ class Sampling {
       ++next;
       bytes += need;
       const auto one = std::make_shared<CellSample>();
-      return Task{[=, this] { *one = try_instance(id); },
-                  [=, this, &bytes] {
-                    bytes -= need;
-                    add(*one, cells_[id.cell]);
-                  }};
+      return Job{[=, this] { *one = try_instance(id); },
+                 [=, this, &bytes] {
+                   bytes -= need;
+                   add(*one, cells_[id.cell]);
+                 }};
     });
   }
 

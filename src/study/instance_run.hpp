@@ -27,7 +27,7 @@ struct Pending {
   bool is_whole() const { return growth != nullptr && growth->same_runs && !has_failure(stored[kRows]); }
 };
 
-/// A stage that takes long enough to be a task of its own, by its place in the plan; or the full bound.
+/// A stage that takes long enough to be a job of its own, by its place in the plan; or the full bound.
 using Step = int;
 inline constexpr Step kBoundStep = -1;
 

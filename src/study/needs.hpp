@@ -1,11 +1,11 @@
-// Roughly what a study's tasks take, as known before they run.
+// Roughly what a study's jobs take, as known before they run.
 #pragma once
 
 #include "study/instance_run.hpp"
 
 namespace evenspan {
 
-/// What a task holds while it runs.
+/// What a job holds while it runs.
 struct Need {
   double bytes = 0;
   int files = 0;

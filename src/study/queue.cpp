@@ -12,7 +12,7 @@ namespace evenspan {
 namespace {
 
 struct QueueTuning {
-  Work batch_work = 1e6;                ///< Of the quick instances that make one task.
+  Work batch_work = 1e6;                ///< Of the quick instances that make one job.
   std::size_t row_bytes = 200;          ///< Reserved for each row.
   std::chrono::milliseconds tick{500};  ///< All finished work is put on disk so often.
   double silence = 2;                   ///< The most seconds between two calls of the callback.
@@ -36,7 +36,7 @@ struct Batch {
 };
 
 /// A step of a batch, or without one its start.
-struct Job {
+struct Piece {
   Batch* batch;
   std::optional<Step> step;
   bool alone = false;  ///< It has run out of memory beside others.
@@ -91,9 +91,9 @@ class StudyQueue {
     guarded([] { throw; });
   }
 
-  std::optional<Task> next() {
-    if (std::optional<Task> write = failure_ ? std::nullopt : writer_.next_write()) {
-      return Task{[this, work = std::move(write->work)] {
+  std::optional<Job> next() {
+    if (std::optional<Job> write = failure_ ? std::nullopt : writer_.next_write()) {
+      return Job{[this, work = std::move(write->work)] {
         try {
           work();
         } catch (...) {
@@ -103,15 +103,15 @@ class StudyQueue {
     }
     if (writer_.gate() != nullptr && writer_.gate()->is_closed()) runner_.stop.stop(StoppedBy::interrupt);
     if (runner_.stop.passed() || (ready_.empty() && !take_batch())) return std::nullopt;
-    const Job job = ready_.front();
-    Need need = job.step ? needs_.of(*job.batch->run->instance(), *job.step) : job.batch->need;
-    if (job.alone) need.cores = limit_.cores;
+    const Piece piece = ready_.front();
+    Need need = piece.step ? needs_.of(*piece.batch->run->instance(), *piece.step) : piece.batch->need;
+    if (piece.alone) need.cores = limit_.cores;
     if (used_.cores > 0 &&
         (used_.bytes + need.bytes > limit_.bytes || used_.files + need.files > limit_.files ||
          used_.cores + need.cores > limit_.cores))
       return std::nullopt;
     ready_.pop_front();
-    return task_for(job, need);
+    return job_for(piece, need);
   }
 
   std::optional<Pending> next_pending() {
@@ -138,13 +138,14 @@ class StudyQueue {
     return true;
   }
 
-  Task task_for(const Job& job, const Need& need) {
+  Job job_for(const Piece& piece, const Need& need) {
     used_ = {used_.bytes + need.bytes, used_.files + need.files, used_.cores + need.cores};
-    const auto ticket = job.step ? std::optional(pace_.start(job.batch->run->id(), *job.step)) : std::nullopt;
+    const auto ticket =
+        piece.step ? std::optional(pace_.start(piece.batch->run->id(), *piece.step)) : std::nullopt;
     const auto ending = std::make_shared<Ending>(Ending::dropped);
     return {[=, this] {
               try {
-                job.step ? run_step(*job.batch, *job.step) : start(*job.batch);
+                piece.step ? run_step(*piece.batch, *piece.step) : start(*piece.batch);
                 if (!runner_.stop.passed()) *ending = Ending::done;
               } catch (const std::bad_alloc&) {
                 *ending = Ending::short_of_memory;
@@ -154,18 +155,18 @@ class StudyQueue {
             },
             [=, this] {
               guarded([&] {
-                if (*ending == Ending::short_of_memory) try_alone(job);
+                if (*ending == Ending::short_of_memory) try_alone(piece);
                 used_ = {used_.bytes - need.bytes, used_.files - need.files, used_.cores - need.cores};
-                if (ticket) job.batch->finished.run_seconds += need.cores * pace_.end(*ticket);
-                if (*ending == Ending::done) go_on_after(job);
+                if (ticket) piece.batch->finished.run_seconds += need.cores * pace_.end(*ticket);
+                if (*ending == Ending::done) go_on_after(piece);
               });
             }};
   }
 
-  void try_alone(const Job& job) {
-    if (job.alone) throw std::runtime_error(needs_.shortage(job.batch->finished.ids[0].cell));
+  void try_alone(const Piece& piece) {
+    if (piece.alone) throw std::runtime_error(needs_.shortage(piece.batch->finished.ids[0].cell));
     limit_.bytes = std::min(limit_.bytes, kQueue.after_shortage * used_.bytes);
-    ready_.push_front({job.batch, job.step, true});
+    ready_.push_front({piece.batch, piece.step, true});
   }
 
   void start(Batch& batch) const {
@@ -205,22 +206,22 @@ class StudyQueue {
   }
 
   // An instance's steps go before later instances, so that few are in memory at once.
-  void go_on_after(const Job& job) {
-    Batch& batch = *job.batch;
+  void go_on_after(const Piece& piece) {
+    Batch& batch = *piece.batch;
     if (batch.run) {
       const InstanceRun& run = *batch.run;
-      if (job.step) {
-        std::erase(batch.unfinished, *job.step);
+      if (piece.step) {
+        std::erase(batch.unfinished, *piece.step);
       } else {
         batch.unfinished = run.steps();
       }
       batch.unsaved = true;
       const double held = Needs::bytes_of(*run.instance());
-      used_.bytes += !job.step ? held : batch.unfinished.empty() ? -held : 0;
+      used_.bytes += !piece.step ? held : batch.unfinished.empty() ? -held : 0;
       auto place =
-          std::ranges::upper_bound(ready_, batch.turn, {}, [](const Job& one) { return one.batch->turn; });
+          std::ranges::upper_bound(ready_, batch.turn, {}, [](const Piece& one) { return one.batch->turn; });
       for (const Step step : batch.unfinished) {
-        if ((!job.step || run.awaits(step, {&*job.step, 1})) && !run.awaits(step, batch.unfinished))
+        if ((!piece.step || run.awaits(step, {&*piece.step, 1})) && !run.awaits(step, batch.unfinished))
           place = ready_.insert(place, {&batch, step}) + 1;
       }
       if (!batch.unfinished.empty()) return;
@@ -300,7 +301,7 @@ class StudyQueue {
   std::optional<Pending> pending_;  ///< The first that is in no batch.
   std::int64_t turns_ = 0;
   std::map<std::int64_t, Batch> batches_;  ///< Those that are not finished.
-  std::deque<Job> ready_;
+  std::deque<Piece> ready_;
   std::vector<std::pair<std::int64_t, Finished>>
       held_;  ///< By turn: finished, while a worker has only failed.
   std::exception_ptr failure_;

@@ -1,5 +1,5 @@
-// A study's queue. Quick instances run many to a task. Each search, each run of the user's and the full bound
-// is a task of its own, so no thread waits for another while something could start. A task starts only while
+// A study's queue. Quick instances run many to a job. Each search, each run of the user's and the full bound
+// is a job of its own, so no thread waits for another while something could start. A job starts only while
 // its memory, files and cores fit, or when it would be alone.
 #pragma once
 

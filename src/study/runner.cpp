@@ -106,7 +106,7 @@ Outcome Runner::run_constructive(const Stage& stage, const Materials& materials,
   // Reading the processor's clock takes longer than a method does on a small instance, which has one thread
   // anyway.
   std::optional<CpuMeter> meter;
-  if (static_cast<Work>(instance.data().a.size()) >= kTaskWork) meter.emplace();
+  if (static_cast<Work>(instance.data().a.size()) >= kJobWork) meter.emplace();
   const Stopwatch watch;
   Constructed made = construct(part, materials);
   const double seconds = watch.seconds();

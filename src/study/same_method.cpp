@@ -15,8 +15,8 @@ struct RecheckTuning {
   std::size_t read = 1000;  ///< Stored instances, from which the samples are spread.
   int shards = 4;           ///< That are looked into, from this one on.
   std::size_t samples = 4;
-  std::size_t samples_after_edit = 64;  ///< Where its source has changed,
-  double seconds_after_edit = 10;       ///< as far as this allows.
+  std::size_t samples_after_edit = 64;  ///< So many are tried where its source has changed.
+  double seconds_after_edit = 10;       ///< Those end after so long.
   int repetitions = 4;                  ///< Of a different answer, before it counts as the method's own.
 };
 constexpr RecheckTuning kRecheck;

@@ -147,11 +147,11 @@ void scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& s
   Joiner joiner(plan, sums);
   std::deque<std::shared_ptr<ScanPart>> parts;  // Under way, or waiting for an earlier one.
   std::deque<std::shared_ptr<ScanPart>> merged;
-  run_queue([&]() -> std::optional<Task> {
+  run_queue([&]() -> std::optional<Job> {
     for (; joiner.goes_on() && !parts.empty() && parts.front()->ready; parts.pop_front())
       joiner.add(*merged.emplace_back(parts.front()));
     if (!merged.empty()) {
-      Task task{[part = std::move(merged.front())] { std::exchange(part->middle, {})->finish(); }};
+      Job task{[part = std::move(merged.front())] { std::exchange(part->middle, {})->finish(); }};
       merged.pop_front();
       return task;
     }
@@ -160,11 +160,11 @@ void scan(const Plan& plan, const Store& store, const Deadline& stop, RowSums& s
     std::optional<Portion> portion = portions.next();
     if (!portion) return std::nullopt;
     ScanPart& part = *parts.emplace_back(std::make_shared<ScanPart>());
-    return Task{[&, portion = *std::move(portion)] {
-                  part.middle = empty->fresh();
-                  read_part(plan, store, portion, part);
-                },
-                [&part] { part.ready = true; }};
+    return Job{[&, portion = *std::move(portion)] {
+                 part.middle = empty->fresh();
+                 read_part(plan, store, portion, part);
+               },
+               [&part] { part.ready = true; }};
   });
   joiner.close();
 }

@@ -48,7 +48,7 @@ class Deadline {
   StoppedBy reason() const { return reason_.load(); }
   double elapsed() const { return watch_.seconds(); }
   std::optional<double> limit() const { return seconds_; }
-  /// Moves the time limit for the next phase of a run. No task may be running.
+  /// Moves the time limit for the next phase of a run. No job may be running.
   void set_limit(std::optional<double> seconds) {
     seconds_ = seconds;
     if (reason() == StoppedBy::time) reason_ = StoppedBy::done;
@@ -61,7 +61,7 @@ class Deadline {
   mutable std::atomic<StoppedBy> reason_ = StoppedBy::done;
 };
 
-/// One task's allowance of work. Not shared between threads.
+/// One job's allowance of work. Not shared between threads.
 class Budget {
  public:
   /// A step that has begun may pass the quota by the overdraft, so that results do not hang on where a quota

@@ -16,7 +16,8 @@ namespace {
 
 thread_local bool owns_pool = false;
 
-/// Marks this thread as the one that runs the body of with_threads(), for as long as it lives.
+/// While it lives, this thread counts as inside a pool, although it has the slot 0 that any outside thread
+/// has.
 class PoolOwner {
  public:
   PoolOwner() : before_(std::exchange(owns_pool, true)) {}
@@ -58,7 +59,7 @@ void on_cores(int cores, const std::function<void()>& body) {
 }
 
 void parallel_for(std::size_t count, Work each, const std::function<void(std::size_t)>& body) {
-  const auto grain = static_cast<std::size_t>(std::max(1.0, kTaskWork / std::max(each, 1.0)));
+  const auto grain = static_cast<std::size_t>(std::max(1.0, kJobWork / std::max(each, 1.0)));
   if (count < 2 * grain || pool_threads() == 1) {
     for (std::size_t i = 0; i < count; ++i) body(i);
     return;
@@ -81,31 +82,31 @@ void isolated(const std::function<void()>& body) {
   tbb::this_task_arena::isolate(body);
 }
 
-// A flow graph of two nodes in a ring: the dealer hears of each task that has ended, and hands out new ones.
-void run_queue(const std::function<std::optional<Task>()>& next) {
+// A flow graph of two nodes in a ring: the dealer hears of each job that has ended, and hands out new ones.
+void run_queue(const std::function<std::optional<Job>()>& next) {
   namespace flow = tbb::flow;
-  using Message = std::shared_ptr<Task>;
+  using Message = std::shared_ptr<Job>;
   using Dealer = flow::multifunction_node<Message, std::tuple<Message>>;
   int free = pool_threads();
   if (free == 1) {
-    while (const std::optional<Task> task = next()) {
-      task->work();
-      if (task->then) task->then();
+    while (const std::optional<Job> job = next()) {
+      job->work();
+      if (job->then) job->then();
     }
     return;
   }
   tbb::task_group_context context(tbb::task_group_context::isolated);
   flow::graph graph(context);
-  flow::function_node<Message, Message> workers(graph, flow::unlimited, [](Message task) {
-    std::exchange(task->work, {})();
-    return task;
+  flow::function_node<Message, Message> workers(graph, flow::unlimited, [](Message job) {
+    std::exchange(job->work, {})();
+    return job;
   });
   Dealer dealer(graph, flow::serial, [&](const Message& ended, Dealer::output_ports_type& out) {
     if (ended && ended->then) ended->then();
     for (free += ended ? 1 : 0; free > 0; --free) {
-      std::optional<Task> task = next();
-      if (!task) break;
-      std::get<0>(out).try_put(std::make_shared<Task>(*std::move(task)));
+      std::optional<Job> job = next();
+      if (!job) break;
+      std::get<0>(out).try_put(std::make_shared<Job>(*std::move(job)));
     }
   });
   flow::make_edge(flow::output_port<0>(dealer), workers);

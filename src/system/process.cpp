@@ -25,9 +25,9 @@ namespace evenspan {
 namespace {
 
 struct ProcessTuning {
-  std::size_t kept_errors = 1U << 15U;        ///< Bytes, from the end,
-  std::size_t shown_errors = 1000;            ///< of which a message has these,
-  std::size_t shown_line = 240;               ///< and no more of one line.
+  std::size_t kept_errors = 1U << 15U;        ///< So many of the last bytes of standard error are kept.
+  std::size_t shown_errors = 1000;            ///< A message quotes so many.
+  std::size_t shown_line = 240;               ///< It quotes no more than this of one line.
   std::size_t flood = 256U << 20U;            ///< Bytes of output in one run.
   double longest_wait = 0.02;                 ///< Seconds between looks at the child and at the deadline.
   double first_wait = 2e-5;                   ///< Once its output has ended, it is about to end too.

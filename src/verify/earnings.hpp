@@ -56,8 +56,8 @@ class Earnings {
   struct Range {
     Span units;
     double upper;
-    double relaxed = kEndless;  ///< The fractional knapsack at its top, less the price of its bottom,
-    double rate = 0;            ///< and that knapsack's rate.
+    double relaxed = kEndless;  ///< The fractional knapsack at its most units, less the price of its least.
+    double rate = 0;            ///< That knapsack's rate.
     bool solved = false;
   };
 

@@ -29,11 +29,11 @@ struct Span {
 struct Machine {
   std::vector<int> open;    ///< The tasks that it may take, and some other machine too; rising.
   std::vector<Span> units;  ///< Rising.
-  double a = 0;             ///< The sums over the tasks that it must take,
-  double b = 0;
-  bool exact = true;  ///< and whether they are free of rounding.
-  int index = 0;      ///< In the instance.
-  int count = 1;      ///< It stands for so many machines with the same times and limits.
+  double a = 0;             ///< The sum of a over the tasks that it must take.
+  double b = 0;             ///< The same for b.
+  bool exact = true;        ///< Whether both sums are free of rounding.
+  int index = 0;            ///< In the instance.
+  int count = 1;            ///< It stands for so many machines with the same times and limits.
 
   bool may_take(int task) const;
   /// Keeps only the units in the span.

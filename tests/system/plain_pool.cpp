@@ -53,18 +53,18 @@ void parallel_for(std::size_t count, Work each, const std::function<void(std::si
   const auto work = [&] {
     for (std::size_t i = 0; (i = next++) < count;) body(i);
   };
-  if (count < 2 || each * static_cast<double>(count) < 2 * kTaskWork || pool_threads() == 1) return work();
+  if (count < 2 || each * static_cast<double>(count) < 2 * kJobWork || pool_threads() == 1) return work();
   std::future<void> helper = beside(work);
   work();
   helper.get();
 }
 
-void run_queue(const std::function<std::optional<Task>()>& next) {
+void run_queue(const std::function<std::optional<Job>()>& next) {
   constexpr std::chrono::microseconds kPause{50};
   std::list<std::pair<std::future<void>, std::function<void()>>> running;
   while (true) {
-    for (std::optional<Task> task; std::ssize(running) < pool_threads() && (task = next());)
-      running.emplace_back(beside(std::move(task->work)), std::move(task->then));
+    for (std::optional<Job> job; std::ssize(running) < pool_threads() && (job = next());)
+      running.emplace_back(beside(std::move(job->work)), std::move(job->then));
     if (running.empty()) return;
     while (running.front().first.wait_for(kPause) != std::future_status::ready)
       running.splice(running.end(), running, running.begin());

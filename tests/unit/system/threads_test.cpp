@@ -19,22 +19,22 @@ TEST(Queue, KeepsToItsThreadsAndLetsQuickTasksPassASlowOne) {
   int given = 0;
   int ended = 0;
   std::atomic<int> quick = 0;
-  const auto work = [&](int task) {
-    while (task == 0 && quick < kTasks - 1) std::this_thread::yield();
+  const auto work = [&](int job) {
+    while (job == 0 && quick < kTasks - 1) std::this_thread::yield();
     ++quick;
   };
   with_threads(kThreads, [&] {
-    run_queue([&]() -> std::optional<Task> {
+    run_queue([&]() -> std::optional<Job> {
       EXPECT_LT(given - ended, kThreads);
       if (given == kTasks) return std::nullopt;
-      return Task{[&, task = given++] { work(task); }, [&] { ++ended; }};
+      return Job{[&, job = given++] { work(job); }, [&] { ++ended; }};
     });
   });
   EXPECT_EQ(ended, kTasks);
 }
 
 TEST(Queue, PassesOnAnException) {
-  const auto next = [] { return Task{[] { throw std::runtime_error("no"); }}; };
+  const auto next = [] { return Job{[] { throw std::runtime_error("no"); }}; };
   EXPECT_THROW(with_threads(3, [&] { run_queue(next); }), std::runtime_error);
 }
 
