@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(evenspan VERSION 1.2.0 LANGUAGES CXX
+project(evenspan VERSION 1.3.0 LANGUAGES CXX
         DESCRIPTION "Schedules tasks and splits a resource among machines, with proved bounds")
 
 option(EVENSPAN_BUILD_PROGRAM "Build the evenspan program" ${PROJECT_IS_TOP_LEVEL})
@@ -26,7 +26,7 @@ include(cmake/Targets.cmake)
 
 add_subdirectory(src)
 if(EVENSPAN_BUILD_PYTHON)
-  add_subdirectory(src/python)
+  add_subdirectory(src/fronts/python)
 endif()
 if(EVENSPAN_BUILD_TESTS)
   enable_testing()

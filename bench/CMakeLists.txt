@@ -1,4 +1,4 @@
-# The program on a pool that predicts many cores. Its object takes the place of the library's system/parallel.cpp.
+# The program on a pool that predicts many cores. Its object takes the place of the library's base/system/parallel.cpp.
 add_executable(evenspan_predicting predicting_pool.cpp $<TARGET_OBJECTS:evenspan_program>)
 evenspan_configure(evenspan_predicting)
 target_link_libraries(evenspan_predicting PRIVATE evenspan Boost::program_options fmt::fmt)

@@ -8,10 +8,9 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import evenspan
 import numpy as np
 from common import FAMILIES, ROOT, header, read_csv, row
-
-import evenspan
 
 sys.path.append(str(ROOT / "examples"))
 from heuristic import mine  # noqa: E402

@@ -14,8 +14,8 @@
 #include <map>
 #include <thread>
 
-#include "system/cpu_meter.hpp"
-#include "system/parallel.hpp"
+#include "base/system/cpu_meter.hpp"
+#include "base/system/parallel.hpp"
 
 namespace evenspan {
 namespace {

@@ -33,7 +33,8 @@ class Point:
     seed: int
 
     def __str__(self) -> str:
-        return f"{self.kind}, {self.tasks} tasks up to {self.top or 'real'}, {self.kinds}×{self.count} machines, {self.units}m units, seed {self.seed}"
+        machines = f"{self.kinds}×{self.count} machines"
+        return f"{self.kind}, {self.tasks} tasks up to {self.top or 'real'}, {machines}, {self.units}m units, seed {self.seed}"
 
     def neighbour(self) -> "Point":
         return replace(self, count=self.count + 1) if self.kind == "copies" else replace(self, tasks=self.tasks + 1)

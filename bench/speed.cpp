@@ -8,12 +8,12 @@
 #include <fstream>
 #include <random>
 
+#include "base/system/budget.hpp"
+#include "base/system/parallel.hpp"
 #include "evenspan/evenspan.hpp"
 #include "plain_study.hpp"
-#include "split/best_split.hpp"
-#include "split/ladder.hpp"
-#include "system/budget.hpp"
-#include "system/parallel.hpp"
+#include "problem/split/best_split.hpp"
+#include "problem/split/ladder.hpp"
 
 namespace evenspan {
 namespace {

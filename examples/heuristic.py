@@ -1,9 +1,8 @@
 """A heuristic with three settings. docs/tutorial.md takes it from here to a paper's table."""
 
+import evenspan
 import numpy as np
 from numpy.typing import NDArray
-
-import evenspan
 
 
 def mine(instance: evenspan.Instance, greed: float = 1, spread: float = 0, share: float = 1) -> NDArray[np.int_]:

@@ -2,10 +2,9 @@
 
 import sys
 
+import evenspan
 import optuna
 from heuristic import mine
-
-import evenspan
 
 
 def objective(trial: optuna.Trial) -> float:

@@ -1,6 +1,12 @@
-# Each folder uses only those before it; tests/program/test_layout.py checks that.
-set(folders system numeric text verify model split construct knapsack guide continuous lagrangian search packing exact solve
-            formats own fit options plan store summary space study explore drawing views report api)
+# docs/architecture.md says which folders may use which, and tests/program/test_layout.py checks that.
+set(folders
+    base/system base/numeric base/text base/drawing
+    problem/verify problem/model problem/split
+    solver/construct solver/knapsack solver/guide solver/continuous solver/lagrangian solver/search solver/packing
+    solver/exact solver/solve
+    files/formats files/fit
+    study/own study/options study/plan study/store study/summary study/space study/run study/explore study/report
+    fronts/views fronts/api)
 
 add_library(evenspan STATIC)
 evenspan_add_folders(evenspan ${folders})
@@ -14,15 +20,15 @@ target_link_libraries(evenspan PRIVATE TBB::tbb fmt::fmt Iconv::Iconv $<BUILD_IN
                                        $<BUILD_INTERFACE:Boost::headers>)
 
 # An object of its own, so that a program can link another pool in its place.
-set_source_files_properties(system/parallel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(base/system/parallel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 evenspan_find_commit(commit)
-set_source_files_properties(system/version.cpp PROPERTIES COMPILE_DEFINITIONS
+set_source_files_properties(base/system/version.cpp PROPERTIES COMPILE_DEFINITIONS
                             "EVENSPAN_VERSION=\"${PROJECT_VERSION}\";EVENSPAN_COMMIT=\"${commit}\"")
 
 if(EVENSPAN_BUILD_PROGRAM)
   add_executable(evenspan_program)
-  evenspan_add_folders(evenspan_program cli)
+  evenspan_add_folders(evenspan_program fronts/cli)
   target_sources(evenspan_program PRIVATE ${EVENSPAN_POOL}) # Empty but for tests/system/races.
   evenspan_configure(evenspan_program)
   target_link_libraries(evenspan_program PRIVATE evenspan Boost::program_options fmt::fmt)

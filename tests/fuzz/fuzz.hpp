@@ -4,7 +4,7 @@
 #include <cstdlib>
 #include <optional>
 
-#include "formats/instance_reader.hpp"
+#include "files/formats/instance_reader.hpp"
 
 namespace evenspan::fuzz {
 

@@ -1,7 +1,7 @@
 // The reader of certificates. One that verifies must not rule out a schedule that exists.
-#include "formats/certificate_file.hpp"
+#include "files/formats/certificate_file.hpp"
 #include "fuzz.hpp"
-#include "verify/certificate.hpp"
+#include "problem/verify/certificate.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
   static const Instance instance({2, 2, {1, 2, 3, 4}, {2, 0, 4, 4}}, 5);

@@ -1,6 +1,6 @@
 // The reader of study.json.
 #include "fuzz.hpp"
-#include "store/manifest.hpp"
+#include "study/store/manifest.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
   const Plan plan = parse_manifest(text_of(bytes), "folder").plan;

@@ -1,12 +1,12 @@
 // Numbers as files write them, and the lists, ranges and unit rules of flags.
 #include <algorithm>
 
+#include "base/text/number.hpp"
+#include "base/text/ranges.hpp"
 #include "fuzz.hpp"
-#include "model/family.hpp"
-#include "model/limits.hpp"
-#include "plan/plan.hpp"
-#include "text/number.hpp"
-#include "text/ranges.hpp"
+#include "problem/model/family.hpp"
+#include "problem/model/limits.hpp"
+#include "study/plan/plan.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
   looks_numeric(bytes);

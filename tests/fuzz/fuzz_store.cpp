@@ -1,7 +1,7 @@
 // The readers of a study's journal and of its rows.
 #include "fuzz.hpp"
-#include "plan/row.hpp"
-#include "store/store.hpp"
+#include "study/plan/row.hpp"
+#include "study/store/store.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {
   static const std::filesystem::path folder = [] {

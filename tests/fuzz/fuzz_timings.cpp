@@ -1,6 +1,6 @@
 // The reader of measured times, and the fit.
 #include "evenspan/results.hpp"
-#include "fit/fit.hpp"
+#include "files/fit/fit.hpp"
 #include "fuzz.hpp"
 
 void evenspan::fuzz::run(std::string_view bytes) {

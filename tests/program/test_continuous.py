@@ -12,11 +12,11 @@ from scipy.optimize import linprog
 FAMILIES = ["paper", "uniform", "identical", "task-correlated", "machine-correlated"]
 
 
-def most_cover(instance, target):
+def most_cover(instance, target, more_units=()):
     """How many times a mix of patterns that end by the target can cover every task, with u on a fine grid."""
     a, b, total = np.array(instance["a"], dtype=float), np.array(instance["b"]), instance["units"]
     n, m = a.shape
-    grid = total * np.concatenate([[1e-9], np.geomspace(1e-3, 1, 200)])
+    grid = total * np.concatenate([[1e-9], np.geomspace(1e-3, 1, 200), np.divide(more_units, total)])
     machine, units = np.repeat(np.arange(m), len(grid)), np.tile(grid, m)
     least, most = (np.array(instance.get(key, [None] * m), dtype=float)[machine] for key in ("min_units", "max_units"))
     units = np.fmin(np.fmax(units, least), most)
@@ -66,8 +66,8 @@ def test_they_enclose_it_with_bars_and_limits_too(family, flags):
     lower, upper = sides("i.json")
     assert lower <= upper <= lower * (1 + 1e-4)
     assert most_cover(instance, lower * (1 - 1e-5)) < 1
-    # A task with one machine is covered at most once, and then the grid of u costs more.
-    assert most_cover(instance, upper * (1.02 if "barred" in flags else 1.0001)) > 1 - 1e-7
+    # A task with one machine is covered at most once, so the grid must hold just the units that such tasks need.
+    assert most_cover(instance, upper * 1.0001, run_json("relax", "i.json")["units"]) > 1 - 1e-7
 
 
 def test_they_depend_on_the_instance_and_the_tolerance_alone():

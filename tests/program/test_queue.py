@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import RECHECKED, PROGRAM, ROOT, read_rows, run, run_json, start, stored
+from conftest import PROGRAM, RECHECKED, ROOT, read_rows, run, run_json, start, stored
 
 ANSWER = """echo '{"assignment": [0, 1, 0]}'"""
 SMALL = shlex.split("study --tasks 3 --machines 2 --methods lpt --out out")

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
-from conftest import RECHECKED, PROGRAM, WORKSHOP, ends_soon, read_rows, run, run_json, start, timeless_rows
+from conftest import PROGRAM, RECHECKED, WORKSHOP, ends_soon, read_rows, run, run_json, start, timeless_rows
 
 STUDY = shlex.split("study --tasks 4 --machines 2 --methods lpt --out out")
 OWN = [*STUDY, "--instances", 4, "--command", "m=cat ans"]

@@ -11,11 +11,10 @@ import time
 import warnings
 from pathlib import Path
 
+import evenspan
 import numpy as np
 import pandas as pd
 import pytest
-
-import evenspan
 
 ROOT = Path(__file__).resolve().parents[2]
 PROGRAM = os.environ.get("EVENSPAN", str(ROOT / "build/release/evenspan"))

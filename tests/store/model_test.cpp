@@ -1,5 +1,6 @@
-// The invariants of store/store.hpp, against a plain model, on seeded random sequences of what users and
-// servers do. EVENSPAN_SEQUENCES sets how many there are, and EVENSPAN_FIRST_SEQUENCE the first one's seed.
+// The invariants of study/store/store.hpp, against a plain model, on seeded random sequences of what users
+// and servers do. EVENSPAN_SEQUENCES sets how many there are, and EVENSPAN_FIRST_SEQUENCE the first one's
+// seed.
 #include <gtest/gtest.h>
 #include <unistd.h>
 

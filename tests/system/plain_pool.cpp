@@ -1,11 +1,11 @@
-// system/parallel.hpp on plain threads, which ThreadSanitizer can follow where it cannot follow oneTBB.
+// base/system/parallel.hpp on plain threads, which ThreadSanitizer can follow where it cannot follow oneTBB.
 #include <exception>
 #include <future>
 #include <list>
 #include <mutex>
 #include <thread>
 
-#include "system/parallel.hpp"
+#include "base/system/parallel.hpp"
 
 namespace evenspan {
 namespace {

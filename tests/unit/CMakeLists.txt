@@ -10,7 +10,7 @@ function(evenspan_add_tests name)
 endfunction()
 
 # Its folders are those of src/.
-file(GLOB test_sources CONFIGURE_DEPENDS */*.cpp)
+file(GLOB test_sources CONFIGURE_DEPENDS */*/*.cpp)
 evenspan_add_tests(evenspan_tests ${test_sources})
 target_include_directories(evenspan_tests PRIVATE .)
 if(NOT DEFINED CMAKE_UNITY_BUILD)

@@ -4,8 +4,8 @@
 
 #include <cmath>
 
+#include "base/numeric/random.hpp"
 #include "evenspan/instance.hpp"
-#include "numeric/random.hpp"
 
 namespace evenspan {
 

@@ -1,0 +1,24 @@
+// From the relaxation to a schedule.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "base/numeric/random.hpp"
+#include "solver/guide/guide.hpp"
+
+namespace evenspan {
+
+/// Whole units, within the limits, that use up N and lie next to `units`. The largest remainders round up,
+/// after each has been shifted at random by up to `blur`.
+std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
+                                Random& random);
+
+/// The relaxation solved again for the nearest units that the variant allows.
+Guide with_allowed_units(const Problem& problem, Guide guide, Budget& budget);
+
+/// Follows the relaxation's fractions: each task goes to the one of its machines that is most behind its
+/// fraction.
+std::vector<int> round_guide(const Problem& problem, const Guide& guide, std::uint64_t seed, Budget& budget);
+
+}  // namespace evenspan

@@ -1,0 +1,112 @@
+#include "solver/solve/layout.hpp"
+
+#include <cassert>
+
+#include "problem/model/thresholds.hpp"
+#include "solver/construct/greedy.hpp"
+#include "solver/packing/list_search.hpp"
+#include "solver/packing/longest_first.hpp"
+#include "solver/search/groups.hpp"
+#include "solver/search/improver.hpp"
+#include "solver/search/rounding.hpp"
+#include "solver/solve/portfolio.hpp"
+#include "solver/solve/rounds.hpp"
+
+namespace evenspan {
+namespace {
+
+struct LayoutTuning {
+  Work improver_per_pair = 250;  ///< What the improver takes to set up.
+  Work guide_per_pair = 150;     ///< What the guide and its rounding take, with room to spare.
+  double roomy_pairs = 4e6;      ///< The improver holds some 60 bytes for each pair.
+  Work work_per_second = 1e9;
+  int many_groups = 4;
+};
+constexpr LayoutTuning kLayout;
+
+/// The improver works on all pairs. Its wait grows faster than they do, so that its memory stays small beside
+/// any run's work.
+Work improver_joins_after(double pairs) {
+  const double scale = std::max(1.0, pairs / kLayout.roomy_pairs);
+  return kLayout.improver_per_pair * pairs * scale * scale;
+}
+
+}  // namespace
+
+// Groups pay where there are many of them, or where the run cannot afford the improver on all pairs.
+Layout::Layout(const Instance& instance, const SolveOptions& options)
+    : instance_(instance),
+      divisible_(options.divisible),
+      kinds_(MachineKinds(lowest_with_same_times(instance), AllowedUnits(instance, divisible_)).size()),
+      list_(DurationList::of(instance)) {
+  const int group = GroupSearch::group_size(instance.machines(), kinds_);
+  shape_ = list_                                            ? Shape::list
+           : pairs() > kThresholds.cheap_pairs && group > 0 ? Shape::kinds
+                                                            : Shape::matrix;
+  const Work budget = std::min(work_limit(searched_pairs(), options, 1),
+                               kLayout.work_per_second * options.time_limit.value_or(kInfinity));
+  if (shape_ == Shape::kinds && instance.machines() < kLayout.many_groups * group &&
+      improver_joins_after(pairs()) <= budget)
+    shape_ = Shape::matrix;
+  guided_ = shape_ == Shape::matrix || (shape_ == Shape::kinds && kLayout.guide_per_pair * pairs() <= budget);
+}
+
+const Lattice& Layout::lattice() {
+  if (problem() != nullptr) return *problem();
+  return lattice_ ? *lattice_ : lattice_.emplace(instance_, divisible_);
+}
+
+double Layout::searched_pairs() const {
+  const double tasks = instance_.tasks();
+  const double width = shape_ == Shape::list    ? 1
+                       : shape_ == Shape::kinds ? GroupSearch::group_size(instance_.machines(), kinds_)
+                                                : kInfinity;
+  return std::min(tasks * instance_.machines(), std::max(kThresholds.held_pairs, tasks * width));
+}
+
+bool Layout::prepare(const MachineRates& start, const Deadline& deadline) {
+  if (prepared_ || deadline.passed()) return !deadline.passed();
+  if (!list_ || pairs() <= kThresholds.held_pairs || distinct_pairs() <= kThresholds.priced_pairs)
+    problem_.emplace(instance_, divisible_, deadline);
+  Budget unlimited(deadline, kInfinity);
+  if (problem_ && guided_ && !deadline.passed()) guide_ = root_guide(*problem_, unlimited, start);
+  return prepared_ = !deadline.passed();
+}
+
+Solution Layout::quick_schedule(double floor, const Deadline& deadline) const {
+  return with_best_split(
+      instance_, divisible_,
+      list_ ? longest_first(*list_, floor, deadline) : greedy_assignment(instance_, deadline));
+}
+
+Solution Layout::rounded_guide(std::uint64_t seed, Budget& budget) const {
+  const Guide guide = with_allowed_units(*problem(), guide_, budget);
+  return budget.exhausted() ? Solution{}
+                            : with_best_split(*problem(), round_guide(*problem(), guide, seed, budget));
+}
+
+Solution Layout::rounded_guide(std::uint64_t seed, const Deadline& deadline) const {
+  Budget unlimited(deadline, kInfinity);
+  return guided_ ? rounded_guide(seed, unlimited) : Solution{};
+}
+
+// The packer cannot trade one long task for another past the target, and no group sees all machines, so the
+// improver stands by for both.
+std::unique_ptr<Search> Layout::search(double floor, std::uint64_t seed) {
+  assert(prepared_);
+  if (shape_ == Shape::matrix) return std::make_unique<Improver>(*problem(), guide_, seed);
+  auto searches =
+      list_ ? std::make_unique<Portfolio>("packing",
+                                          std::make_unique<ListSearch>(instance_, divisible_, *list_, floor,
+                                                                       lattice().quantum(), seed))
+            : std::make_unique<Portfolio>("groups", std::make_unique<GroupSearch>(*problem(), seed));
+  if (problem() == nullptr) return searches;
+  searches->add("improver", improver_joins_after(pairs()), [this, seed](Solution& first, Budget& budget) {
+    if (!guided_) guide_ = root_guide(*problem(), budget);
+    if (!guided_ && !budget.exhausted()) first = rounded_guide(seed, budget);
+    return budget.exhausted() ? nullptr : std::make_unique<Improver>(*problem(), guide_, seed);
+  });
+  return searches;
+}
+
+}  // namespace evenspan
