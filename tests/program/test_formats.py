@@ -34,6 +34,7 @@ def durations(content, *flags):
         ("6\n60 55 50 50 45 40\n", "counted", SIZES),
         ("5 4 4 3 3 3\n", "durations", [5, 4, 4, 3, 3, 3]),
         ("2\n5\n7\n", "durations", [2, 5, 7]),
+        ("12\n", "durations", [12]),
         ("60 55 50 50\n45 40 1 2\n3\n", "durations", [*SIZES, 1, 2, 3]),
         *(
             (f"{one}\n{two}\n", "durations", [12.5, 30])

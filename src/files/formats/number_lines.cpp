@@ -167,7 +167,7 @@ std::optional<ParsedInstance> parse_or_library(NumberLines& lines) {
   std::vector<std::string_view> line = tokens.line(4);
   const double stated = line.size() == 1 && is_count(line[0]) ? parse_plain(line[0]).value_or(0) : 0;
   if (stated > 0) line = tokens.line(4);
-  if (line.size() != 1 || looks_numeric(line[0])) return std::nullopt;
+  if (line.size() != 1 || line[0].empty() || looks_numeric(line[0])) return std::nullopt;
   std::vector<std::string> names;
   ListReading chosen{"or-library"};
   for (; !line[0].empty(); line = tokens.line(4)) {
