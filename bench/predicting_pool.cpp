@@ -22,7 +22,7 @@ namespace {
 
 constexpr double kHandOver = 3e-6;
 
-thread_local int cores = 1;
+thread_local int claimed = 1;
 thread_local bool in_pool = false;
 thread_local double in_programs = 0;
 thread_local double saved = 0;  // The work so far, less the time that the cores need for it.
@@ -80,19 +80,19 @@ int hardware_threads() {
 
 void with_threads(int threads, const std::function<void()>& body) {
   if (std::exchange(in_pool, true)) return body();
-  cores = std::max(1, threads);
+  claimed = std::max(1, threads);
   body();
   in_pool = false;
 }
 
 int pool_threads() {
-  return cores;
+  return claimed;
 }
 
-void on_cores(int most, const std::function<void()>& body) {
-  const int before = std::exchange(cores, std::min(cores, most));
+void on_cores(int cores, const std::function<void()>& body) {
+  const int before = std::exchange(claimed, std::min(claimed, cores));
   body();
-  cores = before;
+  claimed = before;
 }
 
 void isolated(const std::function<void()>& body) {
@@ -104,14 +104,14 @@ void parallel_for(std::size_t count, Work each, const std::function<void(std::si
   const auto range = [&](std::size_t first, std::size_t end) {
     for (std::size_t i = first; i < end; ++i) body(i);
   };
-  if (count < 2 * grain || cores == 1) return range(0, count);
+  if (count < 2 * grain || claimed == 1) return range(0, count);
   const double saved_before = saved;
   double longest = 0;
   const Timing all = timed([&] {
     for (std::size_t first = 0; first < count; first += grain)
       longest = std::max(longest, timed([&] { range(first, std::min(count, first + grain)); }).time);
   });
-  saved = saved_before + all.work - (std::max(all.work / cores, longest) + kHandOver);
+  saved = saved_before + all.work - (std::max(all.work / claimed, longest) + kHandOver);
 }
 
 void run_queue(const std::function<std::optional<Job>()>& next) {
@@ -120,7 +120,7 @@ void run_queue(const std::function<std::optional<Job>()>& next) {
   const Timing all = timed([&] {
     std::multimap<double, std::function<void()>> ends;
     while (true) {
-      for (std::optional<Job> job; std::ssize(ends) < cores;) {
+      for (std::optional<Job> job; std::ssize(ends) < claimed;) {
         now += timed([&] { job = next(); }).time;
         if (!job) break;
         ends.emplace(now + kHandOver + timed([&] { run_with_programs(std::exchange(job->work, {})); }).time,
@@ -131,7 +131,7 @@ void run_queue(const std::function<std::optional<Job>()>& next) {
       now = std::max(now, ended.key()) + (ended.mapped() ? timed(ended.mapped()).time : 0);
     }
   });
-  saved = saved_before + all.work - std::max(now, all.work / cores);
+  saved = saved_before + all.work - std::max(now, all.work / claimed);
 }
 
 }  // namespace evenspan

@@ -23,6 +23,9 @@ inline Text text_of(std::string_view bytes) {
 inline ReadOptions options_for(std::string_view bytes) {
   ReadOptions options{.decimal = bytes.size() % 7 == 0 ? "comma" : "",
                       .missing = bytes.size() % 5 < 2 ? "barred" : ""};
+  constexpr const char* kFormats[] = {"durations", "counted", "pcmax",      "etc",          "fanjul-ruiz",
+                                      "bpp",       "csp",     "or-library", "or-library:2", "table"};
+  if (bytes.size() % 23 < std::size(kFormats)) options.format = kFormats[bytes.size() % 23];
   switch (bytes.size() % 9) {
     case 0:
       options.rows = "tasks";

@@ -153,7 +153,7 @@ class Sections {
                fold("The ladder's losses as a table", tables(ladder_losses_table))});
   }
 
-  void add_making(Findings findings, const std::string& html) const {
+  void add_making(const Findings& findings, const std::string& html) const {
     page_.add("Instances to look at", "", {table(worst_table)});
     page_.add("How it was run", "",
               {said(findings), piece(html), table(families_table), table(precision_table)});

@@ -195,6 +195,7 @@ Findings where_finding(const Population& all, const Duel& overall) {
   const std::string& second = scope.labels[overall.second];
   if (std::ranges::count(duels, duels[0].verdict, &Duel::verdict) == std::ssize(duels)) {
     std::vector<std::string> kinds;
+    kinds.reserve(stripes.size());
     for (const Stripe& stripe : stripes)
       kinds.push_back(stripe.by == "family" ? "family" : "number of " + stripe.by);
     kinds.erase(std::unique(kinds.begin(), kinds.end()), kinds.end());

@@ -30,8 +30,9 @@ Observation::Observation(const Scope& scope)
       paper_(scope.place_of("paper")),
       lpt_(scope.place_of("lpt")) {
   for (const int method : scope.methods) {
-    const auto own = std::ranges::equal_range(scope.plan.runs, method, {}, &Run::method);
-    runs_.emplace_back(own.begin() - scope.plan.runs.begin(), own.size());
+    const auto& runs = scope.plan.runs;
+    runs_.emplace_back(std::ranges::find(runs, method, &Run::method) - runs.begin(),
+                       std::ranges::count(runs, method, &Run::method));
   }
 }
 
