@@ -118,7 +118,7 @@ def study(flags: str, program: Path) -> Run:
 
 
 def unit_seconds() -> float:
-    """The release's time for a pair of `paper` at 120x10."""
+    """Version 1.1's time for a pair of `paper` at 120x10."""
     count = 500
     flags = f"--tasks 120 --machines 10 --methods lpt --instances {count}"
     bound, rest = (
@@ -144,7 +144,7 @@ def cost_map(options: argparse.Namespace, path: Path) -> None:
         write_instance(point, path)
         ours[point] = time_bound(path)
         if point.pairs <= options.release_pairs:
-            theirs[point] = time_bound(path, release("1.1"))
+            theirs[point] = time_bound(path, release())
             assert max(ours[point].sides[0], theirs[point].sides[0]) <= min(
                 ours[point].sides[1], theirs[point].sides[1]
             )
@@ -171,9 +171,9 @@ def cost_map(options: argparse.Namespace, path: Path) -> None:
             missed = sum(not timing.met for timing in timings.values())
             row(name, len(costs), f"{mean:.2f}", above, f"{costs[worst]:.1f}", worst, missed)
     slower = [ours[point].seconds / theirs[point].seconds for point in theirs]
-    print(
-        f"\nSlower than the release on {sum(r > 1 for r in slower)} points, by at most {max(slower, default=0):.1f} times."
-    )
+    print(f"\nA fifth slower than the release on {sum(ratio > 1.2 for ratio in slower)} points.")
+    for ratio, point in sorted(zip(slower, map(str, theirs), strict=True))[-3:]:
+        print(f"- {ratio:.2f} times at {point}")
 
 
 def growth(options: argparse.Namespace, path: Path) -> None:
@@ -209,7 +209,7 @@ def grid(options: argparse.Namespace, _: Path) -> None:
     for family in FAMILIES:
         count = 100 if family == "paper" else 20
         flags = f"{GRID} --family {family} --methods paper,lpt --instances {count} --seed {options.seed}"
-        times = [(study(flags, release("1.1")).seconds, study(flags, PROGRAM).seconds) for _ in range(5)]
+        times = [(study(flags, release()).seconds, study(flags, PROGRAM).seconds) for _ in range(5)]
         before, after = (statistics.median(side) for side in zip(*times, strict=True))
         row(family, f"{20 * count / before:,.0f}", f"{20 * count / after:,.0f}", f"{before / after:.2f}")
 

@@ -1,6 +1,7 @@
 """Measures long lists of durations and many like machines, on one thread: gaps, proofs, memory and time limits."""
 
 import argparse
+import itertools
 import json
 import random
 import tempfile
@@ -23,11 +24,13 @@ def solve(path: Path, *flags: object, program: Path = PROGRAM) -> Run:
 
 def public(options: argparse.Namespace, _: Path) -> None:
     header("Set, in 2 s", "Proved", "Worst gap", "Peak MB", "Longest, s")
-    for name in options.sets:
+    for name, program in itertools.product(options.sets, (PROGRAM, release())):
         records = read_csv(options.data / name / "records.csv")
         paths = [options.data / name / one["instance"] for one in records]
         with ThreadPoolExecutor(options.jobs) as pool:
-            runs = list(pool.map(lambda path: solve(path, "--time-limit", 2, "--seed", options.seed), paths))
+            flags = ["--time-limit", 2, "--seed", options.seed]
+            started = [pool.submit(solve, path, *flags, program=program) for path in paths]
+        runs = [one.result() for one in started]
         results = [one.json() for one in runs]
         for record, result in zip(records, results, strict=True):
             if not at_most(result["lower_bound"], float(record["best_known"])):
@@ -35,7 +38,7 @@ def public(options: argparse.Namespace, _: Path) -> None:
             if options.verbose and result["status"] != "optimal":
                 print(record["instance"][:60], result["lower_bound"], result["makespan"], record["best_known"])
         row(
-            f"{name}/",
+            f"{name}/" + ("" if program == PROGRAM else ", by the release"),
             f"{sum(one['status'] == 'optimal' for one in results)} of {len(results)}",
             f"{max(one['gap'] for one in results):.2%}",
             f"{max(one.megabytes for one in runs):.0f}",
@@ -72,18 +75,12 @@ def gap_of(done: Run) -> str:
 
 
 def with_units(options: argparse.Namespace, scratch: Path) -> None:
-    header("With units, in 3 s", "Gap", "Peak MB", "Version 1.1 on the whole matrix", "Its MB")
+    header("With units, in 3 s", "Gap", "Peak MB", "The release's gap", "Its MB")
     for tasks, count, copies in [(20_000, 1, 100), (10_000, 3, 100), (100_000, 2, 2500), (10_000, 1, 3000)]:
         path = kinds(scratch, tasks, count, copies, options.seed)
-        runs = [solve(path, "--time-limit", 3)]
-        if tasks * count * copies <= 5e6:
-            instance = json.loads(path.read_text())
-            whole = {key: [[time for time in times for _ in range(copies)] for times in instance[key]] for key in "ab"}
-            path.write_text(json.dumps(whole | {"units": instance["units"]}))
-            del whole
-            runs.append(solve(path, "--time-limit", 3, program=release("1.1")))
+        runs = [solve(path, "--time-limit", 3, program=program) for program in (PROGRAM, release())]
         cells = [cell for one in runs for cell in (gap_of(one), f"{one.megabytes:.0f}")]
-        row(f"{tasks:,} tasks, {count} kinds of {copies:,}", *cells, *["", ""][len(cells) - 2 :])
+        row(f"{tasks:,} tasks, {count} kinds of {copies:,}", *cells)
 
 
 def limits(options: argparse.Namespace, scratch: Path) -> None:

@@ -81,7 +81,7 @@ class Bench:
         yield f"{name}/{', '.join(subsets)}", f"{proved} of {len(records)} proved, {reached} records"
 
     def pcmax(self) -> Figures:
-        return self.public("pcmax", 2, 1) if self.program == PROGRAM else iter([("pcmax/", "cannot read the files")])
+        return self.public("pcmax", 2, 1)
 
     def misses(self) -> Figures:
         return self.public("fanjul-ruiz-misses", 2, 1)
@@ -104,7 +104,7 @@ def main() -> None:
     parser.add_argument("--alone", action="store_true", help="leave out the release")
     parser.add_argument("--verbose", action="store_true", help="print the bound, record and makespan of each miss")
     options = parser.parse_args()
-    programs = {"Ours": PROGRAM} if options.alone else {"Release": release("1.1"), "Ours": PROGRAM}
+    programs = {"Ours": PROGRAM} if options.alone else {"Release": release(), "Ours": PROGRAM}
     header("Set", *programs)
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.parts:
