@@ -172,8 +172,8 @@ def cost_map(options: argparse.Namespace, path: Path) -> None:
             row(name, len(costs), f"{mean:.2f}", above, f"{costs[worst]:.1f}", worst, missed)
     slower = [ours[point].seconds / theirs[point].seconds for point in theirs]
     print(f"\nA fifth slower than the release on {sum(ratio > 1.2 for ratio in slower)} points.")
-    for ratio, point in sorted(zip(slower, map(str, theirs), strict=True))[-3:]:
-        print(f"- {ratio:.2f} times at {point}")
+    for ratio, place in sorted(zip(slower, map(str, theirs), strict=True))[-3:]:
+        print(f"- {ratio:.2f} times at {place}")
 
 
 def growth(options: argparse.Namespace, path: Path) -> None:
