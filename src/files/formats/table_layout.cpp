@@ -218,7 +218,8 @@ class LayoutFinder {
       return own;
     // The keys of JSON records may come in any order.
     const auto is_name = [&](std::size_t c) { return heading(c) == "name" || heading(c) == "command"; };
-    if (const auto own = first_free(is_name); own && !options_.columns.empty() && samples_[*own].is_text()) return own;
+    if (const auto own = first_free(is_name); own && !options_.columns.empty() && samples_[*own].is_text())
+      return own;
     const auto lead = first_free([](std::size_t) { return true; });
     if (!lead || layout_.width == 1) return std::nullopt;
     // Names that are text go before a column that only counts.
