@@ -21,6 +21,8 @@ target_link_libraries(evenspan PRIVATE TBB::tbb fmt::fmt Iconv::Iconv $<BUILD_IN
 
 # An object of its own, so that a program can link another pool in its place.
 set_source_files_properties(base/system/parallel.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# oneTBB's flow graph casts a task down after it has destroyed it, to free its memory, and UBSan would stop there.
+set_source_files_properties(base/system/parallel.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=vptr)
 
 evenspan_find_commit(commit)
 set_source_files_properties(base/system/version.cpp PROPERTIES COMPILE_DEFINITIONS
