@@ -77,6 +77,14 @@ def test_one_more_copy_changes_little():
     assert all(one["statistics"]["work_groups"] > 0 and one["statistics"]["work_improver"] > 0 for one in (fewer, more))
 
 
+@pytest.mark.parametrize("copies", [60, 240, 600])
+def test_ties_between_like_machines_do_not_let_the_guide_spend_the_budget(copies):
+    a, b = np.random.default_rng(1).uniform(0, 1, (2, 6000, 1))
+    Path("ties.json").write_text(json.dumps({"units": 2 * copies, "copies": copies, "a": a.tolist(), "b": b.tolist()}))
+    statistics = run_json("solve", "ties.json", "--method", "search", "--bound", "none", "--effort", 0.2)["statistics"]
+    assert statistics["work_guide"] < sum(statistics.get(key, 0) for key in ("work_groups", "work_improver"))
+
+
 @pytest.mark.parametrize(
     "flags",
     [

@@ -18,20 +18,30 @@ namespace {
 struct LayoutTuning {
   Work improver_per_pair = 250;  ///< What the improver takes to set up.
   Work guide_per_pair = 150;     ///< What the guide and its rounding take, with room to spare.
-  double roomy_pairs = 4e6;      ///< The improver holds some 60 bytes for each pair.
+  double guide_part =
+      0.2;  ///< Of a budget, beside groups. Ties between like machines can make it take far more.
+  Work guide_per_tie = 10;   ///< What it takes more for each task and each two machines that tie for it.
+  double roomy_pairs = 4e6;  ///< The improver holds some 60 bytes for each pair.
   Work work_per_second = 1e9;
   int many_groups = 4;
 };
 constexpr LayoutTuning kLayout;
 
+}  // namespace
+
 /// The improver works on all pairs. Its wait grows faster than they do, so that its memory stays small beside
 /// any run's work.
-Work improver_joins_after(double pairs) {
-  const double scale = std::max(1.0, pairs / kLayout.roomy_pairs);
-  return kLayout.improver_per_pair * pairs * scale * scale;
+Work Layout::improver_joins_after() const {
+  const double scale = std::max(1.0, pairs() / kLayout.roomy_pairs);
+  return kLayout.improver_per_pair * pairs() * scale * scale + work_on_ties();
 }
 
-}  // namespace
+/// A task is spread over all machines of a kind, and a dense Hessian has a term for each two of them.
+Work Layout::work_on_ties() const {
+  if (instance_.machines() > kThresholds.dense_hessian_machines || list_) return 0;
+  const double copies = 1.0 * instance_.machines() / kinds_;
+  return kLayout.guide_per_tie * instance_.tasks() * copies * copies;
+}
 
 // Groups pay where there are many of them, or where the run cannot afford the improver on all pairs.
 Layout::Layout(const Instance& instance, const SolveOptions& options)
@@ -46,9 +56,11 @@ Layout::Layout(const Instance& instance, const SolveOptions& options)
   const Work budget = std::min(work_limit(searched_pairs(), options, 1),
                                kLayout.work_per_second * options.time_limit.value_or(kInfinity));
   if (shape_ == Shape::kinds && instance.machines() < kLayout.many_groups * group &&
-      improver_joins_after(pairs()) <= budget)
+      improver_joins_after() <= budget)
     shape_ = Shape::matrix;
-  guided_ = shape_ == Shape::matrix || (shape_ == Shape::kinds && kLayout.guide_per_pair * pairs() <= budget);
+  guided_ = shape_ == Shape::matrix ||
+            (shape_ == Shape::kinds && kLayout.guide_per_pair * pairs() + work_on_ties() <= budget);
+  guide_work_ = pairs() > kThresholds.cheap_pairs && group > 0 ? kLayout.guide_part * budget : kInfinity;
 }
 
 const Lattice& Layout::lattice() {
@@ -69,8 +81,15 @@ bool Layout::prepare(const MachineRates& start, const Deadline& deadline) {
   if (!list_ || pairs() <= kThresholds.held_pairs || distinct_pairs() <= kThresholds.priced_pairs)
     problem_.emplace(instance_, divisible_, deadline);
   Budget unlimited(deadline, kInfinity);
-  if (problem_ && guided_ && !deadline.passed()) guide_ = root_guide(*problem_, unlimited, start);
+  if (problem_ && guided_ && !deadline.passed()) solve_guide(start, unlimited);
+  guide_spent_ = unlimited.spent();
   return prepared_ = !deadline.passed();
+}
+
+void Layout::solve_guide(const MachineRates& start, Budget& budget) {
+  Budget own(budget.deadline(), guide_work_);
+  guide_ = root_guide(*problem_, own, start);
+  budget.spend(own.spent());
 }
 
 Solution Layout::quick_schedule(double floor, const Deadline& deadline) const {
@@ -80,7 +99,9 @@ Solution Layout::quick_schedule(double floor, const Deadline& deadline) const {
 }
 
 Solution Layout::rounded_guide(std::uint64_t seed, Budget& budget) const {
-  const Guide guide = with_allowed_units(*problem(), guide_, budget);
+  Budget own(budget.deadline(), guide_work_);
+  const Guide guide = with_allowed_units(*problem(), guide_, own);
+  budget.spend(own.spent());
   return budget.exhausted() ? Solution{}
                             : with_best_split(*problem(), round_guide(*problem(), guide, seed, budget));
 }
@@ -101,8 +122,8 @@ std::unique_ptr<Search> Layout::search(double floor, std::uint64_t seed) {
                                                                        lattice().quantum(), seed))
             : std::make_unique<Portfolio>("groups", std::make_unique<GroupSearch>(*problem(), seed));
   if (problem() == nullptr) return searches;
-  searches->add("improver", improver_joins_after(pairs()), [this, seed](Solution& first, Budget& budget) {
-    if (!guided_) guide_ = root_guide(*problem(), budget);
+  searches->add("improver", improver_joins_after(), [this, seed](Solution& first, Budget& budget) {
+    if (!guided_) solve_guide({}, budget);
     if (!guided_ && !budget.exhausted()) first = rounded_guide(seed, budget);
     return budget.exhausted() ? nullptr : std::make_unique<Improver>(*problem(), guide_, seed);
   });

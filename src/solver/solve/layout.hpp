@@ -36,6 +36,8 @@ class Layout {
   /// Null until then, and for a long list.
   const Problem* problem() const { return prepared_ && problem_ ? &*problem_ : nullptr; }
   const Guide& guide() const { return guide_; }
+  /// What prepare() spent on it.
+  Work guide_spent() const { return guide_spent_; }
 
   /// A schedule from one pass, which needs no preparing. `floor` is a bound.
   Solution quick_schedule(double floor, const Deadline& deadline) const;
@@ -44,6 +46,10 @@ class Layout {
   std::unique_ptr<Search> search(double floor, std::uint64_t seed);
 
  private:
+  Work improver_joins_after() const;
+  Work work_on_ties() const;
+  /// Each charges its work to the budget, but is held to `guide_work_`.
+  void solve_guide(const MachineRates& start, Budget& budget);
   Solution rounded_guide(std::uint64_t seed, Budget& budget) const;
 
   const Instance& instance_;
@@ -51,7 +57,9 @@ class Layout {
   int kinds_;
   std::optional<DurationList> list_;
   Shape shape_;
-  bool guided_;  ///< Whether prepare() solves the guide.
+  bool guided_;      ///< Whether prepare() solves the guide.
+  Work guide_work_;  ///< A guide that needs more stays at the temperature that it has reached.
+  Work guide_spent_ = 0;
   std::optional<Lattice> lattice_;
   std::optional<Problem> problem_;
   Guide guide_;

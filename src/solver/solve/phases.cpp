@@ -29,6 +29,7 @@ StoppedBy Session::search_and_prove() {
   take_bounds(elementary, relaxation);
 
   if (!lay_out()) return reason_to_stop().value_or(StoppedBy::time);
+  if (layout().shape() == Layout::Shape::kinds) round_the_guide();
   bound_by_rounded_sizes();
   const Problem* problem = layout().problem();
   if (problem == nullptr) return run_rounds(nullptr, bounds_.lower.value_or(0), kPhases.proof_effort);
@@ -44,7 +45,10 @@ StoppedBy Session::search_and_prove() {
 }
 
 StoppedBy Session::search() {
-  if (best_.assignment.empty()) find_first_schedule();
+  if (best_.assignment.empty()) {
+    find_first_schedule();
+    if (layout().shape() == Layout::Shape::kinds) round_the_guide();
+  }
   return lay_out() ? run_rounds(nullptr, 0, 1) : deadline_.reason();
 }
 
@@ -55,12 +59,17 @@ void Session::find_first_schedule() {
   };
   // The clock may run out before the guide is solved, and then a fair schedule must be at hand.
   Solution fallback = !guided || (options_.time_limit && best_.assignment.empty()) ? quick() : Solution{};
-  if (lay_out()) {
-    const PhaseTimer timer(statistics_, "first_schedule");
-    offer(layout().rounded_guide(options_.seed, deadline_));
-  }
+  if (guided) round_the_guide();
   offer(std::move(fallback));
   if (best_.assignment.empty()) offer(quick());
+}
+
+/// On like machines this waits for the bound, which costs less there, since it works on kinds.
+void Session::round_the_guide() {
+  if (!lay_out()) return;
+  const PhaseTimer timer(statistics_, "first_schedule");
+  offer(layout().rounded_guide(options_.seed, deadline_));
+  statistics_["work_guide"] = layout().guide_spent();
 }
 
 void Session::bound_by_rounded_sizes() {

@@ -84,6 +84,7 @@ class Session {
   /// False if the deadline came first.
   bool lay_out();
   void find_first_schedule();
+  void round_the_guide();
   void take_bounds(const Proof& plain, const ContinuousBound& bound);
   void bound_by_rounded_sizes();
   Prices first_prices(const ContinuousBound& relaxation);
