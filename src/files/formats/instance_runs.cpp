@@ -139,7 +139,7 @@ class SizedFile {
       if ((times_[at] > m_ && !is_told()) || times_[at + 1] != std::floor(times_[at + 1]))
         return std::nullopt;
     }
-    constexpr double kMostDemand = 1e8;
+    constexpr double kMostDemand = 1e7;  // So that a few bytes cannot ask for gigabytes.
     if (tasks > kMostDemand)
       lines_.text.fail(fmt::format(
           "as a cutting-stock problem its demands sum to {}, past the limit of {:.0f}", tasks, kMostDemand));
