@@ -77,6 +77,7 @@ def test_two_readings_are_refused_with_their_flags(content, choices):
         ("6\n100\n" + LINES, "", "--machines 1:6 --deadline 100"),
         (LINES, "--machines 2 --format bpp", "does not fit --format bpp"),
         ("2\n280\n60 45255600\n50 1\n", "--machines 2", "demands sum to 45255601, past the limit of 10000000"),
+        ('[[""]]', "--machines 2", "every cell is empty"),
         (LINES, "--format csv", "json, pairs, table, durations"),
         ("2\na\n9 2 1\n4\n5\nb\n9 1 1\n4\n", "--machines 2", "or-library:a"),
         ("a\n9 3 1\n4\n5\n", "--machines 2", "2 of its 3 sizes"),

@@ -54,7 +54,9 @@ struct CsvReader::Fit {
 
 CsvReader::CsvReader(const Text& text, const std::string& decimal, bool gaps)
     : text_(&text), at_(text.content.data()), gaps_(gaps) {
-  std::string_view start = std::string_view(text.content).substr(text.content.find_first_not_of(" \n"));
+  const std::size_t first = text.content.find_first_not_of(" \n");
+  if (first == std::string::npos) text.fail("every cell is empty");
+  std::string_view start = std::string_view(text.content).substr(first);
   if (start.starts_with('"')) start.remove_prefix(1);
   if (start.size() > 4 && lower_case(start.substr(0, 4)) == "sep=" && start[4] != '\n' && start[4] != '"') {
     if (start[4] >= '0' && start[4] <= '9')
