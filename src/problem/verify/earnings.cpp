@@ -140,15 +140,16 @@ void Earnings::refine(double slack, bool fractional) {
   split(top - ranges_.begin());
 }
 
-void Earnings::sharpen(double floor) {
+void Earnings::sharpen(double floor, double part) {
   for (std::size_t place = 0;
        place < std::min<std::size_t>(ranges_.size(), kMostSharpened) && market_->steps >= 0;) {
     Range& range = ranges_[place];
-    if (range.upper <= floor || range.solved) {
+    const bool narrow = doubt(range) <= part * kNarrow * market_->mean_price;
+    if (range.upper <= floor || (range.solved && narrow)) {
       ++place;
     } else if (range.relaxed == kEndless) {
       relax(range);
-    } else if (doubt(range) <= kNarrow * market_->mean_price) {
+    } else if (narrow) {
       solve(range, floor, kSharp * market_->mean_price);
     } else {
       split(place);

@@ -42,8 +42,10 @@ class Earnings {
   /// `fractional` says that the 0/1 knapsack is not known to be needed.
   void refine(double slack, bool fractional);
   /// Works on all ranges whose bound lies above the floor, until each is narrow and its knapsack solved.
-  void sharpen(double floor);
+  /// `part` scales the width that counts as narrow.
+  void sharpen(double floor, double part);
 
+  bool may_take(int task) const { return std::ranges::binary_search(tasks_, task); }
   /// The same machine, if it must take or must leave one of its open tasks, or keep to these units.
   Earnings taking(int task) const;
   Earnings leaving(int task) const;

@@ -1,6 +1,7 @@
 // The schedules that a node of a proof still holds, and what follows for them from the target alone.
 #pragma once
 
+#include <compare>
 #include <vector>
 
 #include "evenspan/instance.hpp"
@@ -23,7 +24,7 @@ struct Span {
   double low;
   double high;
 
-  bool operator==(const Span&) const = default;
+  auto operator<=>(const Span&) const = default;
 };
 
 struct Machine {
