@@ -26,47 +26,22 @@ class PathFollower {
         tolerance_(tolerance),
         timed_(deadline.limit().has_value()),
         stop_(std::nullopt, [&] { return deadline.passed() || (hurry && proved_ && hurry()); }),
-        newton_(mix_, stop_) {}
+        newton_(mix_, stop_),
+        envelope_(mix_, stop_) {}
 
   ContinuousBound run() {
     if (mix_.target == 0) return {{}, 0};
-    double tau = kTuning.first_temperature;
-    mix_.set_temperature(tau, kInfinity);
+    mix_.rescale(kInfinity);
+    mix_.set_temperature(kTuning.first_temperature);
     // The first guess proves something too, in case time runs out in the first round.
-    const Proof fallback = timed_ ? bound_envelope(mix_, {}, stop_).proof : Proof();
+    Proof fallback;
+    if (timed_) {
+      fallback.target = envelope_.search().value_or(0);
+      envelope_.copy_prices(fallback.prices);
+    }
     proved_ = fallback.target > 0;
-    double thinned_at = 0;
-    while (++result_.rounds <= kMostRounds && tau > kLeastTemperature) {
-      const int steps = newton_.steps();
-      const double before = result_.rounds > 1 ? newton_.residual() : kInfinity;
-      const double goal = std::min(kTuning.residual * tau, kTuning.most_residual);
-      const bool solved = newton_.solve(goal) || newton_.residual() < kTuning.stalled * goal;
-      if (stop_.passed()) break;
-      if (solved) foothold_ = {mix_.prices, mix_.target, newton_.capacity(), tau};
-      // An attempt to close the gap costs as much as a step or two, so it is made sooner where they are many.
-      const bool near = std::min(gap_, tau) < tolerance_ * std::max(2.0, 0.7 * (newton_.steps() - steps));
-      if (solved && near && close_gap()) break;
-      // Where T is so high that every machine has time to spare, the gradient is 0, and only a cover shows
-      // that.
-      const bool slack = newton_.capacity() < kTuning.least_scale * mix_.problem.tasks;
-      if (slack && !(solved && near) && cover()) break;
-      const bool lost = foothold_.tau > 0 && newton_.residual() > kTuning.lost * goal;
-      double colder = tau;
-      if (solved) {
-        if (!near) newton_.find_tangent();
-        colder *= std::clamp(kTuning.least_cooling * tolerance_ / gap(), cooling_,
-                             std::max(cooling_, kTuning.least_cooling));
-        newton_.move(1 - colder / tau);
-      }
-      if (slack) mix_.target = std::min(mix_.target, result_.upper);
-      // Patterns go only once at each temperature, when its prices have settled. More often, they can cycle.
-      const bool thinning = solved && std::exchange(thinned_at, tau) != tau;
-      const std::optional<double> violation = choose_patterns(thinning ? kTuning.least_weight : -1);
-      if (!violation || done()) break;
-      if (*violation < kTuning.violation) tau = colder;
-      if (lost) tau = step_back();
-      mix_.set_temperature(tau, lost ? foothold_.capacity : newton_.capacity());
-      solved || lost || newton_.residual() < before / 2 ? creeping_from_.reset() : stride_on();
+    while (++result_.rounds <= kMostRounds && mix_.temperature > kLeastTemperature) {
+      if (!run_round()) break;
     }
     if (!done()) cover();
     if (stop_.passed() && fallback.target > result_.proof.target) result_.proof = fallback;
@@ -78,24 +53,47 @@ class PathFollower {
   bool done() const { return result_.upper <= (1 + tolerance_) * result_.proof.target; }
   double gap() const { return mix_.target / result_.proof.target - 1; }
 
-  /// Newton's method has left the path. It goes back to the last point that it solved, with the patterns that
-  /// it has found since, and cools more slowly from there.
-  double step_back() {
-    mix_.prices = foothold_.prices;
-    mix_.target = foothold_.target;
-    cooling_ = std::min(kTuning.slowest_cooling, std::sqrt(cooling_));
-    return foothold_.tau;
+  /// Returns whether another is needed.
+  bool run_round() {
+    const double tau = mix_.temperature;
+    const int steps = newton_.steps();
+    const double before = newton_.residual();
+    goal_ = std::min(goal_, kTuning.residual * tau);
+    const bool solved = newton_.solve(goal_) || newton_.residual() < kTuning.stalled * goal_;
+    if (stop_.passed()) return false;
+    // An attempt to close the gap costs as much as a step or two, so it is made sooner where they are many.
+    const bool near = std::min(gap_, tau) < tolerance_ * std::max(2.0, 0.7 * (newton_.steps() - steps));
+    if (solved && near && close_gap()) return false;
+    // Where T is so high that every machine has time to spare, the gradient is 0, and only a cover shows
+    // that.
+    const bool slack = newton_.capacity() < kTuning.least_scale * mix_.problem.tasks;
+    if (slack && !(solved && near) && cover()) return false;
+    if (solved && !near) newton_.find_tangent();
+    const double colder = solved ? cool() : tau;
+    if (slack) mix_.target = std::min(mix_.target, result_.upper);
+    // Patterns go only once at each temperature, when its prices have settled. More often, they can cycle.
+    const bool thinning = solved && std::exchange(thinned_at_, tau) != tau;
+    const std::optional<double> violation = choose_patterns(thinning ? kTuning.least_machines : -1);
+    if (!violation || done()) return false;
+    const bool enough_patterns = *violation < kTuning.violation;
+    const bool failed = !solved && enough_patterns;
+    const bool stuck = std::exchange(failed_, failed) && failed && newton_.residual() > before / 2;
+    const bool lost = newton_.residual() > kTuning.lost * goal_;
+    if (lost) cooling_ = std::min(kTuning.slowest_cooling, std::sqrt(cooling_));
+    mix_.rescale(newton_.capacity());
+    // A step moves a price by about τ. Where some must move a long way together, the residual stays small and
+    // does not fall. At a higher temperature and the same goal, they get there in a few steps.
+    const double warmer = std::min(kTuning.first_temperature, kTuning.reheating * tau);
+    mix_.set_temperature(stuck || lost ? warmer : enough_patterns ? colder : tau);
+    return true;
   }
 
-  /// The residual does not fall where some of the prices must rise a long way together, since steps are held
-  /// to about τ. So each round that gains nothing adds the whole of its move again, which is Polyak's
-  /// momentum.
-  void stride_on() {
-    const std::optional<Prices> from = std::exchange(creeping_from_, mix_.prices);
-    if (!from) return;
-    for (std::size_t i = 0; i < from->tasks.size(); ++i)
-      mix_.prices.tasks[i] += mix_.prices.tasks[i] - from->tasks[i];
-    mix_.prices.unit = std::max(mix_.prices.unit / 2, 2 * mix_.prices.unit - from->unit);
+  /// Moves the prices along their tangent to the next temperature, and returns that.
+  double cool() {
+    const double factor = std::clamp(kTuning.least_cooling * tolerance_ / gap(), cooling_,
+                                     std::max(cooling_, kTuning.least_cooling));
+    newton_.move(1 - factor);
+    return factor * mix_.temperature;
   }
 
   bool cover() {
@@ -121,7 +119,7 @@ class PathFollower {
     // least T that would close the gap.
     mix_.target = std::min(mix_.target, enough);
     const double error = kTuning.accuracy * tolerance_ * newton_.capacity() / mix_.problem.machines;
-    keep(bound_envelope(mix_, {.error = error}, stop_).proof);
+    prove(error);
     newton_.move(0);
     if (done() || (!covered && worth_covering() && cover())) return true;
     if (gap() >= tolerance_) return false;
@@ -136,41 +134,38 @@ class PathFollower {
   }
 
   /// Returns the violation, or nothing if time ran out or the prices broke down.
-  std::optional<double> choose_patterns(double least_weight) {
-    Envelope envelope = bound_envelope(mix_, {.least_weight = least_weight}, stop_);
-    if (!std::isfinite(envelope.violation)) return std::nullopt;
-    keep(std::move(envelope.proof));
-    for (std::size_t j = 0; j < mix_.kinds.size(); ++j)
-      mix_.kinds[j].patterns = std::move(envelope.patterns[j]);
+  std::optional<double> choose_patterns(double least_machines) {
+    if (!prove()) return std::nullopt;
+    envelope_.choose_patterns(least_machines);
     mix_.target = std::max(mix_.target, result_.proof.target);
     gap_ = gap();
-    return envelope.violation;
+    return envelope_.violation();
   }
 
-  void keep(Proof proof) {
-    if (!(proof.target > result_.proof.target)) return;
-    result_.proof = std::move(proof);
-    mix_.choose_units(result_.machines);
-    proved_ = true;
+  /// Raises the lower side, if the present prices can. False if the envelope could not be bounded.
+  bool prove(std::optional<double> error = {}) {
+    const std::optional<double> refuted = envelope_.search(error);
+    if (refuted > result_.proof.target) {
+      result_.proof.target = *refuted;
+      envelope_.copy_prices(result_.proof.prices);
+      mix_.choose_units(result_.machines);
+      proved_ = true;
+    }
+    return refuted.has_value();
   }
-
-  struct Foothold {
-    Prices prices;
-    double target = 0;
-    double capacity = 0;
-    double tau = 0;
-  };
 
   Mix mix_;
-  Foothold foothold_;
-  std::optional<Prices> creeping_from_;
   double cooling_ = kTuning.cooling;
+  double goal_ = kTuning.most_residual;  ///< For the residual. It never rises.
+  double thinned_at_ = 0;                ///< The temperature at which patterns last went.
+  bool failed_ = false;  ///< Whether the last round had the patterns, and still missed its goal.
   bool keep_cover_;
   double tolerance_;
   bool timed_;
   std::atomic<bool> proved_ = false;
   Deadline stop_;
   Newton newton_;
+  Envelope envelope_;
   double gap_ = kInfinity;  ///< Between T and the lower side, as the round began.
   ContinuousBound result_;
 };

@@ -9,6 +9,7 @@
 #include <cassert>
 
 #include "base/system/parallel.hpp"
+#include "problem/model/loads.hpp"
 #include "solver/continuous/knapsacks.hpp"
 
 namespace evenspan::continuous {
@@ -25,8 +26,9 @@ struct Holding {
 /// `added` of the way to 1.
 struct Mending {
   std::vector<double> kept;
-  std::vector<double> host;
+  std::vector<std::size_t> host;
   std::vector<double> added;
+  Loads hosted;  ///< By kind: the sum of `added` times the task, over those that it hosts.
 };
 
 struct WeightedLoad {
@@ -51,11 +53,14 @@ class Coverer {
     parallel_for(held.size(), work, [&](std::size_t j) { held[j] = holdings(mix_.kinds[j]); });
     const Mending mending = mend(held);
     std::vector<std::vector<WeightedLoad>> loads(held.size());
-    parallel_for(held.size(), work, [&](std::size_t j) { loads[j] = mended_loads(j, mending); });
+    parallel_for(held.size(), work, [&](std::size_t j) { loads[j] = mended_loads(j, held[j], mending); });
     // Mending can overload a pattern of next to no weight. The mean of two patterns is a pattern too.
     double time = kInfinity;
     for (const double light : {0.0, 1e-5, 1e-2}) {
-      for (std::size_t j = 0; light > 0 && j < loads.size(); ++j) merge_lighter(loads[j], light);
+      bool merged = false;
+      for (std::size_t j = 0; j < loads.size(); ++j)
+        merged |= merge_lighter(loads[j], light / mix_.kinds[j].count);
+      if (light > 0 && !merged) continue;
       const double root = weighted_root(loads);
       if (root < time && cover != nullptr) cover->units = mean_units(loads, root);
       time = std::min(time, root);
@@ -65,36 +70,38 @@ class Coverer {
   }
 
  private:
-  /// Calls body(i, x, a, b) for each four tasks. Rounding may leave an x an ulp above 1, which stands for 1.
-  template <class Body>
-  void each_fraction(const Kind& kind, const Pattern& pattern, const Tile& tile, const Body& body) const {
-    const double per_unit = pattern.rate / pattern.units;
-    each_four_tasks(kind, tile, [&](int i, Four a, Four b) {
-      const Fraction taken((four_at(&prices_[i]) - (pattern.rate * a + per_unit * b)) *
-                           four_at(&offers_.sharpness[i]));
-      body(i, magnitude(taken.x), a, b);
-    });
+  /// Rounding may leave an x an ulp above 1, which stands for 1.
+  static Four fractions(Four prices, Four sharpness, Four rate, Four per_b, Four a, Four b) {
+    return magnitude(Fraction((prices - (rate * a + per_b * b)) * sharpness).x);
   }
 
+  /// By rising task, with an end mark.
   std::vector<Holding> holdings(const Kind& kind) const {
-    std::vector<double> mean(prices_.size());
-    std::vector<double> least(prices_.size(), 1);
+    thread_local std::vector<double> scratch;
+    scratch.assign(prices_.size(), 0);
+    scratch.resize(2 * prices_.size(), 1);
+    double* const mean = scratch.data();
+    double* const least = mean + prices_.size();
     with_wide_lanes([&] {
       tiles_.each([&](const Tile& tile) {
         for (const Pattern& pattern : kind.patterns) {
           if (pattern.weight == 0) continue;
-          each_fraction(kind, pattern, tile, [&](int i, Four x, Four, Four) {
-            put_four(&mean[i], four_at(&mean[i]) + pattern.weight * x);
-            put_four(&least[i], smaller(four_at(&least[i]), x));
+          const Four weight = four(pattern.weight);
+          const Four rate = four(pattern.rate);
+          const Four per_b = rate / pattern.units;
+          each_four_tasks(kind, tile, [&](int i, Four a, Four b) {
+            const Four x = fractions(four_at(&prices_[i]), four_at(&offers_.sharpness[i]), rate, per_b, a, b);
+            put_four(mean + i, four_at(mean + i) + weight * x);
+            put_four(least + i, smaller(four_at(least + i), x));
           });
         }
       });
     });
-    std::vector<Holding> held;
-    for (int i = 0; i < mix_.problem.tasks; ++i) {
-      if (mean[i] > 0) held.push_back({i, mean[i], least[i]});
-    }
-    held.push_back({mix_.problem.tasks, 0, 0});
+    const int n = mix_.problem.tasks;
+    std::vector<Holding> held(1 + std::count_if(mean, mean + n, [](double own) { return own > 0; }));
+    Holding* next = held.data();
+    for (int i = 0; i<n; next += mean[i++]> 0 ? 1 : 0) *next = {i, mean[i], least[i]};
+    *next = {n, 0, 0};
     return held;
   }
 
@@ -115,8 +122,8 @@ class Coverer {
       inverse_units[j] = 1 / std::ranges::max(kind.patterns, {}, &Pattern::weight).units;
       next[j] = held[j].data();
     }
-    Mending mending{std::vector<double>(cover.size(), 1), std::vector<double>(cover.size(), -1),
-                    std::vector<double>(cover.size())};
+    Mending mending{std::vector<double>(cover.size(), 1), std::vector<std::size_t>(cover.size(), held.size()),
+                    std::vector<double>(cover.size()), Loads(held.size())};
     std::vector<double> taken(held.size());
     for (int i = 0; i < mix_.problem.tasks; ++i) {
       if (cover[i] >= enough) mending.kept[i] = enough / cover[i];
@@ -128,41 +135,47 @@ class Coverer {
         const Kind& kind = mix_.kinds[j];
         const double room = kind.count * (1 - own.mean);
         const double added = enough - cover[i] < room ? (enough - cover[i]) / room : 1;
-        const double time = load_of(mix_.problem.instance, i, kind.machine).time_by_inverse(inverse_units[j]);
+        const double time = Load{kind.a[i], kind.b[i]}.time_by_inverse(inverse_units[j]);
         if (const double longer = taken[j] + added * (1 - own.least) * time; longer < shortest) {
           shortest = longer;
-          mending.host[i] = static_cast<double>(j);
+          mending.host[i] = j;
           mending.added[i] = added;
         }
       }
-      assert(mending.host[i] >= 0);  // Every task has a machine.
-      taken[static_cast<std::size_t>(mending.host[i])] = shortest;
+      const std::size_t host = mending.host[i];
+      assert(host < held.size());  // Every task has a machine.
+      taken[host] = shortest;
+      mending.hosted[host].a += mending.added[i] * mix_.kinds[host].a[i];
+      mending.hosted[host].b += mending.added[i] * mix_.kinds[host].b[i];
     }
     return mending;
   }
 
-  std::vector<WeightedLoad> mended_loads(std::size_t number, const Mending& mending) const {
+  /// In its host, a task's x becomes added + (1 - added) kept x, and the first part is the same in all
+  /// patterns.
+  std::vector<WeightedLoad> mended_loads(std::size_t number, std::span<const Holding> held,
+                                         const Mending& mending) const {
     const Kind& kind = mix_.kinds[number];
-    std::vector<WeightedLoad> loads;
-    loads.reserve(kind.patterns.size());
-    for (const Pattern& pattern : kind.patterns) {
-      if (pattern.weight == 0) continue;
-      with_wide_lanes([&] {
-        const Totals<2> totals = tiles_.sum([&](const Tile& tile) {
-          Four sum_a{};
-          Four sum_b{};
-          each_fraction(kind, pattern, tile, [&](int i, Four x, Four a, Four b) {
-            x *= four_at(&mending.kept[i]);
-            x += only(four_at(&mending.host[i]) == static_cast<double>(number),
-                      four_at(&mending.added[i]) * (1 - x));
-            sum_a += only(x > 0, x * a);
-            sum_b += x * b;
-          });
-          return Totals<2>{{sum_a, sum_b}};
-        });
-        loads.push_back({pattern.weight, {sum(totals.of[0]), sum(totals.of[1])}});
-      });
-    }
+    std::vector<WeightedLoad> loads(kind.patterns.size());
+    const auto load_four = [&](std::size_t first) {
+      const Four rate = lanes_of(kind.patterns, first, &Pattern::rate);
+      const Four per_b = rate / lanes_of(kind.patterns, first, &Pattern::units);
+      Four sum_a = four(mending.hosted[number].a);
+      Four sum_b = four(mending.hosted[number].b);
+      for (const Holding& holding : held.first(held.size() - 1)) {
+        const int i = holding.task;
+        const double kept = mending.kept[i] * (mending.host[i] == number ? 1 - mending.added[i] : 1);
+        const Four x = kept * fractions(four(prices_[i]), four(offers_.sharpness[i]), rate, per_b,
+                                        four(kind.a[i]), four(kind.b[i]));
+        sum_a += x * kind.a[i];
+        sum_b += x * kind.b[i];
+      }
+      for (std::size_t c = first; c < std::min(first + kFour, loads.size()); ++c)
+        loads[c] = {kind.patterns[c].weight, {sum_a[c - first], sum_b[c - first]}};
+    };
+    const auto load_block = [&](std::size_t block) { with_wide_lanes([&] { load_four(kFour * block); }); };
+    parallel_for(padded(loads.size()) / kFour, 4.0 * static_cast<double>(held.size()), std::cref(load_block));
+    std::erase_if(loads, [](const WeightedLoad& own) { return own.weight == 0; });
     return loads;
   }
 
@@ -176,7 +189,7 @@ class Coverer {
       double total = 0;
       for (std::size_t j = 0; j < held.size(); ++j) {
         double& x = of_kind[j] = held[j][next[j]].task == i ? held[j][next[j]++].mean * mending.kept[i] : 0;
-        if (mending.host[i] == static_cast<double>(j)) x += mending.added[i] * (1 - x);
+        if (mending.host[i] == j) x += mending.added[i] * (1 - x);
         total += mix_.kinds[j].count * x;
       }
       for (std::size_t k = 0; k < machines; ++k)
@@ -196,17 +209,19 @@ class Coverer {
     return units;
   }
 
-  static void merge_lighter(std::vector<WeightedLoad>& loads, double light) {
+  /// Into the heaviest. Returns whether there were any.
+  static bool merge_lighter(std::vector<WeightedLoad>& loads, double light) {
     std::swap(loads[0], *std::ranges::max_element(loads, {}, &WeightedLoad::weight));
     auto& [weight, load] = loads[0];
     for (WeightedLoad& other : std::span(loads).subspan(1)) {
-      if (other.weight >= light || other.weight == 0) continue;
+      if (other.weight >= light) continue;
       const double both = weight + other.weight;
       load = {(weight * load.a + other.weight * other.load.a) / both,
               (weight * load.b + other.weight * other.load.b) / both};
       weight = both;
       other = {};
     }
+    return std::erase_if(loads, [](const WeightedLoad& own) { return own.weight == 0; }) > 0;
   }
 
   /// 1 / Σ w u is concave in T, so Newton's method on it climbs to the root. Each step overshoots a little,

@@ -2,28 +2,60 @@
 // The same search shows at which units the machine should have patterns.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "solver/continuous/mix.hpp"
 
 namespace evenspan::continuous {
 
-struct Envelope {
-  Proof proof;  ///< With the mix's prices, raised to 0 where they are below.
-  /// How much more the machines can earn than with their patterns, over the sum of their θ. Not finite if
-  /// time ran out, or the prices are of no use.
-  double violation = kInfinity;
-  std::vector<std::vector<Pattern>> patterns{};  ///< For each kind, those that earn nearly the most.
-};
+class Envelope {
+ public:
+  /// A fractional knapsack at some units.
+  struct Node {
+    double units;
+    double rate;
+    double step;               ///< The first relative change, in the search for the best rate.
+    double upper = kInfinity;  ///< H (envelope.cpp), less the units' cost.
+    double lower = 0;          ///< The worth of a real fractional packing, less the same.
+    double parallel = 0;       ///< That packing's sum of b.
+    double arc = kInfinity;    ///< A bound for all units from the node before to this one, once it is close.
+    int pattern = -1;          ///< Its place in the kind, if it is one.
+  };
+  /// What the search finds for one kind.
+  struct Curve {
+    std::vector<Node> nodes;  ///< By rising units.
+    double error = 0;
+    double window = 0;  ///< Units that earn within this of the best are searched as closely as the best.
+    double best = 0;
+    double best_pattern = 0;
+  };
 
-struct EnvelopeOptions {
-  /// To within this, each machine's earnings are bounded. Without it they are to a part of its θ, and
-  /// patterns are chosen.
-  std::optional<double> error{};
-  double least_weight = 0;  ///< The patterns above this weight stay, whatever they earn.
-};
+  Envelope(Mix& mix, const Deadline& deadline);
 
-/// The proof is sharp where it comes out near the mix's target.
-Envelope bound_envelope(const Mix& mix, const EnvelopeOptions& options, const Deadline& deadline);
+  /// Bounds each machine's earnings at the mix's prices, to within `error`, or else to a part of its θ.
+  /// Returns the highest target that this rules out, which is sharp only where it comes out near the mix's
+  /// target. It is nothing if time ran out, or the prices are of no use.
+  std::optional<double> search(std::optional<double> error = {});
+
+  // These follow a search that gave a target.
+  /// The mix's prices, raised to 0 where they are below.
+  void copy_prices(Prices& prices) const;
+  /// How much more the machines can earn than with their patterns, over the sum of their θ.
+  double violation() const;
+  /// Gives each kind the patterns that earn nearly the most. One that makes up more than `least_machines`
+  /// stays, whatever it earns.
+  void choose_patterns(double least_machines);
+
+ private:
+  double highest_refuted() const;
+
+  Mix& mix_;
+  const Deadline& deadline_;
+  std::vector<double> prices_;  ///< None below 0, and padded.
+  std::vector<Curve> curves_;
+  std::vector<double> merits_;
+  std::vector<Pattern> chosen_;
+};
 
 }  // namespace evenspan::continuous

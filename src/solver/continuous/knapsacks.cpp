@@ -1,7 +1,6 @@
 #include "solver/continuous/knapsacks.hpp"
 
 #include <algorithm>
-#include <cassert>
 
 #include "base/numeric/random.hpp"
 #include "solver/continuous/tuning.hpp"
@@ -33,32 +32,6 @@ void Offers::set(const Mix& mix) {
         reach[i] = mix.prices.tasks[i] + width;
       }
     });
-  });
-}
-
-/// Lists the tasks that have a fraction in some lane at its least rate, and so all that have one at higher
-/// rates.
-void Knapsacks::list(const Offers& offers, const Kind& kind, Four least_rate, const Block& block) {
-  // The padding's cost is infinite. So that it is never listed, no rate may be 0 or less.
-  assert(!any(least_rate <= 0));
-  const std::size_t number = &block - blocks_.data();
-  tiles_.each([&](const Tile& tile) {
-    Listed& own = listed_[tile.number];
-    if (own.ends.size() < number + 2) own.ends.resize(number + 2);
-    const std::size_t room = own.ends[number] + padded(tile.end - tile.first);
-    if (own.tasks.size() < room) own.tasks.resize(2 * room);
-    const Four per_unit = least_rate / block.units;
-    const Four of_a[kFour] = {four(least_rate[0]), four(least_rate[1]), four(least_rate[2]),
-                              four(least_rate[3])};
-    const Four of_b[kFour] = {four(per_unit[0]), four(per_unit[1]), four(per_unit[2]), four(per_unit[3])};
-    const double* const reach = offers.reach.data();
-    int* next = own.tasks.data() + own.ends[number];
-    each_four_tasks(kind, tile, [&](int i, Four a, Four b) {
-      const Four cost = smaller(smaller(of_a[0] * a + of_b[0] * b, of_a[1] * a + of_b[1] * b),
-                                smaller(of_a[2] * a + of_b[2] * b, of_a[3] * a + of_b[3] * b));
-      next = append_chosen(cost < four_at(reach + i), i, next);
-    });
-    own.ends[number + 1] = next - own.tasks.data();
   });
 }
 
@@ -107,15 +80,17 @@ Four Knapsacks::fill(const Mix& mix, const Offers& offers, const Kind& kind, Blo
 void Knapsacks::pack(const Mix& mix, const Offers& offers, const Kind& kind, double floor, Block& block) {
   constexpr int kMostPasses = 200;  // Enough to cross the whole range of times, and to bisect.
   constexpr double kLongestStride = 100;
-  constexpr double kListMargin = 0.04;  // Of the stride.
+  constexpr double kListMargin = 0.2;  // Of the stride.
   Four low{};
   Four high = four(kInfinity);
   Four stride = four(mix.temperature);
   Four listed = high;
   block.rate = larger(block.rate, four(mix.barrier / mix.target));
   for (int pass = 0; pass < kMostPasses; ++pass) {
-    if (pass == 0 || any(block.rate < listed))
-      list(offers, kind, listed = block.rate / (1 + kListMargin * stride), block);
+    if (pass == 0 || any(block.rate < listed)) {
+      listed = block.rate / (1 + kListMargin * stride);
+      lists_.list(&block - blocks_.data(), tiles_, kind, offers.reach.data(), listed, listed / block.units);
+    }
     const Four excess = fill(mix, offers, kind, block);
     const Four step = excess / block.curvature;
     const auto settled = magnitude(step) <= mix.rate_error;
@@ -156,22 +131,14 @@ double Knapsacks::weigh(Kind& kind, double best) {
 
 double Knapsacks::solve(const Mix& mix, const Offers& offers, const Tiles& tiles, Kind& kind) {
   tiles_ = tiles;
-  if (listed_.size() < tiles.size()) listed_.resize(tiles.size());
-  const std::size_t count = kind.patterns.size();
-  blocks_.resize(padded(count) / kFour);
+  blocks_.resize(padded(kind.patterns.size()) / kFour);
   return with_wide_lanes([&] {
     double best = -kInfinity;
     for (std::size_t j = 0; j < blocks_.size(); ++j) {
-      const auto lanes = [&](double Pattern::*field) {
-        const auto at = [&](std::size_t lane) {
-          return kind.patterns[std::min(kFour * j + lane, count - 1)].*field;
-        };
-        return Four{at(0), at(1), at(2), at(3)};
-      };
       Block& block = blocks_[j];
-      block.units = lanes(&Pattern::units);
-      block.rate = lanes(&Pattern::rate);
-      block.parallel = lanes(&Pattern::parallel);
+      block.units = lanes_of(kind.patterns, kFour * j, &Pattern::units);
+      block.rate = lanes_of(kind.patterns, kFour * j, &Pattern::rate);
+      block.parallel = lanes_of(kind.patterns, kFour * j, &Pattern::parallel);
       pack(mix, offers, kind, best - kWeightless * kind.temperature, block);
       best = std::max(best, largest(block.earnings));
     }

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "solver/continuous/mix.hpp"
+#include "solver/continuous/shortlists.hpp"
 
 namespace evenspan::continuous {
 
@@ -57,26 +57,17 @@ class Knapsacks {
   std::span<const Block> blocks() const { return blocks_; }
   /// Every task of the tile that has a fraction in the block, and a few more.
   std::span<const int> tasks(const Block& block, const Tile& tile) const {
-    const Listed& own = listed_[tile.number];
-    const std::size_t number = &block - blocks_.data();
-    return {own.tasks.data() + own.ends[number], own.tasks.data() + own.ends[number + 1]};
+    return lists_.tasks(&block - blocks_.data(), tile);
   }
 
  private:
-  /// Of one tile, block after block.
-  struct alignas(64) Listed {
-    std::vector<int> tasks;
-    std::vector<std::size_t> ends;  ///< After a first 0.
-  };
-
-  void list(const Offers& offers, const Kind& kind, Four least_rate, const Block& block);
   Four fill(const Mix& mix, const Offers& offers, const Kind& kind, Block& block) const;
   void pack(const Mix& mix, const Offers& offers, const Kind& kind, double floor, Block& block);
   double weigh(Kind& kind, double best);
 
   Tiles tiles_;
   std::vector<Block> blocks_;
-  std::vector<Listed> listed_;
+  Shortlists lists_;  ///< One for each block.
 };
 
 }  // namespace evenspan::continuous

@@ -98,7 +98,7 @@ void Mix::guess() {
   target = costs / speed;
 }
 
-void Mix::set_temperature(double tau, double capacity) {
+double Mix::rescale(double capacity) {
   // A task that runs whole may have any price above its cost. None needs more than all time and units are
   // worth, and a higher one would only make the others' temperatures coarse.
   const double highest = 2 * (capacity + budget());
@@ -120,13 +120,17 @@ void Mix::set_temperature(double tau, double capacity) {
     return to_mean;
   });
   prices.unit *= factor;
+  for (Kind& kind : kinds) {
+    for (Pattern& pattern : kind.patterns) pattern.rate *= factor;
+  }
+  return factor;
+}
+
+void Mix::set_temperature(double tau) {
   const double least_worth = kTuning.least_scale * std::min(1.0, 1.0 * problem.tasks / problem.machines);
   temperature = tau;
   barrier = tau * least_worth;
-  for (Kind& kind : kinds) {
-    kind.temperature = kTuning.pattern_heat * tau * (least_worth + kind.split_worth);
-    for (Pattern& pattern : kind.patterns) pattern.rate *= factor;
-  }
+  for (Kind& kind : kinds) kind.temperature = kTuning.pattern_heat * tau * (least_worth + kind.split_worth);
 }
 
 bool Mix::sound() const {

@@ -45,9 +45,11 @@ struct Mix {
   /// Finds the kinds, and guesses the rest.
   explicit Mix(const Problem& source);
 
-  /// Scales the prices to a mean of 1, and sets what follows from them and from τ: each s, each θ, and ε.
+  /// Scales the prices and rates so that a task's mean price is 1, and sets each s. Returns the factor.
   /// `capacity` is Σ w λ T, as far as it is known.
-  void set_temperature(double tau, double capacity);
+  double rescale(double capacity);
+  /// Sets τ, and with it each θ, and ε.
+  void set_temperature(double tau);
   /// Whether its numbers are finite and of the right signs, as they are unless the method broke down.
   bool sound() const;
   /// The worth of the spare units.

@@ -53,10 +53,12 @@ double Newton::along_prices(const Vector& vector) const {
   return dot(vector, dual_.scaling());
 }
 
-double Newton::residual() const {
+void Newton::evaluate() {
   constexpr double kTargetWeight = 3;
-  return std::max(sum_of_sizes(dual_.gradient()) / mix_.problem.tasks,
-                  kTargetWeight * std::abs(along_prices(dual_.gradient())) / dual_.capacity());
+  dual_.evaluate(deadline_);
+  gradient_along_prices_ = along_prices(dual_.gradient());
+  residual_ = std::max(sum_of_sizes(dual_.gradient()) / mix_.problem.tasks,
+                       kTargetWeight * std::abs(gradient_along_prices_) / dual_.capacity());
 }
 
 // Solves (H + damping) direction = side, with H's diagonal as the preconditioner. The damping is such that an
@@ -168,10 +170,10 @@ void Newton::step(double forcing) {
   aim(0, caution_, forcing);
   const double by_target = dot(by_target_, direction_);
   const auto slope_at = [&](double length) {
-    return dot(gradient, direction_) + stretch_ * along_prices(gradient) - (1 - length) * by_target;
+    return dot(gradient, direction_) + stretch_ * gradient_along_prices_ - (1 - length) * by_target;
   };
   const auto beyond_value = [&] {
-    return stretch_ * (dual_.capacity() + along_prices(gradient)) - follow_ * gradient[n];
+    return stretch_ * (dual_.capacity() + gradient_along_prices_) - follow_ * gradient[n];
   };
   const double slope = slope_at(0);
   const double value = dual_.value();
@@ -180,7 +182,7 @@ void Newton::step(double forcing) {
       1 / std::max({1.0, direction_[n] / 3, -direction_[n] / 0.75});  // μ changes at most fourfold.
   for (int trial = 1;; ++trial) {
     move(length);
-    dual_.evaluate(deadline_);
+    evaluate();
     const double rise =
         dual_.value() - value + length * ((first_beyond + beyond_value()) / 2 - (1 - length / 2) * by_target);
     const double end_slope = slope_at(length);
@@ -198,7 +200,7 @@ bool Newton::solve(double goal) {
   constexpr double kNoise = 1e-3;
   mix_.rate_error = std::sqrt(kNoise * goal) * mix_.temperature;
   caution_ = std::max(caution_, kTuning.caution);
-  dual_.evaluate(deadline_);
+  evaluate();
   for (int round = 0; round < kTuning.most_steps && residual() > goal && !deadline_.passed(); ++round)
     step(kTuning.forcing /
          (1 + round * round / 4.0));  // The longer it takes, the more the equations' error may be why.

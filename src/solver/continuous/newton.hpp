@@ -19,7 +19,7 @@ class Newton {
   void move(double length);
 
   /// The mean size of the gradient's entries, or the relative error of T if that matters more.
-  double residual() const;
+  double residual() const { return residual_; }
   double capacity() const { return dual_.capacity(); }
   int steps() const { return steps_; }
 
@@ -31,6 +31,7 @@ class Newton {
   double dot(const Vector& one, const Vector& other) const;
   double sum_of_sizes(const Vector& vector) const;
   double along_prices(const Vector& vector) const;
+  void evaluate();
   void aim(double cooling, double caution, double forcing);
   void find_direction(double caution, double forcing);
   void step(double forcing);
@@ -38,8 +39,10 @@ class Newton {
   Mix& mix_;
   const Deadline& deadline_;
   SmoothedDual dual_;
-  double caution_ =
-      0;  ///< Scales the damping. It falls with each full step, and rises with each shortened one.
+  /// Scales the damping. It falls with each full step, and rises with each shortened one.
+  double caution_ = 0;
+  double residual_ = kInfinity;
+  double gradient_along_prices_ = 0;
   int steps_ = 0;
 
   // A step goes from `start_` along `direction_`, while T grows by the fraction `stretch_` and μ by

@@ -10,9 +10,10 @@ struct Tuning {
   double cooling = 0.42;         ///< From round to round, τ falls by this factor.
   double least_cooling = 0.7;    ///< Where the gap is nearly closed, the factor rises up to this.
   double slowest_cooling = 0.8;  ///< After the path was lost.
-  double pattern_heat = 0.75;    ///< θ over τ Σ s x (1 - x). Colder is exact sooner, and harder to solve.
-  double least_scale = 0.1;      ///< Of a mean price: the least s, and the like for θ and ε.
-  double give = 0.5;             ///< g
+  double reheating = 10;       ///< τ rises by this factor where the path is lost, or a round gains nothing.
+  double pattern_heat = 0.75;  ///< θ over τ Σ s x (1 - x). Colder is exact sooner, and harder to solve.
+  double least_scale = 0.1;    ///< Of a mean price: the least s, and the like for θ and ε.
+  double give = 0.5;           ///< g
 
   // Newton's method. Residuals are the mean misses in cover, weighted by price.
   double residual = 0.5;        ///< A temperature is solved at a residual of this times τ.
@@ -28,10 +29,10 @@ struct Tuning {
   int most_steps = 20;      ///< Between two choices of patterns.
 
   // The choice of patterns. The first three are in θ.
-  double spacing = 0.25;         ///< What the units between two patterns may earn above them.
-  double window = 0.5;           ///< Units that earn within this of the best become a pattern.
-  double violation = 2;          ///< If the patterns lacked more than this, the temperature stays.
-  double least_weight = 0.0025;  ///< A lighter pattern outside the window goes.
+  double spacing = 0.25;           ///< What the units between two patterns may earn above them.
+  double window = 0.5;             ///< Units that earn within this of the best become a pattern.
+  double violation = 2;            ///< If the patterns lacked more than this, the temperature stays.
+  double least_machines = 0.0025;  ///< Outside the window, a pattern goes if its weight makes up fewer.
 
   double accuracy = 0.1;  ///< Of the tolerance: what the last proof may leave to the maximum over u.
 };
