@@ -1,16 +1,16 @@
 """Switches a mechanism off, and says what that does to the proved gap and the time over several seeds.
 
-It builds a copy of the sources in build/ablate with other tuning values, so the product pays nothing for this. Name the
-ablations to run, or give your own as in: bench/ablate solver/guide/guide.cpp:tilt=0,overshoot=0
+It builds a copy of the sources in build/ablate, in which the environment picks other tuning values, so the product pays
+nothing for this. Name the ablations to run, or give your own as in: bench/ablate 'solver/guide/guide.cpp:cooling=2;colder=1'
 """
 
 import argparse
 import math
 import os
 import re
-import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -22,62 +22,104 @@ FLOOR = 1e-4  # It is added to each gap, so that proved optima have a logarithm.
 ABLATIONS = {
     "tilted-units": "solver/guide/guide.cpp:tilt=0",
     "settling-units": "solver/guide/guide.cpp:most_settling_passes=0",
+    "overshoot": "solver/guide/guide.cpp:overshoot=0",
     "colder-when-blurred": "solver/guide/guide.cpp:colder=1",
+    "five-tolerances": "solver/guide/guide.cpp:rough=0.1;settled=0.01;fine=0.01;last_level=1;too_cold=0;backtrack=0.3,0.3",
     "cooling-passes": "solver/search/improver.cpp:cooling_passes=0",
     "merit-of-tactics": "solver/search/improver.cpp:merit_reward=0",
-    "covering": "problem/model/thresholds.hpp:covering_machines=1'000'000",
+    "guide-limits": "solver/search/improver.cpp:guide_warming=1e9;hottest_per_machine_task=1e9;hottest=1e9",
+    "variety": "solver/search/improver.cpp:variety=1,1;slight_variety=1,1",
+    "reheat": "solver/search/improver.cpp:shares=0,1,1,1,1",
+    "beam": "solver/search/improver.cpp:shares=1,0,1,1,1",
+    "neighbourhoods": "solver/search/improver.cpp:shares=1,1,0,1,1",
+    "quench": "solver/search/improver.cpp:shares=1,1,1,0,1",
+    "covering": "solver/search/improver.cpp:shares=1,1,1,1,0",
+    "closing": "solver/search/beam.cpp:near_second=0;order_noise=0;total_overrun=0",
+    "stages": "solver/search/anneal.cpp:most_stages=1",
+    "slack-appeal": "solver/search/neighbourhood.cpp:slack_appeal=0;warmth=1,1",
+    "matching": "solver/search/repack.cpp:most_passes=1",
+    "coarseness": "solver/search/repack.cpp:coarseness=1e9,50",
+    "cover-pricing": "solver/search/covering.cpp:pricing=0",
+    "cover-squeeze": "solver/search/covering.cpp:squeeze=1",
+    "cover-units": "solver/search/covering.cpp:unit_step=0;most_surcharge=1e9;unfocused=0",
+    "simplex-master": "solver/lagrangian/master.cpp:most_rows=0",
+    "crawl": "solver/lagrangian/proximal_model.cpp:crawl=1e9",
+    "shortfall": "solver/lagrangian/pricer.cpp:lasting_shortfall=0",
+    "holes": "solver/lagrangian/pricer.cpp:widest_hole=0",
+    "shape": "solver/lagrangian/pricer.cpp:widest_shape=0",
+    "counting-items": "solver/knapsack/knapsack.cpp:counted_items=1'000'000'000",
+    "loss-table": "solver/knapsack/knapsack.cpp:most_entries=0",
     "dives": "solver/exact/prover.cpp:undived_nodes=1e99",
-    "sparing-lost-trees": "solver/exact/prover.cpp:lost_on_many=1",
+    "dive-appeal": "solver/exact/diver.cpp:size_appeal=0;least_fixed_pairs=0",
+    "counting-units": "solver/exact/branching.cpp:widest_counted=0",
+    "likelier-child": "solver/exact/branching.cpp:likely_fraction=0",
+    "pricing-again": "solver/exact/branch_and_price.cpp:solve_again=0",
+    "streak": "solver/exact/root_bound.cpp:streak=1'000'000;near_goal=0",
     "break-even": "solver/exact/root_bound.cpp:least_rise=2",
-    "rounded-sizes": "solver/solve/phases.cpp:rounding_work=0,rounding_per_task=0",
-    "sparing-the-prover": "solver/solve/phases.cpp:proof_beside_packing=1",
+    "near-goal": "solver/exact/prover.cpp:near_goal=0;stride_growth=1",
+    "sparing-lost-trees": "solver/exact/prover.cpp:lost_on_many=1",
+    "lost-trees": "solver/exact/prover.cpp:lost_tree=-1",
+    "late-root": "solver/exact/prover.cpp:root_late=0.7;long_tree=1e99",
+    "rounded-sizes": "solver/solve/phases.cpp:rounding_work=0;rounding_per_task=0",
 }
 LIST = "--family identical --b-range 0:0"
 INSTANCES = [
+    "--tasks 120 --machines 10",
+    "--family uniform --tasks 60 --machines 20",
+    "--family machine-correlated --tasks 90 --machines 8",
+    "--family task-correlated --tasks 40 --machines 10",
     "--family task-correlated --tasks 120 --machines 10",
-    "--family task-correlated --tasks 200 --machines 40",
-    "--family machine-correlated --tasks 300 --machines 30",
-    "--family uniform --tasks 500 --machines 20",
-    "--family uniform --tasks 1000 --machines 50",
+    "--family identical --tasks 30 --machines 10",
     "--family identical --tasks 120 --machines 10",
-    "--family identical --tasks 2000 --machines 100",
+    "--family task-correlated --tasks 200 --machines 40",
+    "--family machine-correlated --tasks 600 --machines 20",
+    "--family uniform --tasks 500 --machines 30",
     "--tasks 308 --machines 24 --a-range 1000:1100 --b-range 0:0",
     f"{LIST} --tasks 100 --machines 40 --a-range 1:10000",
-    f"{LIST} --tasks 2000 --machines 800 --a-range 100:800",
 ]
 
 
-def build(ablation: str) -> Path:
+def switched(text: str, field: str, value: str, number: int) -> str:
+    """The source, in which the field has this value while ABLATION is this number."""
+    picked = f'std::atoi(std::getenv("ABLATION")) == {number} ? decltype({field}){{{value}}}'
+
+    def initialiser(old: re.Match[str]) -> str:
+        return f"{field} = {picked} : decltype({field}){f'({old[1]})' if old[1] else old[2]};"
+
+    text, count = re.subn(rf"\b{field}(?: =\s([^;]+)|(\{{[^;]+));", initialiser, text, count=1)
+    if count == 0:
+        raise SystemExit(f"there is no tuning value {field}")
+    return "#include <cstdlib>\n" + re.sub(r"\bconstexpr (\w+ k\w+;)", r"const \1", text)
+
+
+def build(ablations: list[str]) -> Path:
     """Only files that differ are written, so only those are compiled again."""
-    place, _, changes = ablation.partition(":")
-    for source in [
-        ROOT / "CMakeLists.txt",
-        *(path for name in ("cmake", "include", "src", "tools") for path in (ROOT / name).rglob("*")),
-    ]:
-        if not source.is_file() or "__pycache__" in source.parts:
-            continue
-        text, copy = source.read_text(), COPY / source.relative_to(ROOT)
-        for field, value in (change.split("=") for change in changes.split(",") if source == ROOT / "src" / place):
-            text, count = re.subn(rf"\b{field} = [^;]+;", f"{field} = {value};", text, count=1)
-            if count == 0:
-                raise SystemExit(f"{place} has no tuning value {field}")
+    folders = (path for name in ("cmake", "include", "src", "tools") for path in (ROOT / name).rglob("*"))
+    sources = [path for path in folders if path.is_file() and "__pycache__" not in path.parts]
+    texts = {path: path.read_text() for path in [ROOT / "CMakeLists.txt", ROOT / "README.md", *sources]}
+    for number, ablation in enumerate(ablations, 1):
+        place, _, changes = ablation.partition(":")
+        if (source := ROOT / "src" / place) not in texts:
+            raise SystemExit(f"{place} is neither an ablation nor a file in src/")
+        for field, value in (change.split("=") for change in changes.split(";")):
+            texts[source] = switched(texts[source], field, value, number)
+    for stale in (COPY / "src").rglob("*.*"):
+        if ROOT / stale.relative_to(COPY) not in texts:
+            stale.unlink()
+    for source, text in texts.items():
+        copy = COPY / source.relative_to(ROOT)
         if not copy.exists() or copy.read_text() != text:
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_text(text)
-    if place and not (ROOT / "src" / place).is_file():
-        raise SystemExit(f"{place} is neither an ablation nor a file in src/")
-    shutil.copy(ROOT / "README.md", COPY)
-    for words in (
-        ["-S", COPY, "-B", COPY / "build", "-G", "Ninja", "-DCMAKE_BUILD_TYPE=Release"],
-        ["--build", COPY / "build"],
-    ):
-        subprocess.run(["cmake", *map(str, words)], check=True, stdout=subprocess.DEVNULL)
-    return COPY / "build/evenspan"
+    folder = COPY / "build/release"
+    for words in (["-S", COPY, "-B", folder, "-G", "Ninja", "-DCMAKE_BUILD_TYPE=Release"], ["--build", folder]):
+        subprocess.run(["cmake", *map(str, words)], check=True, stdout=sys.stderr)
+    return folder / "evenspan"
 
 
-def measure(ablation: str, paths: list[Path], effort: float) -> list[tuple[float, float]]:
-    """The logarithms of each instance's gap and seconds."""
-    program = build(ablation)
+def measure(program: Path, number: int, paths: list[Path], effort: float) -> list[tuple[float, float]]:
+    """The logarithms of each instance's gap and seconds, under this ablation; 0 is none."""
+    os.environ["ABLATION"] = str(number)
 
     def solve(path: Path) -> tuple[float, float]:
         result = run("solve", path, "--effort", effort, "--threads", 1, "--json", program=program).json()
@@ -95,19 +137,20 @@ def ratio(logs: list[float]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("ablations", nargs="*", default=list(ABLATIONS), help="of: " + ", ".join(ABLATIONS))
-    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--effort", type=float, default=0.1)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
         cases = [[*flags.split(), "--seed", str(seed)] for flags in INSTANCES for seed in range(1, options.seeds + 1)]
         paths = [Path(scratch, f"{number}.json") for number in range(len(cases))]
-        whole = build("")
+        program = build([ABLATIONS.get(name, name) for name in options.ablations])
+        os.environ["ABLATION"] = "0"
         for flags, path in zip(cases, paths, strict=True):
-            run("generate", *flags, "--out", path, program=whole)
-        usual = measure("", paths, options.effort)
+            run("generate", *flags, "--out", path, program=program)
+        usual = measure(program, 0, paths, options.effort)
         header("Without", "The gap, as a multiple", "The time", "Most affected", "Its gap")
-        for name in options.ablations:
-            pairs = zip(measure(ABLATIONS.get(name, name), paths, options.effort), usual, strict=True)
+        for number, name in enumerate(options.ablations, 1):
+            pairs = zip(measure(program, number, paths, options.effort), usual, strict=True)
             gaps, times = (
                 list(own) for own in zip(*((own[0] - base[0], own[1] - base[1]) for own, base in pairs), strict=True)
             )

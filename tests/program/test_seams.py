@@ -99,3 +99,41 @@ def test_the_continuous_bound_meets_its_tolerance(flags):
         float(row["continuous_upper"]) <= float(row["continuous_bound"]) * (1 + 1e-4)
         for row in read_rows("out/results.csv")
     )
+
+
+def test_light_patterns_of_many_like_machines_stay():
+    a, b = np.random.default_rng(1).uniform(0, 1, (2, 3000, 2))
+    Path("kinds.json").write_text(json.dumps({"units": 30_000, "copies": 750, "a": a.tolist(), "b": b.tolist()}))
+    solved = run_json("solve", "kinds.json", "--method", "lpt", "--bound", "continuous")
+    assert solved["continuous_upper"] <= solved["continuous_bound"] * (1 + 1e-4)
+    assert solved["statistics"]["continuous_rounds"] < 40
+
+
+@pytest.mark.parametrize("number", [10, 16, 84, 96, 103])
+def test_prices_that_must_move_far_get_there(number):
+    family = "gamma:task_cv=3:machine_cv=3:noise_cv=3"
+    run("generate", "--family", family, "--tasks", 180, "--machines", 170, "--number", number, "--out", "far.json")
+    solved = run_json("solve", "far.json", "--method", "lpt", "--bound", "continuous")
+    assert solved["continuous_upper"] <= solved["continuous_bound"] * (1 + 1e-4)
+
+
+def test_a_tree_on_many_like_machines_verifies():
+    a, b = np.random.default_rng(2).uniform(0.2, 1, (2, 200, 20))
+    Path("kinds.json").write_text(json.dumps({"units": 16_000, "copies": 10, "a": a.tolist(), "b": b.tolist()}))
+    certified("kinds.json", solving=["--effort", 0.3])
+    assert any(step["rule"] == "fix" and step["tasks"] for step in json.loads(Path("proof.json").read_text())["steps"])
+
+
+def test_a_search_that_meets_the_pigeonhole_bound_is_done():
+    Path("list.txt").write_text("10.5 11.25 12 13 14")
+    solved = run_json("solve", "list.txt", "--machines", 2, "--method", "search", "--bound", "none")
+    assert (solved["makespan"], solved["stopped_by"], solved["lower_bound"]) == (33.75, "done", None)
+
+
+def test_dear_pricing_leaves_the_search_its_share():
+    draws = np.random.default_rng(1)
+    np.savetxt("list.txt", draws.uniform(0.9, 1, 1200))
+    speeds = ",".join(map(str, draws.integers(1, 10, 200)))
+    statistics = run_json("solve", "list.txt", "--speeds", speeds, "--effort", 0.05)["statistics"]
+    budget = 0.05 * 25 * (1e6 * (1200 * 200) ** 0.5 + 100 * 1200 * 200)
+    assert statistics["work_packing"] + statistics.get("work_improver", 0) > 0.4 * budget

@@ -75,7 +75,6 @@ class Newton {
   Newton(const Problem& problem, Guide& guide, Budget& budget)
       : problem_(problem), state_(guide), budget_(budget) {
     state_.least_costs.resize(problem.tasks);
-    soft_.curvature_terms = problem.pairs() * problem.machines / 2;
     evaluate();
   }
 
@@ -174,7 +173,7 @@ class Newton {
   }
 
   void evaluate() {
-    auto fresh = soft_assignment(problem_, state_, soft_.curvature_terms, chunks_, budget_.deadline());
+    auto fresh = soft_assignment(problem_, state_, chunks_, budget_.deadline());
     if (!fresh) return;  // The budget is exhausted, so every loop ends on the last evaluation.
     soft_ = *std::move(fresh);
     budget_.spend(soft_.work);

@@ -12,11 +12,11 @@
 namespace evenspan {
 namespace {
 
-/// The Hessian is summed over a sample of the tasks where all would cost too much.
+/// The Hessian is summed over a sample of the tasks, which is the thinner the more machines share a task. So
+/// its cost does not grow with the tasks, even where like machines share them all.
 struct CurvatureTuning {
   double least_fraction = 1e-4;  ///< Of a task on a machine; less adds nothing that matters.
-  int fewest_tasks = 20;         ///< For each machine, in the sample; fewer give poor Newton steps.
-  double most_tasks = 100;       ///< For each machine; more give no better ones.
+  double fractions = 200;        ///< For each machine, in the sample; more give no better Newton steps.
   Work pass = 500;               ///< The fixed work of an evaluation.
   Work per_pair = 5;             ///< Its work for each pair.
   Work per_term = 2;             ///< Its work for each term of the Hessian.
@@ -47,13 +47,13 @@ void add_task_curvature(std::span<const Fraction> fractions, int machines, doubl
       row[fractions[l].machine] -= weight * fractions[l].fraction * fractions[l].cost;
   }
   const auto count = static_cast<double>(fractions.size());
-  sum.curvature_terms += scale * count * (dense ? count / 2 : 1);
+  sum.work += kCurvature.per_term * count * (dense ? count / 2 : 1);
 }
 
 class Evaluator {
  public:
-  Evaluator(const Problem& problem, Guide& guide, int stride)
-      : problem_(problem), guide_(guide), stride_(stride), of_b_(problem.machines) {
+  Evaluator(const Problem& problem, Guide& guide)
+      : problem_(problem), guide_(guide), stride_(stride_for(2)), of_b_(problem.machines) {
     for (int k = 0; k < problem.machines; ++k) of_b_[k] = guide.rates[k] / guide.units[k];
   }
 
@@ -84,15 +84,23 @@ class Evaluator {
         holders[used] = {k, fractions[static_cast<std::size_t>(k) * count + i], 0};
         used += holders[used].fraction * total[i] > kCurvature.least_fraction ? 1 : 0;
       }
+      const int stride = stride_ * std::max(1, stride_for(used) / stride_);
+      if ((first + i) % stride != 0) continue;
       for (Fraction& own : std::span(holders).first(used)) {
         own.cost = guide_.rates[own.machine] * problem_.instance.a(first + i, own.machine) +
                    of_b_[own.machine] * problem_.instance.b(first + i, own.machine);
       }
-      add_task_curvature(std::span(holders).first(used), m, stride_, sum);
+      add_task_curvature(std::span(holders).first(used), m, stride, sum);
     }
   }
 
  private:
+  /// Of the tasks that so many machines share, one in this many is in the sample.
+  int stride_for(std::size_t holders) const {
+    const double fractions = static_cast<double>(holders) * problem_.tasks / problem_.machines;
+    return std::max(1, static_cast<int>(fractions / kCurvature.fractions));
+  }
+
   const Problem& problem_;
   Guide& guide_;
   int stride_;
@@ -107,7 +115,7 @@ SoftAssignment total_of(std::vector<SoftAssignment>& chunks) {
   for (const SoftAssignment& chunk : rest) {
     sum.least += chunk.least;
     sum.smoothed += chunk.smoothed;
-    sum.curvature_terms += chunk.curvature_terms;
+    sum.work += chunk.work;
   }
   if (rest.empty()) return sum;
   for (const auto part : {&SoftAssignment::sum_a, &SoftAssignment::sum_b, &SoftAssignment::curvature}) {
@@ -126,15 +134,11 @@ SoftAssignment total_of(std::vector<SoftAssignment>& chunks) {
 
 }  // namespace
 
-std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& guide, double expected_terms,
+std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& guide,
                                               std::vector<SoftAssignment>& chunks, const Deadline& deadline) {
   const int m = problem.machines;
   const int blocks = (problem.tasks + kBlock - 1) / kBlock;
-  const int most_stride = std::max(1, problem.tasks / (kCurvature.fewest_tasks * m));
-  const int stride = static_cast<int>(
-      std::clamp(std::max(expected_terms / problem.pairs(), problem.tasks / (kCurvature.most_tasks * m)), 1.0,
-                 1.0 * most_stride));
-  const Evaluator evaluator(problem, guide, stride);
+  const Evaluator evaluator(problem, guide);
   const int each = std::max((blocks + kMostChunks - 1) / kMostChunks, (2 * m + kBlock - 1) / kBlock);
   const int count = (blocks + each - 1) / each;
   chunks.resize(count);
@@ -142,7 +146,7 @@ std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& gui
   parallel_for(count, 4 * problem.pairs() / count, [&](std::size_t chunk) {
     if (late()) return;
     SoftAssignment& sum = chunks[chunk];
-    sum.least = sum.smoothed = sum.curvature_terms = 0;
+    sum.least = sum.smoothed = sum.work = 0;
     sum.sum_a.assign(m, 0);
     sum.sum_b.assign(m, 0);
     sum.curvature.assign(m <= kThresholds.dense_hessian_machines ? m * m : m, 0);
@@ -153,8 +157,7 @@ std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& gui
   if (late()) return std::nullopt;
   SoftAssignment sum = total_of(chunks);
   sum.smoothed += sum.least;
-  sum.work = kCurvature.pass + kCurvature.per_pair * problem.pairs() +
-             kCurvature.per_term * sum.curvature_terms / stride;
+  sum.work += kCurvature.pass + kCurvature.per_pair * problem.pairs();
   return sum;
 }
 

@@ -15,14 +15,13 @@ struct SoftAssignment {
   std::vector<double> sum_b;
   /// Temperature times the negated Hessian in log rates: the lower triangle by rows, or the diagonal.
   std::vector<double> curvature;
-  double curvature_terms = 0;  ///< What all tasks would add to it; large counts are sampled.
   Work work = 0;
 };
 
 /// Evaluates `guide`'s rates, units and temperature, and refreshes its least costs.
-/// `expected_terms` is the last evaluation's curvature_terms. `chunks` is space for the partial sums, worth
+/// `chunks` is space for the partial sums, worth
 /// keeping between calls. A long pass gives up once the deadline has passed.
-std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& guide, double expected_terms,
+std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& guide,
                                               std::vector<SoftAssignment>& chunks, const Deadline& deadline);
 
 }  // namespace evenspan

@@ -9,8 +9,11 @@ namespace evenspan {
 namespace {
 
 struct OddsTuning {
-  double samples_per_scale = 3;   ///< Finer curves rank states better, and cost time.
-  double most_samples = 1024;     ///< Past this a curve is made coarser.
+  double samples_per_scale = 3;  ///< Finer curves rank states better, and cost time.
+  double most_samples = 1024;    ///< Past this a curve is made coarser.
+  /// A curve gets smoother with each task that may or may not come. After so many, half the samples will do.
+  double smoothing_tasks = 12;
+  double fewest_samples = 128;
   double steepest_decay = 6;      ///< Of the log-odds from one sample of slack to the next.
   double overrun_factor = 4;      ///< The odds fall so much faster once a machine overruns.
   double steepest_wall = 9;       ///< They never fall faster than this.
@@ -46,7 +49,9 @@ void CompletionOdds::coarsen() {
 }
 
 void CompletionOdds::fold(double time, double chance) {
-  const double most = kOdds.most_samples;
+  const double smoothness = uncertain_tasks_ / kOdds.smoothing_tasks;
+  const double most = std::max(kOdds.fewest_samples, kOdds.most_samples / (1 + smoothness * smoothness));
+  uncertain_tasks_ += 4 * chance * (1 - chance);
   while (static_cast<double>(odds_.size()) + time / spacing_ > 2 * most) coarsen();
   // The likelier outcome keeps its exact place, and the other falls between two samples.
   const bool likely = chance > 0.5;

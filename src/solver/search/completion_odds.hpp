@@ -39,6 +39,7 @@ class CompletionOdds {
   std::vector<float> next_;
   double origin_ = 0;
   double spacing_;
+  double uncertain_tasks_ = 0;  ///< Of those folded in. One with an even chance counts as 1.
   std::vector<float> logs_;
   std::vector<Level> levels_;
 };

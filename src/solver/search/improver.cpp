@@ -45,10 +45,12 @@ struct ImproverTuning {
   Spread neighbourhood_machines{3, 14};  ///< Larger ones find more, and fewer can be tried.
   double least_neighbourhoods = 4;       ///< In one attempt.
   Work neighbourhood_work = 3e5;         ///< For each of its machines, at most.
-  double merit_memory = 0.8;             ///< Nearer 1, a tactic lives longer on old gains.
-  double merit_reward = 2;               ///< For a round's best gain; every tactic has 1 without any.
-  Work least_per_free_pair = 60;         ///< An attempt's least work for each pair that it may change.
-  Work least_per_task = 200;             ///< An attempt's least work for each task.
+  /// The shares of reheat, beam, neighbourhoods, quench and covering in the attempts, before their merits.
+  std::array<double, 5> shares{1, 1, 1, 1, 1};
+  double merit_memory = 0.8;      ///< Nearer 1, a tactic lives longer on old gains.
+  double merit_reward = 2;        ///< For a round's best gain; every tactic has 1 without any.
+  Work least_per_free_pair = 60;  ///< An attempt's least work for each pair that it may change.
+  Work least_per_task = 200;      ///< An attempt's least work for each task.
 };
 constexpr ImproverTuning kImprover;
 
@@ -98,9 +100,10 @@ void Improver::plan(const Solution& best, double floor, int attempts, Budget& bu
   attempts_.clear();
   const int tactics = problem_.machines >= kThresholds.covering_machines ? kTactics : kTactics - 1;
   for (int index = 0; index < attempts; ++index) {
+    const auto share = [&](int t) { return kImprover.shares[t] * (1 + merit_[t]); };
     double total = 0;
-    for (int t = 0; t < tactics; ++t) total += 1 + merit_[t];
-    for (int t = 0; t < tactics; ++t) turn_[t] += (1 + merit_[t]) / total;
+    for (int t = 0; t < tactics; ++t) total += share(t);
+    for (int t = 0; t < tactics; ++t) turn_[t] += share(t) / total;
     auto tactic = std::max_element(turn_.begin(), turn_.begin() + tactics) - turn_.begin();
     turn_[tactic] -= 1;
     // A beam over all tasks cannot pay where the guide's rounding is all but exact.

@@ -18,9 +18,8 @@ namespace {
 struct LayoutTuning {
   Work improver_per_pair = 250;  ///< What the improver takes to set up.
   Work guide_per_pair = 150;     ///< What the guide and its rounding take, with room to spare.
-  double guide_part =
-      0.2;  ///< Of a budget, beside groups. Ties between like machines can make it take far more.
-  Work guide_per_tie = 10;   ///< What it takes more for each task and each two machines that tie for it.
+  /// Of a budget, beside groups. Ties between like machines can make the guide take far more.
+  double guide_part = 0.2;
   double roomy_pairs = 4e6;  ///< The improver holds some 60 bytes for each pair.
   Work work_per_second = 1e9;
   int many_groups = 4;
@@ -33,14 +32,7 @@ constexpr LayoutTuning kLayout;
 /// any run's work.
 Work Layout::improver_joins_after() const {
   const double scale = std::max(1.0, pairs() / kLayout.roomy_pairs);
-  return kLayout.improver_per_pair * pairs() * scale * scale + work_on_ties();
-}
-
-/// A task is spread over all machines of a kind, and a dense Hessian has a term for each two of them.
-Work Layout::work_on_ties() const {
-  if (instance_.machines() > kThresholds.dense_hessian_machines || list_) return 0;
-  const double copies = 1.0 * instance_.machines() / kinds_;
-  return kLayout.guide_per_tie * instance_.tasks() * copies * copies;
+  return kLayout.improver_per_pair * pairs() * scale * scale;
 }
 
 // Groups pay where there are many of them, or where the run cannot afford the improver on all pairs.
@@ -50,17 +42,15 @@ Layout::Layout(const Instance& instance, const SolveOptions& options)
       kinds_(MachineKinds(lowest_with_same_times(instance), AllowedUnits(instance, divisible_)).size()),
       list_(DurationList::of(instance)) {
   const int group = GroupSearch::group_size(instance.machines(), kinds_);
-  shape_ = list_                                            ? Shape::list
-           : pairs() > kThresholds.cheap_pairs && group > 0 ? Shape::kinds
-                                                            : Shape::matrix;
+  const bool divides = pairs() > kThresholds.cheap_pairs && group > 0;
+  shape_ = list_ ? Shape::list : divides ? Shape::kinds : Shape::matrix;
   const Work budget = std::min(work_limit(searched_pairs(), options, 1),
                                kLayout.work_per_second * options.time_limit.value_or(kInfinity));
   if (shape_ == Shape::kinds && instance.machines() < kLayout.many_groups * group &&
       improver_joins_after() <= budget)
     shape_ = Shape::matrix;
-  guided_ = shape_ == Shape::matrix ||
-            (shape_ == Shape::kinds && kLayout.guide_per_pair * pairs() + work_on_ties() <= budget);
-  guide_work_ = pairs() > kThresholds.cheap_pairs && group > 0 ? kLayout.guide_part * budget : kInfinity;
+  guided_ = shape_ == Shape::matrix || (shape_ == Shape::kinds && kLayout.guide_per_pair * pairs() <= budget);
+  guide_work_ = divides ? kLayout.guide_part * budget : kInfinity;
 }
 
 const Lattice& Layout::lattice() {
@@ -80,16 +70,14 @@ bool Layout::prepare(const MachineRates& start, const Deadline& deadline) {
   if (prepared_ || deadline.passed()) return !deadline.passed();
   if (!list_ || pairs() <= kThresholds.held_pairs || distinct_pairs() <= kThresholds.priced_pairs)
     problem_.emplace(instance_, divisible_, deadline);
-  Budget unlimited(deadline, kInfinity);
-  if (problem_ && guided_ && !deadline.passed()) solve_guide(start, unlimited);
-  guide_spent_ = unlimited.spent();
+  if (problem_ && guided_ && !deadline.passed()) solve_guide(start, deadline);
   return prepared_ = !deadline.passed();
 }
 
-void Layout::solve_guide(const MachineRates& start, Budget& budget) {
-  Budget own(budget.deadline(), guide_work_);
-  guide_ = root_guide(*problem_, own, start);
-  budget.spend(own.spent());
+void Layout::solve_guide(const MachineRates& start, const Deadline& deadline) {
+  Budget budget(deadline, guide_work_);
+  guide_ = root_guide(*problem_, budget, start);
+  guide_spent_ = budget.spent();
 }
 
 Solution Layout::quick_schedule(double floor, const Deadline& deadline) const {
@@ -98,22 +86,19 @@ Solution Layout::quick_schedule(double floor, const Deadline& deadline) const {
       list_ ? longest_first(*list_, floor, deadline) : greedy_assignment(instance_, deadline));
 }
 
-Solution Layout::rounded_guide(std::uint64_t seed, Budget& budget) const {
-  Budget own(budget.deadline(), guide_work_);
-  const Guide guide = with_allowed_units(*problem(), guide_, own);
-  budget.spend(own.spent());
-  return budget.exhausted() ? Solution{}
-                            : with_best_split(*problem(), round_guide(*problem(), guide, seed, budget));
-}
-
-Solution Layout::rounded_guide(std::uint64_t seed, const Deadline& deadline) const {
-  Budget unlimited(deadline, kInfinity);
-  return guided_ ? rounded_guide(seed, unlimited) : Solution{};
+Solution Layout::rounded_guide(std::uint64_t seed, const Deadline& deadline) {
+  if (!guided_) return {};
+  Budget budget(deadline, guide_work_);
+  const Guide guide = with_allowed_units(*problem(), guide_, budget);
+  if (deadline.passed()) return {};
+  std::vector<int> assignment = round_guide(*problem(), guide, seed, budget);
+  guide_spent_ += budget.spent();
+  return with_best_split(*problem(), std::move(assignment));
 }
 
 // The packer cannot trade one long task for another past the target, and no group sees all machines, so the
-// improver stands by for both.
-std::unique_ptr<Search> Layout::search(double floor, std::uint64_t seed) {
+// improver stands by for both, if the run has as much work left for it as it waits.
+std::unique_ptr<Search> Layout::search(double floor, std::uint64_t seed, Work limit) {
   assert(prepared_);
   if (shape_ == Shape::matrix) return std::make_unique<Improver>(*problem(), guide_, seed);
   auto searches =
@@ -121,10 +106,14 @@ std::unique_ptr<Search> Layout::search(double floor, std::uint64_t seed) {
                                           std::make_unique<ListSearch>(instance_, divisible_, *list_, floor,
                                                                        lattice().quantum(), seed))
             : std::make_unique<Portfolio>("groups", std::make_unique<GroupSearch>(*problem(), seed));
-  if (problem() == nullptr) return searches;
+  if (problem() == nullptr || 2 * improver_joins_after() > limit) return searches;
   searches->add("improver", improver_joins_after(), [this, seed](Solution& first, Budget& budget) {
-    if (!guided_) solve_guide({}, budget);
-    if (!guided_ && !budget.exhausted()) first = rounded_guide(seed, budget);
+    if (!guided_) {
+      solve_guide({}, budget.deadline());
+      guided_ = !budget.deadline().passed();
+      first = rounded_guide(seed, budget.deadline());
+      budget.spend(guide_spent_);
+    }
     return budget.exhausted() ? nullptr : std::make_unique<Improver>(*problem(), guide_, seed);
   });
   return searches;

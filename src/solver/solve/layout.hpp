@@ -36,28 +36,26 @@ class Layout {
   /// Null until then, and for a long list.
   const Problem* problem() const { return prepared_ && problem_ ? &*problem_ : nullptr; }
   const Guide& guide() const { return guide_; }
-  /// What prepare() spent on it.
+  /// What solving and rounding it took.
   Work guide_spent() const { return guide_spent_; }
 
   /// A schedule from one pass, which needs no preparing. `floor` is a bound.
   Solution quick_schedule(double floor, const Deadline& deadline) const;
   /// These two follow prepare(). The first is empty without a guide.
-  Solution rounded_guide(std::uint64_t seed, const Deadline& deadline) const;
-  std::unique_ptr<Search> search(double floor, std::uint64_t seed);
+  Solution rounded_guide(std::uint64_t seed, const Deadline& deadline);
+  /// `limit` is the run's budget.
+  std::unique_ptr<Search> search(double floor, std::uint64_t seed, Work limit);
 
  private:
   Work improver_joins_after() const;
-  Work work_on_ties() const;
-  /// Each charges its work to the budget, but is held to `guide_work_`.
-  void solve_guide(const MachineRates& start, Budget& budget);
-  Solution rounded_guide(std::uint64_t seed, Budget& budget) const;
+  void solve_guide(const MachineRates& start, const Deadline& deadline);
 
   const Instance& instance_;
   bool divisible_;
   int kinds_;
   std::optional<DurationList> list_;
   Shape shape_;
-  bool guided_;      ///< Whether prepare() solves the guide.
+  bool guided_;      ///< Whether the guide is solved, or prepare() will solve it.
   Work guide_work_;  ///< A guide that needs more stays at the temperature that it has reached.
   Work guide_spent_ = 0;
   std::optional<Lattice> lattice_;

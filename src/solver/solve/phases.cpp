@@ -13,8 +13,6 @@ struct PhaseTuning {
   double proof_effort = 25;      ///< The work of `exact`, as a multiple of that of `search`.
   Work rounding_work = 5e7;      ///< The bounds from rounded sizes get this much work.
   Work rounding_per_task = 300;  ///< They get this much more for each task.
-  /// While a search on like machines still gains, the prover gets this part of its usual work.
-  double proof_beside_packing = 0.4;
 };
 constexpr PhaseTuning kPhases;
 
@@ -117,25 +115,25 @@ void Session::keep_proof(Prover& prover) {
 StoppedBy Session::run_rounds(Prover* prover, double floor, double effort) {
   const PhaseTimer timer(statistics_, "rounds");
   const bool listed = layout().list() != nullptr;
-  std::unique_ptr<Search> search = layout().search(listed ? elementary_bounds().target : 0, options_.seed);
   const Work limit = work_limit(layout().searched_pairs(), options_, effort);
+  std::unique_ptr<Search> search =
+      layout().search(listed ? elementary_bounds().target : 0, options_.seed, limit);
+  const double least = listed ? layout().lattice().bound_above(elementary_bounds().target) : 0;
   RoundDealer dealer(deadline_, limit, prover != nullptr, options_.threads);
-  int idle_rounds = 0;
-  for (double before = kInfinity; !reason_to_stop();) {
+  while (!reason_to_stop()) {
+    if (best_.makespan <= least * (1 + kOptimalGap)) return StoppedBy::done;
     if (dealer.used_up()) return StoppedBy::effort;
     const Round round = dealer.next_round(search->shortest_attempt());
-    idle_rounds = best_.makespan < before ? 0 : idle_rounds + 1;
-    const Work slice =
-        round.slice *
-        (layout().shape() == Layout::Shape::matrix || idle_rounds > 0 ? 1 : kPhases.proof_beside_packing);
-    before = best_.makespan;
+    // On like machines one round of pricing can cost many of the search's, and seldom gains as much.
+    const bool proving =
+        prover != nullptr && (layout().shape() == Layout::Shape::matrix || !dealer.prover_owes());
     const int attempts =
-        dealer.deal(prover != nullptr ? prover->plan(goal(), round.width, slice) : std::vector<Work>());
+        dealer.deal(proving ? prover->plan(goal(), round.width, round.slice) : std::vector<Work>());
     search->plan(best_, prover != nullptr ? bounds_.lower.value_or(0) : floor, attempts, dealer.planning());
     dealer.run([&](int task, Budget& budget) { report(prover->work(task, budget)); },
                [&](int task, Budget& budget) { report(search->attempt(task, budget)); });
     search->collect(best_, statistics_);
-    if (prover != nullptr) {
+    if (proving) {
       prover->collect(best_);
       raise_bound(prover->ruled_out());
       if (!listed) search->suggest_units(prover->promising_units());

@@ -91,6 +91,9 @@ void RoundDealer::run(const Job& prove, const Job& attempt) {
     index < proving_ ? prove(index, budget) : attempt(index - proving_, budget);
     used[job] = std::max(budget.spent(), kRound.least_charge * quotas_[job]);
   });
+  for (int job = 0; job < proving_; ++job) overdrawn_ += used[job] - quotas_[job];
+  if (proving_ == 0) overdrawn_ -= round_.width * round_.slice;
+  overdrawn_ = std::max(0.0, overdrawn_);
   spent_ = std::accumulate(used.begin(), used.end(), spent_ + planning_.spent());
   wanted_ = std::clamp(wanted_ * kRound.growth, kRound.least_round, kRound.most_round);
 }

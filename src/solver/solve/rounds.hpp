@@ -27,6 +27,9 @@ class RoundDealer {
   Work spent() const { return spent_; }
   bool used_up() const { return spent_ >= limit_; }
   Round next_round(Work shortest_attempt);
+  /// Whether the prover has passed its quotas by more than this round's work, since it ends each step that it
+  /// begins. A round without it pays that much back.
+  bool prover_owes() const { return overdrawn_ > round_.width * round_.slice; }
   /// Gives the prover's jobs these quotas, and the rest of the round to attempts. Returns how many attempts.
   int deal(std::vector<Work> prover_quotas);
   /// For work done between rounds.
@@ -44,6 +47,7 @@ class RoundDealer {
   double begin_;
   Work wanted_ = 0;  ///< For the next round.
   Work spent_ = 0;
+  Work overdrawn_ = 0;  ///< By the prover.
   Round round_{};
   std::vector<Work> quotas_;  ///< The prover's, then the attempts'.
   int proving_ = 0;
