@@ -1,7 +1,8 @@
 """Switches a mechanism off, and says what that does to the proved gap and the time over several seeds.
 
 It builds a copy of the sources in build/ablate, in which the environment picks other tuning values, so the product pays
-nothing for this. Name the ablations to run, or give your own as in: bench/ablate 'solver/guide/guide.cpp:cooling=2;colder=1'
+nothing for this. Name the ablations to run, with a + between those that go together.
+Give your own as in: bench/ablate 'solver/guide/guide.cpp:cooling=2;colder=1'
 """
 
 import argparse
@@ -77,11 +78,18 @@ INSTANCES = [
     "--tasks 308 --machines 24 --a-range 1000:1100 --b-range 0:0",
     f"{LIST} --tasks 100 --machines 40 --a-range 1:10000",
 ]
+LARGE = [
+    "--family task-correlated --tasks 1000 --machines 100",
+    "--family machine-correlated --tasks 3000 --machines 50",
+    "--family identical --tasks 2000 --machines 100",
+    "--tasks 5000 --machines 50",
+    "--tasks 1000 --machines 50 --a-range 100:200 --b-range 0:0",
+]
 
 
 def switched(text: str, field: str, value: str, number: int) -> str:
-    """The source, in which the field has this value while ABLATION is this number."""
-    picked = f'std::atoi(std::getenv("ABLATION")) == {number} ? decltype({field}){{{value}}}'
+    """The source, in which the field has this value while ABLATION has this number between spaces."""
+    picked = f'std::strstr(std::getenv("ABLATION"), " {number} ") ? decltype({field}){{{value}}}'
 
     def initialiser(old: re.Match[str]) -> str:
         return f"{field} = {picked} : decltype({field}){f'({old[1]})' if old[1] else old[2]};"
@@ -89,7 +97,7 @@ def switched(text: str, field: str, value: str, number: int) -> str:
     text, count = re.subn(rf"\b{field}(?: =\s([^;]+)|(\{{[^;]+));", initialiser, text, count=1)
     if count == 0:
         raise SystemExit(f"there is no tuning value {field}")
-    return "#include <cstdlib>\n" + re.sub(r"\bconstexpr (\w+ k\w+;)", r"const \1", text)
+    return "#include <cstdlib>\n#include <cstring>\n" + re.sub(r"\bconstexpr (\w+ k\w+;)", r"const \1", text)
 
 
 def build(ablations: list[str]) -> Path:
@@ -97,7 +105,7 @@ def build(ablations: list[str]) -> Path:
     folders = (path for name in ("cmake", "include", "src", "tools") for path in (ROOT / name).rglob("*"))
     sources = [path for path in folders if path.is_file() and "__pycache__" not in path.parts]
     texts = {path: path.read_text() for path in [ROOT / "CMakeLists.txt", ROOT / "README.md", *sources]}
-    for number, ablation in enumerate(ablations, 1):
+    for number, ablation in enumerate(ablations):
         place, _, changes = ablation.partition(":")
         if (source := ROOT / "src" / place) not in texts:
             raise SystemExit(f"{place} is neither an ablation nor a file in src/")
@@ -117,9 +125,9 @@ def build(ablations: list[str]) -> Path:
     return folder / "evenspan"
 
 
-def measure(program: Path, number: int, paths: list[Path], effort: float) -> list[tuple[float, float]]:
-    """The logarithms of each instance's gap and seconds, under this ablation; 0 is none."""
-    os.environ["ABLATION"] = str(number)
+def measure(program: Path, numbers: list[int], paths: list[Path], effort: float) -> list[tuple[float, float]]:
+    """The logarithms of each instance's gap and seconds, under these ablations."""
+    os.environ["ABLATION"] = "".join(f" {number} " for number in numbers)
 
     def solve(path: Path) -> tuple[float, float]:
         result = run("solve", path, "--effort", effort, "--threads", 1, "--json", program=program).json()
@@ -139,22 +147,26 @@ def main() -> None:
     parser.add_argument("ablations", nargs="*", default=list(ABLATIONS), help="of: " + ", ".join(ABLATIONS))
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--effort", type=float, default=0.1)
+    parser.add_argument("--large", action="store_true", help="on instances of 1,000 tasks and more")
     options = parser.parse_args()
+    instances = LARGE if options.large else INSTANCES
+    groups = {group: [ABLATIONS.get(name, name) for name in group.split("+")] for group in options.ablations}
+    built = list(dict.fromkeys([*ABLATIONS.values(), *(one for group in groups.values() for one in group)]))
     with tempfile.TemporaryDirectory() as scratch:
-        cases = [[*flags.split(), "--seed", str(seed)] for flags in INSTANCES for seed in range(1, options.seeds + 1)]
+        cases = [[*flags.split(), "--seed", str(seed)] for flags in instances for seed in range(1, options.seeds + 1)]
         paths = [Path(scratch, f"{number}.json") for number in range(len(cases))]
-        program = build([ABLATIONS.get(name, name) for name in options.ablations])
-        os.environ["ABLATION"] = "0"
+        program = build(built)
+        os.environ["ABLATION"] = ""
         for flags, path in zip(cases, paths, strict=True):
             run("generate", *flags, "--out", path, program=program)
-        usual = measure(program, 0, paths, options.effort)
+        usual = measure(program, [], paths, options.effort)
         header("Without", "The gap, as a multiple", "The time", "Most affected", "Its gap")
-        for number, name in enumerate(options.ablations, 1):
-            pairs = zip(measure(program, number, paths, options.effort), usual, strict=True)
+        for name, group in groups.items():
+            pairs = zip(measure(program, list(map(built.index, group)), paths, options.effort), usual, strict=True)
             gaps, times = (
                 list(own) for own in zip(*((own[0] - base[0], own[1] - base[1]) for own, base in pairs), strict=True)
             )
-            kinds = {flags: gaps[j * options.seeds : (j + 1) * options.seeds] for j, flags in enumerate(INSTANCES)}
+            kinds = {flags: gaps[j * options.seeds : (j + 1) * options.seeds] for j, flags in enumerate(instances)}
             most = max(kinds, key=lambda flags: abs(sum(kinds[flags])))
             row(name, ratio(gaps), ratio(times), f"`{most}`", ratio(kinds[most]))
 

@@ -29,6 +29,7 @@ struct RoundTuning {
   double least_part_of_limit = 0.02;  ///< It may always take this part of the limit.
   double jobs_per_thread = 4;         ///< At most, under a clock.
   double least_attempt = 0.2;         ///< In slices.
+  double most_overdraft = 0.25;  ///< Of the budget that is left: what the prover may take beyond its quotas.
   double least_charge = 0.05;         ///< Of a job's quota, so that idle rounds use up a budget too.
 };
 constexpr RoundTuning kRound;
@@ -84,7 +85,7 @@ int RoundDealer::deal(std::vector<Work> prover_quotas) {
 
 void RoundDealer::run(const Job& prove, const Job& attempt) {
   std::vector<Work> used(quotas_.size());
-  const Work overdraft = std::max(0.0, limit_ - spent_) / std::max(1, proving_);
+  const Work overdraft = kRound.most_overdraft * std::max(0.0, limit_ - spent_) / std::max(1, proving_);
   parallel_for(quotas_.size(), round_.slice, [&](std::size_t job) {
     const auto index = static_cast<int>(job);
     Budget budget(deadline_, quotas_[job], overdraft);
