@@ -22,8 +22,6 @@ COPY = ROOT / "build/ablate"
 FLOOR = 1e-4  # It is added to each gap, so that proved optima have a logarithm.
 ABLATIONS = {
     "tilted-units": "solver/guide/guide.cpp:tilt=0",
-    "settling-units": "solver/guide/guide.cpp:most_settling_passes=0",
-    "overshoot": "solver/guide/guide.cpp:overshoot=0",
     "colder-when-blurred": "solver/guide/guide.cpp:colder=1",
     "five-tolerances": "solver/guide/guide.cpp:rough=0.1;settled=0.01;fine=0.01;last_level=1;too_cold=0;backtrack=0.3,0.3",
     "cooling-passes": "solver/search/improver.cpp:cooling_passes=0",

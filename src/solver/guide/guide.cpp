@@ -23,15 +23,11 @@ struct GuideTuning {
   int most_steps = 30;             ///< On one level.
   double rough = 0.3;              ///< The tolerance between moves of the units.
   double middling = 0.1;           ///< The tolerance at the end of a level.
-  double settled = 0.03;           ///< The tolerance while the units settle.
   double repriced = 0.01;          ///< The tolerance of a guide for the search.
   double fine = 0.003;             ///< The tolerance on the last level.
   int unit_updates = 2;            ///< On each level.
-  int most_settling_passes = 12;   ///< After the last.
-  double least_saving = 1e-5;      ///< Of the value; below it the units have settled.
-  double overshoot = 0.5;     ///< The tasks follow the units slowly, so each move goes this much further.
-  double least_units = 1e-6;  ///< Of the mean, in the divisible variant.
-  int levelling_passes = 8;   ///< For machines that are held at their least units.
+  double least_units = 1e-6;       ///< Of the mean, in the divisible variant.
+  int levelling_passes = 8;        ///< For machines that are held at their least units.
   /// Of the first units: equal ones are a stationary point for identical machines, but a poor one.
   double tilt = 0.2;
   int sampled_tasks = 512;  ///< For the first guess.
@@ -94,24 +90,6 @@ class Newton {
   void update_units() {
     change_units(spare_tied(level_units()), state_);
     evaluate();
-  }
-
-  /// Goes on moving the units while that pays.
-  void settle_units() {
-    for (int pass = 0; pass < kGuide.most_settling_passes && !budget_.exhausted(); ++pass) {
-      std::vector<double> units = level_units();
-      double saving = 0;
-      for (int k = 0; k < problem_.machines; ++k) {
-        saving += state_.rates[k] * soft_.sum_b[k] * (1 / state_.units[k] - 1 / units[k]);
-        units[k] = std::max({least_units(), 0.5 * units[k],
-                             (1 + kGuide.overshoot) * units[k] - kGuide.overshoot * state_.units[k]});
-        units[k] = problem_.allowed().clamp(k, units[k]);
-      }
-      if (!(saving > kGuide.least_saving * state_.value)) return;
-      change_units(spare_tied(std::move(units)), state_);
-      evaluate();
-      converge(kGuide.settled);
-    }
   }
 
   /// How far the soft minima lie below the least costs.
@@ -342,7 +320,6 @@ Guide cool(const Problem& problem, Guide guide, double precision, Budget& budget
     if (last || budget.exhausted()) break;
     newton.cool_to(std::max({guide.temperature / kGuide.cooling, coldest, 1e-200}));
   }
-  if (unit_updates > 0) newton.settle_units();
   return guide;
 }
 
