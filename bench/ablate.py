@@ -23,7 +23,6 @@ FLOOR = 1e-4  # It is added to each gap, so that proved optima have a logarithm.
 ABLATIONS = {
     "tilted-units": "solver/guide/guide.cpp:tilt=0",
     "colder-when-blurred": "solver/guide/guide.cpp:colder=1",
-    "five-tolerances": "solver/guide/guide.cpp:rough=0.1;settled=0.01;fine=0.01;last_level=1;too_cold=0;backtrack=0.3,0.3",
     "cooling-passes": "solver/search/improver.cpp:cooling_passes=0",
     "merit-of-tactics": "solver/search/improver.cpp:merit_reward=0",
     "guide-limits": "solver/search/improver.cpp:guide_warming=1e9;hottest_per_machine_task=1e9;hottest=1e9",

@@ -21,10 +21,8 @@ struct GuideTuning {
   double cooling = 4;              ///< From one level to the next; faster needs more steps on each.
   int most_levels = 60;            ///< Never reached but on extreme scales.
   int most_steps = 30;             ///< On one level.
-  double rough = 0.3;              ///< The tolerance between moves of the units.
-  double middling = 0.1;           ///< The tolerance at the end of a level.
-  double repriced = 0.01;          ///< The tolerance of a guide for the search.
-  double fine = 0.003;             ///< The tolerance on the last level.
+  double rough = 0.1;              ///< The tolerance on the way down.
+  double fine = 0.01;              ///< The tolerance at the last temperature.
   int unit_updates = 2;            ///< On each level.
   double least_units = 1e-6;       ///< Of the mean, in the divisible variant.
   int levelling_passes = 8;        ///< For machines that are held at their least units.
@@ -35,12 +33,11 @@ struct GuideTuning {
   double sharp_blur = 1e-3;
   double sharp_blur_per_machine_task = 0.1;  ///< See above.
   double colder = 16;                        ///< By this factor.
-  double last_level = 1.5;                   ///< A level within this factor of the coldest is the last.
   double regularisation = 1e-13;  ///< Of the Hessian, which is all but singular along a scaling of the rates.
   double most_fall = 0.9;         ///< A rate falls by at most this part in one step.
   double most_rise = 10;          ///< It rises by at most this multiple.
   double sufficient_gain = 0.05;  ///< Armijo's constant.
-  Spread backtrack{0.1, 0.5};     ///< How much a failed step is shortened.
+  double backtrack = 0.3;         ///< A failed step is shortened to this part.
   int most_backtracks = 20;       ///< Then the step is given up.
   Work solve = 500;               ///< Work of a Newton system, beside m² (8 + m / 8).
   double root_precision = 0.02;   ///< Of the search's guide.
@@ -218,9 +215,7 @@ class Newton {
       normalise(state_.rates);
       evaluate();
       if (objective_ >= objective + kGuide.sufficient_gain * length * gain) return true;
-      // The peak of the parabola through both points.
-      const double shortfall = length * gain - (objective_ - objective);
-      length *= std::clamp(0.5 * length * gain / shortfall, kGuide.backtrack.low, kGuide.backtrack.high);
+      length *= kGuide.backtrack;
     }
     if (objective_ < objective && !budget_.exhausted()) {
       state_.rates = before;
@@ -315,8 +310,8 @@ Guide cool(const Problem& problem, Guide guide, double precision, Budget& budget
     const bool sharp = blur <= guide.value * (kGuide.sharp_blur + kGuide.sharp_blur_per_machine_task *
                                                                       problem.machines / problem.tasks);
     const double coldest = precision * task_cost() / (sharp ? 1 : kGuide.colder);
-    const bool last = guide.temperature <= kGuide.last_level * coldest;
-    newton.converge(last ? kGuide.fine : kGuide.middling);
+    const bool last = guide.temperature <= std::max(coldest, 1e-200);
+    newton.converge(last ? kGuide.fine : kGuide.rough);
     if (last || budget.exhausted()) break;
     newton.cool_to(std::max({guide.temperature / kGuide.cooling, coldest, 1e-200}));
   }
@@ -343,7 +338,7 @@ Prices prices_of(const Problem& problem, const Guide& guide) {
 
 void reprice(const Problem& problem, double temperature, Guide& guide, Budget& budget) {
   guide.temperature = std::max(temperature, 1e-200);
-  Newton(problem, guide, budget).converge(kGuide.repriced);
+  Newton(problem, guide, budget).converge(kGuide.fine);
 }
 
 void reprice(const Problem& problem, const std::vector<double>& units, double temperature, Guide& guide,
