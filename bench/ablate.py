@@ -35,8 +35,6 @@ ABLATIONS = {
     "closing": "solver/search/beam.cpp:near_second=0;order_noise=0;total_overrun=0",
     "stages": "solver/search/anneal.cpp:most_stages=1",
     "slack-appeal": "solver/search/neighbourhood.cpp:slack_appeal=0;warmth=1,1",
-    "matching": "solver/search/repack.cpp:most_passes=1",
-    "coarseness": "solver/search/repack.cpp:coarseness=1e9,50",
     "cover-pricing": "solver/search/covering.cpp:pricing=0",
     "cover-squeeze": "solver/search/covering.cpp:squeeze=1",
     "cover-units": "solver/search/covering.cpp:unit_step=0;most_surcharge=1e9;unfocused=0",

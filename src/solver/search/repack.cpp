@@ -9,12 +9,6 @@ namespace evenspan {
 namespace {
 
 struct RepackTuning {
-  int most_passes = 8;         ///< Of matching the temperature; each solves the relaxation again.
-  Spread matched{0.85, 1.2};   ///< A temperature within these factors of the right one will do.
-  Spread correction{0.1, 10};  ///< The most that one pass believes.
-  double damping = 0.6;        ///< The exponent of a correction; at 1 it overshoots.
-  /// Of a lattice, in temperatures: finer is as none, and coarser leaves no slack.
-  Spread coarseness{0.01, 50};
   double misfit_time = 8;    ///< In capacities: what cannot fit must not look cheap either.
   double fit_margin = 1e-9;  ///< For the rounding of scaled times.
   Work setup = 2000;         ///< The fixed work of making a group's instance.
@@ -22,38 +16,6 @@ struct RepackTuning {
   Work per_pair = 12;        ///< Its work for each of the group's pairs.
 };
 constexpr RepackTuning kRepack;
-
-/// Slack s on a lattice of step h has the weight exp(-λ s / t), so its mean cost is t x / (e^x - 1) with x =
-/// λ h / t.
-double mean_slack_cost(const Guide& guide, const std::vector<double>& steps) {
-  double total = 0;
-  for (std::size_t k = 0; k < steps.size(); ++k) {
-    const double coarseness =
-        std::min(guide.rates[k] * steps[k] / guide.temperature, kRepack.coarseness.high);
-    const double part = coarseness > kRepack.coarseness.low ? coarseness / (portable_exp(coarseness) - 1) : 1;
-    total += std::min(guide.rates[k], part * guide.temperature);
-  }
-  return total;
-}
-
-/// Solves `guide` near the temperature at which its split tasks and the machines' slack use up exactly the
-/// distance from its value to `target`.
-void match_temperature(const Problem& problem, double target, const std::vector<double>& steps, Guide& guide,
-                       Budget& budget) {
-  double temperature = guide.temperature;
-  for (int pass = 0; pass < kRepack.most_passes; ++pass) {
-    reprice(problem, temperature, guide, budget);
-    const double used = std::max(0.0, guide.excess) + mean_slack_cost(guide, steps);
-    const double ratio = std::clamp((target - guide.value) / std::max(used, 1e-300), kRepack.correction.low,
-                                    kRepack.correction.high);
-    if ((ratio > kRepack.matched.low && ratio < kRepack.matched.high) || guide.value >= target ||
-        budget.deadline().passed())
-      return;
-    temperature =
-        std::min(temperature * portable_exp(kRepack.damping * portable_log(ratio)), target / problem.tasks);
-    if (temperature == guide.temperature) return;
-  }
-}
 
 }  // namespace
 
@@ -96,9 +58,8 @@ std::vector<int> repack(const Problem& problem, const Guide& guide, const std::v
                kRepack.per_pair * static_cast<double>(data.a.size()));
   if (tasks.empty()) return {};
   const Problem group(InstanceAccess::trusted(std::move(data), m), false);
-  match_temperature(group, 1, steps, local, budget);
-  if (local.value > 1 + kRepack.fit_margin) return {};
   reprice(group, local.temperature * job.warmth, local, budget);
+  if (local.value > 1 + kRepack.fit_margin) return {};
 
   const std::vector<int> packed = beam_search(group, local, steps, job.shape, random.next(), budget);
   if (packed.empty()) return {};

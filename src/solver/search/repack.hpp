@@ -11,7 +11,7 @@ namespace evenspan {
 struct Repacking {
   std::vector<int> machines;
   double target;
-  double warmth;  ///< Scales the matched temperature.
+  double warmth;  ///< Scales the guide's temperature.
   BeamShape shape;
 };
 
