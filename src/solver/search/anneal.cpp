@@ -15,10 +15,7 @@ struct AnnealingTuning {
   int batch = 512;             ///< Moves between changes of the temperature, and looks at the clock.
   int most_choices = 8;        ///< Candidate machines for a task; more dilute the good moves.
   double reach = 6;            ///< In temperatures: dearer moves would hardly ever be accepted.
-  double most_stages = 6;      ///< How often the candidates are narrowed as the chain cools.
-  Work stage_per_pair = 100;   ///< A stage gets at least these two, so that narrowing them costs little.
-  Work stage_per_task = 3000;  ///< See above.
-  double stage_point = 0.3;    ///< How far into a stage lies the temperature that sets its reach.
+  double reach_point = 0.3;    ///< How far into the cooling lies the temperature that sets the reach.
   unsigned partner_draws = 3;  ///< Tries to make a shift a swap; 20 random bits each.
   int steps_per_transfer = 8;  ///< One step in this many moves units alone.
   Work least_quota = 100;      ///< For each move of a batch, since getting ready may have used up the budget.
@@ -102,7 +99,7 @@ void run_batch(Chain& chain, const Candidates& candidates, const SwapLists& list
     const std::uint64_t more = random.next();
     const double allowance = temperature * allowed[bits >> 54U];
     const double dither = static_cast<double>((bits >> 44U) & 1023U) / 1024;
-    if (kMovesUnits && (step % kAnnealing.steps_per_transfer == 0 || candidates.movable().empty())) {
+    if (kMovesUnits && step % kAnnealing.steps_per_transfer == 0) {
       const auto from = static_cast<int>(pick(bits, 32, machines));
       const auto to = static_cast<int>(pick(more, 32, machines - 1));
       Move move = chain.exchange(from, to + (to >= from ? 1 : 0), Move::kNone, Move::kNone);
@@ -136,32 +133,25 @@ Solution anneal(const Problem& problem, const Guide& guide, const Solution& star
   Random random(seed);
   Chain chain(problem, guide, start, aim.record);
   const bool moves_units = problem.units_vary() && problem.machines > 1;
-  const int stages = static_cast<int>(std::clamp(
-      quota / (kAnnealing.stage_per_pair * problem.pairs() + kAnnealing.stage_per_task * problem.tasks), 1.0,
-      kAnnealing.most_stages));
   const Work move_work = (moves_units ? kAnnealingWork.move_with_units : kAnnealingWork.move) +
                          (problem.pairs() > kAnnealingWork.cached_pairs ? kAnnealingWork.cache_misses : 0);
   const Work begin = budget.spent();
   const auto progress = [&] { return (budget.spent() - begin) / quota; };
   const auto finished = [&] { return just_below(chain.record()) < aim.floor || budget.deadline().passed(); };
-  for (int stage = 0; stage < stages && !finished(); ++stage) {
-    const double reach = std::max(
-        cooling.least_reach,
-        kAnnealing.reach * between(cooling.hot, cooling.cold, (stage + kAnnealing.stage_point) / stages));
-    const Candidates candidates(problem, guide, reach, kAnnealing.most_choices, random.next(), budget,
-                                chain.assignment());
-    const SwapLists lists(candidates, problem.machines);
-    budget.spend(lists.work());
-    if (candidates.movable().empty()) break;
-    while (progress() * stages < stage + 1 && !finished()) {
-      aim.record = chain.record();
-      chain.aim(aim.target(problem), between(cooling.soft, cooling.stiff, progress()));
-      const double temperature = between(cooling.hot, cooling.cold, progress());
-      (moves_units ? run_batch<true> : run_batch<false>)(chain, candidates, lists, problem.machines,
-                                                         temperature, random);
-      budget.spend(kAnnealing.batch * move_work + kAnnealingWork.per_machine * problem.machines +
-                   chain.take_work());
-    }
+  const double reach = std::max(
+      cooling.least_reach, kAnnealing.reach * between(cooling.hot, cooling.cold, kAnnealing.reach_point));
+  const Candidates candidates(problem, guide, reach, kAnnealing.most_choices, random.next(), budget,
+                              start.assignment);
+  const SwapLists lists(candidates, problem.machines);
+  budget.spend(lists.work());
+  while (!candidates.movable().empty() && progress() < 1 && !finished()) {
+    aim.record = chain.record();
+    chain.aim(aim.target(problem), between(cooling.soft, cooling.stiff, progress()));
+    const double temperature = between(cooling.hot, cooling.cold, progress());
+    (moves_units ? run_batch<true> : run_batch<false>)(chain, candidates, lists, problem.machines,
+                                                       temperature, random);
+    budget.spend(kAnnealing.batch * move_work + kAnnealingWork.per_machine * problem.machines +
+                 chain.take_work());
   }
   return chain.best().empty() ? Solution{} : with_best_split(problem, chain.best());
 }
