@@ -9,15 +9,13 @@ namespace evenspan {
 namespace {
 
 struct NeighbourhoodTuning {
-  double reach = 6;           ///< In temperatures: the moves that link two machines.
-  int most_choices = 8;       ///< Of such links for each task.
-  double least_link = 0.01;   ///< Lets any machine join now and then.
-  double slack_appeal = 0.5;  ///< How much more a machine with the mean slack is wanted.
-  double least_luck = 0.1;    ///< Lower makes the groups vary more.
-  Spread warmth{0.7, 1.4};    ///< See Repacking.
-  Spread closing{0.5, 10};    ///< See BeamShape.
-  Work per_link = 4;          ///< Growing a group costs this for each machine and movable task.
-  Work per_task = 10;         ///< Evaluating its result costs this for each task.
+  double reach = 6;          ///< In temperatures: the moves that link two machines.
+  int most_choices = 8;      ///< Of such links for each task.
+  double least_link = 0.01;  ///< Lets any machine join now and then.
+  double least_luck = 0.1;   ///< Lower makes the groups vary more.
+  Spread closing{0.5, 10};   ///< See BeamShape.
+  Work per_link = 4;         ///< Growing a group costs this for each machine and movable task.
+  Work per_task = 10;        ///< Evaluating its result costs this for each task.
 };
 constexpr NeighbourhoodTuning kNeighbourhood;
 
@@ -35,7 +33,7 @@ double overrun(const std::vector<double>& times, double target) {
   return total;
 }
 
-/// Grows a group from a late machine, along tasks that can move cheaply, favouring machines with slack.
+/// Grows a group from a late machine, along tasks that can move cheaply.
 std::vector<int> grow_group(const Candidates& candidates, const std::vector<int>& assignment,
                             const std::vector<double>& times, double target, int size, Random& random) {
   const auto m = static_cast<int>(times.size());
@@ -43,8 +41,6 @@ std::vector<int> grow_group(const Candidates& candidates, const std::vector<int>
   for (int k = 0; k < m; ++k) appeal[k] = (times[k] - target) * random.uniform();
   std::vector<int> group(1,
                          static_cast<int>(std::max_element(appeal.begin(), appeal.end()) - appeal.begin()));
-  double mean_slack = 1e-300;
-  for (const double time : times) mean_slack += std::abs(target - time) / m;
   std::vector<double> link(m, kNeighbourhood.least_link);
   while (std::ssize(group) < size) {
     const int last = group.back();
@@ -56,11 +52,7 @@ std::vector<int> grow_group(const Candidates& candidates, const std::vector<int>
         if (choice.machine == last) link[assignment[task]] += closeness * closeness;
       }
     }
-    for (int k = 0; k < m; ++k) {
-      appeal[k] = link[k] *
-                  (1 + kNeighbourhood.slack_appeal * std::max(0.0, target - times[k]) / mean_slack) *
-                  (kNeighbourhood.least_luck + random.uniform());
-    }
+    for (int k = 0; k < m; ++k) appeal[k] = link[k] * (kNeighbourhood.least_luck + random.uniform());
     group.push_back(static_cast<int>(std::max_element(appeal.begin(), appeal.end()) - appeal.begin()));
   }
   return group;
@@ -80,7 +72,7 @@ Solution search_neighbourhoods(const Problem& problem, const Guide& guide, Solut
     const int size = std::min(shape.machines, problem.machines);
     const Repacking job{grow_group(candidates, current.assignment, times, target, size, random),
                         target,
-                        random.log_uniform(kNeighbourhood.warmth),
+                        1,
                         {random.log_uniform(kNeighbourhood.closing), shape.quota}};
     budget.spend(kNeighbourhood.per_link * size * static_cast<double>(candidates.movable().size()) +
                  kNeighbourhood.per_task * problem.tasks);
