@@ -32,7 +32,6 @@ ABLATIONS = {
     "neighbourhoods": "solver/search/improver.cpp:shares=1,1,0,1,1",
     "quench": "solver/search/improver.cpp:shares=1,1,1,0,1",
     "covering": "solver/search/improver.cpp:shares=1,1,1,1,0",
-    "closing": "solver/search/beam.cpp:near_second=0;order_noise=0;total_overrun=0",
     "cover-pricing": "solver/search/covering.cpp:pricing=0",
     "cover-squeeze": "solver/search/covering.cpp:squeeze=1",
     "cover-units": "solver/search/covering.cpp:unit_step=0;most_surcharge=1e9;unfocused=0",

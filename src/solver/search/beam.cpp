@@ -13,17 +13,13 @@ namespace evenspan {
 namespace {
 
 struct BeamTuning {
-  double reach = 9;            ///< In temperatures: dearer machines are no option for a task.
-  int most_choices = 6;        ///< Options for a task; each multiplies the children to score.
-  double least_width = 16;     ///< Narrower beams are not worth their setting up.
-  double most_width = 2e5;     ///< Wider ones leave the cache.
-  double most_history = 12e6;  ///< Entries of four bytes, which bound the memory.
-  float bins_per_unit = 32;    ///< Of log-odds: finer selects more exactly, over a shorter range.
-  double link_base = 1.01;     ///< Less a choice's excess: how strongly it ties two machines.
-  /// Choices this close to a task's second best count for its place in the order.
-  double near_second = 0.2;
-  double order_noise = 0.1;              ///< In the logarithm of a task's size, so that attempts differ.
-  float total_overrun = 0.25F;           ///< Its weight beside the worst overrun, in choosing the result.
+  double reach = 9;                      ///< In temperatures: dearer machines are no option for a task.
+  int most_choices = 6;                  ///< Options for a task; each multiplies the children to score.
+  double least_width = 16;               ///< Narrower beams are not worth their setting up.
+  double most_width = 2e5;               ///< Wider ones leave the cache.
+  double most_history = 12e6;            ///< Entries of four bytes, which bound the memory.
+  float bins_per_unit = 32;              ///< Of log-odds: finer selects more exactly, over a shorter range.
+  double link_base = 1.01;               ///< Less a choice's excess: how strongly it ties two machines.
   std::size_t steps_between_polls = 16;  ///< Of the deadline.
 };
 constexpr BeamTuning kBeam;
@@ -82,12 +78,10 @@ std::vector<int> placing_order(const Problem& problem, const Guide& guide, const
     const std::span<const Choice> choices = candidates.choices(task);
     int first = problem.machines;
     for (const Choice& choice : choices) {
-      if (choice.excess <= choices[1].excess + kBeam.near_second)
-        first = std::min(first, rank[choice.machine]);
+      if (choice.excess <= choices[1].excess) first = std::min(first, rank[choice.machine]);
     }
     const double size = portable_log(guide.least_costs[task] + guide.temperature);
-    keyed.emplace_back(closing * first / problem.machines - size + kBeam.order_noise * random.uniform(),
-                       task);
+    keyed.emplace_back(closing * first / problem.machines - size, task);
   }
   std::sort(keyed.begin(), keyed.end());
   std::vector<int> order;
@@ -123,14 +117,9 @@ class Beam {
   /// Writes the choices of the state that overruns least.
   void read_best(const std::vector<Step>& steps, std::vector<int>& assignment) {
     std::vector<float> worst(size_, -1);
-    std::vector<float> total(size_);
     for (int k = 0; k < machines_; ++k) {
-      for (int s = 0; s < size_; ++s) {
-        worst[s] = std::max(worst[s], -room_of(k)[s]);
-        total[s] += std::max(0.0F, -room_of(k)[s]);
-      }
+      for (int s = 0; s < size_; ++s) worst[s] = std::max(worst[s], -room_of(k)[s]);
     }
-    for (int s = 0; s < size_; ++s) worst[s] += kBeam.total_overrun * total[s];
     auto slot = static_cast<std::size_t>(std::min_element(worst.begin(), worst.end()) - worst.begin());
     for (std::size_t j = steps.size(); j-- > 0;) {
       const Link link = history_[j][slot];
