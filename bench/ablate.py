@@ -38,7 +38,6 @@ ABLATIONS = {
     "simplex-master": "solver/lagrangian/master.cpp:most_rows=0",
     "crawl": "solver/lagrangian/proximal_model.cpp:crawl=1e9",
     "shortfall": "solver/lagrangian/pricer.cpp:lasting_shortfall=0",
-    "holes": "solver/lagrangian/pricer.cpp:widest_hole=0",
     "shape": "solver/lagrangian/pricer.cpp:widest_shape=0",
     "counting-items": "solver/knapsack/knapsack.cpp:counted_items=1'000'000'000",
     "loss-table": "solver/knapsack/knapsack.cpp:most_entries=0",

@@ -21,10 +21,6 @@ void add_barred_units(int k, const MachineDomain& before, const MachineDomain& a
   if (after.low > after.high) return step.barred_units.push_back({k, before.low, before.high});
   if (after.low > before.low) step.barred_units.push_back({k, divisible ? 0 : before.low, after.low - gap});
   if (after.high < before.high) step.barred_units.push_back({k, after.high + gap, before.high});
-  for (const double hole : after.holes) {
-    if (hole >= after.low && hole <= after.high && !std::ranges::binary_search(before.holes, hole))
-      step.barred_units.push_back({k, hole, hole});
-  }
 }
 
 }  // namespace

@@ -226,7 +226,6 @@ bool LagrangianDual::fix_by_reduced_cost(double target, Domain& domain, Budget& 
       machine.tasks = kept;
       machine.low = std::max(machine.low, own.low);
       machine.high = std::min(machine.high, own.high);
-      for (const double hole : own.holes) machine.bar_units(hole);
     }
   }
   return true;

@@ -20,7 +20,6 @@ struct PricingTuning {
   double least_chord = 1e-6;     ///< A narrower interval, relative to its units, is bounded at its top alone.
   double widest_shape = 100;     ///< Times the machine's share of the units.
   double lasting_shortfall = 1;  ///< The part of an interval's shortfall that is expected again.
-  double widest_hole = 4;        ///< Wider ranges of units are ruled out only at the ends.
   double first_split = 4;        ///< An interval from 0 is cut at its top over this.
   Work polled_work = 1e5;        ///< A longer request looks at the clock.
 };
@@ -279,12 +278,7 @@ ReducedCosts Pricer::reduced_costs(const Prices& prices, double upper, double al
   ReducedCosts costs{std::vector<double>(items_.count, kInfinity),
                      std::vector<double>(items_.count, kInfinity), kInfinity, 0};
   for (const Interval& interval : intervals_) {
-    if (upper - interval.upper > allowance) {
-      const bool narrow = !problem_->divisible && interval.high - interval.low < kPricing.widest_hole;
-      for (int j = 0; narrow && interval.low + j <= interval.high; ++j)
-        costs.holes.push_back(interval.low + j);
-      continue;
-    }
+    if (upper - interval.upper > allowance) continue;
     const double low = std::max(interval.low, least_units_);
     costs.low = std::min(costs.low, low);
     costs.high = std::max(costs.high, interval.high);

@@ -63,7 +63,6 @@ struct ReducedCosts {
   std::vector<double> leaving;
   double low = 0;  ///< The units outside [low, high] lose more than the allowance.
   double high = 0;
-  std::vector<double> holes{};  ///< As do these.
 };
 
 /// Splits the range of u into intervals, bounds each from above, and refines the best until it is settled.
