@@ -17,9 +17,6 @@ struct Thresholds {
   /// nothing to the bounds from rounded sizes. And past so many pairs, the root's bisection may not end, so
   /// it starts from below.
   double priced_pairs = 2e4;
-  /// From so many pairs on, a tree that makes no progress gets half its share, since the search still gains
-  /// there.
-  double lost_tree_pairs = 5e3;
   /// From so many machines on, a list's first schedule comes from MULTIFIT. On fewer, the packer visits them
   /// all in a moment, and does better from LPT's even loads.
   int multifit_machines = 4000;

@@ -9,10 +9,8 @@ namespace evenspan {
 namespace {
 
 struct NodeTuning {
-  int rounds = 50;        ///< Of pricing at a node; more prune more, and branching is often quicker.
-  double foresight = 12;  ///< See LagrangianDual::refute().
-  /// A node that fixing cuts to this part of its pairs is priced again, not branched on.
-  double solve_again = 0.7;
+  int rounds = 50;          ///< Of pricing at a node; more prune more, and branching is often quicker.
+  double foresight = 12;    ///< See LagrangianDual::refute().
   Work node = 3000;         ///< The fixed work of setting up a node.
   Work per_open_pair = 30;  ///< Its work for each pair that is still open.
   Work per_task = 40;       ///< Its work for each task.
@@ -111,10 +109,6 @@ void BranchAndPrice::expand(Node node, Walk& walk, Budget& budget) const {
   const auto start = std::make_shared<const WarmStart>(dual.warm_start());
   const FractionalSchedule fractional(problem_, *start);
   offer(fractional.round(reduced), walk);
-  if (static_cast<double>(reduced.arcs()) < kNode.solve_again * static_cast<double>(node.domain.arcs())) {
-    walk.stack.emplace_back(Node{std::move(reduced), start, node.size, record});
-    return;
-  }
   const Branch branch = choose_branch(problem_, reduced, *start, fractional);
   divide({std::move(reduced), start, node.size, record}, branch, walk);
 }

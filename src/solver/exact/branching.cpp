@@ -15,9 +15,8 @@ struct BranchingTuning {
   double whole_task = 1e-3;         ///< It lets a task that is not split be chosen.
   double units_weight = 30;         ///< Times the unit price and the spread of a machine's units.
   double least_units_score = 0.01;  ///< Below it, cutting the units gains too little.
-  double end_margin = 0.05;      ///< Of a real range of units: a cut nearer to an end would hardly narrow it.
-  double widest_counted = 100;   ///< A wider range of whole units is cut, not counted.
-  double likely_fraction = 0.3;  ///< From here on, the child with the task on the machine goes first.
+  double end_margin = 0.05;     ///< Of a real range of units: a cut nearer to an end would hardly narrow it.
+  double widest_counted = 100;  ///< A wider range of whole units is cut, not counted.
 };
 constexpr BranchingTuning kBranching;
 
@@ -191,8 +190,7 @@ Branch choose_branch(const Problem& problem, const Domain& domain, const WarmSta
   }
   assert(task.task >= 0 && domain.owner[task.task] == Domain::kOpen);
   Branch branch{Branch::Rule::task, orbit_of(problem, domain, task.machine), {task.task}};
-  branch.one_is_likelier =
-      task.value * static_cast<double>(branch.machines.size()) >= kBranching.likely_fraction;
+  branch.one_is_likelier = true;
   const std::vector<int> classes = equal_open_tasks(problem, &domain);
   for (int other = 0; other < problem.tasks; ++other) {
     if (other != task.task && classes[other] == classes[task.task]) branch.tasks.push_back(other);

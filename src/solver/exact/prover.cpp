@@ -11,11 +11,9 @@ namespace evenspan {
 namespace {
 
 struct ProverTuning {
-  /// Of the gap: how far above the bound the first tree aims. Further gives larger trees.
-  double first_stride = 0.25;
-  double stride_growth = 1.2;  ///< From one tree to the next.
-  double near_goal = 1;        ///< A tree within so many strides of the goal aims at the goal.
-  double small_gap = 1e-5;     ///< So does any tree within this relative gap.
+  /// Of the first gap: how far above the bound each tree aims. Further gives larger trees.
+  double stride = 0.25;
+  double small_gap = 1e-5;  ///< A tree within this relative gap of the goal aims at it.
   /// A tree is on course if its pace would close it within this many times the work so far.
   double horizon = 30;
   Work tree_trial = 3e7;           ///< A tree that has had less work than this counts as on course.
@@ -39,7 +37,6 @@ struct ProverQuotas {
   double tree = 0.9;               ///< For a tree.
   double diving = 0.2;             ///< For dives, beside a tree.
   double diving_instead = 0.7;     ///< And beside one that is lost.
-  double lost_on_many = 0.5;       ///< A lost tree and its dives get this part of those, on many pairs.
   double most_slices = 6;          ///< For any task.
 };
 constexpr ProverQuotas kQuotas;
@@ -61,10 +58,10 @@ void Prover::expect_short_proof() {
 // A low target gives a small tree whose relaxations point at the best schedules, so targets rise in strides.
 void Prover::plant(double goal) {
   const double proved = problem_.lift(ruled_out());
-  stride_ = stride_ > 0 ? stride_ * kProver.stride_growth : kProver.first_stride * (goal - proved);
+  if (stride_ == 0) stride_ = kProver.stride * (goal - proved);
   const double target = problem_.lift(
       std::max({proved + stride_, proved * (1 + kOptimalGap), std::min(goal, root_.ceiling())}));
-  const bool nearly = goal - target < kProver.near_goal * stride_ || goal < proved * (1 + kProver.small_gap);
+  const bool nearly = target > goal || goal < proved * (1 + kProver.small_gap);
   tree_.emplace(problem_, nearly || enumerating_ ? goal : target, root_.dual().warm_start(), tree_memory_);
   if (enumerating_) tree_->enumerate();
   if (most_numbers_ > 0) tree_->record(most_numbers_);
@@ -128,7 +125,6 @@ std::vector<Work> Prover::deal(int width, Work slice) {
   dived_.clear();
   if (!tree_) return quotas;
   const bool lost = tree_->progress() < kProver.lost_tree;
-  if (lost && problem_.pairs() >= kThresholds.lost_tree_pairs) slice *= kQuotas.lost_on_many;
   const double diving =
       enumerating_ || tree_counts_.nodes < (short_proof_ ? kProver.short_proof_nodes : kProver.undived_nodes)
           ? 0

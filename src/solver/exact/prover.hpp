@@ -1,7 +1,7 @@
 // Raises the lower bound: finds the highest T for which it can prove that no schedule ends by T.
 //
 // Prices alone go as far as they can, by bisection on T (root_bound.hpp). Then branch-and-price decides one
-// target after another, in growing strides, since a low target has a small tree (branch_and_price.hpp).
+// target after another, in strides, since a low target has a small tree (branch_and_price.hpp).
 // Beside the tree, dives look for a schedule at those targets (diver.hpp).
 #pragma once
 
