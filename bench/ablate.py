@@ -42,7 +42,6 @@ ABLATIONS = {
     "counting-items": "solver/knapsack/knapsack.cpp:counted_items=1'000'000'000",
     "loss-table": "solver/knapsack/knapsack.cpp:most_entries=0",
     "dives": "solver/exact/prover.cpp:undived_nodes=1e99",
-    "dive-appeal": "solver/exact/diver.cpp:size_appeal=0;least_fixed_pairs=0",
     "counting-units": "solver/exact/branching.cpp:widest_counted=0",
     "streak": "solver/exact/root_bound.cpp:streak=1'000'000;near_goal=0",
     "break-even": "solver/exact/root_bound.cpp:least_rise=2",

@@ -12,11 +12,8 @@ struct DiveTuning {
   int choices = 3;         ///< That are tried on a level, before the dive backs up.
   int most_failures = 20;  ///< Then it is given up.
   double whole = 0.7;      ///< Columns with so much weight are all fixed at once.
-  double luck = 0.5;       ///< A column's appeal is its weight times a random factor from 1 to 1 + this,
-  double size_appeal =
-      1;  ///< times its tasks' mean price to this power: small tasks fill gaps best, and should go last.
-  double least_fixed_pairs = 1000;  ///< With fewer open, reduced-cost fixing saves less than it costs.
-  Work per_pair = 10;               ///< Of setting up a level, for each pair still open.
+  double luck = 0.5;       ///< A column's appeal is its weight times a random factor from 1 to 1 + this.
+  Work per_pair = 10;      ///< Of setting up a level, for each pair still open.
 };
 constexpr DiveTuning kDive;
 
@@ -41,11 +38,8 @@ std::vector<Diver::Choice> Diver::choices_of(const Domain& domain, const WarmSta
       const double mass = weight * static_cast<double>(machines.size());
       for (double left = mass; left >= kDive.whole && machine != machines.end(); --left)
         whole.emplace_back(*machine++, column);
-      const double size =
-          std::max(1e-9, column.sum(dual.prices.tasks.data()) / static_cast<double>(column.tasks.size()));
       const double luck = 1 + kDive.luck * random_.uniform();
-      ranked.emplace_back(std::min(1.0, mass) * luck * portable_exp(kDive.size_appeal * portable_log(size)),
-                          machines[0], &column);
+      ranked.emplace_back(std::min(1.0, mass) * luck, machines[0], &column);
     }
   }
   std::ranges::stable_sort(ranked, {}, [](const auto& entry) { return std::get<0>(entry); });
@@ -90,14 +84,12 @@ Solution Diver::run(Budget& budget) {
     LagrangianDual dual(problem_, &domain, level.dual);
     Budget own = budget.for_one_step();
     const Verdict verdict = dual.refute(target_, kDive.rounds, kDive.foresight, own);
-    const bool narrows =
-        verdict != Verdict::refuted && static_cast<double>(domain.arcs()) > kDive.least_fixed_pairs;
     Domain reduced = domain;
-    const bool alive =
-        !narrows || (dual.fix_by_reduced_cost(target_, reduced, own) && reduced.propagate(problem_, target_));
+    const bool alive = verdict != Verdict::refuted && dual.fix_by_reduced_cost(target_, reduced, own) &&
+                       reduced.propagate(problem_, target_);
     budget.spend(own.spent());
     if (verdict == Verdict::refuted && levels_.size() == 1) hopeless_ = std::max(hopeless_, target_);
-    if (verdict == Verdict::refuted || !alive) continue;
+    if (!alive) continue;
     --failures_;
     WarmStart found = dual.warm_start();
     std::vector<Choice> choices = reduced.arcs() > 0 ? choices_of(reduced, found) : std::vector<Choice>(1);
