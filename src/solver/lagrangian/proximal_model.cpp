@@ -16,19 +16,18 @@ namespace evenspan {
 namespace {
 
 struct ProximalTuning {
-  int least_columns = 20;       ///< A bundle holds at least so many columns.
-  int columns_per_task = 3;     ///< It holds so many more for each task that its machines carry.
-  int most_columns = 120;       ///< It never holds more than this.
-  double unit_step = 12;        ///< The step of μ times the mean units squared, over that of a task's price.
-  int most_sweeps = 18;         ///< The sweeps of block descent for one proposal.
-  int sweeps_per_check = 3;     ///< The gain is evaluated after so many sweeps.
-  double window = 0.8;          ///< Of the foresight: the rounds over which the pace is judged.
-  double crawl = 0.8;           ///< It crawls if more than this part of the shortfall is left after them.
-  int most_hopeless = 2;        ///< Rounds in a row whose predicted gain falls short.
-  double good_rise = 0.3;       ///< Of the predicted gain; more lengthens the step
-  double step_growth = 1.5;     ///< by this.
-  int most_misses = 1;          ///< Rounds in a row that do not move the centre; more shorten the step
-  double step_shrinkage = 0.8;  ///< The factor by which the step then shrinks.
+  int least_columns = 20;    ///< A bundle holds at least so many columns.
+  int columns_per_task = 3;  ///< It holds so many more for each task that its machines carry.
+  int most_columns = 120;    ///< It never holds more than this.
+  double unit_step = 12;     ///< The step of μ times the mean units squared, over that of a task's price.
+  int most_sweeps = 18;      ///< The sweeps of block descent for one proposal.
+  int sweeps_per_check = 3;  ///< The gain is evaluated after so many sweeps.
+  double window = 0.8;       ///< Of the foresight: the rounds over which the pace is judged.
+  double crawl = 0.8;        ///< It crawls if more than this part of the shortfall is left after them.
+  int most_hopeless = 2;     ///< Rounds in a row whose predicted gain falls short.
+  double good_rise = 0.3;    ///< Of the predicted gain; more lengthens the step.
+  double step_growth = 1.5;
+  double step_shrinkage = 0.8;  ///< After a fall of more than the predicted gain.
   double least_step = 1e-9;     ///< The step never falls below this.
   double least_first_step = 1e-7;
   double least_inherited = 0.02;  ///< Of the first step that the model would choose itself.
@@ -123,13 +122,8 @@ class ProximalModel final : public DualModel {
   }
 
   void learn(double rise, double gain) override {
-    if (rise > 0) {
-      if (rise > kProximal.good_rise * gain) step_ = std::min(1.0, step_ * kProximal.step_growth);
-      misses_ = 0;
-    } else if (++misses_ >= kProximal.most_misses && rise < -gain) {
-      step_ = std::max(kProximal.least_step, step_ * kProximal.step_shrinkage);
-      misses_ = 0;
-    }
+    if (rise > kProximal.good_rise * gain) step_ = std::min(1.0, step_ * kProximal.step_growth);
+    if (rise < -gain) step_ = std::max(kProximal.least_step, step_ * kProximal.step_shrinkage);
   }
 
  private:
@@ -176,7 +170,6 @@ class ProximalModel final : public DualModel {
   std::vector<Bundle> bundles_;
   std::vector<double> normal_;
   std::vector<double> history_;  ///< The estimate in each round.
-  int misses_ = 0;               ///< Rounds in a row that did not move the centre.
   int short_rounds_ = 0;         ///< Rounds in a row whose predicted gain fell short.
 };
 
