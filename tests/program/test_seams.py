@@ -54,6 +54,11 @@ def test_the_bound_is_at_least_the_pigeonhole_bound(seed):
     assert solved["lower_bound"] >= bound * (1 - 1e-9)
 
 
+def test_like_machines_with_units_get_the_pigeonhole_bound():
+    Path("like.json").write_text(json.dumps({"units": 4, "copies": 4, "a": [[10]] * 9, "b": [[1]] * 9}))
+    assert certified("like.json", solving=["--method", "lpt", "--bound", "continuous"])["lower_bound"] == 33
+
+
 def test_a_pigeonhole_proof_of_too_much_is_rejected():
     Path("list.txt").write_text("10 11 12 13 14")
     assert (
@@ -115,13 +120,6 @@ def test_prices_that_must_move_far_get_there(number):
     run("generate", "--family", family, "--tasks", 180, "--machines", 170, "--number", number, "--out", "far.json")
     solved = run_json("solve", "far.json", "--method", "lpt", "--bound", "continuous")
     assert solved["continuous_upper"] <= solved["continuous_bound"] * (1 + 1e-4)
-
-
-def test_a_tree_on_many_like_machines_verifies():
-    a, b = np.random.default_rng(2).uniform(0.2, 1, (2, 200, 20))
-    Path("kinds.json").write_text(json.dumps({"units": 16_000, "copies": 10, "a": a.tolist(), "b": b.tolist()}))
-    certified("kinds.json", solving=["--effort", 0.3])
-    assert any(step["rule"] == "fix" and step["tasks"] for step in json.loads(Path("proof.json").read_text())["steps"])
 
 
 def test_a_search_that_meets_the_pigeonhole_bound_is_done():

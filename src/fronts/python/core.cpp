@@ -236,13 +236,19 @@ std::string run_frontier(const Instance& instance, const nb::kwargs& given) {
   return to_json(result);
 }
 
-std::string run_study(const OwnMethods& own_methods, const OwnFamilies& own_families, nb::handle callback,
-                      const nb::kwargs& given) {
-  Waiter waiter;
+StudyOptions study_options(Waiter& waiter, const OwnMethods& own_methods, const OwnFamilies& own_families,
+                           const nb::kwargs& given) {
   auto options = from_keywords<StudyOptions>(given);
   options.interrupted = waiter.interrupted();
   options.custom_methods = custom_methods(waiter, own_methods);
   options.custom_families = custom_families(waiter, own_families);
+  return options;
+}
+
+std::string run_study(const OwnMethods& own_methods, const OwnFamilies& own_families, nb::handle callback,
+                      const nb::kwargs& given) {
+  Waiter waiter;
+  StudyOptions options = study_options(waiter, own_methods, own_families, given);
   options.callback = [&](const StudyProgress& progress) {
     if (!callback.is_none())
       waiter.call_back([&] {
@@ -257,10 +263,7 @@ std::string run_study(const OwnMethods& own_methods, const OwnFamilies& own_fami
 std::string run_score(const OwnMethods& own_methods, const OwnFamilies& own_families, const Scorer& scorer,
                       const nb::kwargs& given) {
   Waiter waiter;
-  auto options = from_keywords<StudyOptions>(given);
-  options.interrupted = waiter.interrupted();
-  options.custom_methods = custom_methods(waiter, own_methods);
-  options.custom_families = custom_families(waiter, own_families);
+  const StudyOptions options = study_options(waiter, own_methods, own_families, given);
   ScoreResult result;
   waiter.run([&] { result = scorer(options); });
   return to_json(result);

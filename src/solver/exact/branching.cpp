@@ -190,7 +190,6 @@ Branch choose_branch(const Problem& problem, const Domain& domain, const WarmSta
   }
   assert(task.task >= 0 && domain.owner[task.task] == Domain::kOpen);
   Branch branch{Branch::Rule::task, orbit_of(problem, domain, task.machine), {task.task}};
-  branch.one_is_likelier = true;
   const std::vector<int> classes = equal_open_tasks(problem, &domain);
   for (int other = 0; other < problem.tasks; ++other) {
     if (other != task.task && classes[other] == classes[task.task]) branch.tasks.push_back(other);

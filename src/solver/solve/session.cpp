@@ -71,10 +71,8 @@ Layout& Session::layout() {
   return layout_ ? *layout_ : layout_.emplace(instance_, options_);
 }
 
-const Proof& Session::elementary_bounds(bool proving) {
-  return elementary_ ? *elementary_
-                     : elementary_.emplace(elementary_proof(instance_, options_.divisible,
-                                                            proving || layout().list() != nullptr));
+const Proof& Session::elementary_bounds() {
+  return elementary_ ? *elementary_ : elementary_.emplace(elementary_proof(instance_, options_.divisible));
 }
 
 const ContinuousBound& Session::relax(Haste haste) {

@@ -191,6 +191,24 @@ TEST(Proofs, AreRefusedPastTheLimitOfOpenBranches) {
   EXPECT_NE(verdict(instance, deep).note.find("10000 open branches"), std::string::npos);
 }
 
+// Two tasks of 5 fill each machine, so none has room for task 0 by 10.5, unless the last machine is quicker.
+TEST(Proofs, PriceLikeMachinesOnceAndAnUnlikeOneApart) {
+  constexpr int kMachines = 300;
+  constexpr int kTasks = 2 * kMachines + 1;
+  InstanceData data{kTasks, kMachines, std::vector<double>(std::size_t{kTasks} * kMachines, 5)};
+  std::fill_n(data.a.begin(), kMachines, 1);
+  ProofStep fix{.rule = Rule::fix, .task_prices = std::vector<double>(kTasks, 1)};
+  fix.task_prices[0] = 0;
+  for (int k = 0; k < kMachines; ++k) {
+    fix.tasks.push_back(0);
+    fix.machines.push_back(k);
+  }
+  const Certificate proof{.task_prices = fix.task_prices, .tree_target = 10.5, .steps = {fix, {}}};
+  EXPECT_EQ(verdict({data, kMachines}, proof, 1e5).verification, Verification::verified);
+  data.a[kMachines - 1] = 0.25;
+  EXPECT_EQ(verdict({data, kMachines}, proof, 1e5).verification, Verification::rejected);
+}
+
 // Each of these would close the tree if its rule were taken on trust.
 TEST(Proofs, NeedRealSymmetryAndEveryLeaf) {
   const Instance instance({2, 2, {3, 2, 2, 3}}, 2);  // Ends at 2, with task 0 on machine 1.
