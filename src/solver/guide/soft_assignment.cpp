@@ -12,11 +12,10 @@
 namespace evenspan {
 namespace {
 
-/// The Hessian is summed over a sample of the tasks, which is the thinner the more machines share a task. So
-/// its cost does not grow with the tasks, even where like machines share them all.
 struct CurvatureTuning {
   double least_fraction = 1e-4;  ///< Of a task on a machine; less adds nothing that matters.
-  double fractions = 200;        ///< For each machine, in the sample; more give no better Newton steps.
+  int sampled_tasks = 100;       ///< For each machine, in the Hessian; more give no better Newton steps.
+  std::size_t most_linked = 12;  ///< A task on more machines links each to one of them, and not to all.
   Work pass = 500;               ///< The fixed work of an evaluation.
   Work per_pair = 5;             ///< Its work for each pair.
   Work per_term = 2;             ///< Its work for each term of the Hessian.
@@ -33,27 +32,52 @@ struct Fraction {
   double cost;
 };
 
-void add_task_curvature(std::span<const Fraction> fractions, int machines, double scale,
+// A task adds the covariance of its costs: a link of weight x_k x_l between each two of its machines. Where
+// like machines share every task, those are too many. A link of weight x_k from each to one hub then stands
+// for them, which has at least that curvature in every direction, and about twice on average.
+void add_task_curvature(std::span<Fraction> fractions, int task, int machines, double scale,
                         SoftAssignment& sum) {
   const bool dense = machines <= kThresholds.dense_hessian_machines;
+  const auto entry = [&](int k, int l) -> double& {
+    return sum.curvature[dense ? static_cast<std::size_t>(std::max(k, l)) * machines + std::min(k, l) : k];
+  };
+  const std::size_t count = fractions.size();
+  if (dense && count > kCurvature.most_linked) {
+    // The hub is one of the largest fractions, and another for each task.
+    const double large = std::ranges::max(fractions, {}, &Fraction::fraction).fraction / 2;
+    std::size_t place = task % count;
+    while (fractions[place].fraction < large) place = (place + 1) % count;
+    const Fraction hub = std::exchange(fractions[place], fractions.back());
+    double linked = 0;
+    for (const Fraction& own : fractions.first(count - 1)) {
+      const double weight = scale * own.fraction;
+      entry(own.machine, own.machine) += weight * own.cost * own.cost;
+      entry(own.machine, hub.machine) -= weight * own.cost * hub.cost;
+      linked += weight;
+    }
+    entry(hub.machine, hub.machine) += linked * hub.cost * hub.cost;
+    sum.work += 4 * kCurvature.per_term * static_cast<double>(count);
+    return;
+  }
   double total = 0;
   for (const Fraction& own : fractions) total += own.fraction;
-  for (std::size_t j = 0; j < fractions.size(); ++j) {
+  for (std::size_t j = 0; j < count; ++j) {
     const Fraction& own = fractions[j];
     const double weight = scale * own.fraction * own.cost;
-    double* row = &sum.curvature[dense ? static_cast<std::size_t>(own.machine) * machines : 0];
-    row[own.machine] += weight * own.cost * (total - own.fraction);
-    for (std::size_t l = 0; dense && l < j; ++l)
-      row[fractions[l].machine] -= weight * fractions[l].fraction * fractions[l].cost;
+    entry(own.machine, own.machine) += weight * own.cost * (total - own.fraction);
+    for (const Fraction& other : fractions.first(dense ? j : 0))
+      entry(own.machine, other.machine) -= weight * other.fraction * other.cost;
   }
-  const auto count = static_cast<double>(fractions.size());
-  sum.work += kCurvature.per_term * count * (dense ? count / 2 : 1);
+  sum.work += kCurvature.per_term * static_cast<double>(count * (dense ? count / 2 : 1));
 }
 
 class Evaluator {
  public:
   Evaluator(const Problem& problem, Guide& guide)
-      : problem_(problem), guide_(guide), stride_(stride_for(2)), of_b_(problem.machines) {
+      : problem_(problem),
+        guide_(guide),
+        stride_(std::max(1, problem.tasks / (kCurvature.sampled_tasks * problem.machines))),
+        of_b_(problem.machines) {
     for (int k = 0; k < problem.machines; ++k) of_b_[k] = guide.rates[k] / guide.units[k];
   }
 
@@ -84,23 +108,15 @@ class Evaluator {
         holders[used] = {k, fractions[static_cast<std::size_t>(k) * count + i], 0};
         used += holders[used].fraction * total[i] > kCurvature.least_fraction ? 1 : 0;
       }
-      const int stride = stride_ * std::max(1, stride_for(used) / stride_);
-      if ((first + i) % stride != 0) continue;
       for (Fraction& own : std::span(holders).first(used)) {
         own.cost = guide_.rates[own.machine] * problem_.instance.a(first + i, own.machine) +
                    of_b_[own.machine] * problem_.instance.b(first + i, own.machine);
       }
-      add_task_curvature(std::span(holders).first(used), m, stride, sum);
+      add_task_curvature(std::span(holders).first(used), (first + i) / stride_, m, stride_, sum);
     }
   }
 
  private:
-  /// Of the tasks that so many machines share, one in this many is in the sample.
-  int stride_for(std::size_t holders) const {
-    const double fractions = static_cast<double>(holders) * problem_.tasks / problem_.machines;
-    return std::max(1, static_cast<int>(fractions / kCurvature.fractions));
-  }
-
   const Problem& problem_;
   Guide& guide_;
   int stride_;

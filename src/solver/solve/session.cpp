@@ -79,9 +79,10 @@ const ContinuousBound& Session::relax(Haste haste) {
   if (converged_) return *converged_;
   const PhaseTimer timer(statistics_, "continuous_bound");
   if (const DurationList* list = layout().list()) return converged_.emplace(list_bound(instance_, *list));
+  const Stopwatch watch;
   const auto hurry = [&] {
     return haste == Haste::hurried && options_.time_limit &&
-           deadline_.elapsed() > kSession.time_for_continuous * *options_.time_limit;
+           watch.seconds() > kSession.time_for_continuous * *options_.time_limit;
   };
   const ContinuousBound& bound = converged_.emplace(
       shared_ != nullptr ? *shared_->bound(deadline_, hurry)
