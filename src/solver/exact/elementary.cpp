@@ -30,7 +30,7 @@ Pigeonhole pigeonhole(std::vector<double> times, std::size_t machines) {
 
 }  // namespace
 
-Proof elementary_proof(const Instance& instance, bool divisible) {
+Proof elementary_proof(const Instance& instance, bool divisible, bool sorting) {
   const InstanceData& data = instance.data();
   const AllowedUnits allowed(instance, divisible);
   std::vector<double> inverse_units(data.machines, kInfinity);
@@ -59,7 +59,8 @@ Proof elementary_proof(const Instance& instance, bool divisible) {
     times[i] = time;
     parallel[i] = work * inverse_speed[0];  // Only an instance of one original has speeds.
   });
-  const Pigeonhole crowded = pigeonhole(times, instance.machines());
+  const Pigeonhole crowded =
+      sorting ? pigeonhole(times, instance.machines()) : Pigeonhole{std::ranges::max(times), 1};
   const double longest = crowded.time * inverse_speed[0];
   const double mean = std::accumulate(times.begin(), times.end(), 0.0) / speeds;
   const double per_unit = std::accumulate(parallel.begin(), parallel.end(), 0.0) / allowed.total();

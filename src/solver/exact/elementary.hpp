@@ -15,8 +15,8 @@
 
 namespace evenspan {
 
-/// The highest of the three. Its target is 0 if all are.
-Proof elementary_proof(const Instance& instance, bool divisible);
+/// The highest of the three. Its target is 0 if all are. Without `sorting`, k is 0.
+Proof elementary_proof(const Instance& instance, bool divisible, bool sorting);
 
 /// The mean load of a list, which is also the value of its continuous relaxation.
 double mean_load(const DurationList& list);

@@ -20,7 +20,7 @@ constexpr PhaseTuning kPhases;
 
 StoppedBy Session::search_and_prove() {
   // Under a time limit a schedule comes first. Otherwise the relaxation does, which then takes less memory.
-  const Proof& elementary = elementary_bounds();
+  const Proof& elementary = elementary_bounds(true);
   if (options_.time_limit) find_first_schedule();
   const ContinuousBound& relaxation = relax(Haste::hurried);
   if (!options_.time_limit) find_first_schedule();

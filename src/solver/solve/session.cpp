@@ -71,8 +71,11 @@ Layout& Session::layout() {
   return layout_ ? *layout_ : layout_.emplace(instance_, options_);
 }
 
-const Proof& Session::elementary_bounds() {
-  return elementary_ ? *elementary_ : elementary_.emplace(elementary_proof(instance_, options_.divisible));
+// Programs rely on `--bound continuous` giving the continuous bound itself where all machines differ.
+const Proof& Session::elementary_bounds(bool proving) {
+  if (elementary_) return *elementary_;
+  const bool alike = layout().list() != nullptr || layout().distinct_pairs() < layout().pairs();
+  return elementary_.emplace(elementary_proof(instance_, options_.divisible, proving || alike));
 }
 
 const ContinuousBound& Session::relax(Haste haste) {

@@ -79,7 +79,7 @@ class Session {
   enum class Haste { hurried, patient };
 
   // The phases. The first three are computed once, and kept.
-  const Proof& elementary_bounds();
+  const Proof& elementary_bounds(bool proving = false);
   const ContinuousBound& relax(Haste haste);
   /// False if the deadline came first.
   bool lay_out();
