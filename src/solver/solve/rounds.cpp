@@ -30,7 +30,7 @@ struct RoundTuning {
   double jobs_per_thread = 4;         ///< At most, under a clock.
   double least_attempt = 0.2;         ///< In slices.
   double most_overdraft = 0.25;  ///< Of the budget that is left: what the prover may take beyond its quotas.
-  double least_charge = 0.05;         ///< Of a job's quota, so that idle rounds use up a budget too.
+  double least_charge = 0.05;    ///< Of a job's quota, so that idle rounds use up a budget too.
 };
 constexpr RoundTuning kRound;
 
