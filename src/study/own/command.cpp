@@ -65,9 +65,9 @@ void run_command(const Call& call, Programs& programs, Answer& answer) {
   double most_seconds = call.timeout.value_or(kInfinity);
   if (const std::optional<double> limit = call.part.options.time_limit)
     most_seconds = std::min(most_seconds, *limit * (1 + kCommand.grace_part) + kCommand.grace_seconds);
+  const Stopwatch watch;  // It comes first, since on a busy machine the child runs on before its parent does.
   const Programs::Held program = programs.start(std::move(start));
   Process& process = program->process;
-  const Stopwatch watch;
   blaming("the program", process, answer, [&] {
     process.wait_until(
         [&] {
