@@ -24,7 +24,7 @@ struct Span {
   double low;
   double high;
 
-  auto operator<=>(const Span&) const = default;
+  auto operator<=>(const Span&) const = default;  // NOLINT(modernize-use-nullptr): it sees a 0 in the default
 };
 
 struct Machine {
