@@ -35,6 +35,12 @@ def test_little_work_proves_it_and_the_proof_verifies(name, flags):
     assert solved["status"] == "optimal" and solved["statistics"].get("work_rounded_sizes", 0) < 1e8
 
 
+def test_trees_verify_where_orbits_differ_in_size():
+    flags = ["--family", "identical", "--tasks", 30, "--machines", 10, "--instances", 3, "--methods", "exact"]
+    run("study", *flags, "--certify", "--out", "out")
+    assert all(row["certified_bound"] == row["lower_bound"] for row in read_rows("out/results.csv"))
+
+
 def test_other_certificates_verify():
     certified(FAULTS / "slow-to-check.txt", "--machines", 21)
     certified(FAULTS / "speeds.txt", *shlex.split((FAULTS / "speeds.flags").read_text()), solving=["--effort", 0.2])

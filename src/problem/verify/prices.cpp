@@ -154,9 +154,11 @@ class Judge {
       // Fractional knapsacks come first, for as long as they may be enough. At the continuous bound's prices
       // they are, while the 0/1 knapsacks are subset sums.
       const bool fractional = fractional_surplus > kClearSurplus * market_.mean_price;
+      // The doubt is that of one machine, as the slack is. Weighted by size, a large orbit would be picked
+      // for ever.
       const auto doubt = [&](std::size_t j) {
-        const auto& [earnings, size] = orbits[j];
-        return size * (uppers[j] - (fractional ? earnings.fractional_lower() : earnings.lower()));
+        const Earnings& earnings = orbits[j].earnings;
+        return uppers[j] - (fractional ? earnings.fractional_lower() : earnings.lower());
       };
       std::size_t vaguest = 0;
       for (std::size_t j = 0; j < orbits.size(); ++j) vaguest = doubt(j) > doubt(vaguest) ? j : vaguest;
