@@ -100,7 +100,10 @@ class Coverer {
     const int n = mix_.problem.tasks;
     std::vector<Holding> held(1 + std::count_if(mean, mean + n, [](double own) { return own > 0; }));
     Holding* next = held.data();
-    for (int i = 0; i<n; next += mean[i++]> 0 ? 1 : 0) *next = {i, mean[i], least[i]};
+    for (int i = 0; i < n; ++i) {
+      *next = {i, mean[i], least[i]};  // Written in any case, which saves a branch that is hard to predict.
+      next += mean[i] > 0 ? 1 : 0;
+    }
     *next = {n, 0, 0};
     return held;
   }

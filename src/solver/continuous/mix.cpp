@@ -98,7 +98,7 @@ void Mix::guess() {
   target = costs / speed;
 }
 
-double Mix::rescale(double capacity) {
+void Mix::rescale(double capacity) {
   // A task that runs whole may have any price above its cost. None needs more than all time and units are
   // worth, and a higher one would only make the others' temperatures coarse.
   const double highest = 2 * (capacity + budget());
@@ -123,7 +123,6 @@ double Mix::rescale(double capacity) {
   for (Kind& kind : kinds) {
     for (Pattern& pattern : kind.patterns) pattern.rate *= factor;
   }
-  return factor;
 }
 
 void Mix::set_temperature(double tau) {

@@ -45,9 +45,9 @@ struct Mix {
   /// Finds the kinds, and guesses the rest.
   explicit Mix(const Problem& source);
 
-  /// Scales the prices and rates so that a task's mean price is 1, and sets each s. Returns the factor.
+  /// Scales the prices and rates so that a task's mean price is 1, and sets each s.
   /// `capacity` is Σ w λ T, as far as it is known.
-  double rescale(double capacity);
+  void rescale(double capacity);
   /// Sets τ, and with it each θ, and ε.
   void set_temperature(double tau);
   /// Whether its numbers are finite and of the right signs, as they are unless the method broke down.
