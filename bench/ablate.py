@@ -21,7 +21,6 @@ from common import ROOT, header, row, run
 COPY = ROOT / "build/ablate"
 FLOOR = 1e-4  # It is added to each gap, so that proved optima have a logarithm.
 ABLATIONS = {
-    "tilted-units": "solver/guide/guide.cpp:tilt=0",
     "colder-when-blurred": "solver/guide/guide.cpp:colder=1",
     "cooling-passes": "solver/search/improver.cpp:cooling_passes=0",
     "merit-of-tactics": "solver/search/improver.cpp:merit_reward=0",

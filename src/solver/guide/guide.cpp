@@ -17,7 +17,6 @@ namespace {
 /// Temperatures are in a mean task's cost. Tolerances are predicted gains, in temperatures for each machine.
 struct GuideTuning {
   double first_temperature = 0.3;  ///< Hot enough for Newton's method to converge from the first guess.
-  double too_cold = 0.1;           ///< A first guess below this is heated again.
   double cooling = 4;              ///< From one level to the next; faster needs more steps on each.
   int most_levels = 60;            ///< Never reached but on extreme scales.
   int most_steps = 30;             ///< On one level.
@@ -26,13 +25,9 @@ struct GuideTuning {
   int unit_updates = 2;            ///< On each level.
   double least_units = 1e-6;       ///< Of the mean, in the divisible variant.
   int levelling_passes = 8;        ///< For machines that are held at their least units.
-  /// Of the first units: equal ones are a stationary point for identical machines, but a poor one.
-  double tilt = 0.2;
-  int sampled_tasks = 512;  ///< For the first guess.
-  /// Of the value, plus the next times m / n: more blur than that calls for a colder end.
-  double sharp_blur = 1e-3;
-  double sharp_blur_per_machine_task = 0.1;  ///< See above.
-  double colder = 16;                        ///< By this factor.
+  int sampled_tasks = 512;         ///< For the first guess.
+  double sharp_blur = 1e-3;        ///< More blur than this part of the value calls for a colder end.
+  double colder = 16;              ///< The end is then colder by this factor.
   double regularisation = 1e-13;  ///< Of the Hessian, which is all but singular along a scaling of the rates.
   double most_fall = 0.9;         ///< A rate falls by at most this part in one step.
   double most_rise = 10;          ///< It rises by at most this multiple.
@@ -256,11 +251,7 @@ Guide first_guess(const Problem& problem) {
   const int m = problem.machines;
   const int stride = sample_stride(problem);
   Guide guess;
-  for (int k = 0; k < m; ++k) {
-    const double tilt =
-        problem.uses_units() && problem.units >= 2 * m ? kGuide.tilt * (2 * k + 1 - m) / m : 0;
-    guess.units.push_back(problem.units / m * (1 + tilt));
-  }
+  guess.units.assign(m, problem.units / m);
   if (problem.allowed().limited()) guess.units = scale_within(problem.allowed(), guess.units);
   for (int k = 0; k < m; ++k) {
     double logs = 0;
@@ -296,7 +287,8 @@ Guide guess_from(const Problem& problem, const MachineRates& start) {
 Guide cool(const Problem& problem, Guide guide, double precision, Budget& budget) {
   Newton newton(problem, guide, budget);
   const auto task_cost = [&] { return guide.value / problem.tasks; };
-  if (guide.temperature < kGuide.too_cold * task_cost())
+  // A sample of the tasks set the temperature, and may have missed the costly ones by more than a level.
+  if (kGuide.cooling * guide.temperature < kGuide.first_temperature * task_cost())
     newton.cool_to(kGuide.first_temperature * task_cost());
   const int unit_updates = problem.units_vary() ? kGuide.unit_updates : 0;
   for (int level = 0; level < kGuide.most_levels && guide.value > 0 && !budget.exhausted(); ++level) {
@@ -307,8 +299,7 @@ Guide cool(const Problem& problem, Guide guide, double precision, Budget& budget
     // Where many machines cost nearly the same, sharing blurs the rates even at a low temperature.
     // On like machines it also holds the units equal, where unequal ones would do better.
     const double blur = std::max(guide.excess, unit_updates > 0 ? 0.5 * newton.smoothing() : 0);
-    const bool sharp = blur <= guide.value * (kGuide.sharp_blur + kGuide.sharp_blur_per_machine_task *
-                                                                      problem.machines / problem.tasks);
+    const bool sharp = blur <= kGuide.sharp_blur * guide.value;
     const double coldest = precision * task_cost() / (sharp ? 1 : kGuide.colder);
     const bool last = guide.temperature <= std::max(coldest, 1e-200);
     newton.converge(last ? kGuide.fine : kGuide.rough);
