@@ -32,12 +32,11 @@ struct ImproverTuning {
   Spread variety{0.5, 2};  ///< A random factor on temperatures, since no one value suits all instances.
   /// The first stiffness for each unit of temperature; softer lets loads drift further.
   double softness = 2;
-  double stiffness = 0.7;           ///< The last stiffness; nearer 1, only overruns count.
-  Spread slight_variety{0.7, 1.4};  ///< The same for values that bear less change.
-  double reheat = 0.7;              ///< Times the guide's temperature, so that the schedule mostly survives.
-  Spread reheat_variety{0.3, 2};    ///< From a polish to a shake.
-  double quench_grain = 0.1;        ///< Times the guide's temperature, where times are not whole numbers.
-  double quench_heat = 0.7;         ///< Times the grain: an overrun of one step is often accepted.
+  double stiffness = 0.7;         ///< The last stiffness; nearer 1, only overruns count.
+  double reheat = 0.7;            ///< Times the guide's temperature, so that the schedule mostly survives.
+  Spread reheat_variety{0.3, 2};  ///< From a polish to a shake.
+  double quench_grain = 0.1;      ///< Times the guide's temperature, where times are not whole numbers.
+  double quench_heat = 0.7;       ///< Times the grain: an overrun of one step is often accepted.
   Spread quench_softness{0.02, 0.5};     ///< What is left of the prices' pull.
   double quench_reach = 0.2;             ///< Wide, since slack matters here more than cost.
   Spread closing{0.5, 10};               ///< See BeamShape.
@@ -127,8 +126,7 @@ Solution Improver::reheat(Random& random, Budget& budget) const {
       std::min(hot, guide_.temperature) * kImprover.cooling * random.log_uniform(kImprover.variety);
   const double soft =
       std::min(1.0, kImprover.softness * hot / task_cost * random.log_uniform(kImprover.variety));
-  const Cooling cooling{hot, cold, soft,
-                        std::max(soft, kImprover.stiffness * random.log_uniform(kImprover.slight_variety))};
+  const Cooling cooling{hot, cold, soft, std::max(soft, kImprover.stiffness)};
   const Aim own = aim(random);
   return anneal(problem_, guide_, best_, own, cooling, random.next(), budget.left(), budget);
 }
@@ -161,7 +159,6 @@ Solution Improver::beam_on_all(Random& random, Budget& budget) const {
   const Guide guide = units == best_.units ? guide_ : guide_for(units, budget);
   Repacking job{std::vector<int>(problem_.machines),
                 aim(random).target(problem_),
-                random.log_uniform(kImprover.slight_variety),
                 {random.log_uniform(kImprover.closing), kImprover.beam_work * budget.left()}};
   std::iota(job.machines.begin(), job.machines.end(), 0);
   std::vector<int> assignment = repack(problem_, guide, best_.assignment, guide.units, job, random, budget);

@@ -72,7 +72,6 @@ Solution search_neighbourhoods(const Problem& problem, const Guide& guide, Solut
     const int size = std::min(shape.machines, problem.machines);
     const Repacking job{grow_group(candidates, current.assignment, times, target, size, random),
                         target,
-                        1,
                         {random.log_uniform(kNeighbourhood.closing), shape.quota}};
     budget.spend(kNeighbourhood.per_link * size * static_cast<double>(candidates.movable().size()) +
                  kNeighbourhood.per_task * problem.tasks);

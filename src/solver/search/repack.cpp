@@ -58,7 +58,7 @@ std::vector<int> repack(const Problem& problem, const Guide& guide, const std::v
                kRepack.per_pair * static_cast<double>(data.a.size()));
   if (tasks.empty()) return {};
   const Problem group(InstanceAccess::trusted(std::move(data), m), false);
-  reprice(group, local.temperature * job.warmth, local, budget);
+  reprice(group, local.temperature, local, budget);
   if (local.value > 1 + kRepack.fit_margin) return {};
 
   const std::vector<int> packed = beam_search(group, local, steps, job.shape, random.next(), budget);

@@ -11,7 +11,6 @@ namespace evenspan {
 struct Repacking {
   std::vector<int> machines;
   double target;
-  double warmth;  ///< Scales the guide's temperature.
   BeamShape shape;
 };
 
