@@ -40,8 +40,7 @@ struct Option {
   int machine;
   float time;
   float log_chance;
-  std::uint32_t hash;  ///< Linear in the load, so equal loads give equal sums.
-  int later;           ///< How many of the machine's tasks come after this one.
+  int later;  ///< How many of the machine's tasks come after this one.
 };
 
 struct Step {
@@ -93,13 +92,11 @@ std::vector<int> placing_order(const Problem& problem, const Guide& guide, const
 /// The partial assignments, stored machine by machine. A survivor keeps its slot, so few are copied.
 class Beam {
  public:
-  Beam(int width, const std::vector<double>& room, bool merges)
+  Beam(int width, const std::vector<double>& room)
       : width_(width),
         machines_(static_cast<int>(room.size())),
-        merges_(merges),
         room_(room.size() * width),
         scores_(width),
-        hashes_(width),
         leave_(width),
         spare_(width),
         children_(static_cast<std::size_t>(kBeam.most_choices) * width) {
@@ -184,12 +181,6 @@ class Beam {
       }
     }
     chosen_.resize(kept);
-    if (!merges_) return;
-    seen_.assign(std::bit_ceil(2 * chosen_.size()), 0);
-    std::erase_if(chosen_, [&](const Link& link) {
-      const std::uint32_t hash = hashes_[link.parent] + step.options[link.option].hash;
-      return std::exchange(seen_[(hash >> 7U) & (seen_.size() - 1)], hash | 1U) == (hash | 1U);
-    });
   }
 
   void advance(const Step& step) {
@@ -208,7 +199,6 @@ class Beam {
     for (auto& [link, to] : moved_) {
       while (links[slot].option != kFree) ++slot;
       links[to = slot] = link;
-      hashes_[to] = hashes_[link.parent];
     }
     // A slot that is written here holds no survivor's parent: such a parent would have kept it.
     for (int k = 0; k < machines_; ++k) {
@@ -218,7 +208,6 @@ class Beam {
     for (std::uint32_t s = 0; s < count; ++s) {
       const Option& option = step.options[links[s].option];
       room_of(option.machine)[s] -= option.time;
-      hashes_[s] += option.hash;
       scores_[s] = children_of(links[s].option)[links[s].parent] - top_;
     }
     size_ = static_cast<int>(count);
@@ -227,16 +216,13 @@ class Beam {
 
   int width_;
   int machines_;
-  bool merges_;
   int size_ = 1;
   float top_ = 0;
   std::vector<float> room_;
   std::vector<float> scores_;
-  std::vector<std::uint32_t> hashes_;
   std::vector<float> leave_;
   std::vector<float> spare_;
   std::vector<float> children_;
-  std::vector<std::uint32_t> seen_;
   std::vector<std::uint16_t> bins_;
   std::vector<Link> chosen_;
   std::vector<std::pair<Link, std::uint32_t>> moved_;
@@ -245,8 +231,7 @@ class Beam {
 
 /// Builds the steps from last to first, folding each into its machines' all_odds.
 std::vector<Step> plan(const Problem& problem, const Candidates& candidates, const std::vector<int>& order,
-                       const std::vector<double>& lattice, std::vector<CompletionOdds>& all_odds,
-                       const Budget& budget) {
+                       std::vector<CompletionOdds>& all_odds, const Budget& budget) {
   std::vector<Step> steps(order.size());
   std::vector<int> later(problem.machines);
   for (std::size_t j = order.size();
@@ -259,9 +244,8 @@ std::vector<Step> plan(const Problem& problem, const Candidates& candidates, con
       const int k = choice.machine;
       const double time = problem.a(k)[order[j]];
       const double chance = portable_exp(-kBeam.reach * choice.excess) / total;
-      const auto multiple = lattice[k] > 0 ? static_cast<std::uint64_t>(std::llround(time / lattice[k])) : 0;
-      steps[j].options.push_back({k, static_cast<float>(time), static_cast<float>(portable_log(chance)),
-                                  static_cast<std::uint32_t>(multiple * scramble(k + 1)), later[k]++});
+      steps[j].options.push_back(
+          {k, static_cast<float>(time), static_cast<float>(portable_log(chance)), later[k]++});
       all_odds[k].fold(time, chance);
     }
   }
@@ -291,8 +275,8 @@ std::vector<int> beam_search(const Problem& problem, const Guide& guide, const s
   for (int k = 0; k < problem.machines; ++k)
     all_odds.emplace_back(std::min(1.0, guide.temperature / guide.rates[k]), steps[k]);
   const std::vector<Step> planned =
-      plan(problem, candidates, placing_order(problem, guide, candidates, shape.closing, random), steps,
-           all_odds, budget);
+      plan(problem, candidates, placing_order(problem, guide, candidates, shape.closing, random), all_odds,
+           budget);
   for (const CompletionOdds& odds : all_odds) budget.spend(odds.work());
 
   Work each = 1;
@@ -306,7 +290,7 @@ std::vector<int> beam_search(const Problem& problem, const Guide& guide, const s
   const int width =
       static_cast<int>(std::max(kBeam.least_width, std::min({shape.quota / each, widest, leaves})));
   budget.spend(width * (kBeamWork.slot + kBeamWork.slot_machine * problem.machines));
-  Beam beam(width, room, steps[0] > 0);
+  Beam beam(width, room);
   for (const Step& step : planned) {
     if (budget.deadline().passed()) return {};
     beam.place(step, all_odds);
