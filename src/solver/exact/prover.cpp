@@ -13,7 +13,6 @@ namespace {
 struct ProverTuning {
   /// Of the first gap: how far above the bound each tree aims. Further gives larger trees.
   double stride = 0.25;
-  double small_gap = 1e-5;  ///< A tree within this relative gap of the goal aims at it.
   /// A tree is on course if its pace would close it within this many times the work so far.
   double horizon = 30;
   Work tree_trial = 3e7;           ///< A tree that has had less work than this counts as on course.
@@ -61,8 +60,8 @@ void Prover::plant(double goal) {
   if (stride_ == 0) stride_ = kProver.stride * (goal - proved);
   const double target = problem_.lift(
       std::max({proved + stride_, proved * (1 + kOptimalGap), std::min(goal, root_.ceiling())}));
-  const bool nearly = target > goal || goal < proved * (1 + kProver.small_gap);
-  tree_.emplace(problem_, nearly || enumerating_ ? goal : target, root_.dual().warm_start(), tree_memory_);
+  tree_.emplace(problem_, enumerating_ ? goal : std::min(goal, target), root_.dual().warm_start(),
+                tree_memory_);
   if (enumerating_) tree_->enumerate();
   if (most_numbers_ > 0) tree_->record(most_numbers_);
   tree_work_ = 0;
