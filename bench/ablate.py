@@ -61,6 +61,9 @@ INSTANCES = [
     "--family machine-correlated --tasks 600 --machines 20",
     "--family uniform --tasks 500 --machines 30",
     "--tasks 308 --machines 24 --a-range 1000:1100 --b-range 0:0",
+    "--family task-correlated --tasks 200 --machines 20 --b-range 0:0",
+    "--family gamma --tasks 40 --machines 5",
+    "--family gamma --tasks 120 --machines 10",
     f"{LIST} --tasks 100 --machines 40 --a-range 1:10000",
 ]
 LARGE = [
