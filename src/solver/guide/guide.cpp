@@ -24,7 +24,6 @@ struct GuideTuning {
   double fine = 0.01;              ///< The tolerance at the last temperature.
   int unit_updates = 2;            ///< On each level.
   double least_units = 1e-6;       ///< Of the mean, in the divisible variant.
-  int levelling_passes = 8;        ///< For machines that are held at their least units.
   int sampled_tasks = 512;         ///< For the first guess.
   double sharp_blur = 1e-3;        ///< More blur than this part of the value calls for a colder end.
   double colder = 16;              ///< The end is then colder by this factor.
@@ -97,24 +96,10 @@ class Newton {
     const int m = problem_.machines;
     std::vector<double> roots(m);
     for (int k = 0; k < m; ++k) roots[k] = std::sqrt(state_.rates[k] * soft_.sum_b[k]);
-    const double floor = least_units();
-    double level = std::accumulate(roots.begin(), roots.end(), 0.0) / problem_.units;
-    if (!(level > 0)) return state_.units;
-    if (problem_.allowed().limited()) {
-      roots = scale_within(problem_.allowed(), roots);
-      for (int k = 0; k < m; ++k) roots[k] = problem_.allowed().clamp(k, std::max(floor, roots[k]));
-      return roots;
-    }
-    for (int pass = 0; pass < kGuide.levelling_passes; ++pass) {
-      double free_roots = 0;
-      double free_units = problem_.units;
-      for (const double root : roots) {
-        root > floor* level ? free_roots += root : free_units -= floor;
-      }
-      if (free_roots > 0 && free_units > 0) level = free_roots / free_units;
-    }
-    for (double& root : roots) root = std::max(floor, root / level);
-    return roots;
+    if (!(std::ranges::max(roots) > 0)) return state_.units;
+    std::vector<double> units = scale_within(problem_.allowed(), roots);
+    for (int k = 0; k < m; ++k) units[k] = problem_.allowed().clamp(k, std::max(least_units(), units[k]));
+    return units;
   }
 
   /// A machine's rate falls to 0 as soon as its tied tasks end early, and it would then lose all its units.

@@ -5,10 +5,10 @@
 #include <numeric>
 
 #include "problem/model/thresholds.hpp"
+#include "problem/split/within_limits.hpp"
 #include "solver/search/candidates.hpp"
 #include "solver/search/neighbourhood.hpp"
 #include "solver/search/repack.hpp"
-#include "solver/search/rounding.hpp"
 
 namespace evenspan {
 namespace {
@@ -151,7 +151,10 @@ std::vector<double> Improver::other_units(Random& random) const {
   std::vector<double> units = !suggested_.empty() && random.below(3) != 0 ? suggested_
                               : random.below(3) == 0                      ? root_.units
                                                                           : best_.units;
-  return problem_.divisible ? units : round_units(problem_, std::move(units), 1, random);
+  if (problem_.divisible) return units;
+  std::vector<double> handicaps(problem_.machines);
+  for (double& handicap : handicaps) handicap = random.uniform();
+  return round_within(problem_.allowed(), units, handicaps);
 }
 
 Solution Improver::beam_on_all(Random& random, Budget& budget) const {

@@ -11,44 +11,18 @@ namespace evenspan {
 namespace {
 
 struct RoundingTuning {
-  double reach = 8;           ///< In temperatures: machines beyond it have no part of a task worth the name.
-  int most_choices = 12;      ///< More follow the relaxation better, and cost time.
-  double own_weight = 0.5;    ///< Of a task's time in its score: a half minimises the loads' squared error.
-  double excess_weight = 2;   ///< Higher prefers cheap pairs to even loads.
-  double least_claim = 1e-9;  ///< Of units beyond the first, so that their sum is above 0.
+  double reach = 8;          ///< In temperatures: machines beyond it have no part of a task worth the name.
+  int most_choices = 12;     ///< More follow the relaxation better, and cost time.
+  double own_weight = 0.5;   ///< Of a task's time in its score: a half minimises the loads' squared error.
+  double excess_weight = 2;  ///< Higher prefers cheap pairs to even loads.
 };
 constexpr RoundingTuning kRounding;
 
 }  // namespace
 
-std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
-                                Random& random) {
-  const int m = problem.machines;
-  if (problem.allowed().limited()) {
-    std::vector<double> handicaps(m);
-    for (double& handicap : handicaps) handicap = blur * random.uniform();
-    return round_within(problem.allowed(), units, handicaps);
-  }
-  double left = problem.units - m;
-  double claimed = 0;
-  for (double& own : units) claimed += own = std::max(kRounding.least_claim, own - 1);
-  const double scale = left / claimed * (1 - 1e-14);
-  std::vector<std::pair<double, int>> order;
-  for (int k = 0; k < m; ++k) {
-    const double whole = std::floor(units[k] * scale);
-    order.emplace_back(whole - units[k] * scale + blur * random.uniform(), k);
-    units[k] = 1 + whole;
-    left -= whole;
-  }
-  std::sort(order.begin(), order.end());
-  for (int place = 0; place < static_cast<int>(left); ++place) units[order[place % m].second] += 1;
-  return units;
-}
-
 Guide with_allowed_units(const Problem& problem, Guide guide, Budget& budget) {
   if (problem.divisible || !problem.uses_units()) return guide;
-  Random unused(0);
-  reprice(problem, round_units(problem, guide.units, 0, unused), guide.temperature, guide, budget);
+  reprice(problem, round_within(problem.allowed(), guide.units), guide.temperature, guide, budget);
   return guide;
 }
 

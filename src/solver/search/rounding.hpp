@@ -9,11 +9,6 @@
 
 namespace evenspan {
 
-/// Whole units, within the limits, that use up N and lie next to `units`. The largest remainders round up,
-/// after each has been shifted at random by up to `blur`.
-std::vector<double> round_units(const Problem& problem, std::vector<double> units, double blur,
-                                Random& random);
-
 /// The relaxation solved again for the nearest units that the variant allows.
 Guide with_allowed_units(const Problem& problem, Guide guide, Budget& budget);
 
