@@ -23,7 +23,7 @@ struct GuideTuning {
   double rough = 0.1;              ///< The tolerance on the way down.
   double fine = 0.01;              ///< The tolerance at the last temperature.
   int unit_updates = 2;            ///< On each level.
-  double least_units = 1e-6;       ///< Of the mean, in the divisible variant.
+  double least_units = 1e-6;       ///< Of the mean, if divisible. It keeps b / u finite on an idle machine.
   int sampled_tasks = 512;         ///< For the first guess.
   double sharp_blur = 1e-3;        ///< More blur than this part of the value calls for a colder end.
   double colder = 16;              ///< The end is then colder by this factor.
@@ -40,6 +40,10 @@ struct GuideTuning {
   double least_start_share = 0.01;  ///< Of the mean units, for a machine that the start leaves none.
 };
 constexpr GuideTuning kGuide;
+
+double least_units(const Problem& problem) {
+  return problem.divisible ? kGuide.least_units * problem.units / problem.machines : 1;
+}
 
 void normalise(std::vector<double>& rates) {
   const double sum = std::accumulate(rates.begin(), rates.end(), 0.0);
@@ -87,10 +91,6 @@ class Newton {
   double smoothing() const { return soft_.least - soft_.smoothed; }
 
  private:
-  double least_units() const {
-    return problem_.divisible ? kGuide.least_units * problem_.units / problem_.machines : 1;
-  }
-
   /// The units at which one more saves the same priced time on every machine.
   std::vector<double> level_units() const {
     const int m = problem_.machines;
@@ -98,7 +98,8 @@ class Newton {
     for (int k = 0; k < m; ++k) roots[k] = std::sqrt(state_.rates[k] * soft_.sum_b[k]);
     if (!(std::ranges::max(roots) > 0)) return state_.units;
     std::vector<double> units = scale_within(problem_.allowed(), roots);
-    for (int k = 0; k < m; ++k) units[k] = problem_.allowed().clamp(k, std::max(least_units(), units[k]));
+    for (int k = 0; k < m; ++k)
+      units[k] = problem_.allowed().clamp(k, std::max(least_units(problem_), units[k]));
     return units;
   }
 
@@ -115,7 +116,7 @@ class Newton {
     for (int k = 0; k < problem_.machines; ++k) {
       const double needed = units_needed(tied_[k], time, true);
       left -= floors[k] =
-          problem_.allowed().clamp(k, std::max(least_units(), needed < kInfinity ? needed : 0));
+          problem_.allowed().clamp(k, std::max(least_units(problem_), needed < kInfinity ? needed : 0));
       above += units[k] = std::max(0.0, units[k] - floors[k]);
     }
     const double part = above > std::max(left, 0.0) ? std::max(left, 0.0) / above : 1;
@@ -317,8 +318,9 @@ void reprice(const Problem& problem, double temperature, Guide& guide, Budget& b
   Newton(problem, guide, budget).converge(kGuide.fine);
 }
 
-void reprice(const Problem& problem, const std::vector<double>& units, double temperature, Guide& guide,
+void reprice(const Problem& problem, std::vector<double> units, double temperature, Guide& guide,
              Budget& budget) {
+  for (double& own : units) own = std::max(own, least_units(problem));
   change_units(units, guide);
   reprice(problem, temperature, guide, budget);
 }

@@ -49,7 +49,7 @@ Prices prices_of(const Problem& problem, const Guide& guide);
 void reprice(const Problem& problem, double temperature, Guide& guide, Budget& budget);
 
 /// The same for other units.
-void reprice(const Problem& problem, const std::vector<double>& units, double temperature, Guide& guide,
+void reprice(const Problem& problem, std::vector<double> units, double temperature, Guide& guide,
              Budget& budget);
 
 }  // namespace evenspan

@@ -13,8 +13,10 @@ namespace evenspan {
 namespace {
 
 struct BeamTuning {
-  double reach = 9;                      ///< In temperatures: dearer machines are no option for a task.
-  int most_choices = 6;                  ///< Options for a task; each multiplies the children to score.
+  double reach = 9;      ///< In temperatures: dearer machines are no option for a task.
+  int most_choices = 6;  ///< Options for a task; each multiplies the children to score.
+  /// At 0 the longest tasks are placed first. The higher, the more the order finishes machine after machine.
+  Spread closing{0.5, 10};
   double least_width = 16;               ///< Narrower beams are not worth their setting up.
   double most_width = 2e5;               ///< Wider ones leave the cache.
   double most_history = 12e6;            ///< Entries of four bytes, which bound the memory.
@@ -70,7 +72,8 @@ std::vector<int> closing_ranks(const Candidates& candidates, int machines, Rando
 }
 
 std::vector<int> placing_order(const Problem& problem, const Guide& guide, const Candidates& candidates,
-                               double closing, Random& random) {
+                               Random& random) {
+  const double closing = random.log_uniform(kBeam.closing);
   const std::vector<int> rank = closing_ranks(candidates, problem.machines, random);
   std::vector<std::pair<double, int>> keyed;
   for (const int task : candidates.movable()) {
@@ -260,7 +263,7 @@ Work step_work(const Step& step, int machines) {
 }  // namespace
 
 std::vector<int> beam_search(const Problem& problem, const Guide& guide, const std::vector<double>& steps,
-                             const BeamShape& shape, std::uint64_t seed, Budget& budget) {
+                             Work quota, std::uint64_t seed, Budget& budget) {
   Random random(seed);
   const Candidates candidates(problem, guide, kBeam.reach * guide.temperature, kBeam.most_choices,
                               random.next(), budget);
@@ -275,8 +278,7 @@ std::vector<int> beam_search(const Problem& problem, const Guide& guide, const s
   for (int k = 0; k < problem.machines; ++k)
     all_odds.emplace_back(std::min(1.0, guide.temperature / guide.rates[k]), steps[k]);
   const std::vector<Step> planned =
-      plan(problem, candidates, placing_order(problem, guide, candidates, shape.closing, random), all_odds,
-           budget);
+      plan(problem, candidates, placing_order(problem, guide, candidates, random), all_odds, budget);
   for (const CompletionOdds& odds : all_odds) budget.spend(odds.work());
 
   Work each = 1;
@@ -287,8 +289,7 @@ std::vector<int> beam_search(const Problem& problem, const Guide& guide, const s
   }
   const double widest =
       std::min(kBeam.most_width, kBeam.most_history / static_cast<double>(planned.size() + problem.machines));
-  const int width =
-      static_cast<int>(std::max(kBeam.least_width, std::min({shape.quota / each, widest, leaves})));
+  const int width = static_cast<int>(std::max(kBeam.least_width, std::min({quota / each, widest, leaves})));
   budget.spend(width * (kBeamWork.slot + kBeamWork.slot_machine * problem.machines));
   Beam beam(width, room);
   for (const Step& step : planned) {

@@ -12,14 +12,10 @@
 
 namespace evenspan {
 
-struct BeamShape {
-  double closing;  ///< 0 places the longest tasks first; the higher, the more it finishes machine by machine.
-  Work quota;      ///< Sets the width.
-};
-
 /// `problem` has no b, and times scaled so that each capacity is 1; machine k's loads are multiples of
-/// steps[k] where that is above 0. Returns the assignment that overruns least, or none if time ran out.
+/// steps[k] where that is above 0. The quota sets the width. Returns the assignment that overruns least, or
+/// none if time ran out.
 std::vector<int> beam_search(const Problem& problem, const Guide& guide, const std::vector<double>& steps,
-                             const BeamShape& shape, std::uint64_t seed, Budget& budget);
+                             Work quota, std::uint64_t seed, Budget& budget);
 
 }  // namespace evenspan

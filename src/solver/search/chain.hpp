@@ -36,7 +36,6 @@ class Chain {
   /// Remembers only schedules that end before `record`.
   Chain(const Problem& problem, const Guide& guide, const Solution& start, double record);
 
-  const std::vector<int>& assignment() const { return assignment_; }
   int machine_of(int task) const { return assignment_[task]; }
   double record() const { return record_; }
   void aim(double target, double stiffness);

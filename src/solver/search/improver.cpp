@@ -15,7 +15,6 @@ namespace {
 
 /// Temperatures and reaches are in a mean task's cost, unless they are a multiple of the guide's temperature.
 struct ImproverTuning {
-  double least_units = 1e-6;    ///< Of the mean: keeps a machine without parallel work in the guide.
   double coldest_guide = 1e-3;  ///< Colder guides cost more Newton steps and offer too few candidates.
   double hottest_guide = 0.1;   ///< Hotter ones offer too many.
   /// Times m / n: many tasks to a machine leave a gap far above one move's cost.
@@ -39,7 +38,6 @@ struct ImproverTuning {
   double quench_heat = 0.7;       ///< Times the grain: an overrun of one step is often accepted.
   Spread quench_softness{0.02, 0.5};     ///< What is left of the prices' pull.
   double quench_reach = 0.2;             ///< Wide, since slack matters here more than cost.
-  Spread closing{0.5, 10};               ///< See BeamShape.
   double beam_work = 0.7;                ///< Of an attempt; the rest mends the beam's schedule.
   Spread neighbourhood_machines{3, 14};  ///< Larger ones find more, and fewer can be tried.
   double least_neighbourhoods = 4;       ///< In one attempt.
@@ -64,8 +62,7 @@ Work Improver::shortest_attempt() const {
          kImprover.least_per_task * problem_.tasks;
 }
 
-Guide Improver::guide_for(std::vector<double> units, Budget& budget) const {
-  for (double& own : units) own = std::max(own, kImprover.least_units * problem_.units / problem_.machines);
+Guide Improver::guide_for(const std::vector<double>& units, Budget& budget) const {
   const double task_cost = best_.makespan / problem_.tasks;
   const double temperature = (best_.makespan - root_.value) / (2 * problem_.machines);
   Guide guide = guide_;
@@ -160,9 +157,8 @@ std::vector<double> Improver::other_units(Random& random) const {
 Solution Improver::beam_on_all(Random& random, Budget& budget) const {
   const std::vector<double> units = problem_.uses_units() ? other_units(random) : best_.units;
   const Guide guide = units == best_.units ? guide_ : guide_for(units, budget);
-  Repacking job{std::vector<int>(problem_.machines),
-                aim(random).target(problem_),
-                {random.log_uniform(kImprover.closing), kImprover.beam_work * budget.left()}};
+  Repacking job{std::vector<int>(problem_.machines), aim(random).target(problem_),
+                kImprover.beam_work * budget.left()};
   std::iota(job.machines.begin(), job.machines.end(), 0);
   std::vector<int> assignment = repack(problem_, guide, best_.assignment, guide.units, job, random, budget);
   if (assignment.empty()) return reheat(random, budget);

@@ -45,7 +45,7 @@ class Improver final : public Search {
   Solution beam_on_all(Random& random, Budget& budget) const;
   Solution neighbourhoods_from(Solution start, const Guide& guide, Random& random, Budget& budget) const;
 
-  Guide guide_for(std::vector<double> units, Budget& budget) const;
+  Guide guide_for(const std::vector<double>& units, Budget& budget) const;
   std::vector<double> other_units(Random& random) const;
   Aim aim(Random& random) const;
 

@@ -13,7 +13,6 @@ struct NeighbourhoodTuning {
   int most_choices = 8;      ///< Of such links for each task.
   double least_link = 0.01;  ///< Lets any machine join now and then.
   double least_luck = 0.1;   ///< Lower makes the groups vary more.
-  Spread closing{0.5, 10};   ///< See BeamShape.
   Work per_link = 4;         ///< Growing a group costs this for each machine and movable task.
   Work per_task = 10;        ///< Evaluating its result costs this for each task.
 };
@@ -70,9 +69,8 @@ Solution search_neighbourhoods(const Problem& problem, const Guide& guide, Solut
   double target = aim.target(problem);
   while (!budget.exhausted() && just_below(aim.record) >= aim.floor) {
     const int size = std::min(shape.machines, problem.machines);
-    const Repacking job{grow_group(candidates, current.assignment, times, target, size, random),
-                        target,
-                        {random.log_uniform(kNeighbourhood.closing), shape.quota}};
+    const Repacking job{grow_group(candidates, current.assignment, times, target, size, random), target,
+                        shape.quota};
     budget.spend(kNeighbourhood.per_link * size * static_cast<double>(candidates.movable().size()) +
                  kNeighbourhood.per_task * problem.tasks);
     std::vector<int> next = repack(problem, guide, current.assignment, current.units, job, random, budget);

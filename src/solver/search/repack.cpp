@@ -61,7 +61,7 @@ std::vector<int> repack(const Problem& problem, const Guide& guide, const std::v
   reprice(group, local.temperature, local, budget);
   if (local.value > 1 + kRepack.fit_margin) return {};
 
-  const std::vector<int> packed = beam_search(group, local, steps, job.shape, random.next(), budget);
+  const std::vector<int> packed = beam_search(group, local, steps, job.quota, random.next(), budget);
   if (packed.empty()) return {};
   std::vector<int> result = assignment;
   for (std::size_t j = 0; j < tasks.size(); ++j) {

@@ -11,7 +11,7 @@ namespace evenspan {
 struct Repacking {
   std::vector<int> machines;
   double target;
-  BeamShape shape;
+  Work quota;  ///< For the beam.
 };
 
 /// Reassigns the group's tasks among its machines, aiming at the target under `units`.

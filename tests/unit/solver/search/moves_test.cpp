@@ -29,9 +29,8 @@ TEST(Beam, ComesWithinAStepOfAPlantedPerfectPacking) {
     }
     const Problem problem(Instance(data, kMachines), false);
     Budget budget(never, kInfinity);
-    const std::vector<int> assignment =
-        beam_search(problem, find_guide(problem, 0.02, budget), std::vector(kMachines, 1 / kCapacity),
-                    {2, 2e7}, seed, budget);
+    const std::vector<int> assignment = beam_search(problem, find_guide(problem, 0.02, budget),
+                                                    std::vector(kMachines, 1 / kCapacity), 2e7, seed, budget);
     EXPECT_LE(brute::makespan(problem.instance, assignment, std::vector(kMachines, 1.0)), 1 + 1 / kCapacity)
         << seed;
   }
@@ -55,7 +54,9 @@ TEST(Search, PricesEachMoveAsApplyingItTurnsOut) {
     const double expected = chain.energy() + chain.price(move);
     chain.apply(move);
     ASSERT_NEAR(chain.energy(), expected, 1e-9);
-    ASSERT_EQ(move.loads[1].b, loads_of(problem.instance, chain.assignment())[to].b);
+    double parallel = 0;
+    for (int i = 0; i < 20; ++i) parallel += chain.machine_of(i) == to ? problem.instance.b(i, to) : 0;
+    ASSERT_EQ(move.loads[1].b, parallel);
   }
   EXPECT_NEAR(chain.record(), brute::best_time(problem.instance, chain.best(), false), 1e-6);
 }
