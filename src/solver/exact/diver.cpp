@@ -9,8 +9,8 @@ namespace {
 struct DiveTuning {
   double rounds = 10;      ///< Of pricing on each level.
   double foresight = 8;    ///< See LagrangianDual::refute().
-  int choices = 3;         ///< That are tried on a level, before the dive backs up.
-  int most_failures = 20;  ///< Then it is given up.
+  int choices = 3;         ///< So many columns are tried on a level before the dive backs up.
+  int most_failures = 20;  ///< A dive is given up after so many dead ends.
   double whole = 0.7;      ///< Columns with so much weight are all fixed at once.
   double luck = 0.5;       ///< A column's appeal is its weight times a random factor from 1 to 1 + this.
   Work per_pair = 10;      ///< Of setting up a level, for each pair still open.

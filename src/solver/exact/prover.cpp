@@ -19,7 +19,7 @@ struct ProverTuning {
   Work long_tree = 2e8;            ///< After this, the root's prices get more work in any case.
   double undived_nodes = 4;        ///< Most trees are done within so many, and need no dives.
   double short_proof_nodes = 100;  ///< The same after expect_short_proof().
-  double lost_tree = 1e-3;         ///< With less progress, its target is likely within reach.
+  double lost_tree = 1e-3;         ///< A tree that has closed less than this likely holds a schedule.
   double lowest_dives = 0.5;       ///< The part of the dives that aim at the bound itself.
   Work before_enumerating = 1e7;   ///< Prices give way to enumeration after this much work.
   Work per_assignment = 1000;      ///< That limit grows by this for each of the m^n assignments.
@@ -33,10 +33,10 @@ struct ProverQuotas {
   Work early_work = 1e8;           ///< A quick proof counts as likely up to this much work.
   double root_late = 0.4;          ///< The root's part after that.
   double root_beside_tree = 0.15;  ///< The root's part beside a tree.
-  double tree = 0.9;               ///< For a tree.
+  double tree = 0.9;               ///< The tree's part of what the dives leave.
   double diving = 0.2;             ///< For dives, beside a tree.
-  double diving_instead = 0.7;     ///< And beside one that is lost.
-  double most_slices = 6;          ///< For any task.
+  double diving_instead = 0.7;     ///< For dives, beside a tree that likely holds a schedule.
+  double most_slices = 6;          ///< No job gets more than so many times the usual work.
 };
 constexpr ProverQuotas kQuotas;
 

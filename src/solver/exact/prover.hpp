@@ -20,8 +20,8 @@ class Prover {
   Prover(const Problem& problem, Proof start, Prices prices, std::uint64_t seed,
          std::size_t tree_memory = kTreeMemory);
 
-  /// Sets aside tasks towards ruling out `goal`, and returns each one's quota. They take a part of a
-  /// round of `width` tasks of `slice` each: the more, the better the prospects of a proof.
+  /// Sets aside jobs towards ruling out `goal`, and returns each one's quota. They take a part of a
+  /// round of `width` jobs of `slice` each: the more, the better the prospects of a proof.
   std::vector<Work> plan(double goal, int width, Work slice);
   /// Returns the makespan of the best schedule that it met.
   double work(int index, Budget& budget);

@@ -10,13 +10,13 @@ namespace evenspan {
 namespace {
 
 struct RootTuning {
-  int rounds = 60;              ///< Of pricing for one target, times the patience.
+  int rounds = 60;              ///< A target gets so many rounds of pricing, times the patience.
   int foresight = 16;           ///< Times the patience; see LagrangianDual::refute().
-  int most_patience = 1 << 16;  ///< It doubles with each retry.
-  double stall = 0.1;          ///< Over the patience: the bisection ends once this part of its range is left.
-  double hurried_stall = 0.3;  ///< The same after hurry().
-  int streak = 2;              ///< After so many targets in a row were ruled out, the goal is tried.
-  double near_goal = 2e-4;     ///< The goal is tried too once it is within this relative gap.
+  int most_patience = 1 << 16;  ///< The patience doubles with each retry, up to this.
+  double stall = 0.1;           ///< The bisection ends with this part of its range left, over the patience.
+  double hurried_stall = 0.3;   ///< The same after hurry().
+  int streak = 2;               ///< After so many targets in a row were ruled out, the goal is tried.
+  double near_goal = 2e-4;      ///< The goal is tried too once it is within this relative gap.
   /// On many pairs, a bisection may not end in time. So it starts at the lowest target, and also
   /// tries the one at which its prices should break even.
   double caution = 0.25;         ///< That target is lowered by this part of the step.

@@ -33,8 +33,8 @@ struct GuideTuning {
   double sufficient_gain = 0.05;  ///< Armijo's constant.
   double backtrack = 0.3;         ///< A failed step is shortened to this part.
   int most_backtracks = 20;       ///< Then the step is given up.
-  Work solve = 500;               ///< Work of a Newton system, beside m² (8 + m / 8).
-  double root_precision = 0.02;   ///< Of the search's guide.
+  Work solve = 500;               ///< The fixed work of a Newton system, which takes m² (8 + m / 8) more.
+  double root_precision = 0.02;   ///< The last temperature of the search's guide.
   double precision_without_units = 1e-7;  ///< Without units, sharp rates single out the pairs that matter.
   double large_precision_without_units = 1e-3;  ///< With very many pairs, this is sharp enough.
   double least_start_share = 0.01;  ///< Of the mean units, for a machine that the start leaves none.

@@ -19,8 +19,8 @@ struct SoftAssignment {
 };
 
 /// Evaluates `guide`'s rates, units and temperature, and refreshes its least costs.
-/// `chunks` is space for the partial sums, worth
-/// keeping between calls. A long pass gives up once the deadline has passed.
+/// `chunks` is space for the partial sums, worth keeping between calls. A long pass gives up once the
+/// deadline has passed.
 std::optional<SoftAssignment> soft_assignment(const Problem& problem, Guide& guide,
                                               std::vector<SoftAssignment>& chunks, const Deadline& deadline);
 

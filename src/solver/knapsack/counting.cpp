@@ -9,7 +9,7 @@ namespace evenspan {
 namespace {
 
 struct CountingTuning {
-  int most_cuts = 14;
+  int most_cuts = 14;       ///< Of Kelley's method, on one side.
   double least_gain = 0.1;  ///< Of what is in doubt; a side that cannot lose this much ends the attempt.
   double fee_growth = 4;    ///< The fee grows by this factor until the least U is enclosed.
   double most_fee = 100;    ///< It grows to at most so many times the highest profit.

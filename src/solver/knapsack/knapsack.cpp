@@ -15,8 +15,8 @@ namespace {
 struct KnapsackTuning {
   std::size_t most_items = 2048;   ///< Near the break item; of more, only the nearest are kept.
   int sampled = 2048;              ///< Items, for a first guess at the break ratio.
-  double most_entries = 1e7;       ///< Of a table.
-  double entries_per_state = 300;  ///< That a request's states allow.
+  double most_entries = 1e7;       ///< A loss table has at most so many.
+  double entries_per_state = 300;  ///< It also has at most so many for each state that the goal allows.
   double first_states = 30;        ///< A table takes over from the list of states past so many.
   double states_per_step = 0.1;    ///< That limit grows by this for each step of an item's mean weight.
   int counted_items = 256;         ///< With fewer items, more states do better than counting.

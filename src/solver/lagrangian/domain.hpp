@@ -13,7 +13,7 @@ struct MachineDomain {
   Load fixed;              ///< The tasks that it must take.
   double low = 0;          ///< Its units lie in [low, high].
   double high = 0;
-  std::vector<double> holes{};  ///< But are none of these whole numbers, which rise and lie between them.
+  std::vector<double> holes{};  ///< The whole numbers in that range that its units may not be, rising.
 
   /// The least allowed units from this many on, which may be above `high`.
   double units_from(double units) const;

@@ -24,15 +24,15 @@ struct MasterTuning {
   /// A pivot costs the square of the rows, and a round takes a few pivots for each orbit.
   double most_rows = 500;
   double most_round_work = 2e5;
-  double first_box = 0.004;
-  double widest_box = 20;
-  double box_growth = 2;
+  double first_box = 0.004;     ///< How far a price may first move from the centre.
+  double widest_box = 20;       ///< If no proof is promised within this, the columns cover every task.
+  double box_growth = 2;        ///< While the box holds no promise of a proof.
   double box_shrinkage = 0.8;   ///< After a round that promised more than twice what a proof needs.
-  double unit_box = 2;          ///< That of μ times the mean units, over that of a task's price.
+  double unit_box = 2;          ///< The box of μ times the mean units is so many times a task's.
   double least_surplus = 1e-7;  ///< For each task: less is rounding error.
   double nudge = 1e-7;          ///< Of each right side, against cycling.
   double columns_per_row = 6;   ///< Past this, the half that earns least is dropped.
-  double round_size = 0.02;
+  double round_size = 0.02;     ///< For each orbit: what a round counts for, against a limit on rounds.
 };
 constexpr MasterTuning kMaster;
 

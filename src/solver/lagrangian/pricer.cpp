@@ -11,14 +11,14 @@ namespace evenspan {
 namespace {
 
 struct PricingTuning {
-  std::size_t most_kept_intervals = 40;  ///< From one request to the next; past this it starts afresh.
+  std::size_t most_kept_intervals = 40;  ///< With more, the next request starts from one interval again.
   int most_refinements = 400;            ///< For one request.
   int most_knapsacks = 24;               ///< In one interval.
   /// An interval is walked, not split, once its units cost this little. The dual keeps a task's mean price
   /// at 1.
   double leaf_cost = 0.1;
   double least_chord = 1e-6;     ///< A narrower interval, relative to its units, is bounded at its top alone.
-  double widest_shape = 100;     ///< Times the machine's share of the units.
+  double widest_shape = 100;     ///< The shape of bound() is at most this times the mean units.
   double lasting_shortfall = 1;  ///< The part of an interval's shortfall that is expected again.
   double first_split = 4;        ///< An interval from 0 is cut at its top over this.
   Work polled_work = 1e5;        ///< A longer request looks at the clock.

@@ -86,7 +86,7 @@ class Pricer {
     double upper = 0;      ///< The best bound known.
     bool fresh = false;    ///< Whether the rate was chosen for the current prices.
     bool settled = false;  ///< Whether its 0/1 knapsacks were solved for them.
-    double shortfall = 0;  ///< Of those below the fractional bound, when they last were.
+    double shortfall = 0;  ///< How far they fell below the fractional bound when last solved.
   };
   struct Scratch;
 

@@ -12,7 +12,7 @@ struct PackerTuning {
   /// A pooled task's weight grows by up to this part of its duration at a time. Tight targets need the low
   /// end.
   Spread heat{5e-6, 5e-4};
-  double convexity = 10;       ///< Times that: what a task as long as the target weighs extra at first.
+  double convexity = 10;       ///< A task as long as the target starts heavier by so many heats.
   std::size_t offered = 10;    ///< A move looks at so many tasks of the pool.
   std::size_t reopened = 7;    ///< It reconsiders so many of the machine's own.
   std::size_t looked_at = 64;  ///< Either set is chosen from among so many.

@@ -9,8 +9,8 @@ namespace evenspan {
 namespace {
 
 struct SizeTuning {
-  std::int64_t most_divisor = 64;
-  std::size_t thresholds = 32;
+  std::int64_t most_divisor = 64;    ///< The highest d that is tried.
+  std::size_t thresholds = 32;       ///< About so many values of t are tried.
   double most_for_table = 1.0 / 16;  ///< Of the budget that is left, for one table of subset sums.
 };
 constexpr SizeTuning kSizes;

@@ -8,9 +8,10 @@ namespace evenspan {
 namespace {
 
 struct CandidateTuning {
-  /// Of the reach: spreads near ties over all machines, and lets in some dearer ones.
+  /// Where a task has too many machines within reach, random noise of up to this part of the reach is added
+  /// to their costs. So near ties do not all fall to the same few machines.
   double blur = 0.15;
-  double most_excess = 1e6;  ///< Keeps it within a float.
+  double most_excess = 1e6;  ///< It keeps a choice's excess within a float.
   Work per_pair = 5;         ///< The work of looking at a pair.
   Work per_choice = 80;      ///< The work of keeping one.
 };

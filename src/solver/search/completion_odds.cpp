@@ -13,7 +13,7 @@ struct OddsTuning {
   double most_samples = 1024;    ///< Past this a curve is made coarser.
   /// A curve gets smoother with each task that may or may not come. After so many, half the samples will do.
   double smoothing_tasks = 12;
-  double fewest_samples = 128;
+  double fewest_samples = 128;    ///< Smoothing never leaves fewer.
   double steepest_decay = 6;      ///< Of the log-odds from one sample of slack to the next.
   double overrun_factor = 4;      ///< The odds fall so much faster once a machine overruns.
   double steepest_wall = 9;       ///< They never fall faster than this.

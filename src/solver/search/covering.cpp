@@ -14,26 +14,26 @@ namespace {
 
 /// Steps, temperatures and reaches are in penalties.
 struct CoveringTuning {
-  double first_penalty = 2;    ///< In the guide's temperatures. The reach never counts a lower one.
-  Spread penalty{1e-7, 1};     ///< In mean prices.
-  double defects = 4.5;        ///< How many there should be on average.
-  double price_step = 0.045;   ///< After a batch of moves, a defect's price moves by this.
-  double unit_step = 6e-4;     ///< The price of a unit then moves by so many surcharges.
-  double cycle = 5;            ///< A cycle has so many batches for each machine.
-  double squeeze = 2.5;        ///< In a cycle the penalty rises by this factor, so that defects meet.
-  double penalty_step = 0.15;  ///< Between cycles the penalty changes by up to this part.
-  double refresh = 0.1;        ///< The columns' values follow it in steps of this part.
-  double temperature = 0.15;
+  double first_penalty = 2;      ///< In the guide's temperatures. The reach never counts a lower one.
+  Spread penalty{1e-7, 1};       ///< In mean prices.
+  double defects = 4.5;          ///< How many there should be on average.
+  double price_step = 0.045;     ///< After a batch of moves, a defect's price moves by this.
+  double unit_step = 6e-4;       ///< The price of a unit then moves by so many surcharges.
+  double cycle = 5;              ///< A cycle has so many batches for each machine.
+  double squeeze = 2.5;          ///< In a cycle the penalty rises by this factor, so that defects meet.
+  double penalty_step = 0.15;    ///< Between cycles the penalty changes by up to this part.
+  double refresh = 0.1;          ///< The columns' values follow it in steps of this part.
+  double temperature = 0.15;     ///< Of the Metropolis rule.
   double surcharge = 0.3;        ///< ρ', the penalty for each unit beyond N.
   double most_surcharge = 0.02;  ///< ρ' is at most this part of all prices over N.
-  Spread reach{1, 8};
-  int most_choices = 16;
-  int batch = 128;
-  unsigned unfocused = 12;   ///< So many of 256 moves start at any task, and not at a defect.
-  unsigned triples = 170;    ///< So many of 256 moves change a second task at random.
-  double pricing = 0.04;     ///< Of the work: for columns that are priced from scratch.
-  int pricing_states = 500;  ///< The most states of a knapsack in such pricing.
-  Work most_pricing = 3e5;   ///< The most work of pricing one machine.
+  Spread reach{1, 8};            ///< Dearer machines are no candidates for a task.
+  int most_choices = 16;         ///< A task has at most so many candidates.
+  int batch = 128;               ///< Moves between two changes of the prices.
+  unsigned unfocused = 12;       ///< So many of 256 moves start at any task, and not at a defect.
+  unsigned triples = 170;        ///< So many of 256 moves change a second task at random.
+  double pricing = 0.04;         ///< Of the work: for columns that are priced from scratch.
+  int pricing_states = 500;      ///< The most states of a knapsack in such pricing.
+  Work most_pricing = 3e5;       ///< The most work of pricing one machine.
 };
 constexpr CoveringTuning kCovering;
 

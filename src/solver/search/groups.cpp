@@ -12,11 +12,11 @@ namespace evenspan {
 namespace {
 
 struct GroupTuning {
-  int least_size = 10;
-  int per_kind = 4;
+  int least_size = 10;      ///< The fewest machines in a group.
+  int per_kind = 4;         ///< A group has up to so many machines for each kind.
   Work per_pair = 100;      ///< A group's first quota, for each of its pairs.
-  double growth = 0.3;      ///< Of that quota, in a pass over all groups.
-  double precision = 0.02;  ///< Of a group's guide.
+  double growth = 0.3;      ///< A pass over all groups raises that quota by this part.
+  double precision = 0.02;  ///< The last temperature of a group's guide, as in find_guide().
   double precision_without_units = 1e-3;
   int attempts = 2;  ///< Of the improver, on one group.
   Work setup = 20;   ///< For each pair of a group, and each task and machine of a round.

@@ -17,9 +17,10 @@ namespace {
 struct ImproverTuning {
   double coldest_guide = 1e-3;  ///< Colder guides cost more Newton steps and offer too few candidates.
   double hottest_guide = 0.1;   ///< Hotter ones offer too many.
-  /// Times m / n: many tasks to a machine leave a gap far above one move's cost.
+  /// Nor is a guide hotter than this times m / n. Its temperature follows the gap, which with many tasks to a
+  /// machine is far above the cost of one move.
   double hottest_per_machine_task = 5;
-  double most_excess = 0.6;         ///< Of the gap: what its shared tasks may cost above their least.
+  double most_excess = 0.6;         ///< The part of the gap that a guide's shared tasks may cost extra.
   int cooling_passes = 3;           ///< A guide whose shared tasks cost more is cooled at most so often.
   Spread guide_cooling{0.25, 0.7};  ///< Each pass cools it by such a factor.
   double guide_warming = 1.5;       ///< At most, from one guide to the next.
@@ -37,15 +38,15 @@ struct ImproverTuning {
   double quench_grain = 0.1;      ///< Times the guide's temperature, where times are not whole numbers.
   double quench_heat = 0.7;       ///< Times the grain: an overrun of one step is often accepted.
   Spread quench_softness{0.02, 0.5};     ///< What is left of the prices' pull.
-  double quench_reach = 0.2;             ///< Wide, since slack matters here more than cost.
+  double quench_reach = 0.2;             ///< Of its candidates: wide, since slack matters more than cost.
   double beam_work = 0.7;                ///< Of an attempt; the rest mends the beam's schedule.
   Spread neighbourhood_machines{3, 14};  ///< Larger ones find more, and fewer can be tried.
   double least_neighbourhoods = 4;       ///< In one attempt.
-  Work neighbourhood_work = 3e5;         ///< For each of its machines, at most.
+  Work neighbourhood_work = 3e5;         ///< The most work of one, for each of its machines.
   /// The shares of reheat, beam, neighbourhoods, quench and covering in the attempts, before their merits.
   std::array<double, 5> shares{1, 1, 1, 1, 1};
   double merit_memory = 0.8;      ///< Nearer 1, a tactic lives longer on old gains.
-  double merit_reward = 2;        ///< For a round's best gain; every tactic has 1 without any.
+  double merit_reward = 2;        ///< What a round's best gain adds to a tactic's weight of 1.
   Work least_per_free_pair = 60;  ///< An attempt's least work for each pair that it may change.
   Work least_per_task = 200;      ///< An attempt's least work for each task.
 };

@@ -18,11 +18,12 @@ namespace {
 struct LayoutTuning {
   Work improver_per_pair = 250;  ///< What the improver takes to set up.
   Work guide_per_pair = 150;     ///< What the guide and its rounding take, with room to spare.
-  /// Of a budget, beside groups. Ties between like machines can make the guide take far more.
+  /// Where groups are an option, the guide gets at most this part of the budget. Ties between like machines
+  /// could make it take far more.
   double guide_part = 0.2;
-  double roomy_pairs = 4e6;  ///< The improver holds some 60 bytes for each pair.
-  Work work_per_second = 1e9;
-  int many_groups = 4;
+  double roomy_pairs = 4e6;    ///< The improver holds some 60 bytes for each pair.
+  Work work_per_second = 1e9;  ///< It turns a time limit into a budget.
+  int many_groups = 4;         ///< With fewer groups, the improver takes their place if the budget allows.
 };
 constexpr LayoutTuning kLayout;
 

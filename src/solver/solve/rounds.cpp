@@ -12,23 +12,24 @@ namespace {
 struct RoundTuning {
   Work effort_per_root_pair = 1e6;  ///< An effort of 1 has this much work times √pairs.
   Work effort_per_pair = 100;       ///< It has this much more for each pair.
-  Work least_job = 3e4;             ///< Beside what the search itself needs.
-  Work work_per_first_job =
-      1e8;  ///< A search spends all its budget, so a large one starts wide; a proof does not.
+  Work least_job = 3e4;  ///< The shortest job has this much beside what the search needs to get ready.
+  /// A search spends all its budget, so its first round has a job for each so much of it. A proof may end at
+  /// once, and starts narrow.
+  Work work_per_first_job = 1e8;
   double widest_start = 160;  ///< Attempts differ in length, so 64 cores need more than 64.
-  double first_jobs = 3;
-  Work work_per_squared_width =
-      1e6;                         ///< Lower gives more and shorter attempts: more cores, shallower search.
+  double first_jobs = 3;      ///< The first round has work for at least so many.
+  /// A round has √(its work / this) jobs. More and shorter jobs use more cores, and search less deeply.
+  Work work_per_squared_width = 1e6;
   Work longest_before_wide = 2e7;  ///< A proof's jobs grow no longer than this until they are `widest_start`.
   double growth = 1.3;  ///< Of each round over the last. Faster wastes less, and shares news later.
   Work least_round = 1e5;
   Work most_round = 1e12;
-  double least_last_round = 0.1;      ///< Of the work wanted; it may pass the budget by so much.
+  double least_last_round = 0.1;      ///< The last round has this part of its work, even past the budget.
   double longest_seconds = 2;         ///< Under a time limit, a round takes at most so long.
   double part_of_time_left = 0.4;     ///< It takes at most this part of the time that is left.
   double least_part_of_limit = 0.02;  ///< It may always take this part of the limit.
-  double jobs_per_thread = 4;         ///< At most, under a clock.
-  double least_attempt = 0.2;         ///< In slices.
+  double jobs_per_thread = 4;         ///< A round under a time limit has at most so many.
+  double least_attempt = 0.2;         ///< An attempt gets at least this part of a job's usual work.
   double most_overdraft = 0.25;  ///< Of the budget that is left: what the prover may take beyond its quotas.
   double least_charge = 0.05;    ///< Of a job's quota, so that idle rounds use up a budget too.
 };

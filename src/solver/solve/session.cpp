@@ -12,8 +12,8 @@ namespace {
 
 struct SessionTuning {
   double gap_margin = 1e-12;  ///< So that a goal which is ruled out meets --gap despite rounding.
-  double width_per_gap =
-      0.2;  ///< Under --gap, a large instance's continuous bound may be this part of it wide.
+  /// Under --gap, the two sides of a large instance's continuous bound may be this part of that gap apart.
+  double width_per_gap = 0.2;
   double time_for_continuous = 0.3;  ///< Of a time limit, where a search or a proof follows.
 };
 constexpr SessionTuning kSession;
