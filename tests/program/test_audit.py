@@ -11,7 +11,8 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from audit import FIXED, FalseFinding, audit
+from audit import FalseFinding, audit
+from audited_study import FIXED
 from conftest import PROGRAM, run
 
 METHODS = ["paper", "lpt", "greedy", "paper+split", "mct", "min-min", "search:effort=0.001", "exact:effort=0.003"]

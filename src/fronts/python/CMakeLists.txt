@@ -3,7 +3,7 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARI
                 OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(_core NB_SUPPRESS_WARNINGS core.cpp own_methods.cpp waiting.cpp)
+nanobind_add_module(_core NB_SUPPRESS_WARNINGS core.cpp instances.cpp own_methods.cpp waiting.cpp)
 evenspan_configure(_core)
 target_link_libraries(_core PRIVATE evenspan)
 

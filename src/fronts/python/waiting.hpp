@@ -5,6 +5,8 @@
 
 #include <atomic>
 #include <functional>
+#include <memory>
+#include <optional>
 #include <set>
 
 #include "evenspan/solve.hpp"
@@ -35,5 +37,13 @@ class Waiter {
   std::atomic<bool> stopped_ = false;
   std::multiset<unsigned long> in_python_;  ///< Guarded by the GIL.
 };
+
+/// `work` captures by value, since it may outlive the call.
+template <class Work>
+auto waited(Work work) {
+  const auto result = std::make_shared<std::optional<decltype(work())>>();
+  Waiter().run_or_abandon([result, work = std::move(work)] { result->emplace(work()); });
+  return *std::move(*result);
+}
 
 }  // namespace evenspan::python
