@@ -25,7 +25,7 @@ ABLATIONS = {
     "cooling-passes": "solver/search/improver.cpp:cooling_passes=0",
     "merit-of-tactics": "solver/search/improver.cpp:merit_reward=0",
     "guide-limits": "solver/search/improver.cpp:guide_warming=1e9;hottest_per_machine_task=1e9;hottest=1e9",
-    "variety": "solver/search/improver.cpp:variety=1,1;slight_variety=1,1",
+    "variety": "solver/search/improver.cpp:variety=1,1",
     "reheat": "solver/search/improver.cpp:shares=0,1,1,1,1",
     "beam": "solver/search/improver.cpp:shares=1,0,1,1,1",
     "neighbourhoods": "solver/search/improver.cpp:shares=1,1,0,1,1",

@@ -158,8 +158,9 @@ TEST_P(ProofsOfBothVariants, NoChangeMakesAFalseOneVerify) {
 TEST_P(ProofsOfBothVariants, SolveCertifiesItsWholeBoundWhereverItStops) {
   int branched = 0;
   for (const char* family : {"paper", "identical", "task-correlated", "machine-correlated"}) {
-    for (const double effort : {0.001, 0.02, 0.3}) {
-      const Instance instance = generate({.tasks = 24, .machines = 5, .family = family});
+    for (int run = 0; run < 12; ++run) {
+      const double effort = std::array{0.001, 0.02, 0.3}.at(run % 3);
+      const Instance instance = generate({.tasks = 24 + run / 3, .machines = 5, .family = family});
       const Result result = solve(instance, {.divisible = GetParam(), .effort = effort, .certify = true});
       const CheckResult checked = check(instance, {result.assignment, result.units},
                                         {.divisible = GetParam(), .certificate = result.certificate});
@@ -170,7 +171,7 @@ TEST_P(ProofsOfBothVariants, SolveCertifiesItsWholeBoundWhereverItStops) {
       branched += result.certificate.value().steps.empty() ? 0 : 1;
     }
   }
-  EXPECT_GT(branched, 1);
+  EXPECT_GT(branched, 4);
 }
 
 TEST(Proofs, PastTheirCapGiveWayToTheBestBoundThatFits) {
