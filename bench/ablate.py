@@ -72,6 +72,7 @@ LARGE = [
     "--family identical --tasks 2000 --machines 100",
     "--tasks 5000 --machines 50",
     "--tasks 1000 --machines 50 --a-range 100:200 --b-range 0:0",
+    f"{LIST} --tasks 4000 --machines 2500 --a-range 30:100",
 ]
 
 
