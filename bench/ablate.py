@@ -21,6 +21,7 @@ from common import ROOT, header, row, run
 COPY = ROOT / "build/ablate"
 FLOOR = 1e-4  # It is added to each gap, so that proved optima have a logarithm.
 ABLATIONS = {
+    "tilted-units": "solver/guide/guide.cpp:tilt=0",
     "colder-when-blurred": "solver/guide/guide.cpp:colder=1",
     "cooling-passes": "solver/search/improver.cpp:cooling_passes=0",
     "merit-of-tactics": "solver/search/improver.cpp:merit_reward=0",
@@ -70,6 +71,7 @@ LARGE = [
     "--family task-correlated --tasks 1000 --machines 100",
     "--family machine-correlated --tasks 3000 --machines 50",
     "--family identical --tasks 2000 --machines 100",
+    "--family identical --tasks 3000 --machines 300",
     "--tasks 5000 --machines 50",
     "--tasks 1000 --machines 50 --a-range 100:200 --b-range 0:0",
     f"{LIST} --tasks 4000 --machines 2500 --a-range 30:100",

@@ -137,7 +137,7 @@ def judge(point: Point, options: argparse.Namespace) -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--seed", type=int, default=12, help="the solver was tuned on 1, 2, 3 and 11")
+    parser.add_argument("--seed", type=int, default=13, help="the solver was tuned on 1, 2, 3, 11 and 12")
     parser.add_argument("--points", type=int, default=300)
     parser.add_argument("--seconds", type=float, default=2)
     parser.add_argument("--effort", type=float, default=0.2, help="for the neighbours")

@@ -24,9 +24,15 @@ struct GuideTuning {
   double fine = 0.01;              ///< The tolerance at the last temperature.
   int unit_updates = 2;            ///< On each level.
   double least_units = 1e-6;       ///< Of the mean, if divisible. It keeps b / u finite on an idle machine.
-  int sampled_tasks = 512;         ///< For the first guess.
-  double sharp_blur = 1e-3;        ///< More blur than this part of the value calls for a colder end.
-  double colder = 16;              ///< The end is then colder by this factor.
+  /// The first units range so far round their mean. On like machines equal units are a stationary point, but
+  /// a poor one.
+  double tilt = 0.2;
+  int sampled_tasks = 512;   ///< For the first guess.
+  double sharp_blur = 1e-3;  ///< More blur than this part of the value calls for a colder end.
+  /// That part grows by this times m / n. With few tasks to a machine, rounding loses far more than blur
+  /// does, and the colder levels would only cost time.
+  double sharp_blur_per_machine_task = 0.1;
+  double colder = 16;             ///< The end is then colder by this factor.
   double regularisation = 1e-13;  ///< Of the Hessian, which is all but singular along a scaling of the rates.
   double most_fall = 0.9;         ///< A rate falls by at most this part in one step.
   double most_rise = 10;          ///< It rises by at most this multiple.
@@ -237,7 +243,8 @@ Guide first_guess(const Problem& problem) {
   const int m = problem.machines;
   const int stride = sample_stride(problem);
   Guide guess;
-  guess.units.assign(m, problem.units / m);
+  const double tilt = problem.uses_units() && problem.units >= 2 * m ? kGuide.tilt : 0;
+  for (int k = 0; k < m; ++k) guess.units.push_back(problem.units / m * (1 + tilt * (2 * k + 1 - m) / m));
   if (problem.allowed().limited()) guess.units = scale_within(problem.allowed(), guess.units);
   for (int k = 0; k < m; ++k) {
     double logs = 0;
@@ -285,7 +292,9 @@ Guide cool(const Problem& problem, Guide guide, double precision, Budget& budget
     // Where many machines cost nearly the same, sharing blurs the rates even at a low temperature.
     // On like machines it also holds the units equal, where unequal ones would do better.
     const double blur = std::max(guide.excess, unit_updates > 0 ? 0.5 * newton.smoothing() : 0);
-    const bool sharp = blur <= kGuide.sharp_blur * guide.value;
+    const double allowed =
+        kGuide.sharp_blur + kGuide.sharp_blur_per_machine_task * problem.machines / problem.tasks;
+    const bool sharp = blur <= allowed * guide.value;
     const double coldest = precision * task_cost() / (sharp ? 1 : kGuide.colder);
     const bool last = guide.temperature <= std::max(coldest, 1e-200);
     newton.converge(last ? kGuide.fine : kGuide.rough);
