@@ -121,7 +121,7 @@ def main() -> None:
             for cores in counts:
                 timings = [bench.predicted(cores) for _ in runs]
                 figures.append(statistics.median(min(work, alone) / time for work, time in timings))
-            row(name, f"{alone:.2f}", *(f"{figure:.3g}" for figure in figures))
+            row(name, f"{alone:.2f}", *(f"{figure:.3g}" if figure > 0 else "noise" for figure in figures))
 
 
 if __name__ == "__main__":
