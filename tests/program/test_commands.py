@@ -70,7 +70,7 @@ def test_statistics_count_the_work():
     counts = result["statistics"]
     assert counts["pricing_rounds"] > counts["nodes"] > 0
     tactics = [key.removesuffix("_attempts") for key in counts if key.endswith("_attempts")]
-    assert set(tactics) - {"dive"} == {"reheat", "beam", "neighbourhoods", "quench"}
+    assert set(tactics) == {"reheat", "beam", "neighbourhoods", "quench"}
     assert all(counts[f"{name}_gains"] <= counts[f"{name}_attempts"] for name in tactics)
     assert 0 < sum(value for key, value in counts.items() if key.startswith("seconds_")) <= result["seconds"]
     assert re.search(rf"nodes +{counts['nodes']}\n", run("solve", "in.json", "--effort", 0.3, "--verbose").stdout)
