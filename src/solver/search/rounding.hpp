@@ -4,7 +4,6 @@
 #include <span>
 #include <vector>
 
-#include "base/numeric/random.hpp"
 #include "solver/guide/guide.hpp"
 
 namespace evenspan {
